@@ -1,0 +1,53 @@
+"""Flexible job shop scheduling with fuzzy times and due windows. See docs/engine.md.
+
+Comments cite "the paper": Campo, Cano, Gómez-Montoya, Rodríguez-Velásquez and Cortés,
+Algorithms 15(10):334, 2022, doi:10.3390/a15100334.
+"""
+
+from scheduling.budget import Progress
+from scheduling.completion import complete
+from scheduling.errors import InfeasibleSchedule, ProblemError, UnsupportedProblem
+from scheduling.evaluation import Evaluation, Timing, evaluate
+from scheduling.formats.documents import (
+    problem_from_dict,
+    problem_to_dict,
+    schedule_from_dict,
+    schedule_to_dict,
+)
+from scheduling.formats.files import read_problem
+from scheduling.fuzzy import Assessment, Triangle, assess
+from scheduling.methods.task import GeneticSettings
+from scheduling.problem import Job, Machine, Operation, Problem, Weights
+from scheduling.schedule import Assignment, Schedule
+from scheduling.solver import METHODS, Result, solve, warm_up
+
+__all__ = [
+    "METHODS",
+    "Assessment",
+    "Assignment",
+    "Evaluation",
+    "GeneticSettings",
+    "InfeasibleSchedule",
+    "Job",
+    "Machine",
+    "Operation",
+    "Problem",
+    "ProblemError",
+    "Progress",
+    "Result",
+    "Schedule",
+    "Timing",
+    "Triangle",
+    "UnsupportedProblem",
+    "Weights",
+    "assess",
+    "complete",
+    "evaluate",
+    "problem_from_dict",
+    "problem_to_dict",
+    "read_problem",
+    "schedule_from_dict",
+    "schedule_to_dict",
+    "solve",
+    "warm_up",
+]

@@ -1,0 +1,89 @@
+"""Finish a partial schedule without rearranging it: for promise dates and warm starts."""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import inf
+
+import numpy as np
+
+from scheduling.decisions import from_partial_schedule, to_schedule
+from scheduling.fuzzy import Triangle
+from scheduling.kernels.insertion import Draft, harm, insert_job, time_partial
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop, Timetable
+from scheduling.kernels.penalty import job_penalty
+from scheduling.packing import mean_route_times, pack
+from scheduling.problem import Problem
+from scheduling.schedule import Schedule
+
+EFFORT = 40_000_000  # operations timed over all trials, which is about half a second
+FEWEST_TRIALS = 3
+TIE_BREAK = 1e-9  # cost per hour that makes the earlier of two equal trials win
+
+
+def complete(problem: Problem, partial: Schedule) -> Schedule:
+    """Add the operations that `partial` lacks, each job where it costs least of a few trials.
+
+    What `partial` has keeps its machine, relative order and hold. Assignments that the problem
+    does not know or allow are ignored.
+    """
+    shop = pack(problem)
+    return to_schedule(problem, shop, fill(shop, from_partial_schedule(problem, shop, partial)))
+
+
+def fill(shop: Shop, decisions: Decisions) -> Decisions:
+    """Insert the jobs that have operations missing, the most urgent first."""
+    unfinished = np.unique(shop.operations["job"][decisions.option == NONE])
+    trials = max(FEWEST_TRIALS, EFFORT // max(1, len(unfinished) * len(shop.operations)))
+    route_times = mean_route_times(shop)
+    for job in unfinished[np.argsort(shop.jobs["closes"][unfinished], kind="stable")].tolist():
+        tactics = islice(_tactics(shop, job, float(route_times[job])), trials)
+        decisions = _best_insertion(shop, _draft(shop, decisions), job, tactics)
+    return decisions
+
+
+def _tactics(shop: Shop, job: int, route_time: float) -> Iterator[tuple[float, float]]:
+    """Pairs of when to aim the job's start and how long to wait for gaps, the best bets first."""
+    opens = float(shop.jobs["opens"][job]) if shop.jobs["earliness_rate"][job] else 0.0
+    aims = [max(0.0, opens - lead * route_time) for lead in (2, 1.4, 3, 5, 1)]
+    for aim in dict.fromkeys([*aims, 0.0]):
+        yield aim, inf
+        for patience in (0, 0.5, 0.2, 1, 0.1, 2, 4, 8, 16):
+            yield aim, patience * route_time
+
+
+def _draft(shop: Shop, decisions: Decisions) -> Draft:
+    """Time a partial schedule, and list it by time so that a place in its order is a moment."""
+    timetable = Timetable.blank(shop)
+    time_partial(shop, decisions, timetable)
+    ends = timetable.operations["end"].sum(axis=1)
+    order = decisions.order[np.argsort(ends[decisions.order], kind="stable")]
+    machines = shop.options["machine"][decisions.option[order]]
+    queued = np.argsort(machines, kind="stable").astype(INDEX)
+    starts = np.searchsorted(machines[queued], np.arange(len(shop.machines) + 1)).astype(INDEX)
+    return Draft(decisions._replace(order=order), timetable, queued, starts)
+
+
+def _best_insertion(
+    shop: Shop, draft: Draft, job: int, tactics: Iterator[tuple[float, float]]
+) -> Decisions:
+    kept = draft.decisions
+    missing = np.count_nonzero(kept.option[shop.operations["job"] == job] == NONE)
+    trial = kept.copy()._replace(order=np.empty(len(kept.order) + missing, INDEX))
+    others = np.flatnonzero(kept.option[shop.jobs["last"]] != NONE).astype(INDEX)
+    others = others[others != job]
+    timetable, best, least = Timetable.blank(shop), trial, inf
+    for tactic in tactics:
+        insert_job(shop, draft, job, tactic, trial)
+        time_partial(shop, trial, timetable)
+        cost = harm(shop, others, draft.timetable, timetable) + _own_cost(shop, job, timetable)
+        if cost < least:
+            best, least = trial.copy(), cost
+    return best
+
+
+def _own_cost(shop: Shop, job: int, timetable: Timetable) -> float:
+    route = shop.jobs.view(np.recarray)[job]
+    completion = Triangle(*timetable.operations["end"][route.last].tolist())
+    makespan = float(timetable.machines["ready"].max(axis=0).mean()) if shop.makespan_rate else 0
+    own = job_penalty(route, completion) + TIE_BREAK * completion.mean
+    return own + shop.makespan_rate * makespan

@@ -1,0 +1,99 @@
+"""What a schedule comes to: every operation's times, the penalty and the measures of risk."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduling.decisions import from_schedule, operation_keys
+from scheduling.fuzzy import Triangle, assess
+from scheduling.kernels.lanes import LIKELY
+from scheduling.kernels.layout import Decisions, Floats, Shop, Timetable
+from scheduling.kernels.timetable import locate_setups, score
+from scheduling.packing import pack
+from scheduling.problem import Problem
+from scheduling.schedule import Schedule
+
+
+class Timing(NamedTuple):
+    """Where and when an operation runs."""
+
+    machine: str
+    start: Triangle  # when job, machine and hold allow it, which may be during downtime
+    end: Triangle
+    setup: Triangle  # a duration
+    begins: float  # when the machine really takes it up, on likely times
+    setup_ends: float  # on likely times
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    """`timings` is keyed by job id and operation index, `completions` by job id."""
+
+    penalty: float
+    makespan: Triangle
+    flow_factor: float
+    possibly_late_jobs: int
+    mean_late_possibility: float
+    timings: Mapping[tuple[str, int], Timing]
+    completions: Mapping[str, Triangle]
+
+
+def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
+    """Time and score a schedule, or raise `InfeasibleSchedule`."""
+    shop = pack(problem)
+    return evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
+
+
+def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Evaluation:
+    timetable = Timetable.blank(shop)
+    penalty = score(shop, decisions, timetable)
+    timings = _timings(problem, shop, decisions, timetable)
+    completions = {job.id: timings[job.id, len(job.operations) - 1].end for job in problem.jobs}
+    possibilities = [
+        assess(completions[job.id], job.window).late_possibility
+        for job in problem.jobs
+        if job.window is not None
+    ]
+    return Evaluation(
+        penalty=penalty,
+        makespan=Triangle(*timetable.operations["end"].max(axis=0, initial=0).tolist()),
+        flow_factor=_flow_factor(shop, timetable),
+        possibly_late_jobs=sum(possibility > 0 for possibility in possibilities),
+        mean_late_possibility=fmean(possibilities or [0.0]),
+        timings=timings,
+        completions=completions,
+    )
+
+
+def penalty_of(shop: Shop, decisions: Decisions) -> float:
+    return score(shop, decisions, Timetable.blank(shop))
+
+
+def _timings(
+    problem: Problem, shop: Shop, decisions: Decisions, timetable: Timetable
+) -> dict[tuple[str, int], Timing]:
+    setup_spans = np.zeros((len(shop.operations), 2))
+    locate_setups(shop, decisions, timetable, setup_spans)
+    machines = shop.options["machine"][decisions.option].tolist()
+    timings = map(
+        Timing,
+        [problem.machines[machine].id for machine in machines],
+        *(_triangles(timetable.operations[field]) for field in ("start", "end", "setup")),
+        *setup_spans.T.tolist(),
+    )
+    return dict(zip(operation_keys(problem), timings, strict=True))
+
+
+def _triangles(rows: Floats) -> Iterator[Triangle]:
+    return map(Triangle, *rows.T.tolist())
+
+
+def _flow_factor(shop: Shop, timetable: Timetable) -> float:
+    """Likely time on the floor over the time spent in operations and the waits between them."""
+    starts, ends = (timetable.operations[field][:, LIKELY] for field in ("start", "end"))
+    first, last, waits = shop.jobs["first"], shop.jobs["last"], shop.operations["wait_after"]
+    busy = (ends - starts).sum() + waits.sum() - waits[last].sum()
+    return float((ends[last] - starts[first]).sum() / busy) if busy else 1.0

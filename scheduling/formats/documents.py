@@ -1,0 +1,158 @@
+"""Format 1: problems and schedules as JSON-ready dictionaries."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from scheduling.errors import ProblemError
+from scheduling.formats.fields import (
+    amount,
+    duration,
+    fields,
+    flag,
+    index,
+    interval,
+    list_of,
+    map_of,
+    moment,
+    number,
+    text,
+    unexpected,
+)
+from scheduling.fuzzy import Triangle
+from scheduling.problem import Job, Machine, Operation, Problem, Weights
+from scheduling.schedule import Assignment, Schedule
+
+FORMAT = 1
+
+
+def problem_from_dict(document: Mapping[str, Any]) -> Problem:
+    """Read and check a problem, or raise `ProblemError`."""
+    readers = {
+        "format": _format,
+        "weights": _weights,
+        "machines": list_of(_machine),
+        "setup_matrices": map_of(map_of(map_of(duration))),
+        "jobs": list_of(_job),
+    }
+    parts = fields(document, readers, required=("machines", "jobs"))
+    parts.pop("format", None)
+    problem = Problem(**parts)
+    _check_ids(problem)
+    _check_references(problem)
+    return problem
+
+
+def problem_to_dict(problem: Problem) -> dict[str, Any]:
+    """Write a problem. The weights are always spelt out; other defaults are left out."""
+    return {"format": FORMAT, **_plain(problem), "weights": dataclasses.asdict(problem.weights)}
+
+
+def schedule_from_dict(document: Mapping[str, Any]) -> Schedule:
+    """Read a schedule, or raise `ProblemError`. Only `evaluate` can tell if it fits a problem."""
+    return Schedule(**fields(document, {"machines": map_of(list_of(_assignment))}, ["machines"]))
+
+
+def schedule_to_dict(schedule: Schedule, penalty: float) -> dict[str, Any]:
+    machines = {
+        machine: [
+            {"job": job, "operation": operation} | ({"hold": hold} if hold else {})
+            for job, operation, hold in queue
+        ]
+        for machine, queue in schedule.machines.items()
+    }
+    return {"penalty": penalty, "machines": machines}
+
+
+def _format(value: Any) -> int:
+    if value != FORMAT:
+        raise unexpected(f"{FORMAT}, the only format that this version reads", value)
+    return FORMAT
+
+
+def _weights(value: Any) -> Weights:
+    return Weights(**fields(value, {"tardiness": amount, "earliness": amount, "makespan": amount}))
+
+
+def _machine(value: Any) -> Machine:
+    readers = {
+        "id": text,
+        "ready": moment,
+        "setups": text,
+        "initial_family": text,
+        "downtime": list_of(interval),
+        "pauses": flag,
+    }
+    return Machine(**fields(value, readers, required=["id"]))
+
+
+def _job(value: Any) -> Job:
+    readers = {
+        "id": text,
+        "operations": list_of(_operation),
+        "weight": amount,
+        "window": interval,
+        "release": moment,
+        "tardiness_weight": amount,
+        "earliness_weight": amount,
+    }
+    job = Job(**fields(value, readers, required=["id", "operations"]))
+    if not job.operations:
+        raise ProblemError("operations: needs at least one")
+    return job
+
+
+def _operation(value: Any) -> Operation:
+    readers = {
+        "options": map_of(duration),
+        "family": text,
+        "not_before": number,
+        "wait_after": amount,
+    }
+    operation = Operation(**fields(value, readers, required=["options"]))
+    if not operation.options:
+        raise ProblemError("options: needs at least one machine")
+    return operation
+
+
+def _assignment(value: Any) -> Assignment:
+    readers = {"job": text, "operation": index, "hold": number}
+    return Assignment(**fields(value, readers, required=["job", "operation"]))
+
+
+def _check_ids(problem: Problem) -> None:
+    for place, items in (("machines", problem.machines), ("jobs", problem.jobs)):
+        for name, count in Counter(item.id for item in items).items():
+            if count > 1:
+                raise ProblemError(f"{place}: the id {name!r} is used {count} times")
+
+
+def _check_references(problem: Problem) -> None:
+    for machine in problem.machines:
+        if machine.setups is not None and machine.setups not in problem.setup_matrices:
+            raise ProblemError(
+                f"machines: {machine.id!r}: setups: there is no matrix {machine.setups!r}"
+            )
+    known = {machine.id for machine in problem.machines}
+    for job in problem.jobs:
+        for position, operation in enumerate(job.operations):
+            if unknown := operation.options.keys() - known:
+                raise ProblemError(
+                    f"jobs: {job.id!r}: operations: [{position}]: options: "
+                    f"there is no machine {min(unknown)!r}"
+                )
+
+
+def _plain(value: Any) -> Any:
+    """Any part of a problem as JSON values. The dataclasses' fields are the format's keys."""
+    if isinstance(value, Triangle):
+        return value.likely if value.low == value.high else list(value)
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if dataclasses.is_dataclass(value):
+        parts = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {field.name: _plain(part) for field, part in parts if part != field.default}
+    return value

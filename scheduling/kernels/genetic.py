@@ -1,0 +1,101 @@
+"""The operators of the paper's genetic algorithm (Section 3, Steps 3 to 7)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from scheduling.kernels.chance import Dice, below, uniform
+from scheduling.kernels.compiler import inline, kernel
+from scheduling.kernels.layout import (
+    INDEX,
+    Decisions,
+    Floats,
+    Indices,
+    Record,
+    Records,
+    Shop,
+    Timetable,
+    record,
+)
+from scheduling.kernels.timetable import score
+
+# An alpha chromosome has a gene per operation. A job's nth gene stands for its nth operation,
+# and `share`, from 0 to 1, picks one of that operation's machines.
+GENE = record(job=INDEX, share=np.float64)
+
+
+class Bench(NamedTuple):
+    """Working space for one chromosome at a time."""
+
+    beta: Decisions
+    timetable: Timetable
+    tally: Indices  # by job
+
+
+@kernel
+def decode(shop: Shop, alpha: Records, bench: Bench) -> None:
+    """Step 3: write the beta chromosome, in which each gene names its operation and machine."""
+    for job in range(len(shop.jobs)):
+        bench.tally[job] = shop.jobs[job].first
+    for place in range(len(alpha)):
+        gene = alpha[place]
+        op = bench.tally[gene.job]
+        bench.tally[gene.job] += 1
+        operation = shop.operations[op]
+        bench.beta.order[place] = op
+        bench.beta.option[op] = operation.first_option + int(gene.share * operation.option_count)
+
+
+@kernel
+def rate(shop: Shop, population: Records, bench: Bench, penalties: Floats) -> None:
+    """Step 4: the fitness of every chromosome."""
+    for index in range(len(population)):
+        decode(shop, population[index], bench)
+        penalties[index] = score(shop, bench.beta, bench.timetable)
+
+
+@kernel
+def breed(
+    shop: Shop,
+    parents: Records,
+    offspring: Records,
+    rates: tuple[float, float],
+    tally: Indices,
+    dice: Dice,
+) -> None:
+    """Steps 6 and 7: fill `offspring`, two at a time, from parents drawn uniformly."""
+    crossover_rate, mutation_rate = rates
+    length = parents.shape[1]
+    for pair in range(0, len(offspring), 2):
+        mother, father = parents[below(dice, len(parents))], parents[below(dice, len(parents))]
+        cut = 1 + below(dice, length - 1) if uniform(dice) < crossover_rate else length
+        for index in range(pair, min(pair + 2, len(offspring))):
+            child = offspring[index]
+            for place in range(length):
+                child[place] = mother[place] if place < cut else father[place]
+            if uniform(dice) < mutation_rate:
+                _swap(child[below(dice, length)], child[below(dice, length)])
+            _repair(shop, child, tally, dice)
+            mother, father = father, mother
+
+
+@inline
+def _swap(a: Record, b: Record) -> None:
+    a.job, b.job = b.job, a.job
+    a.share, b.share = b.share, a.share
+
+
+@inline
+def _repair(shop: Shop, alpha: Records, surplus: Indices, dice: Dice) -> None:
+    """Hand random genes of jobs that have too many to jobs that have too few."""
+    for job in range(len(shop.jobs)):
+        surplus[job] = shop.jobs[job].first - shop.jobs[job].last - 1
+    for gene in alpha:
+        surplus[gene.job] += 1
+    for job in range(len(shop.jobs)):
+        while surplus[job] < 0:
+            gene = alpha[below(dice, len(alpha))]
+            if surplus[gene.job] > 0:
+                surplus[gene.job] -= 1
+                surplus[job] += 1
+                gene.job = job

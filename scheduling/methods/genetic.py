@@ -1,0 +1,47 @@
+"""The paper's genetic algorithm (Section 3, Algorithm 1)."""
+
+from math import inf
+
+import numpy as np
+
+from scheduling.kernels.chance import new_dice
+from scheduling.kernels.genetic import GENE, Bench, breed, decode, rate
+from scheduling.kernels.layout import INDEX, Decisions, Records, Shop, Timetable
+from scheduling.methods.task import GeneticSettings, Outcome, Task
+
+
+def genetic_algorithm(task: Task) -> Outcome:
+    shop, budget, settings = task.shop, task.budget, task.genetic or GeneticSettings()
+    if budget.iterations is None and (budget.seconds is None or task.genetic is not None):
+        budget.iterations = settings.generations
+    bench = Bench(Decisions.blank(shop), Timetable.blank(shop), np.zeros(len(shop.jobs), INDEX))
+    dice = new_dice(task.seed)
+    rates = float(settings.crossover_rate), float(settings.mutation_rate)
+    elite = int(settings.population * settings.elitism_rate + 1e-9)
+
+    population = _random_population(shop, settings.population, task.seed)
+    penalties = np.zeros(settings.population)
+    rate(shop, population, bench, penalties)
+    best, least, generations = population[0], inf, 0
+    while True:
+        ranking = np.argsort(penalties, kind="stable")
+        parents, penalties = population.take(ranking, axis=0), penalties[ranking]
+        if penalties[0] < least:
+            best, least = parents[0], float(penalties[0])
+        if not budget.spend(generations, least) or least == 0:
+            break
+        population[:elite] = parents[:elite]
+        breed(shop, parents, population[elite:], rates, bench.tally, dice)
+        rate(shop, population[elite:], bench, penalties[elite:])
+        generations = 1
+    decode(shop, best, bench)
+    return Outcome(bench.beta)
+
+
+def _random_population(shop: Shop, size: int, seed: int) -> Records:
+    """Step 2."""
+    random = np.random.default_rng(seed)
+    population = np.zeros((size, len(shop.operations)), GENE)
+    population["job"] = random.permuted(np.tile(shop.operations["job"], (size, 1)), axis=1)
+    population["share"] = random.random(population.shape)
+    return population

@@ -1,0 +1,46 @@
+"""The paper's priority rules (Sections 4.1 to 4.3): rank the jobs, then place them one by one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from scheduling.evaluation import penalty_of
+from scheduling.kernels.dispatch import choose_machines
+from scheduling.kernels.layout import INDEX, Decisions, Floats, Shop, Timetable
+from scheduling.methods.task import Outcome, Task
+from scheduling.packing import mean_route_times
+
+Rule = Callable[[Shop], Floats]
+"""Gives each job a rank. The lowest goes first, and ties keep the problem's order."""
+
+
+def due_dates(shop: Shop) -> Floats:
+    """The middle of each window, which is infinite for a job without one."""
+    return np.asarray((shop.jobs["opens"] + shop.jobs["closes"]) / 2)
+
+
+def critical_ratios(shop: Shop) -> Floats:
+    """Equation 34."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return due_dates(shop) / mean_route_times(shop)
+
+
+RULES: dict[str, Rule] = {"edd": due_dates, "cr": critical_ratios, "spt": mean_route_times}
+
+
+def follow_rule(rule: Rule, task: Task) -> Outcome:
+    return Outcome(dispatch(task.shop, rule))
+
+
+def dispatch(shop: Shop, rule: Rule) -> Decisions:
+    order = np.argsort(rule(shop)[shop.operations["job"]], kind="stable").astype(INDEX)
+    decisions = Decisions.blank(shop)._replace(order=order)
+    choose_machines(shop, decisions, Timetable.blank(shop))
+    return decisions
+
+
+def best_known(task: Task) -> Decisions:
+    """The best of the rules' schedules and the one to start from."""
+    candidates = [] if task.start is None else [task.start]
+    candidates += [dispatch(task.shop, rule) for rule in RULES.values()]
+    return min(candidates, key=lambda decisions: penalty_of(task.shop, decisions))

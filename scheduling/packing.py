@@ -1,0 +1,147 @@
+"""From a `Problem` to the arrays that kernels read."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, repeat
+
+import numpy as np
+
+from scheduling.errors import ProblemError
+from scheduling.fuzzy import ZERO, Triangle
+from scheduling.kernels.layout import (
+    DOWNTIME,
+    JOB,
+    MACHINE,
+    OPERATION,
+    OPTION,
+    Floats,
+    Records,
+    Shop,
+)
+from scheduling.problem import Job, Machine, Operation, Problem, SetupMatrix, Weights
+
+Numbering = Mapping[str | None, int]
+
+
+def pack(problem: Problem) -> Shop:
+    _refuse_empty_routes(problem)
+    operations = [operation for job in problem.jobs for operation in job.operations]
+    families = _numbered(
+        chain((op.family for op in operations), (m.initial_family for m in problem.machines))
+    )
+    matrices = _numbered(machine.setups for machine in problem.machines)
+    downtime = [_without_overlaps(machine.downtime) for machine in problem.machines]
+    return Shop(
+        jobs=_jobs(problem),
+        operations=_operations(problem.jobs, operations, families),
+        options=_options(problem.machines, operations),
+        machines=_machines(problem.machines, downtime, matrices, families),
+        downtime=np.array(list(chain.from_iterable(downtime)), DOWNTIME),
+        setups=_setups(problem.setup_matrices, matrices, families),
+        makespan_rate=float(problem.weights.makespan),
+    )
+
+
+def mean_operation_times(shop: Shop) -> Floats:
+    """Each operation's defuzzified time, averaged over its machines (Equation 33)."""
+    totals = np.add.reduceat(shop.options["time"].mean(axis=1), shop.operations["first_option"])
+    return np.asarray(totals / shop.operations["option_count"])
+
+
+def mean_route_times(shop: Shop) -> Floats:
+    """Each job's expected total processing time (Equation 32)."""
+    return np.add.reduceat(mean_operation_times(shop), shop.jobs["first"])
+
+
+def _refuse_empty_routes(problem: Problem) -> None:
+    """Kernels check no bounds, so this much holds even for a problem that no reader has seen."""
+    for job in problem.jobs:
+        if not job.operations or not all(operation.options for operation in job.operations):
+            raise ProblemError(f"job {job.id!r}: needs operations, each with at least one machine")
+
+
+def _numbered(names: Iterable[str | None]) -> Numbering:
+    """Number distinct names, with 0 for no name."""
+    return {name: index for index, name in enumerate(dict.fromkeys(chain([None], names)))}
+
+
+def _triangles(triangles: Iterable[Triangle]) -> Floats:
+    return np.fromiter(chain.from_iterable(triangles), np.float64).reshape(-1, 3)
+
+
+def _jobs(problem: Problem) -> Records:
+    jobs = np.zeros(len(problem.jobs), JOB)
+    lengths = [len(job.operations) for job in problem.jobs]
+    jobs["last"] = np.cumsum(lengths) - 1
+    jobs["first"] = jobs["last"] + 1 - lengths
+    jobs["release"] = _triangles(job.release for job in problem.jobs)
+    terms = np.array([_due_terms(job, problem.weights) for job in problem.jobs]).reshape(-1, 4)
+    jobs["opens"], jobs["closes"], jobs["tardiness_rate"], jobs["earliness_rate"] = terms.T
+    return jobs
+
+
+def _due_terms(job: Job, weights: Weights) -> tuple[float, float, float, float]:
+    if job.window is None:
+        return 0.0, np.inf, 0.0, 0.0
+    tardiness = weights.tardiness if job.tardiness_weight is None else job.tardiness_weight
+    earliness = weights.earliness if job.earliness_weight is None else job.earliness_weight
+    return *job.window, job.weight * tardiness, job.weight * earliness
+
+
+def _operations(jobs: Sequence[Job], operations: list[Operation], families: Numbering) -> Records:
+    packed = np.zeros(len(operations), OPERATION)
+    packed["job"] = np.repeat(np.arange(len(jobs)), [len(job.operations) for job in jobs])
+    packed["family"] = [families[operation.family] for operation in operations]
+    packed["option_count"] = [len(operation.options) for operation in operations]
+    packed["first_option"] = np.cumsum(packed["option_count"]) - packed["option_count"]
+    packed["not_before"] = [operation.not_before for operation in operations]
+    packed["wait_after"] = [operation.wait_after for operation in operations]
+    return packed
+
+
+def _options(machines: Sequence[Machine], operations: list[Operation]) -> Records:
+    numbers = {machine.id: index for index, machine in enumerate(machines)}
+    try:
+        used = [numbers[name] for operation in operations for name in operation.options]
+    except KeyError as unknown:
+        raise ProblemError(f"an operation names the unknown machine {unknown}") from None
+    options = np.zeros(len(used), OPTION)
+    options["machine"] = used
+    options["time"] = _triangles(chain.from_iterable(op.options.values() for op in operations))
+    return options
+
+
+def _machines(
+    machines: Sequence[Machine],
+    downtime: list[list[tuple[float, float]]],
+    matrices: Numbering,
+    families: Numbering,
+) -> Records:
+    packed = np.zeros(len(machines), MACHINE)
+    counts = [len(intervals) for intervals in downtime]
+    packed["ready"] = _triangles(machine.ready for machine in machines)
+    packed["matrix"] = [matrices[machine.setups] for machine in machines]
+    packed["initial_family"] = [families[machine.initial_family] for machine in machines]
+    packed["end_downtime"] = np.cumsum(counts)
+    packed["first_downtime"] = packed["end_downtime"] - counts
+    packed["pauses"] = [machine.pauses for machine in machines]
+    return packed
+
+
+def _without_overlaps(intervals: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    merged: list[tuple[float, float]] = []
+    for down, up in sorted(intervals):
+        if merged and down < merged[-1][1]:
+            merged[-1] = merged[-1][0], max(up, merged[-1][1])
+        else:
+            merged.append((down, up))
+    return merged
+
+
+def _setups(given: Mapping[str, SetupMatrix], matrices: Numbering, families: Numbering) -> Floats:
+    setups = np.zeros((len(matrices), len(families), len(families), 3))
+    named = [family for family in families if family is not None]
+    for name in given.keys() & matrices.keys():
+        for previous in given[name].keys() & named:
+            row = map(given[name][previous].get, named, repeat(ZERO))
+            setups[matrices[name], families[previous], 1:] = _triangles(row)
+    return setups

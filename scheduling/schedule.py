@@ -1,0 +1,20 @@
+"""A schedule holds decisions only. Times follow from them, through `evaluate`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Assignment(NamedTuple):
+    """A job's operation, counted from 0, which is deliberately not started before `hold`."""
+
+    job: str
+    operation: int
+    hold: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Each machine's sequence, by machine id."""
+
+    machines: Mapping[str, tuple[Assignment, ...]]

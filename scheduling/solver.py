@@ -1,0 +1,134 @@
+"""The front door to every method."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from math import isfinite
+
+from scheduling.budget import Budget, Progress
+from scheduling.completion import complete, fill
+from scheduling.decisions import from_partial_schedule, to_schedule
+from scheduling.evaluation import Evaluation, evaluate, evaluate_decisions
+from scheduling.fuzzy import Triangle
+from scheduling.kernels.layout import Decisions
+from scheduling.methods.exact import exact
+from scheduling.methods.genetic import genetic_algorithm
+from scheduling.methods.monte_carlo import monte_carlo
+from scheduling.methods.rules import RULES, follow_rule
+from scheduling.methods.search import search
+from scheduling.methods.task import GeneticSettings, Outcome, Task
+from scheduling.packing import pack
+from scheduling.problem import Job, Machine, Operation, Problem
+from scheduling.schedule import Schedule
+
+_METHODS: dict[str, Callable[[Task], Outcome]] = {
+    "search": search,
+    "ga": genetic_algorithm,
+    **{name: partial(follow_rule, rule) for name, rule in RULES.items()},
+    "montecarlo": monte_carlo,
+    "exact": exact,
+}
+METHODS = tuple(_METHODS)
+_WARM_STARTING = ("search", "exact")
+
+# Two jobs that cannot both be on time: enough to send each method through all its kernels.
+_STEP = Operation({"M": Triangle.crisp(1.0)})
+_REHEARSAL = Problem((Machine("M"),), tuple(Job(id, (_STEP,) * 2, window=(5, 5)) for id in "AB"))
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """`bound` is a penalty that no schedule can beat; only `exact` gives one."""
+
+    schedule: Schedule
+    evaluation: Evaluation
+    method: str
+    seconds: float
+    iterations: int
+    bound: float | None
+    optimal: bool
+
+
+def solve(
+    problem: Problem,
+    method: str = "search",
+    *,
+    seed: int = 0,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    start_from: Schedule | None = None,
+    safety_margin: float = 0.0,
+    genetic: GeneticSettings | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Find a schedule, and return the best so far once a limit is reached or `should_stop` says so.
+
+    The same seed, iterations and threads give the same schedule when there is no time limit.
+    Both callbacks run in the caller's thread. Compiling does not count against `seconds`.
+    """
+    _check(method, threads, seconds=seconds, iterations=iterations, safety_margin=safety_margin)
+    earlier = start_from if method in _WARM_STARTING else None
+    _compile(method)
+    if earlier is not None:
+        _compile_completion()
+
+    budget, shop = Budget(seconds, iterations, on_progress, should_stop), pack(problem)
+    if problem.jobs:
+        start = (
+            None if earlier is None else fill(shop, from_partial_schedule(problem, shop, earlier))
+        )
+        threads = threads or _available_cores()
+        task = Task(shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic)
+        outcome = _METHODS[method](task)
+    else:
+        outcome = Outcome(Decisions.blank(shop))
+    evaluation = evaluate_decisions(problem, shop, outcome.decisions)
+    budget.report(evaluation.penalty, fraction=1.0)
+    return Result(
+        schedule=to_schedule(problem, shop, outcome.decisions),
+        evaluation=evaluation,
+        method=method,
+        seconds=budget.elapsed,
+        iterations=budget.used_iterations,
+        bound=outcome.bound,
+        optimal=outcome.optimal or evaluation.penalty == 0,
+    )
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from the cache, so that no later call has to."""
+    _compile_completion()
+    for method in METHODS:
+        _compile(method)
+
+
+@cache
+def _compile(method: str) -> None:
+    shop = pack(_REHEARSAL)
+    compiled_part = _METHODS["edd" if method == "exact" else method]
+    outcome = compiled_part(Task(shop, Budget(iterations=100)))
+    evaluate_decisions(_REHEARSAL, shop, outcome.decisions)
+
+
+@cache
+def _compile_completion() -> None:
+    evaluate(_REHEARSAL, complete(_REHEARSAL, Schedule({})))
+
+
+def _check(method: str, threads: int | None, **amounts: float | None) -> None:
+    if method not in _METHODS:
+        raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if threads is not None and threads < 1:
+        raise ValueError(f"threads must be 1 or more, not {threads}")
+    for name, amount in amounts.items():
+        if amount is not None and not (isfinite(amount) and amount >= 0):
+            raise ValueError(f"{name} must be a finite number from 0 up, not {amount}")
+
+
+def _available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
