@@ -1,0 +1,39 @@
+"""API tokens and wall screen links."""
+
+import hashlib
+import secrets
+from typing import TypeVar
+
+from django.utils import timezone
+
+from planner.access import Actor
+from planner.models import Credential, Role
+
+C = TypeVar("C", bound=Credential)
+
+
+def issue(actor: Actor, credential: Credential) -> str:
+    """Store a new credential and return its secret, which cannot be read again."""
+    actor.require(Role.ADMIN)
+    secret = f"tnt_{secrets.token_urlsafe(32)}"
+    credential.digest = _digest(secret)
+    credential.created_by = actor.name
+    credential.full_clean(exclude=["revoked_at"])
+    credential.save()
+    return secret
+
+
+def revoke(actor: Actor, credential: Credential) -> None:
+    actor.require(Role.ADMIN)
+    credential.revoked_at = credential.revoked_at or timezone.now()
+    credential.save(update_fields=["revoked_at"])
+
+
+def find_valid(kind: type[C], secret: str) -> C | None:
+    credential = kind._default_manager.filter(digest=_digest(secret)).first()
+    return credential if credential and credential.is_valid else None
+
+
+def _digest(secret: str) -> str:
+    # The secret has 256 random bits, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,99 @@
+"""Loads the demo: the plant, its orders, a published schedule and the floor's reports since."""
+
+import random
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from planner import orders, publishing, reporting, writing
+from planner.access import Actor
+from planner.demo import figures
+from planner.demo.plant import build_plant
+from planner.errors import Conflict
+from planner.models import (
+    Calendar,
+    ChangeoverMatrix,
+    Holiday,
+    Machine,
+    Method,
+    Order,
+    Plant,
+    Product,
+    Publication,
+    Role,
+    Run,
+    RunFiles,
+    Shade,
+    WorkCenter,
+)
+from planner.planning import storage
+from planner.planning.survey import survey
+from planner.planning.timetable import Timetable
+from planner.runs.results import record_result
+from scheduling import solve
+
+DEMO = Actor("demo", Role.PLANNER)
+HOURS_UNDER_WAY = 14
+ORDERS_A_DAY = 9
+
+
+def load_demo(order_count: int = 30) -> bool:
+    """False if the demo is there already. Never touches a real plant."""
+    with writing.exclusive():
+        if Plant.load().is_demo:
+            return False
+        entered = (WorkCenter, Machine, Shade, ChangeoverMatrix, Calendar, Holiday, Product, Order)
+        if Plant.load().version or any(model.objects.exists() for model in entered):
+            raise Conflict(_("This installation holds real data, so the demo was not loaded."))
+        build_plant(DEMO)
+        began = timezone.now().replace(minute=0, second=0, microsecond=0)
+        began -= timedelta(hours=HOURS_UNDER_WAY)
+        orders.save_all(DEMO, _orders(order_count, began))
+        if order_count:
+            _report_until_now(_publish_first_plan(began))
+    return True
+
+
+def _orders(count: int, began: datetime) -> list[Order]:
+    chance = random.Random(count)
+    products, shades = list(Product.objects.all()), list(Shade.objects.all())
+    today = began.astimezone(Plant.load().zone)
+
+    def order(index: int) -> Order:
+        product = chance.choice(products)
+        kg = chance.randrange(250, 1300, 10)
+        due = today + timedelta(hours=30 + 24 * index / ORDERS_A_DAY + chance.uniform(0, 20))
+        return Order(
+            reference=f"D-{1001 + index}",
+            product=product,
+            quantity=round(kg / product.kg_per_metre, -2) if product.kg_per_metre else kg,
+            shade=product.default_shade if product.code == "RIB" else chance.choice(shades),
+            customer=chance.choice(figures.CUSTOMERS),
+            weight=chance.choice([1, 1, 1, 2, 3]),
+            due_until=due.replace(minute=0, second=0, microsecond=0),
+        )
+
+    return [order(index) for index in range(count)]
+
+
+def _publish_first_plan(began: datetime) -> Timetable:
+    """By the due-date rule, which is instant and leaves the search something to improve."""
+    situation = survey(since=began)
+    run = Run.objects.create(method=Method.EDD, created_by=DEMO.name, created_at=began)
+    RunFiles.objects.create(run=run, **storage.situation_files(situation))
+    record_result(run, situation, solve(situation.problem, Method.EDD.value).schedule)
+    publishing.publish(DEMO, run)
+    Publication.objects.update(published_at=began)
+    return storage.timetable_of(run)
+
+
+def _report_until_now(timetable: Timetable) -> None:
+    now = timetable.clock.hours(timezone.now())
+    machines = Machine.objects.in_bulk(field_name="code")
+    for step in (step for step in timetable.steps if step.begins < now):
+        order = Order.objects.get(reference=step.order)
+        begun, ended = map(timetable.clock.moment, (step.begins, step.end.likely))
+        reporting.start(DEMO, order, step.number, machines[step.machine], at=begun)
+        if step.end.likely < now:
+            reporting.finish(DEMO, order, step.number, at=ended)

@@ -1,0 +1,17 @@
+"""Bounds on what Tenter accepts. Each stands well above real use; docs/operations.md lists them."""
+
+from datetime import UTC, datetime
+
+EARLIEST_MOMENT = datetime(2000, 1, 1, tzinfo=UTC)
+YEARS_AHEAD = 5
+MAX_QUANTITY = 10_000_000
+MAX_WEIGHT = 1_000
+MAX_HOURS = 1_000
+MAX_ROUTE_STEPS = 50
+
+MAX_RUN_SECONDS = 3_600
+MAX_RUN_STEPS = 30_000
+MAX_RUN_SHARES = 16
+MAX_WAITING_RUNS = 20
+MAX_RUN_ATTEMPTS = 3
+MAX_PLAN_HOURS = 10 * 366 * 24

@@ -1,0 +1,31 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import call_command
+from django.core.management.base import BaseCommand, CommandError
+
+from planner.demo import load_demo
+from planner.errors import Conflict
+
+MOST_ORDERS = 5_000
+
+
+class Command(BaseCommand):
+    help = "Load a synthetic finishing plant with a day in progress. Refuses beside real data."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--orders", type=int, default=30, help="open orders (default 30)")
+
+    def handle(self, *args: Any, orders: int, **options: Any) -> None:
+        if not 0 <= orders <= MOST_ORDERS:
+            raise CommandError(f"--orders takes a number from 0 to {MOST_ORDERS}.")
+        call_command("migrate", verbosity=0)
+        try:
+            loaded = load_demo(orders)
+        except Conflict as refusal:
+            raise CommandError(refusal) from refusal
+        self.stdout.write(
+            f"Loaded the synthetic demo plant with {orders} orders."
+            if loaded
+            else "The demo plant is loaded already; nothing was changed."
+        )

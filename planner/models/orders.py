@@ -1,0 +1,85 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from planner import limits
+from planner.models.base import Record
+from planner.models.changeovers import Shade
+from planner.models.machines import Machine
+from planner.models.products import Product
+from planner.models.validation import CODE, MOMENT, TEXT, positive_up_to
+
+
+class Order(Record):
+    class Status(models.TextChoices):
+        OPEN = "open", _("Open")
+        DONE = "done", _("Done")
+        CANCELLED = "cancelled", _("Cancelled")
+
+    reference = models.CharField(_("order number"), max_length=64, unique=True, validators=CODE)
+    product = models.ForeignKey(
+        Product, models.PROTECT, related_name="orders", verbose_name=_("product")
+    )
+    quantity = models.FloatField(_("quantity"), validators=positive_up_to(limits.MAX_QUANTITY))
+    shade = models.ForeignKey(Shade, models.PROTECT, null=True, blank=True, verbose_name=_("shade"))
+    customer = models.CharField(_("customer"), max_length=120, blank=True, validators=TEXT)
+    weight = models.FloatField(
+        _("importance"),
+        default=1.0,
+        validators=positive_up_to(limits.MAX_WEIGHT),
+        help_text=_("With 2, each hour early or late costs double."),
+    )
+    release_at = models.DateTimeField(_("can start from"), null=True, blank=True, validators=MOMENT)
+    # Blank only on the way in: `planner.orders.prepare` fills it from the default window.
+    due_from = models.DateTimeField(_("due from"), blank=True, validators=MOMENT)
+    due_until = models.DateTimeField(_("due by"), validators=MOMENT)
+    note = models.CharField(_("note"), max_length=500, blank=True, validators=TEXT)
+    status = models.CharField(
+        _("status"), max_length=9, choices=Status, default=Status.OPEN, editable=False
+    )
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    class Meta:
+        verbose_name = _("order")
+        ordering = ["due_until", "reference"]
+        indexes = [models.Index(fields=["status", "due_until"])]
+        constraints = [
+            models.CheckConstraint(
+                name="order_window", condition=models.Q(due_from__lte=models.F("due_until"))
+            ),
+            models.CheckConstraint(name="order_quantity", condition=models.Q(quantity__gt=0)),
+            models.CheckConstraint(name="order_weight", condition=models.Q(weight__gt=0)),
+            models.CheckConstraint(
+                name="order_status", condition=models.Q(status__in=["open", "done", "cancelled"])
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    def clean(self) -> None:
+        if self.due_from and self.due_until and self.due_from > self.due_until:
+            raise ValidationError({"due_from": _("The window must open before it closes.")})
+
+
+class Pin(models.Model):
+    """A planner's standing decision about one step, which every later plan obeys."""
+
+    order = models.ForeignKey(Order, models.CASCADE, related_name="pins")
+    step_number = models.PositiveSmallIntegerField()
+    machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
+    hold_until = models.DateTimeField(null=True, blank=True, validators=MOMENT)
+
+    class Meta:
+        ordering = ["step_number"]
+        constraints = [
+            models.UniqueConstraint(name="one_pin_per_step", fields=["order", "step_number"])
+        ]
+
+
+class ColumnMapping(models.Model):
+    """What a planner said an unknown header in an order file means."""
+
+    header = models.CharField(max_length=200, unique=True)
+    field = models.CharField(max_length=32, blank=True)  # Blank: ignore the column.

@@ -1,0 +1,125 @@
+import uuid
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from planner import limits
+from planner.models.base import Record
+from planner.models.validation import HOURS, TEXT, up_to
+
+time_zone_names = cache(available_timezones)
+
+
+def validate_time_zone(name: str) -> None:
+    if name not in time_zone_names():
+        raise ValidationError(_("Enter a time zone such as America/Bogota."), code="invalid")
+
+
+class Plant(Record):
+    """The settings of the one plant that an installation serves."""
+
+    class DateOrder(models.TextChoices):
+        DAY_FIRST = "dmy", _("Day first (31/12/2027)")
+        MONTH_FIRST = "mdy", _("Month first (12/31/2027)")
+
+    class DecimalMark(models.TextChoices):
+        POINT = ".", _("Point (1,234.5)")
+        COMMA = ",", _("Comma (1.234,5)")
+
+    name = models.CharField(_("name"), max_length=120, blank=True, validators=TEXT)
+    time_zone = models.CharField(
+        _("time zone"), max_length=64, default="UTC", validators=[validate_time_zone]
+    )
+    tardiness_weight = models.FloatField(
+        _("cost of an hour late"), default=1.0, validators=up_to(limits.MAX_WEIGHT)
+    )
+    earliness_weight = models.FloatField(
+        _("cost of an hour early"),
+        default=0.4,
+        validators=up_to(limits.MAX_WEIGHT),
+        help_text=_("With 0, no order is held back."),
+    )
+    default_window_hours = models.FloatField(
+        _("default due window (hours)"),
+        default=24.0,
+        validators=HOURS,
+        help_text=_("An order with only a due date may finish this long before it at no cost."),
+    )
+    safety_margin_hours = models.FloatField(
+        _("safety margin (hours)"),
+        default=2.0,
+        validators=HOURS,
+        help_text=_("Extra room kept when a step is held back so that the lot flows through."),
+    )
+    frozen_hours = models.FloatField(
+        _("frozen period (hours)"),
+        default=4.0,
+        validators=HOURS,
+        help_text=_("Steps due to start this soon keep their machine and order in a new plan."),
+    )
+    min_gain_percent = models.FloatField(
+        _("smallest gain worth a reshuffle (%)"),
+        default=3.0,
+        validators=up_to(100),
+        help_text=_("A new plan keeps the published sequences unless it saves more than this."),
+    )
+    date_order = models.CharField(
+        _("dates in files"),
+        max_length=3,
+        blank=True,
+        choices=DateOrder,
+        help_text=_("Decides 03/04/2027 when nothing else in the file does."),
+    )
+    decimal_mark = models.CharField(
+        _("decimal mark in files"),
+        max_length=1,
+        blank=True,
+        choices=DecimalMark,
+        help_text=_("Decides 1.250 when nothing else in the file does."),
+    )
+    is_demo = models.BooleanField(default=False, editable=False)
+
+    class Meta:
+        verbose_name = _("plant")
+        constraints = [
+            models.CheckConstraint(name="one_plant", condition=models.Q(id=1)),
+            models.CheckConstraint(
+                name="plant_settings_not_negative",
+                condition=models.Q(
+                    tardiness_weight__gte=0,
+                    earliness_weight__gte=0,
+                    default_window_hours__gte=0,
+                    safety_margin_hours__gte=0,
+                    frozen_hours__gte=0,
+                    min_gain_percent__gte=0,
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name or "Tenter"
+
+    @classmethod
+    def load(cls) -> "Plant":
+        return cls.objects.get_or_create(id=1)[0]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+
+class Revision(models.Model):
+    """One row of tokens that change with the data. Writers lock it, and caches compare it."""
+
+    master_data = models.UUIDField(default=uuid.uuid4)
+    forecast = models.UUIDField(default=uuid.uuid4)
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="one_revision", condition=models.Q(id=1))]
+
+    @classmethod
+    def load(cls) -> "Revision":
+        return cls.objects.get_or_create(id=1)[0]

@@ -1,0 +1,107 @@
+from typing import ClassVar
+
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from planner.models.base import CodedRecord
+from planner.models.changeovers import Shade
+from planner.models.machines import Machine, WorkCenter
+from planner.models.validation import CODE, HOURS, TEXT, positive_up_to, triangle_constraint
+
+
+class Product(CodedRecord):
+    class Unit(models.TextChoices):
+        KG = "kg", _("kg")
+        METRE = "m", _("m")
+
+    unit = models.CharField(_("unit"), max_length=2, choices=Unit, default=Unit.KG)
+    kg_per_metre = models.FloatField(
+        _("kg per metre"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(100),
+        help_text=_("Needed when a product sold by the metre goes into a batch machine."),
+    )
+    default_shade = models.ForeignKey(
+        Shade, models.PROTECT, null=True, blank=True, verbose_name=_("default shade")
+    )
+
+    class Meta(CodedRecord.Meta):
+        verbose_name = _("product")
+        constraints = [
+            models.CheckConstraint(name="product_unit", condition=models.Q(unit__in=["kg", "m"])),
+            models.CheckConstraint(name="product_mass", condition=models.Q(kg_per_metre__gt=0)),
+        ]
+
+
+class StepTimes(models.Model):
+    """Hours for each load, plus minutes for each kg or metre."""
+
+    fixed_low = models.FloatField(_("hours per load, low"), default=0.0, validators=HOURS)
+    fixed_likely = models.FloatField(_("hours per load, likely"), default=0.0, validators=HOURS)
+    fixed_high = models.FloatField(_("hours per load, high"), default=0.0, validators=HOURS)
+    rate_low = models.FloatField(_("minutes per unit, low"), default=0.0, validators=HOURS)
+    rate_likely = models.FloatField(_("minutes per unit, likely"), default=0.0, validators=HOURS)
+    rate_high = models.FloatField(_("minutes per unit, high"), default=0.0, validators=HOURS)
+
+    class Meta:
+        abstract = True
+        constraints: ClassVar[list[models.BaseConstraint]] = [
+            triangle_constraint("%(class)s_fixed_triangle", "fixed_"),
+            triangle_constraint("%(class)s_rate_triangle", "rate_"),
+        ]
+
+    @property
+    def has_times(self) -> bool:
+        return self.fixed_high > 0 or self.rate_high > 0
+
+
+class RouteStep(StepTimes):
+    """Reports and pins name a step by its number, so a route can change under open orders."""
+
+    product = models.ForeignKey(Product, models.CASCADE, related_name="steps")
+    number = models.PositiveSmallIntegerField(
+        _("step number"),
+        validators=[MinValueValidator(1)],
+        help_text=_("Steps run in this order. Count in tens to leave room."),
+    )
+    name = models.CharField(_("name"), max_length=120, blank=True, validators=TEXT)
+    work_center = models.ForeignKey(
+        WorkCenter, models.PROTECT, related_name="steps", verbose_name=_("work center")
+    )
+    changeover_class = models.CharField(
+        _("changeover class"),
+        max_length=64,
+        blank=True,
+        validators=CODE,
+        help_text=_("Such as a stenter's temperature. With none, the order's shade counts."),
+    )
+    rest_hours = models.FloatField(_("rest afterwards (hours)"), default=0.0, validators=HOURS)
+
+    class Meta(StepTimes.Meta):
+        ordering = ["number"]
+        constraints = [
+            *StepTimes.Meta.constraints,
+            models.UniqueConstraint(name="one_step_per_number", fields=["product", "number"]),
+            models.CheckConstraint(name="step_rest", condition=models.Q(rest_hours__gte=0)),
+        ]
+
+    @property
+    def label(self) -> str:
+        return self.name or self.work_center.label
+
+
+class StepMachine(StepTimes):
+    """An exception for one machine: it is ruled out for the step, or has times of its own."""
+
+    step = models.ForeignKey(RouteStep, models.CASCADE, related_name="exceptions")
+    machine = models.ForeignKey(Machine, models.CASCADE, verbose_name=_("machine"))
+    ruled_out = models.BooleanField(_("ruled out"), default=False)
+
+    class Meta(StepTimes.Meta):
+        ordering = ["machine__code"]
+        constraints = [
+            *StepTimes.Meta.constraints,
+            models.UniqueConstraint(name="one_exception_per_machine", fields=["step", "machine"]),
+        ]

@@ -1,0 +1,80 @@
+"""Checks that sit on the models, so that they hold in forms, the API and imports alike."""
+
+import math
+import re
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from planner import limits
+
+CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
+
+
+def validate_text(value: str) -> None:
+    if CONTROL_CHARACTERS.search(value.replace("\r\n", "\n")):
+        raise ValidationError(_("Control characters are not allowed."), code="invalid")
+
+
+def validate_code(value: str) -> None:
+    """Codes stand in API paths, so they must survive a URL's normalisation."""
+    segments = value.split("/")
+    if value != value.strip() or not value.isprintable() or {"", ".", ".."} & set(segments):
+        raise ValidationError(
+            _("Use visible characters, with no space or slash at either end."), code="invalid"
+        )
+
+
+def validate_finite(value: float) -> None:
+    if not math.isfinite(value):
+        raise ValidationError(_("Enter a number."), code="invalid")
+
+
+def validate_positive(value: float) -> None:
+    if value <= 0:
+        raise ValidationError(_("Enter a number above zero."), code="min_value")
+
+
+def validate_moment(value: datetime) -> None:
+    latest = timezone.now() + timedelta(days=366 * limits.YEARS_AHEAD)
+    if not limits.EARLIEST_MOMENT <= value <= latest:
+        raise ValidationError(
+            _("Enter a date from the year 2000 to %(years)d years from now.")
+            % {"years": limits.YEARS_AHEAD},
+            code="invalid",
+        )
+
+
+CODE = [validate_code]
+TEXT = [validate_text]
+MOMENT = [validate_moment]
+
+
+def up_to(most: float) -> list[Any]:
+    return [validate_finite, MinValueValidator(0), MaxValueValidator(most)]
+
+
+def positive_up_to(most: float) -> list[Any]:
+    return [validate_finite, validate_positive, MaxValueValidator(most)]
+
+
+HOURS = up_to(limits.MAX_HOURS)
+
+
+def triangle_constraint(name: str, prefix: str = "") -> models.CheckConstraint:
+    low, likely, high = (f"{prefix}{corner}" for corner in ("low", "likely", "high"))
+    return models.CheckConstraint(
+        name=name,
+        condition=models.Q(
+            (f"{low}__gte", 0),
+            (f"{likely}__gte", models.F(low)),
+            (f"{high}__gte", models.F(likely)),
+        ),
+        violation_error_message=gettext_lazy("Times must rise from low to likely to high."),
+    )

@@ -1,0 +1,80 @@
+"""An earlier timetable's decisions, applied to the situation as it is now."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from planner.planning.operations import Directive
+from planner.planning.situation import Situation
+from planner.planning.survey import Directives
+from planner.planning.timetable import TimedStep, Timetable
+from scheduling import Assignment, Job, Operation, Schedule
+
+TICK = 1e-7  # Far less than a second, but enough to order two steps that begin together.
+
+
+class _Slot(NamedTuple):
+    place: float
+    machine: str
+    assignment: Assignment
+
+
+def carry_over(earlier: Timetable, situation: Situation) -> Schedule:
+    """Keep machines, sequences and holds. Orders that `earlier` did not plan are left out.
+
+    Every step gets a place on one time line, later than the step before it in its route, and
+    queues are read off that line. So the result cannot deadlock, whatever has changed.
+    """
+    known = {step.key: (rank, step) for rank, step in enumerate(earlier.steps)}
+    shift = situation.context.clock.hours(earlier.clock.origin)
+    slots = [
+        slot
+        for job in situation.problem.jobs
+        if job.id in earlier.outcomes
+        for slot in _slots(job, situation, known, shift)
+    ]
+    queues = defaultdict(list)
+    for slot in sorted(slots):
+        queues[slot.machine].append(slot.assignment)
+    return Schedule({machine: tuple(queue) for machine, queue in queues.items()})
+
+
+def directives_in(timetable: Timetable) -> Directives:
+    """The pins and holds that the timetable was made under."""
+    return {
+        (step.order, step.number): Directive(
+            step.machine if step.pinned else None,
+            timetable.clock.moment(step.not_before) if step.not_before else None,
+        )
+        for step in timetable.steps
+        if step.pinned or step.not_before
+    }
+
+
+def _slots(
+    job: Job,
+    situation: Situation,
+    known: Mapping[tuple[str, int, int], tuple[int, TimedStep]],
+    shift: float,
+) -> Iterator[_Slot]:
+    place, ready, put_back = -float("inf"), job.release.likely, False
+    for index, facts in enumerate(situation.context.pending[job.id]):
+        operation = job.operations[index]
+        rank, step = known.get((job.id, facts.number, facts.attempt), (0, None))
+        planned = step.begins + shift if step else ready
+        # After a repeat or a new hold, the lot gives up its turn instead of idling the machines.
+        newly_held = operation.not_before > max(0.0, planned) + 1 / 60
+        put_back = put_back or step is None or newly_held
+        begins = max(planned, ready, operation.not_before) if put_back else planned
+        place = max(begins + rank * TICK / len(known), place + TICK)
+        _, first_attempt = known.get((job.id, facts.number, 1), (0, None))
+        machine = _machine(operation, step or first_attempt)
+        hold = max(0.0, step.hold + shift) if step and step.hold else 0.0
+        yield _Slot(place, machine, Assignment(job.id, index, hold))
+        ready = begins + operation.options[machine].likely + operation.wait_after
+
+
+def _machine(operation: Operation, earlier: TimedStep | None) -> str:
+    if earlier and earlier.machine in operation.options:
+        return earlier.machine
+    return min(operation.options, key=lambda machine: operation.options[machine].likely)

@@ -1,0 +1,212 @@
+"""The master data, read once in a fixed number of queries, and the times that follow from it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import NamedTuple
+
+from planner.models import (
+    Calendar,
+    Changeover,
+    ChangeoverMatrix,
+    Holiday,
+    Machine,
+    Maintenance,
+    Order,
+    Plant,
+    Product,
+    RouteStep,
+    StepMachine,
+    StepTimes,
+)
+from planner.planning import progress
+from planner.planning.progress import Span
+from planner.planning.working_time import WeeklyShift, WorkingTime
+from scheduling import Triangle
+
+NO_TIME = Triangle(0.0, 0.0, 0.0)
+# Orders with no shade form a family too, so that they never skip a changeover unnoticed.
+NO_SHADE = "–"
+
+
+class Pace(NamedTuple):
+    """How long one machine takes over one step."""
+
+    machine: Machine
+    per_load: Triangle
+    per_unit: Triangle
+
+    @classmethod
+    def of(cls, machine: Machine, times: StepTimes, factor: float) -> "Pace":
+        fixed = (times.fixed_low, times.fixed_likely, times.fixed_high)
+        rate = (times.rate_low, times.rate_likely, times.rate_high)
+        return cls(
+            machine,
+            Triangle(*(hours * factor for hours in fixed)),
+            Triangle(*(minutes * factor / 60 for minutes in rate)),
+        )
+
+    def hours(self, quantity: float, kg: float | None) -> Triangle | None:
+        """None if the machine works in loads and the lot's mass is unknown."""
+        loads, limit = 1, self.machine.max_load_kg
+        if limit is not None:
+            if kg is None:
+                return None
+            loads = max(1, math.ceil(min(kg / limit, 1e12) - 1e-9))
+        fixed, rate = self.per_load, self.per_unit
+        return Triangle(
+            loads * fixed[0] + quantity * rate[0],
+            loads * fixed[1] + quantity * rate[1],
+            loads * fixed[2] + quantity * rate[2],
+        )
+
+
+class Matrix(NamedTuple):
+    code: str
+    default: Triangle
+    entries: dict[tuple[str, str], Triangle]
+
+    def between(self, previous: str, following: str) -> Triangle:
+        return self.entries.get((previous, following), self.default)
+
+
+def mass_of(product: Product, quantity: float) -> float | None:
+    if product.unit == Product.Unit.KG:
+        return quantity
+    return quantity * product.kg_per_metre if product.kg_per_metre else None
+
+
+def family_of(order: Order, step: RouteStep) -> str:
+    return step.changeover_class or (order.shade.code if order.shade else NO_SHADE)
+
+
+class Catalog:
+    def __init__(self) -> None:
+        self.plant = Plant.load()
+        self._paces: dict[int, list[Pace]] = {}
+
+    @cached_property
+    def machines(self) -> dict[str, Machine]:
+        """By code, in the order of their work centers. Retired ones are included."""
+
+        def place(machine: Machine) -> tuple[float, str]:
+            centers = machine.work_centers.all()
+            first = min(((center.position, center.code) for center in centers), default=None)
+            return first or (math.inf, "")
+
+        machines = Machine.objects.prefetch_related("work_centers")
+        return {machine.code: machine for machine in sorted(machines, key=place)}
+
+    def route(self, product_id: int) -> list[RouteStep]:
+        return self._routes.get(product_id, [])
+
+    def paces(self, step: RouteStep) -> list[Pace]:
+        """The machines in service that may do the step."""
+        if step.pk not in self._paces:
+            serving = self._serving.get(step.work_center_id, [])
+            self._paces[step.pk] = [pace for m in serving if (pace := self._pace(step, m))]
+        return self._paces[step.pk]
+
+    def processing(
+        self, product: Product, quantity: float, step: RouteStep, machine: str
+    ) -> Triangle | None:
+        """None if that machine cannot do the step."""
+        pace = next((pace for pace in self.paces(step) if pace.machine.code == machine), None)
+        return pace.hours(quantity, mass_of(product, quantity)) if pace else None
+
+    def matrix(self, machine: Machine) -> Matrix | None:
+        return self._matrices.get(machine.changeover_matrix_id)
+
+    def changeover(self, machine: Machine, previous: str, following: str) -> Triangle:
+        matrix = self.matrix(machine)
+        return matrix.between(previous, following) if matrix and previous else NO_TIME
+
+    @cached_property
+    def last_families(self) -> dict[str, str]:
+        return progress.last_families()
+
+    @cached_property
+    def breakdowns(self) -> dict[str, list[Span]]:
+        return progress.breakdowns()
+
+    def working_time(self, machine: Machine, since: datetime) -> WorkingTime:
+        def still_relevant(spans: Iterable[Span]) -> tuple[Span, ...]:
+            return tuple(span for span in spans if span[1] > since)
+
+        stops = self._maintenance.get(machine.pk, []) + self.breakdowns.get(machine.code, [])
+        return WorkingTime(
+            self._shifts.get(machine.calendar_id),
+            still_relevant(self._holidays),
+            still_relevant(stops),
+        )
+
+    def _pace(self, step: RouteStep, machine: Machine) -> Pace | None:
+        exception = self._exceptions.get((step.pk, machine.pk))
+        if exception and exception.ruled_out:
+            return None
+        if exception and exception.has_times:
+            return Pace.of(machine, exception, 1.0)
+        return Pace.of(machine, step, machine.time_factor)
+
+    @cached_property
+    def _routes(self) -> dict[int, list[RouteStep]]:
+        routes = defaultdict(list)
+        for step in RouteStep.objects.select_related("work_center"):
+            routes[step.product_id].append(step)
+        return routes
+
+    @cached_property
+    def _exceptions(self) -> dict[tuple[int, int], StepMachine]:
+        return {(row.step_id, row.machine_id): row for row in StepMachine.objects.order_by()}
+
+    @cached_property
+    def _serving(self) -> dict[int, list[Machine]]:
+        serving = defaultdict(list)
+        for machine in self.machines.values():
+            for center in () if machine.retired else machine.work_centers.all():
+                serving[center.pk].append(machine)
+        return serving
+
+    @cached_property
+    def _matrices(self) -> dict[int | None, Matrix]:
+        matrices: dict[int | None, Matrix] = {
+            row.pk: Matrix(
+                row.code, Triangle(row.default_low, row.default_likely, row.default_high), {}
+            )
+            for row in ChangeoverMatrix.objects.all()
+        }
+        entries = Changeover.objects.filter(matrix__in=matrices).order_by()
+        for matrix_id, previous, following, low, likely, high in entries.values_list(
+            "matrix_id", "previous", "following", "low", "likely", "high"
+        ):
+            matrices[matrix_id].entries[previous, following] = Triangle(low, likely, high)
+        return matrices
+
+    @cached_property
+    def _shifts(self) -> dict[int | None, tuple[WeeklyShift, ...]]:
+        return {
+            calendar.pk: tuple(
+                WeeklyShift(shift.weekday, shift.starts, shift.ends)
+                for shift in calendar.shifts.all()
+            )
+            for calendar in Calendar.objects.prefetch_related("shifts")
+        }
+
+    @cached_property
+    def _holidays(self) -> list[Span]:
+        def midnight(day: date) -> datetime:
+            return datetime.combine(day, time(), self.plant.zone)
+
+        days = Holiday.objects.values_list("day", flat=True)
+        return [(midnight(day), midnight(day + timedelta(days=1))) for day in days]
+
+    @cached_property
+    def _maintenance(self) -> dict[int, list[Span]]:
+        spans = defaultdict(list)
+        for machine_id, start, end in Maintenance.objects.values_list(
+            "machine_id", "starts_at", "ends_at"
+        ):
+            spans[machine_id].append((start, end))
+        return spans

@@ -1,0 +1,119 @@
+"""One step of one order as an operation of the engine, or the reason why it cannot be one."""
+
+import math
+from collections.abc import Collection
+from datetime import datetime
+from typing import NamedTuple
+
+from planner.models import Machine, Order, RouteStep
+from planner.planning.catalog import Catalog, family_of, mass_of
+from planner.planning.clock import Clock
+from planner.planning.notices import Notice
+from scheduling import Operation, Triangle
+
+YEAR = 366 * 24
+
+
+class Directive(NamedTuple):
+    """What a planner has fixed for a step."""
+
+    machine: str | None = None
+    hold_until: datetime | None = None
+
+
+class Unplannable(Exception):
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice.kind)
+        self.notice = notice
+
+
+def step_title(number: int, name: str) -> str:
+    return f"{number} {name}"
+
+
+class OperationMaker:
+    """`families` are all that a machine may have to change over from."""
+
+    def __init__(self, catalog: Catalog, clock: Clock, families: Collection[str]) -> None:
+        self.catalog, self.clock, self.families = catalog, clock, families
+        self.notices: list[Notice] = []
+        self._longest_runs = {
+            code: self._longest_run(machine) for code, machine in catalog.machines.items()
+        }
+        self._worst_changeovers: dict[tuple[int | None, str], float] = {}
+
+    def make(self, order: Order, step: RouteStep, directive: Directive | None) -> Operation:
+        family = family_of(order, step)
+        options = self._options(order, step, family)
+        if directive is None:
+            return Operation(options, family, wait_after=step.rest_hours)
+        if directive.machine in options:
+            options = {directive.machine: options[directive.machine]}
+        elif directive.machine:
+            self.notices.append(self._lost_pin(order, step, directive.machine))
+        hold = max(0.0, self.clock.hours(directive.hold_until)) if directive.hold_until else 0.0
+        return Operation(options, family, not_before=hold, wait_after=step.rest_hours)
+
+    def _options(self, order: Order, step: RouteStep, family: str) -> dict[str, Triangle]:
+        options, unfit = {}, []
+        quantity, kg = order.quantity, mass_of(order.product, order.quantity)
+        for pace in self.catalog.paces(step):
+            hours = pace.hours(quantity, kg)
+            if hours and self._fits(pace.machine, hours, family):
+                options[pace.machine.code] = hours
+            else:
+                unfit.append((pace.machine, hours))
+        if not options:
+            raise Unplannable(self._obstacle(order, step, family, unfit))
+        return options
+
+    def _fits(self, machine: Machine, hours: Triangle, family: str) -> bool:
+        longest = self._longest_runs[machine.code]
+        if hours.high > YEAR:
+            return False
+        return longest == math.inf or self._hours_needed(machine, hours, family) <= longest + 1e-9
+
+    def _hours_needed(self, machine: Machine, hours: Triangle, family: str) -> float:
+        """At worst. A step that fits only on a good day is put off for ever on a bad one."""
+        key = (machine.changeover_matrix_id, family)
+        if key not in self._worst_changeovers:
+            self._worst_changeovers[key] = max(
+                self.catalog.changeover(machine, previous, family).high
+                for previous in self.families
+            )
+        return hours.high + self._worst_changeovers[key]
+
+    def _longest_run(self, machine: Machine) -> float:
+        stretch = self.catalog.working_time(machine, self.clock.origin).longest_stretch()
+        return math.inf if machine.may_pause and stretch > 0 else stretch
+
+    def _obstacle(
+        self,
+        order: Order,
+        step: RouteStep,
+        family: str,
+        unfit: list[tuple[Machine, Triangle | None]],
+    ) -> Notice:
+        facts = _facts(order, step) | {"product": order.product.code}
+        if not unfit:
+            return Notice("no_machine", facts, True, ("product", order.product.code))
+        machine, hours = max(unfit, key=lambda pair: self._longest_runs[pair[0].code])
+        if hours is None:
+            return Notice("no_mass", facts, True, ("product", order.product.code))
+        if hours.high > YEAR:
+            return Notice("too_long", facts, True, ("order", order.reference))
+        longest = self._longest_runs[machine.code]
+        needed = self._hours_needed(machine, hours, family)
+        facts |= {"machine": machine.code, "longest": longest, "hours": needed}
+        kind = "no_stretch" if longest else "no_shifts"
+        return Notice(kind, facts, True, ("machine", machine.code))
+
+    def _lost_pin(self, order: Order, step: RouteStep, machine: str) -> Notice:
+        retired = machine in self.catalog.machines and self.catalog.machines[machine].retired
+        kind = "pin_retired" if retired else "pin_unfit"
+        facts = _facts(order, step) | {"machine": machine}
+        return Notice(kind, facts, fix=("order", order.reference))
+
+
+def _facts(order: Order, step: RouteStep) -> dict[str, str | float]:
+    return {"order": order.reference, "step": step_title(step.number, step.label)}

@@ -1,0 +1,129 @@
+"""Starting, stopping and cancelling runs."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from importlib.util import find_spec
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from planner import limits, writing
+from planner.access import Actor
+from planner.errors import Conflict
+from planner.models import UNFINISHED, Method, Plant, Role, Run, RunFiles, Share, Status
+from planner.planning import storage
+from planner.planning.forecast import continuing, published_timetable
+from planner.planning.situation import Situation
+from planner.planning.survey import survey
+from planner.runs import dispatch, results
+from planner.runs.presence import live_workers
+from planner.runs.request import RunRequest
+from scheduling import METHODS, schedule_to_dict
+
+
+def start_run(actor: Actor, request: RunRequest | None = None) -> Run:
+    """Freeze the open orders as a problem and queue it. The result is a draft."""
+    return _start(actor, [request or RunRequest()], None)[0]
+
+
+def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Run]:
+    """One run of every method on one problem, each from scratch and on one worker.
+
+    `seconds` applies to the search and the exact model; the paper's methods use its counts.
+    """
+    asked = request or RunRequest()
+    methods = [method for method in METHODS if method != Method.EXACT or find_spec("ortools")]
+    timed = (Method.SEARCH, Method.EXACT)
+    requests = [
+        replace(asked, method=method, workers=1, seconds=asked.seconds if method in timed else None)
+        for method in methods
+    ]
+    return _start(actor, requests, uuid.uuid4())
+
+
+def stop_run(actor: Actor, run: Run) -> None:
+    """Stop and keep the best so far. A run that has found nothing yet ends as cancelled."""
+    actor.require(Role.PLANNER)
+    with writing.exclusive():
+        Run.objects.filter(pk=run.pk, status__in=UNFINISHED).update(stop_requested=True)
+        run.shares.filter(status=Status.QUEUED).update(status=Status.CANCELLED)
+    results.conclude(run.pk)
+    run.refresh_from_db()
+
+
+def cancel_run(actor: Actor, run: Run) -> None:
+    """Stop and keep nothing."""
+    actor.require(Role.PLANNER)
+    with writing.exclusive():
+        run.refresh_from_db()
+        if run.status in (Status.DONE, Status.FAILED):
+            raise Conflict(_("This run has ended already."))
+        if run.status != Status.CANCELLED:
+            results.end(run, Status.CANCELLED)
+
+
+def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID | None) -> list[Run]:
+    actor.require(Role.PLANNER)
+    for request in requests:
+        request.validate()
+    _require_room(len(requests))
+    situation, published = continuing(survey(), published_timetable())
+    steps = _checked_size(situation)
+    files = storage.situation_files(situation)
+    if published.machines and comparison is None and requests[0].method == Method.SEARCH:
+        files["start_from"] = storage.encode(schedule_to_dict(published, 0.0))
+    with writing.exclusive():
+        _require_room(len(requests))
+        runs = [_queue(actor, request, steps, files, comparison) for request in requests]
+        transaction.on_commit(lambda: dispatch.send_soon(Share.objects.filter(run__in=runs)))
+    return runs
+
+
+def _queue(
+    actor: Actor,
+    request: RunRequest,
+    steps: int,
+    files: dict[str, str],
+    comparison: uuid.UUID | None,
+) -> Run:
+    plant = Plant.load()
+    workers = request.workers or 1
+    if request.workers is None and request.method == Method.SEARCH:
+        workers = min(max(1, live_workers()), limits.MAX_RUN_SHARES)
+    settings = asdict(replace(request, seconds=request.seconds_for(steps), workers=workers)) | {
+        "safety_margin": plant.safety_margin_hours,
+        "min_gain_percent": plant.min_gain_percent,
+    }
+    del settings["method"]
+    run = Run.objects.create(
+        method=request.method,
+        settings=settings,
+        comparison=comparison,
+        created_by=actor.name,
+    )
+    RunFiles.objects.create(run=run, **files)
+    Share.objects.bulk_create(Share(run=run, seed=request.seed + n) for n in range(workers))
+    return run
+
+
+def _require_room(runs: int) -> None:
+    if Run.objects.filter(status__in=UNFINISHED).count() + runs > limits.MAX_WAITING_RUNS:
+        raise Conflict(
+            _("At most %(most)d runs can wait at once. Let one end, or cancel it.")
+            % {"most": limits.MAX_WAITING_RUNS}
+        )
+
+
+def _checked_size(situation: Situation) -> int:
+    context = situation.context
+    if not context.pending:
+        reasons = [notice.text for notice in context.notices if notice.blocking]
+        raise Conflict(" ".join(reasons[:5]) or _("There is no open order to plan."))
+    steps = sum(len(job.operations) for job in situation.problem.jobs)
+    if steps > limits.MAX_RUN_STEPS:
+        raise Conflict(
+            _("The open orders have %(steps)d steps, and a run takes at most %(most)d.")
+            % {"steps": steps, "most": limits.MAX_RUN_STEPS}
+        )
+    return steps

@@ -1,0 +1,39 @@
+"""Whether anybody is there to do the work, and why a run is waiting."""
+
+from datetime import timedelta
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from planner.models import UNFINISHED, Run, Status, Worker
+
+SILENCE = timedelta(seconds=20)  # After this long, a worker counts as lost.
+
+
+def announce(worker: str) -> None:
+    now = timezone.now()
+    Worker.objects.update_or_create(name=worker, defaults={"seen_at": now})
+    Worker.objects.filter(seen_at__lt=now - timedelta(days=1)).delete()
+
+
+def live_workers() -> int:
+    return Worker.objects.filter(seen_at__gte=timezone.now() - SILENCE).count()
+
+
+def waiting_reason(run: Run) -> str:
+    """A sentence for the planner; blank while the run is making progress or has ended."""
+    if run.is_finished:
+        return ""
+    if not live_workers():
+        return _("No worker is running. The run is saved, and starts as soon as one is.")
+    if run.status == Status.RUNNING:
+        searching = run.shares.exclude(curve=[]).exists()
+        return "" if searching else _("Getting ready. The first run after an install takes longer.")
+    shares = list(run.shares.filter(status=Status.QUEUED))
+    if any(share.sent_at is None for share in shares):
+        return _("The queue cannot be reached. The run is saved, and starts when it is back.")
+    if any(share.attempts for share in shares):
+        return _("Its worker was lost. The run starts again on the next one that is free.")
+    if Run.objects.filter(status__in=UNFINISHED, id__lt=run.pk).exists():
+        return _("Waiting for earlier runs to end.")
+    return _("Waiting for a worker to take it up.")

@@ -1,0 +1,148 @@
+"""What a worker does with one share of a run."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import TypeVar
+
+from django.db import InterfaceError, OperationalError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from planner import writing
+from planner.models import Run, Share, Status
+from planner.planning import storage
+from planner.runs import results, solving
+from scheduling import Progress, UnsupportedProblem
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+BEAT_SECONDS = 0.5
+OUTAGE_SECONDS = 120  # How long a finished result waits for the database to come back.
+CURVE_POINTS = 200
+
+
+def work_on(share_id: int, worker: str) -> None:
+    """Does nothing unless the share is still queued, so a repeated message is harmless."""
+    share = _patiently(lambda: _claim(share_id, worker))
+    if share is None:
+        return
+    run = share.run
+    logger.info("%s: %s starts with seed %d", run, run.method, share.seed)
+    attempt = _Attempt(share)
+    try:
+        found = attempt.solve()
+    except UnsupportedProblem:
+        _patiently(partial(attempt.fail, Run.Failure.UNSUPPORTED, str(reason)))
+    except Exception:
+        logger.exception("%s: planning failed", run)
+        _patiently(lambda: attempt.fail(Run.Failure.ERROR))
+    else:
+        _patiently(lambda: attempt.succeed(found))
+    _patiently(lambda: results.conclude(run.pk))
+
+
+def _claim(share_id: int, worker: str) -> Share | None:
+    queued, now = Share.objects.filter(pk=share_id, status=Status.QUEUED), timezone.now()
+    with writing.exclusive():
+        if not queued.update(
+            status=Status.RUNNING, attempts=F("attempts") + 1, worker=worker, heartbeat_at=now
+        ):
+            return None
+        share = Share.objects.select_related("run").get(pk=share_id)
+        Run.objects.filter(pk=share.run_id).update(status=Status.RUNNING, updated_at=now)
+    return share
+
+
+class _Attempt:
+    """Solves in a second thread, so that the heart beats while kernels compile or run."""
+
+    def __init__(self, share: Share) -> None:
+        self.share = share
+        self.stop = threading.Event()
+        self.curve: list[tuple[float, float]] = []
+        self.fraction = 0.0
+
+    def solve(self) -> results.Found:
+        share = self.share
+        problem = _patiently(lambda: storage.read(share.run, "problem"))
+        start_from = _patiently(lambda: storage.read(share.run, "start_from"))
+        outcome = _in_background(
+            lambda: solving.solve_share(share, problem, start_from, self._note, self.stop.is_set)
+        )
+        try:
+            while not wait([outcome], BEAT_SECONDS).done:
+                self._beat()
+        finally:
+            self.stop.set()
+        return outcome.result()
+
+    def succeed(self, found: results.Found) -> None:
+        self._row().update(
+            status=Status.DONE,
+            fraction=1.0,
+            curve=[*self.curve, (round(found.seconds, 2), found.penalty)],
+            penalty=found.penalty,
+            result=storage.encode(found),
+        )
+
+    def fail(self, failure: str, detail: str = "") -> None:
+        with writing.exclusive():
+            if self._row().update(status=Status.FAILED):
+                Run.objects.filter(pk=self.share.run_id).update(
+                    failure=failure, failure_detail=detail
+                )
+
+    def _row(self) -> QuerySet[Share]:
+        """Empty once the share is cancelled, or was given to another worker."""
+        share = self.share
+        return Share.objects.filter(pk=share.pk, status=Status.RUNNING, attempts=share.attempts)
+
+    def _note(self, progress: Progress) -> None:
+        self.fraction = progress.fraction
+        if math.isfinite(progress.penalty) and (
+            not self.curve or progress.penalty < self.curve[-1][1]
+        ):
+            kept = self.curve[::2] if len(self.curve) >= CURVE_POINTS else self.curve
+            self.curve = [*kept, (round(progress.seconds, 2), progress.penalty)]
+
+    def _beat(self) -> None:
+        try:
+            ours = self._row().update(
+                heartbeat_at=timezone.now(), fraction=self.fraction, curve=self.curve
+            )
+            if not ours or Run.objects.filter(pk=self.share.run_id, stop_requested=True).exists():
+                self.stop.set()
+        except (OperationalError, InterfaceError) as error:
+            logger.warning("%s: no database, searching on: %s", self.share.run, error)
+            connection.close()
+
+
+def _in_background(work: Callable[[], T]) -> Future[T]:
+    """A daemon thread, unlike an executor's, lets the process exit in mid-run."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="solver", daemon=True).start()
+    return outcome
+
+
+def _patiently(query: Callable[[], T]) -> T:
+    deadline = time.monotonic() + OUTAGE_SECONDS
+    while True:
+        try:
+            return query()
+        except (OperationalError, InterfaceError):
+            if time.monotonic() > deadline:
+                raise
+            connection.close()
+            time.sleep(1)

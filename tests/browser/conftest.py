@@ -1,0 +1,78 @@
+"""Real Chromium against a live server with an embedded Celery worker."""
+
+import os
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+from celery.contrib.testing.worker import start_worker
+from playwright.sync_api import expect, sync_playwright
+
+import scheduling
+from planner.celery import app
+from planner.runs import presence
+from tests.conftest import PASSWORD
+
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+QUIET_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+expect.set_options(timeout=30_000)
+
+
+def find_chromium():
+    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := find_chromium()):
+        pytest.skip("needs Chromium on PATH, or its path in CHROMIUM")
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        # Playwright keeps an event loop in this thread, which Django would take for async code.
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET_FLAGS)
+
+
+@pytest.fixture
+def open_page(browser, live_server, cast):
+    """`open_page("planner")` is a signed-in page; other options go to the browser context.
+
+    The test fails on any console error, and on any request to another host.
+    """
+    faults, contexts = [], []
+
+    def check_host(request):
+        if urlsplit(request.url).scheme in ("http", "https") and not request.url.startswith(
+            live_server.url
+        ):
+            faults.append(f"request to {request.url}")
+
+    def open_(role=None, **options):
+        options = {"timezone_id": "Pacific/Auckland", "locale": "en-GB", **options}
+        contexts.append(browser.new_context(base_url=live_server.url, **options))
+        page = contexts[-1].new_page()
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", check_host)
+        if role:
+            page.goto("/sign-in/?next=/account/")
+            page.fill("[name=username]", role)
+            page.fill("[name=password]", PASSWORD)
+            page.keyboard.press("Enter")
+            page.wait_for_url("**/account/")
+        return page
+
+    open_.faults = faults
+    yield open_
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+@pytest.fixture
+def worker(transactional_db, monkeypatch):
+    scheduling.warm_up()
+    # Its sweeper would outlive the test and its database.
+    monkeypatch.setattr("planner.runs.sweeping.keep_watch", lambda *args: None)
+    presence.announce("test")
+    with start_worker(app, perform_ping_check=False, shutdown_timeout=60):
+        yield

@@ -1,0 +1,123 @@
+"""Small plants, built through the product's own actions."""
+
+from datetime import datetime, time, timedelta
+
+from django.utils import timezone
+
+from planner import master_data, models, orders, publishing
+from planner.access import Actor
+from planner.planning.storage import timetable_of
+from planner.runs.control import start_run
+from planner.runs.request import RunRequest
+from planner.runs.working import work_on
+
+PLANNER = Actor("planner", "planner")
+SUPERVISOR = Actor("supervisor", "supervisor")
+CORNERS = ("low", "likely", "high")
+
+
+def triangle(hours, prefix=""):
+    values = hours if isinstance(hours, tuple) else (hours,) * 3
+    return {prefix + corner: value for corner, value in zip(CORNERS, values, strict=True)}
+
+
+def local(text):
+    """A plant-local moment from text such as "2027-03-01 09:00"."""
+    return datetime.fromisoformat(text).replace(tzinfo=models.Plant.load().zone)
+
+
+def edit(record, **fields):
+    for name, value in fields.items():
+        setattr(record, name, value)
+    if isinstance(record, models.Order):
+        orders.save(PLANNER, record)
+    else:
+        master_data.save(PLANNER, record)
+    return record
+
+
+def configure(**settings):
+    return edit(models.Plant.load(), **settings)
+
+
+def work_center(code):
+    return models.WorkCenter.objects.filter(code=code).first() or edit(models.WorkCenter(code=code))
+
+
+def shade(code):
+    return models.Shade.objects.filter(code=code).first() or edit(models.Shade(code=code))
+
+
+def calendar(code, *hours, days=range(5)):
+    """`hours` are such as "09:00-13:00"; Monday to Friday by default."""
+    spans = [tuple(map(time.fromisoformat, span.split("-"))) for span in hours]
+    shifts = [models.Shift(weekday=d, starts=a, ends=b) for d in days for a, b in spans]
+    record = models.Calendar(code=code)
+    master_data.save_calendar(PLANNER, record, shifts)
+    return record
+
+
+def matrix(code, default=1, entries=None):
+    """`entries` map (from, to) to hours."""
+    record = models.ChangeoverMatrix(code=code, **triangle(default, "default_"))
+    rows = [
+        models.Changeover(previous=a, following=b, **triangle(hours))
+        for (a, b), hours in (entries or {}).items()
+    ]
+    master_data.save_matrix(PLANNER, record, rows)
+    return record
+
+
+def machine(code, *centers, **fields):
+    """By default it serves the work center named by its code up to the dash."""
+    record = models.Machine(code=code, **fields)
+    served = [work_center(center) for center in centers or [code.split("-")[0]]]
+    master_data.save_machine(PLANNER, record, served)
+    return record
+
+
+def step(center, hours=0, rate=0, exceptions=(), **fields):
+    times = triangle(hours, "fixed_") | triangle(rate, "rate_")
+    row = models.RouteStep(work_center=work_center(center), **times, **fields)
+    return master_data.Step(row, exceptions)
+
+
+def product(code, *route, **fields):
+    """Steps are numbered 10, 20, 30."""
+    for place, (row, _exceptions) in enumerate(route, start=1):
+        row.number = row.number or 10 * place
+    record = models.Product(code=code, **fields)
+    master_data.save_product(PLANNER, record, route)
+    return record
+
+
+def order(reference, product, due_in=0, quantity=100, **fields):
+    """Due in `due_in` hours. The default, now, makes every method start it at once."""
+    fields.setdefault("due_until", timezone.now() + timedelta(hours=due_in))
+    return edit(models.Order(reference=reference, product=product, quantity=quantity, **fields))
+
+
+def work_off(run):
+    """Do a worker's job in this thread."""
+    for share in run.shares.all():
+        work_on(share.pk, "test")
+    run.refresh_from_db()
+    return run
+
+
+def plan(method="edd", **options):
+    if method == "search":
+        options.setdefault("iterations", 20_000)
+    run = work_off(start_run(PLANNER, RunRequest(method, **options)))
+    assert run.status == "done", run.message
+    return run
+
+
+def planned(method="edd", **options):
+    return timetable_of(plan(method, **options))
+
+
+def publish(method="edd", **options):
+    run = plan(method, **options)
+    publishing.publish(PLANNER, run)
+    return run
