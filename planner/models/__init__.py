@@ -1,8 +1,9 @@
 from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, Holiday, Maintenance, Shift
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade
+from planner.models.exchange import ColumnMapping, IdempotencyKey, StagedImport
 from planner.models.machines import Machine, WorkCenter
-from planner.models.orders import ColumnMapping, Order, Pin
+from planner.models.orders import Order, Pin
 from planner.models.people import ApiToken, Change, Credential, Role, User, WallLink
 from planner.models.plant import Plant, Revision
 from planner.models.products import Product, RouteStep, StepMachine, StepTimes
@@ -19,9 +20,41 @@ from planner.models.runs import (
 )
 
 __all__ = [
-    "UNFINISHED", "ApiToken", "Calendar", "Change", "Changeover", "ChangeoverMatrix", "CodedRecord",
-    "ColumnMapping", "Credential", "Holiday", "Machine", "Maintenance", "Method", "Order", "Pin",
-    "Plant", "Product", "Publication", "Record", "Report", "Revision", "Role", "RouteStep", "Run",
-    "RunFiles", "Shade", "Share", "Shift", "Status", "StepMachine", "StepTimes", "User", "WallLink",
-    "WorkCenter", "Worker",
-]  # fmt: skip
+    "UNFINISHED",
+    "ApiToken",
+    "Calendar",
+    "Change",
+    "Changeover",
+    "ChangeoverMatrix",
+    "CodedRecord",
+    "ColumnMapping",
+    "Credential",
+    "Holiday",
+    "IdempotencyKey",
+    "Machine",
+    "Maintenance",
+    "Method",
+    "Order",
+    "Pin",
+    "Plant",
+    "Product",
+    "Publication",
+    "Record",
+    "Report",
+    "Revision",
+    "Role",
+    "RouteStep",
+    "Run",
+    "RunFiles",
+    "Shade",
+    "Share",
+    "Shift",
+    "StagedImport",
+    "Status",
+    "StepMachine",
+    "StepTimes",
+    "User",
+    "WallLink",
+    "WorkCenter",
+    "Worker",
+]

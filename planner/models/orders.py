@@ -76,10 +76,3 @@ class Pin(models.Model):
         constraints = [
             models.UniqueConstraint(name="one_pin_per_step", fields=["order", "step_number"])
         ]
-
-
-class ColumnMapping(models.Model):
-    """What a planner said an unknown header in an order file means."""
-
-    header = models.CharField(max_length=200, unique=True)
-    field = models.CharField(max_length=32, blank=True)  # Blank: ignore the column.

@@ -1,0 +1,41 @@
+"""What Tenter remembers about files and requests from outside."""
+
+import uuid
+
+from django.db import models
+from django.utils import timezone
+
+from planner.models.people import ApiToken
+
+
+class ColumnMapping(models.Model):
+    """What a planner said an unknown header in an order file means."""
+
+    header = models.CharField(max_length=200, unique=True)
+    field = models.CharField(max_length=32, blank=True)  # Blank: ignore the column.
+
+
+class StagedImport(models.Model):
+    """An upload between its preview and its import."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    kind = models.CharField(max_length=16)
+    name = models.CharField(max_length=255, blank=True)
+    content = models.BinaryField()
+    options = models.JSONField(default=dict)
+    created_at = models.DateTimeField(default=timezone.now)
+    created_by = models.CharField(max_length=150)
+
+
+class IdempotencyKey(models.Model):
+    """The answer to a POST, kept so that a retry gets it again and does nothing."""
+
+    token = models.ForeignKey(ApiToken, models.CASCADE)
+    key = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64)
+    status = models.PositiveSmallIntegerField()
+    body = models.TextField()
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_answer_per_key", fields=["token", "key"])]

@@ -1,0 +1,1 @@
+"""Serving, backing up and looking after an installation."""
