@@ -9,14 +9,16 @@ from concurrent.futures import Future, wait
 from functools import partial
 from typing import TypeVar
 
-from django.db import InterfaceError, OperationalError, connection
+from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from planner import writing
 from planner.models import Run, Share, Status
+from planner.operations.availability import OUTAGE
+from planner.operations.background import in_thread
 from planner.planning import storage
-from planner.runs import results, solving
+from planner.runs import results, solving, sweeping
 from scheduling import Progress, UnsupportedProblem
 
 logger = logging.getLogger(__name__)
@@ -26,18 +28,30 @@ OUTAGE_SECONDS = 120  # How long a finished result waits for the database to com
 CURVE_POINTS = 200
 
 
-def work_on(share_id: int, worker: str) -> None:
-    """Does nothing unless the share is still queued, so a repeated message is harmless."""
-    share = _patiently(lambda: _claim(share_id, worker))
+class _WorkerLeaves(Exception):
+    pass
+
+
+def work_on(share_id: int, worker: str, leaving: threading.Event | None = None) -> None:
+    """Does nothing unless the share is still queued, so a repeated message is harmless.
+
+    Once `leaving` is set, the share goes back to the queue for another worker.
+    """
+    leaving = leaving or threading.Event()
+    share = None if leaving.is_set() else _patiently(lambda: _claim(share_id, worker))
     if share is None:
         return
     run = share.run
-    logger.info("%s: %s starts with seed %d", run, run.method, share.seed)
+    logger.info("%s: %s starts with seed %d on %s", run, run.method, share.seed, worker)
     attempt = _Attempt(share)
     try:
-        found = attempt.solve()
-    except UnsupportedProblem:
+        found = attempt.solve(leaving)
+    except _WorkerLeaves:
+        attempt.hand_back()
+    except UnsupportedProblem as reason:
         _patiently(partial(attempt.fail, Run.Failure.UNSUPPORTED, str(reason)))
+    except OUTAGE:
+        raise  # No fault of the run: the sweep gives it to a worker once the database is back.
     except Exception:
         logger.exception("%s: planning failed", run)
         _patiently(lambda: attempt.fail(Run.Failure.ERROR))
@@ -67,7 +81,7 @@ class _Attempt:
         self.curve: list[tuple[float, float]] = []
         self.fraction = 0.0
 
-    def solve(self) -> results.Found:
+    def solve(self, leaving: threading.Event) -> results.Found:
         share = self.share
         problem = _patiently(lambda: storage.read(share.run, "problem"))
         start_from = _patiently(lambda: storage.read(share.run, "start_from"))
@@ -77,6 +91,8 @@ class _Attempt:
         try:
             while not wait([outcome], BEAT_SECONDS).done:
                 self._beat()
+                if leaving.is_set() and not self.stop.is_set():
+                    raise _WorkerLeaves
         finally:
             self.stop.set()
         return outcome.result()
@@ -97,10 +113,19 @@ class _Attempt:
                     failure=failure, failure_detail=detail
                 )
 
+    def hand_back(self) -> None:
+        with writing.exclusive():
+            for share in self._row():
+                share.attempts -= 1  # An orderly stop is no crash.
+                sweeping.requeue(share)
+        logger.info("%s: handed back, as its worker is stopping", self.share.run)
+
     def _row(self) -> QuerySet[Share]:
         """Empty once the share is cancelled, or was given to another worker."""
         share = self.share
-        return Share.objects.filter(pk=share.pk, status=Status.RUNNING, attempts=share.attempts)
+        return Share.objects.filter(
+            pk=share.pk, status=Status.RUNNING, worker=share.worker, attempts=share.attempts
+        )
 
     def _note(self, progress: Progress) -> None:
         self.fraction = progress.fraction
@@ -117,7 +142,7 @@ class _Attempt:
             )
             if not ours or Run.objects.filter(pk=self.share.run_id, stop_requested=True).exists():
                 self.stop.set()
-        except (OperationalError, InterfaceError) as error:
+        except OUTAGE as error:
             logger.warning("%s: no database, searching on: %s", self.share.run, error)
             connection.close()
 
@@ -132,7 +157,7 @@ def _in_background(work: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             outcome.set_exception(error)
 
-    threading.Thread(target=run, name="solver", daemon=True).start()
+    in_thread("solver", run)
     return outcome
 
 
@@ -141,7 +166,7 @@ def _patiently(query: Callable[[], T]) -> T:
     while True:
         try:
             return query()
-        except (OperationalError, InterfaceError):
+        except OUTAGE:
             if time.monotonic() > deadline:
                 raise
             connection.close()
