@@ -121,3 +121,18 @@ def publish(method="edd", **options):
     run = plan(method, **options)
     publishing.publish(PLANNER, run)
     return run
+
+
+def find(timetable, reference, number=10, attempt=1):
+    (found,) = [step for step in timetable.steps if step.key == (reference, number, attempt)]
+    return found
+
+
+def span(timetable, reference, number=10, attempt=1):
+    """A step's likely beginning and end in plant time, such as ("Mon 09:00", "Mon 16:00")."""
+    step = find(timetable, reference, number, attempt)
+    return tuple(f"{timetable.clock.moment(h):%a %H:%M}" for h in (step.begins, step.end.likely))
+
+
+def queue(timetable, machine):
+    return [step.order for step in timetable.queue(machine)]

@@ -34,7 +34,7 @@ from planner.runs.results import record_result
 from scheduling import solve
 
 DEMO = Actor("demo", Role.PLANNER)
-HOURS_UNDER_WAY = 14
+HOURS_UNDER_WAY = 6  # Less than any route takes, so every order is still open.
 ORDERS_A_DAY = 9
 
 
@@ -44,7 +44,7 @@ def load_demo(order_count: int = 30) -> bool:
         if Plant.load().is_demo:
             return False
         entered = (WorkCenter, Machine, Shade, ChangeoverMatrix, Calendar, Holiday, Product, Order)
-        if Plant.load().version or any(model.objects.exists() for model in entered):
+        if any(model.objects.exists() for model in entered):
             raise Conflict(_("This installation holds real data, so the demo was not loaded."))
         build_plant(DEMO)
         began = timezone.now().replace(minute=0, second=0, microsecond=0)
@@ -63,7 +63,7 @@ def _orders(count: int, began: datetime) -> list[Order]:
     def order(index: int) -> Order:
         product = chance.choice(products)
         kg = chance.randrange(250, 1300, 10)
-        due = today + timedelta(hours=30 + 24 * index / ORDERS_A_DAY + chance.uniform(0, 20))
+        due = today + timedelta(hours=34 + 24 * index / ORDERS_A_DAY + chance.uniform(0, 20))
         return Order(
             reference=f"D-{1001 + index}",
             product=product,

@@ -1,5 +1,7 @@
+from typing import Any, ClassVar
+
 from django.conf import settings
-from django.contrib.auth.models import AbstractUser
+from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -17,9 +19,19 @@ class Role(models.TextChoices):
     ADMIN = "admin", _("Admin")
 
 
+class Users(UserManager["User"]):
+    use_in_migrations = False
+
+    def create_superuser(self, *args: Any, **fields: Any) -> "User":
+        """Roles alone give rights here, so `createsuperuser` must make an admin."""
+        return super().create_superuser(*args, **{"role": Role.ADMIN, **fields})
+
+
 class User(AbstractUser):
     role = models.CharField(_("role"), max_length=10, choices=Role, default=Role.VIEWER)
     language = models.CharField(_("language"), max_length=8, blank=True, choices=settings.LANGUAGES)
+
+    objects: ClassVar[Users] = Users()
 
 
 class Credential(models.Model):

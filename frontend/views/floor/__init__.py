@@ -1,0 +1,1 @@
+"""The shop floor: what runs, what comes next, and reporting on it."""

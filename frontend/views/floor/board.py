@@ -1,0 +1,84 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import urlencode
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from frontend.access import WALL_LINK_KEY, requires
+from frontend.views.floor.stations import stations
+from planner import credentials, limits
+from planner.access import Actor
+from planner.models import Report, Role, WallLink, WorkCenter
+from planner.planning.forecast import forecast
+
+BREAKDOWN_HOURS = (0.5, 1, 2, 4, 8, 24)
+DISPATCH_HOURS = (8, 24, 72, 168)
+RECENT_REPORTS = 10
+WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
+
+
+@never_cache
+@require_safe
+@requires(Role.VIEWER, wall=True)
+def board(request: HttpRequest, actor: Actor) -> HttpResponse:
+    part = "board" if request.headers.get("HX-Request") else "page"
+    return render(request, f"frontend/floor/{part}.html", board_context(request, actor))
+
+
+def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
+    context = _place(request)
+    center, timetable = context["center"], context["timetable"]
+    wall = "wall" in request.GET or not request.user.is_authenticated
+    reports = Report.objects.select_related("machine", "order").order_by("-id")
+    if center:
+        reports = reports.filter(machine__work_centers=center)
+    depth = 4 if center else 1 if wall else 2
+    return context | {
+        "wall": wall,
+        "may_report": actor.can(Role.SUPERVISOR) and not wall,
+        "stations": stations(timetable, center, steps=depth) if timetable else [],
+        "reports": [] if wall else reports[:RECENT_REPORTS],
+        "breakdown_hours": BREAKDOWN_HOURS,
+    }
+
+
+@require_safe
+@requires(Role.VIEWER, wall=True)
+def dispatch_list(request: HttpRequest, actor: Actor) -> HttpResponse:
+    context = _place(request)
+    hours = next((h for h in DISPATCH_HOURS if str(h) == request.GET.get("hours")), 24)
+    if timetable := context["timetable"]:
+        every = limits.MAX_RUN_STEPS
+        context["stations"] = stations(timetable, context["center"], steps=every, hours=hours)
+    context |= {"hours": hours, "choices": DISPATCH_HOURS}
+    return render(request, "frontend/floor/dispatch.html", context)
+
+
+@never_cache
+@require_safe
+def wall(request: HttpRequest, secret: str) -> HttpResponse:
+    """Signs a screen in, and moves on so that the secret does not stay in the address bar."""
+    link = credentials.find_valid(WallLink, secret)
+    if link is None:
+        return render(request, "frontend/floor/link_invalid.html", status=404)
+    request.session.cycle_key()
+    request.session[WALL_LINK_KEY] = link.digest
+    if not request.user.is_authenticated:
+        request.session.set_expiry(WALL_SESSION_SECONDS)
+    center = {"center": link.work_center.code} if link.work_center else {}
+    return redirect(f"{reverse('floor')}?{urlencode({'wall': 1, **center})}")
+
+
+def _place(request: HttpRequest) -> dict[str, Any]:
+    centers, timetable = list(WorkCenter.objects.all()), forecast()
+    return {
+        "centers": centers,
+        "center": next((c for c in centers if c.code == request.GET.get("center")), None),
+        "timetable": timetable,
+        "clock": timetable.clock if timetable else None,
+        "now": timezone.now(),
+    }
