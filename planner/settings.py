@@ -1,27 +1,41 @@
 """Django settings. Whatever differs between installations comes from the environment."""
 
-import os
+from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import django_stubs_ext
 import environ
-from django.core.management.utils import get_random_secret_key
 from platformdirs import user_data_path
+
+from planner import limits
+from planner.operations.data_folder import secret_key
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
-DATA_DIR = Path(os.environ.get("TENTER_DATA") or user_data_path("tenter", appauthor=False))
-DATA_DIR.mkdir(parents=True, exist_ok=True)
+_data = env.str("TENTER_DATA", "") or user_data_path("tenter", appauthor=False)
+DATA_DIR = Path(_data).expanduser().absolute()
 REDIS_URL = env.str("REDIS_URL", "")
-
-_key_file = DATA_DIR / "secret-key"
-if not _key_file.exists():
-    _key_file.write_text(get_random_secret_key())
-SECRET_KEY = _key_file.read_text()
+SECRET_KEY = env.str("TENTER_SECRET_KEY", "") or secret_key(DATA_DIR)
 DEBUG = env.bool("TENTER_DEBUG", False)
-ALLOWED_HOSTS = ["127.0.0.1", "localhost"]
+
+LISTEN_ADDRESS = env.str("TENTER_LISTEN", "") or "127.0.0.1"
+PUBLIC_HOSTS = env.str("TENTER_HOSTS", "").replace(",", " ").split()
+ALLOWED_HOSTS = [*PUBLIC_HOSTS, "127.0.0.1", "localhost", "[::1]"]
+HTTPS = env.bool("TENTER_HTTPS", False)
+# The server drops X-Forwarded headers from any other address, so nobody else can forge them.
+TRUSTED_PROXY = env.str("TENTER_PROXY", "") or ("127.0.0.1" if HTTPS else None)
+if HTTPS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = limits.MAX_FORM_BYTES
+DATA_UPLOAD_MAX_NUMBER_FIELDS = limits.MAX_FORM_FIELDS
 
 INSTALLED_APPS = [
     "planner",
@@ -41,10 +55,11 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "planner.operations.static_files.CompressingWhiteNoise",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "frontend.outages.DatabaseOutageMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -80,21 +95,28 @@ TEMPLATES = [
 ]
 FORM_RENDERER = "frontend.rendering.FormRenderer"
 
-if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db_url("DATABASE_URL")}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": DATA_DIR / "tenter.sqlite3",
-            # Without IMMEDIATE, two transactions that read and then write fail at once.
-            "OPTIONS": {
-                "init_command": "PRAGMA journal_mode=WAL",
-                "timeout": 20,
-                "transaction_mode": "IMMEDIATE",
-            },
-        }
-    }
+_DATABASE_OPTIONS: dict[str, dict[str, Any]] = {
+    # Without IMMEDIATE, two transactions that read and then write fail at once.
+    "django.db.backends.sqlite3": {
+        "init_command": "PRAGMA journal_mode=WAL",
+        "timeout": 20,
+        "transaction_mode": "IMMEDIATE",
+    },
+    # A server that has dropped off the network must not hold a thread for minutes.
+    "django.db.backends.postgresql": {
+        "connect_timeout": 3,
+        "keepalives_idle": 10,
+        "keepalives_interval": 5,
+        "tcp_user_timeout": 20_000,
+    },
+}
+_database: dict[str, Any] = (
+    env.db_url("DATABASE_URL")
+    if env.str("DATABASE_URL", "")
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "tenter.sqlite3"}
+)
+_options = _DATABASE_OPTIONS.get(_database["ENGINE"], {}) | _database.get("OPTIONS", {})
+DATABASES = {"default": {"CONN_MAX_AGE": 600, **_database, "OPTIONS": _options}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "planner.User"
@@ -109,6 +131,16 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
+
+# By name and address together: a whole floor may share an address, and a stranger who guesses
+# at a name must not lock its owner out.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = limits.MAX_SIGN_IN_FAILURES
+AXES_COOLOFF_TIME = timedelta(minutes=limits.LOCKOUT_MINUTES)
+AXES_LOCKOUT_TEMPLATE = "frontend/accounts/locked_out.html"
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_ENABLE_RETRY_AFTER_HEADER = True
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -132,7 +164,28 @@ assert _plotly.origin
 STATICFILES_DIRS = [("plotly", Path(_plotly.origin).parent / "package_data")]
 WHITENOISE_USE_FINDERS = True  # No collectstatic step, so the install folder may be read-only.
 
-SOLVER_THREADS = env.int("TENTER_THREADS", None)
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {
+        "line": {
+            "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
+            "datefmt": "%Y-%m-%d %H:%M:%S %z",
+        }
+    },
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "planner": {"level": "INFO"},
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},  # A refused request is no fault of the server.
+        "waitress.queue": {"level": "ERROR"},
+    },
+}
+
+SOLVER_THREADS = int(env.str("TENTER_THREADS", "") or 0) or None
+# After this long with no sign of life, a worker counts as lost.
+WORKER_SILENCE_SECONDS = float(env.str("TENTER_WORKER_SILENCE", "") or 20)
 
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 # Short timeouts and no retry: Plan must answer while Redis is down, and the sweep sends again.
@@ -148,5 +201,6 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_POOL = "solo"  # One search uses every core.
 CELERY_WORKER_CONCURRENCY = 1
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 
 from planner.api.settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: E402, F401

@@ -1,3 +1,14 @@
-from django.urls import URLPattern
+from django.http import HttpRequest, HttpResponse
+from django.urls import path
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
 
-urlpatterns: list[URLPattern] = []
+
+@require_safe
+@never_cache
+def health(request: HttpRequest) -> HttpResponse:
+    """No request gets this far unless the database answers."""
+    return HttpResponse("ok\n", content_type="text/plain")
+
+
+urlpatterns = [path("healthz", health, name="health")]

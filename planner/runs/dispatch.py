@@ -1,7 +1,6 @@
 """Telling workers about queued shares. A message is only a hint: losing or repeating it is safe."""
 
 import logging
-import threading
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -11,6 +10,7 @@ from django.utils import timezone
 
 from planner.celery import app
 from planner.models import Share
+from planner.operations.background import in_thread
 
 logger = logging.getLogger(__name__)
 TASK = "tenter.solve_share"
@@ -23,9 +23,7 @@ def send_soon(shares: QuerySet[Share], patience: float | None = PATIENCE_SECONDS
     if not ids:
         return
     sent: list[int] = []
-    sender = threading.Thread(target=_publish, args=(ids, sent), daemon=True)
-    sender.start()
-    sender.join(patience)
+    in_thread("sender", lambda: _publish(ids, sent)).join(patience)
     delivered = list(sent)
     # The run is stored by now, so a failure to note the time must not fail the request.
     with suppress(DatabaseError):

@@ -2,22 +2,29 @@
 
 from datetime import timedelta
 
+from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.models import UNFINISHED, Run, Status, Worker
 
-SILENCE = timedelta(seconds=20)  # After this long, a worker counts as lost.
+
+def silence() -> timedelta:
+    """After this long with no sign of life, a worker counts as lost."""
+    return timedelta(seconds=settings.WORKER_SILENCE_SECONDS)
 
 
 def announce(worker: str) -> None:
-    now = timezone.now()
-    Worker.objects.update_or_create(name=worker, defaults={"seen_at": now})
-    Worker.objects.filter(seen_at__lt=now - timedelta(days=1)).delete()
+    Worker.objects.update_or_create(name=worker, defaults={"seen_at": timezone.now()})
 
 
-def live_workers() -> int:
-    return Worker.objects.filter(seen_at__gte=timezone.now() - SILENCE).count()
+def withdraw(worker: str) -> None:
+    Worker.objects.filter(name=worker).delete()
+
+
+def live_workers(host: str = "") -> int:
+    alive = Worker.objects.filter(seen_at__gte=timezone.now() - silence())
+    return (alive.filter(name__startswith=f"{host}:") if host else alive).count()
 
 
 def waiting_reason(run: Run) -> str:

@@ -2,66 +2,92 @@
 
 import logging
 import threading
-from datetime import timedelta
+from datetime import datetime
 
-from django.db import connection
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planner import limits, writing
 from planner.models import UNFINISHED, Run, Share, Status
+from planner.operations.background import repeat
 from planner.runs import dispatch, presence, results
 
 logger = logging.getLogger(__name__)
-INTERVAL_SECONDS = 3.0
-RESEND_AFTER = timedelta(seconds=10)
+SWEEPS_PER_SILENCE = 8
 
 
-def keep_watch(stop: threading.Event, worker: str | None = None) -> threading.Thread:
+def interval_seconds() -> float:
+    return presence.silence().total_seconds() / SWEEPS_PER_SILENCE
+
+
+def keep_watch(stop: threading.Event, worker: str | None = None) -> None:
     """Sweep in the background until `stop` is set; in a worker, also show that it is alive."""
-
-    def watch() -> None:
-        while not stop.is_set():
-            try:
-                if worker:
-                    presence.announce(worker)
-                sweep()
-            except Exception as error:
-                logger.warning("The sweep failed and will be tried again: %s", error)
-                connection.close()
-            stop.wait(INTERVAL_SECONDS)
-        connection.close()
-
-    thread = threading.Thread(target=watch, name="sweeper", daemon=True)
-    thread.start()
-    return thread
+    if worker:  # In a thread of its own, as a sweep may wait for the broker.
+        repeat("heartbeat", lambda: presence.announce(worker), interval_seconds(), stop)
+    repeat("sweep", Sweeper().sweep, interval_seconds(), stop)
 
 
-def sweep() -> None:
-    now = timezone.now()
-    silent = Share.objects.filter(status=Status.RUNNING, heartbeat_at__lt=now - presence.SILENCE)
-    if silent.exists():
-        with writing.exclusive():
-            for share in silent.select_related("run"):
-                _recover(share)
-    # Their last worker was lost, or died between its result and the run's.
-    stranded = Run.objects.filter(status__in=UNFINISHED).exclude(shares__status__in=UNFINISHED)
-    for run_id in stranded.values_list("id", flat=True):
-        results.conclude(run_id)
-    unsent = Q(sent_at=None) | Q(sent_at__lt=now - RESEND_AFTER)
-    dispatch.send_soon(Share.objects.filter(unsent, status=Status.QUEUED), INTERVAL_SECONDS)
+class Sweeper:
+    def __init__(self) -> None:
+        self.suspects: set[tuple[int, datetime | None]] = set()
+
+    def sweep(self) -> None:
+        self._recover_lost_shares()
+        _conclude_stranded_runs()
+        _send_again()
+
+    def _recover_lost_shares(self) -> None:
+        """Only on a second look: after an outage of the database, every worker seems silent."""
+        suspects, self.suspects = self.suspects, set()
+        silent = _running().filter(heartbeat_at__lt=timezone.now() - presence.silence())
+        self.suspects = set(silent.values_list("id", "heartbeat_at"))
+        for share_id, last_beat in self.suspects & suspects:
+            with writing.exclusive():
+                for share in _running().filter(pk=share_id, heartbeat_at=last_beat):
+                    _recover(share)
+
+
+def requeue_running_shares() -> None:
+    """For when it is certain that no worker has them: after a restart, or a restore."""
+    with writing.exclusive():
+        for share in _running():
+            _recover(share)
+
+
+def requeue(share: Share) -> None:
+    """Let any worker start the share afresh. The caller holds the lock."""
+    share.status, share.curve, share.fraction = Status.QUEUED, [], 0.0
+    share.sent_at = timezone.now() - presence.silence()  # Due to be sent again.
+    share.save()
+    idle = Run.objects.filter(pk=share.run_id).exclude(shares__status=Status.RUNNING)
+    idle.update(status=Status.QUEUED, updated_at=timezone.now())
+
+
+def _running() -> QuerySet[Share]:
+    return Share.objects.filter(status=Status.RUNNING).select_related("run")
 
 
 def _recover(share: Share) -> None:
     run = share.run
     others = run.shares.exclude(pk=share.pk).filter(status__in=[Status.RUNNING, Status.DONE])
-    if run.stop_requested:
-        share.status = Status.CANCELLED
-    elif others.exists() or share.attempts >= limits.MAX_RUN_ATTEMPTS:
-        share.status = Status.FAILED
+    if run.stop_requested or others.exists() or share.attempts >= limits.MAX_RUN_ATTEMPTS:
+        share.status = Status.CANCELLED if run.stop_requested else Status.FAILED
+        share.save()
     else:
-        share.status, share.curve, share.fraction = Status.QUEUED, [], 0.0
-        share.sent_at = timezone.now() - RESEND_AFTER
-        Run.objects.filter(pk=run.pk).update(status=Status.QUEUED, updated_at=timezone.now())
-    share.save()
+        requeue(share)
     logger.warning("%s: worker %s was lost; its share is %s", run, share.worker, share.status)
+
+
+def _conclude_stranded_runs() -> None:
+    """Their last worker was lost, or died between its result and the run's."""
+    stranded = Run.objects.filter(status__in=UNFINISHED).exclude(shares__status__in=UNFINISHED)
+    for run_id in stranded.values_list("id", flat=True):
+        results.conclude(run_id)
+
+
+def _send_again() -> None:
+    """A message that seemed to get through is repeated only if a worker is free to take it."""
+    due = Q(sent_at=None)
+    if presence.live_workers() > _running().count():
+        due |= Q(sent_at__lt=timezone.now() - presence.silence() / 2)
+    dispatch.send_soon(Share.objects.filter(due, status=Status.QUEUED), patience=None)
