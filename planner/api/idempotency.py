@@ -1,0 +1,73 @@
+"""`Idempotency-Key`: a POST that is sent again gets its first answer, and does nothing."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.core.files import File
+from django.http import HttpResponseBase
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner import writing
+from planner.api.errors import Fault, Refusal, invalid
+from planner.api.media import encode
+from planner.models import IdempotencyKey
+
+HEADER = "Idempotency-Key"
+LONGEST_KEY = 255
+KEPT_FOR = timedelta(days=7)
+
+
+def at_most_once(request: Request, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+    """A refusal is not remembered: it changed nothing, so the key is free for a mended request."""
+    key = request.headers.get(HEADER)
+    if key is None:
+        return act()
+    _check(key)
+    fingerprint = _fingerprint(request)
+    # The work and its answer are stored together, and a concurrent retry waits here for both.
+    with writing.exclusive():
+        IdempotencyKey.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+        owner: dict[str, Any] = {"token": request.auth, "key": key}
+        if earlier := IdempotencyKey.objects.filter(**owner).first():
+            return _replay(earlier, fingerprint)
+        response = act()
+        if isinstance(response, Response) and response.status_code < 300:
+            body = encode(response.data).decode()
+            IdempotencyKey.objects.create(
+                **owner, fingerprint=fingerprint, status=response.status_code, body=body
+            )
+        return response
+
+
+def _check(key: str) -> None:
+    if not (0 < len(key) <= LONGEST_KEY and key.isascii() and key.isprintable()):
+        message = _("Use 1 to %(most)d visible ASCII characters.") % {"most": LONGEST_KEY}
+        raise invalid([Fault(HEADER, message)])
+
+
+def _replay(earlier: IdempotencyKey, fingerprint: str) -> Response:
+    if earlier.fingerprint != fingerprint:
+        message = _("This key was used for a different request. Use a new key for each.")
+        raise Refusal(422, "key_reused", message, [Fault(HEADER, message)])
+    headers = {"Idempotent-Replayed": "true"}
+    return Response(json.loads(earlier.body), earlier.status, headers=headers)
+
+
+def _fingerprint(request: Request) -> str:
+    """Of the parsed body, since a retry may order its keys or delimit its files differently."""
+    asked = [request.get_full_path(), request.data]
+    return _digest(json.dumps(asked, sort_keys=True, default=_digest).encode())
+
+
+def _digest(content: "bytes | File[bytes]") -> str:
+    if isinstance(content, bytes):
+        return hashlib.sha256(content).hexdigest()
+    digest = _digest(content.read())
+    content.seek(0)
+    return digest

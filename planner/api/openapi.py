@@ -1,0 +1,59 @@
+"""Teaching drf-spectacular our conventions."""
+
+import re
+from typing import Any
+
+import msgspec
+from drf_spectacular.extensions import OpenApiAuthenticationExtension, OpenApiSerializerExtension
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import ResolvedComponent
+from drf_spectacular.utils import extend_schema_field
+from rest_framework.serializers import JSONField
+
+COMPONENTS = "#/components/schemas/{name}"
+
+
+class OperationSchema(AutoSchema):
+    def get_operation_id(self) -> str:
+        """Such as `put_orders_by_reference`."""
+        path = self.path.removeprefix("/api/v1").replace("{", "by_")
+        return "_".join([self.method.lower(), *re.findall("[a-z0-9]+", path)])
+
+
+class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+    target_class = "planner.api.authentication.BearerAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: AutoSchema) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class StructSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    """Computed answers are msgspec structs, which write thousands of steps in milliseconds."""
+
+    target_class = "msgspec.Struct"
+    match_subclasses = True
+
+    def get_name(self, auto_schema: AutoSchema, direction: str) -> str:
+        return str(self.target.__name__)
+
+    def get_identity(self, auto_schema: AutoSchema, direction: str) -> str:
+        return self.get_name(auto_schema, direction)
+
+    def map_serializer(self, auto_schema: AutoSchema, direction: str) -> dict[str, Any]:
+        _, schemas = msgspec.json.schema_components([self.target], ref_template=COMPONENTS)
+        own = schemas.pop(self.target.__name__)
+        for name, schema in schemas.items():
+            part = ResolvedComponent(name, ResolvedComponent.SCHEMA, schema, object=name)  # type: ignore[no-untyped-call]
+            auto_schema.registry.register_on_missing(part)
+        return own
+
+
+def struct_field(struct: Any, **options: Any) -> JSONField:
+    """A serializer's field whose value has the shape of a struct."""
+
+    @extend_schema_field(struct)
+    class Described(JSONField):
+        pass
+
+    return Described(**options)

@@ -1,0 +1,245 @@
+"""Orders. All that follows `orders/` is the reference, so no reference can clash with a route."""
+
+from collections import Counter
+from datetime import timedelta
+from typing import Any
+
+from django.urls import path
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import OpenApiExample, extend_schema_serializer
+from msgspec import Struct
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner import orders, writing
+from planner.access import Actor
+from planner.api import records
+from planner.api.endpoint import Endpoint, find, operation
+from planner.api.errors import Fault, Refusal, faults_in, invalid
+from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, validated
+from planner.api.limits import MAX_ITEMS
+from planner.api.paging import ChangedSinceQuery, page, page_of
+from planner.errors import Conflict
+from planner.models import Order, Plant, Product, Role, Shade
+from planner.orders import Outcome
+
+ORDERS = Order.objects.select_related("product", "shade")
+SET_STATUS = {"open": orders.reopen, "done": orders.close, "cancelled": orders.cancel}
+EXAMPLE = {"product": "JERSEY", "quantity": 450, "due_until": "2027-03-31"}
+
+
+@extend_schema_serializer(examples=[OpenApiExample("The least", EXAMPLE, request_only=True)])
+class OrderSerializer(StrictModel):
+    reference = Code(required=False, help_text="Needed in a batch; otherwise the path has it.")
+    product = ByCode(Product)
+    shade = ByCode(
+        Shade,
+        required=False,
+        allow_null=True,
+        allow_blank=True,
+        help_text="With none, the product's default shade.",
+    )
+    due_from = Moment(required=False, allow_null=True, help_text="With none, the plant's window.")
+    due_until = Deadline(help_text="A bare date means 23:59 of that day.")
+    status = serializers.ChoiceField(
+        Order.Status.values, required=False, help_text="Left out, it stays as it is."
+    )
+
+    class Meta:
+        model = Order
+        fields = [
+            *("reference", "product", "quantity", "shade", "customer", "weight", "release_at"),
+            *("due_from", "due_until", "note", "status", "created_at", *records.STAMPS),
+        ]
+
+
+class OrderQuery(ChangedSinceQuery):
+    status = serializers.ChoiceField(Order.Status.values, required=False)
+    product = Code(source="product__code", required=False)
+    shade = Code(source="shade__code", required=False)
+    customer = serializers.CharField(max_length=120, required=False)
+    search = Code(source="reference__icontains", required=False, help_text="Part of a reference.")
+    due_after = Moment(source="due_until__gte", required=False)
+    due_before = Deadline(source="due_until__lte", required=False)
+
+
+class Saved(Struct):
+    reference: str
+    outcome: Outcome
+    version: int
+
+
+class BatchResult(Struct):
+    """`results` are in the order of the request."""
+
+    created: int
+    updated: int
+    unchanged: int
+    results: list[Saved]
+
+
+class OrderList(Endpoint):
+    @operation(Role.VIEWER, {200: page_of(OrderSerializer)}, query=OrderQuery)
+    def get(self, request: Request) -> Response:
+        """List orders."""
+        return page(self, ORDERS, OrderSerializer)
+
+    @operation(Role.PLANNER, {200: BatchResult}, body=OrderSerializer(many=True))
+    def post(self, request: Request) -> Response:
+        """Create or replace many orders, all or none.
+
+        Send a list of orders, each with its `reference`. A refusal names every bad item.
+        """
+        results = Batch(self.body).save(self.actor)
+        count = Counter(saved.outcome for saved in results)
+        return Response(BatchResult(**{str(o): count[o] for o in Outcome}, results=results))
+
+
+class OrderDetail(Endpoint):
+    @operation(Role.VIEWER, {200: OrderSerializer, 304: None}, parameters=records.ON_READ)
+    def get(self, request: Request, reference: str) -> Response:
+        """Read an order."""
+        order = find(ORDERS, reference=reference)
+        return records.answer_unless_known(request, OrderSerializer, order)
+
+    @operation(
+        Role.PLANNER,
+        {200: OrderSerializer, 201: OrderSerializer},
+        body=OrderSerializer,
+        parameters=records.ON_WRITE,
+    )
+    def put(self, request: Request, reference: str) -> Response:
+        """Create or replace an order.
+
+        Fields that are left out go back to their defaults. Status and progress are kept.
+        """
+        body = self.body
+        with writing.exclusive():
+            records.check_preconditions(request, ORDERS.filter(reference=reference).first())
+            return self._save(reference, body)
+
+    @operation(
+        Role.PLANNER, {200: OrderSerializer}, body=OrderSerializer, parameters=records.ON_WRITE
+    )
+    def patch(self, request: Request, reference: str) -> Response:
+        """Change some fields of an order, or cancel, close or reopen it by its `status`.
+
+        A due window of the plant's default length follows a new `due_until`.
+        """
+        changes = self.body
+        with writing.exclusive():
+            stored = find(ORDERS, reference=reference)
+            records.check_preconditions(request, stored)
+            body = records.merged(OrderSerializer, stored, changes)
+            if _moves_default_window(stored, changes):
+                del body["due_from"]
+            return self._save(reference, body)
+
+    @operation(Role.PLANNER, {200: OrderSerializer}, parameters=records.ON_WRITE)
+    def delete(self, request: Request, reference: str) -> Response:
+        """Cancel an order. It stays on record, and can be reopened."""
+        with writing.exclusive():
+            order = find(ORDERS, reference=reference)
+            records.check_preconditions(request, order)
+            orders.cancel(self.actor, order)
+        return records.answer(OrderSerializer, order)
+
+    def _save(self, reference: str, body: Any) -> Response:
+        values = validated(OrderSerializer, records.keyed(body, "reference", reference))
+        status = values.pop("status", None)
+        order = Order(**values)
+        outcome = orders.save(self.actor, order)
+        _set_status(self.actor, order, status)
+        stored = find(ORDERS, reference=reference)
+        return records.answer(OrderSerializer, stored, created=outcome == Outcome.CREATED)
+
+
+class Batch:
+    """Goes on past a bad item, so that one answer can name them all."""
+
+    def __init__(self, items: Any) -> None:
+        if not isinstance(items, list):
+            raise ValidationError(_("Send a list of orders, or PUT one order at its own address."))
+        if len(items) > MAX_ITEMS:
+            message = _("Send at most %(most)d orders at once.") % {"most": MAX_ITEMS}
+            raise Refusal(413, "too_large", message)
+        self.items = items
+        self.orders: dict[int, Order] = {}
+        self.statuses: dict[int, str | None] = {}
+        self.faults: list[Fault] = []
+        self._read()
+
+    def save(self, actor: Actor) -> list[Saved]:
+        with writing.exclusive():
+            reviewed = self._review() if self.faults else self._store(actor)
+            if self.faults:
+                raise invalid(sorted(self.faults, key=lambda fault: fault.item or 0))
+        return reviewed
+
+    def _read(self) -> None:
+        reader = OrderSerializer()
+        reader.fields["reference"].required = True
+        for place, item in enumerate(self.items):
+            try:
+                values = reader.run_validation(item)
+            except ValidationError as error:
+                self._blame(place, faults_in(error))
+            else:
+                self.statuses[place] = values.pop("status", None)
+                self.orders[place] = Order(**values)
+
+    def _review(self) -> list[Saved]:
+        try:
+            orders.review(list(self.orders.values()))
+        except orders.BadOrders as bad:
+            self._blame_all(bad)
+        return []
+
+    def _store(self, actor: Actor) -> list[Saved]:
+        try:
+            reviewed = orders.save_all(actor, list(self.orders.values()))
+        except orders.BadOrders as bad:
+            self._blame_all(bad)
+            return []
+        return [self._settle(actor, place, item) for place, item in enumerate(reviewed)]
+
+    def _settle(self, actor: Actor, place: int, item: orders.Reviewed) -> Saved:
+        outcome = item.outcome
+        try:
+            if _set_status(actor, item.order, self.statuses[place]) and item.stored:
+                outcome = Outcome.UPDATED
+        except Conflict as conflict:
+            self._blame(place, [Fault("status", str(conflict))])
+        return Saved(item.order.reference, outcome, item.order.version)
+
+    def _blame_all(self, bad: orders.BadOrders) -> None:
+        places = list(self.orders)
+        for position, error in bad.faults.items():
+            self._blame(places[position], faults_in(error))
+
+    def _blame(self, place: int, faults: list[Fault]) -> None:
+        item = self.items[place]
+        named = item.get("reference") if isinstance(item, dict) else None
+        reference = str(named) if isinstance(named, str | int) else None
+        self.faults += [Fault(f.field, f.message, place, reference) for f in faults]
+
+
+def _set_status(actor: Actor, order: Order, status: str | None) -> bool:
+    if status is None or status == order.status:
+        return False
+    SET_STATUS[status](actor, order)
+    return True
+
+
+def _moves_default_window(stored: Order, changes: Any) -> bool:
+    if not isinstance(changes, dict) or "due_until" not in changes or "due_from" in changes:
+        return False
+    return stored.due_until - stored.due_from == timedelta(hours=Plant.load().default_window_hours)
+
+
+urlpatterns = [
+    path("orders/", OrderList.as_view()),
+    path("orders/<path:reference>/", OrderDetail.as_view()),
+]
