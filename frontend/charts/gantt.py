@@ -1,0 +1,136 @@
+"""The Gantt chart's data. The scripts in static/frontend/gantt/ turn it into a Plotly figure.
+
+Plotly renders markup in its text, so all that it may show is escaped here. It also drops offsets
+and reads epoch numbers in the browser's zone, so moments go as naive plant-local text.
+"""
+
+import html
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from django.utils import timezone
+from django.utils.dates import MONTHS_3, WEEKDAYS_ABBR
+from django.utils.translation import gettext as _
+from msgspec import Struct
+
+from frontend.templatetags.display import duration, number, percent, risk_level
+from planner.planning.timetable import MachineFacts, OrderFacts, TimedStep, Timetable
+
+
+class Bar(Struct, omit_defaults=True, rename="camel"):
+    order: int  # Places in the chart's lists of orders and machines.
+    machine: int
+    number: int
+    name: str
+    state: str
+    begins: str
+    changeover_ends: str
+    end: tuple[str, str, str]
+    changeover: str = ""
+    held_until: str = ""
+    marks: tuple[str, ...] = ()
+
+
+def gantt_data(timetable: Timetable) -> dict[str, Any]:
+    chart = _Chart(timetable)
+    return {
+        "now": chart.local(timetable.clock.hours(timezone.now())),
+        "machines": [chart.machine(facts) for facts in timetable.machines.values()],
+        "orders": [chart.order(timetable.orders[reference]) for reference in chart.order_places],
+        "steps": [chart.bar(step) for step in timetable.steps],
+        "words": _words(),
+    }
+
+
+class _Chart:
+    def __init__(self, timetable: Timetable) -> None:
+        self.timetable = timetable
+        self.order_places = _places(dict.fromkeys(step.order for step in timetable.steps))
+        self.machine_places = _places(timetable.machines)
+        # Thousands of bars share their moments, lengths and shifts.
+        self.local = cache(lambda hours: timetable.clock.moment(hours).isoformat()[:16])
+        self.duration = cache(duration)
+
+    def machine(self, facts: MachineFacts) -> dict[str, Any]:
+        return {
+            "label": _plain(facts.code),
+            "group": _plain(next(iter(facts.work_centers), "")),
+            "downtime": [(self.local(start), self.local(end)) for start, end in facts.downtime],
+        }
+
+    def order(self, facts: OrderFacts) -> dict[str, Any]:
+        outcome = self.timetable.outcomes.get(facts.reference)
+        amount = f"{number(facts.quantity)} {facts.unit}"
+        about = (facts.product_name or facts.product, amount, facts.shade, facts.customer)
+        return {
+            "reference": facts.reference,  # For links and the search box, never for Plotly.
+            "label": _plain(facts.reference),
+            "about": _plain(" · ".join(filter(None, about))),
+            "colour": facts.colour,
+            "window": [self.local(hours) for hours in facts.window],
+            "risk": risk_level(outcome.late_possibility) if outcome else "unknown",
+            "chance": _plain(percent(outcome.late_possibility)) if outcome else "",
+        }
+
+    def bar(self, step: TimedStep) -> Bar:
+        low, likely, high = map(self.local, step.end)
+        held_until = step.held_until if step.state == "planned" else None
+        return Bar(
+            order=self.order_places[step.order],
+            machine=self.machine_places[step.machine],
+            number=step.number,
+            name=_plain(step.name),
+            state=step.state,
+            begins=self.local(step.begins),
+            changeover_ends=self.local(step.changeover_ends),
+            end=(low, likely, high),
+            changeover=self._changeover(step),
+            held_until=self.local(held_until) if held_until else "",
+            marks=tuple(_marks(step)),
+        )
+
+    def _changeover(self, step: TimedStep) -> str:
+        if not step.changeover.likely:
+            return ""
+        families = " → ".join(filter(None, (step.previous_family, step.family)))
+        return _plain(f"{self.duration(step.changeover.likely)} ({families})")
+
+
+def _marks(step: TimedStep) -> Iterator[str]:
+    if step.state == "running":
+        yield "overdue" if step.overdue else "running"
+    if step.frozen:
+        yield "frozen"
+    if step.pinned:
+        yield "pinned"
+    if step.not_before > 0:
+        yield "held"
+
+
+def _places(keys: dict[str, Any]) -> dict[str, int]:
+    return {key: place for place, key in enumerate(keys)}
+
+
+def _plain(text: str) -> str:
+    return html.escape(text, quote=False)
+
+
+def _words() -> dict[str, Any]:
+    return {
+        "weekdays": [str(WEEKDAYS_ABBR[day]) for day in range(7)],
+        "months": [str(MONTHS_3[month]).title() for month in range(1, 13)],
+        "now": _("Now"),
+        "changeover": _("Changeover"),
+        "range": _("End, low to high"),
+        "window": _("Due window"),
+        "chance": _("Chance of being late"),
+        "heldUntil": _("Do not start before"),
+        "done": _("Done"),
+        "running": _("Running"),
+        "overdue": _("Running past its pessimistic end"),
+        "frozen": _("Frozen"),
+        "pinned": _("Pinned"),
+        "held": _("Held"),
+        "page": _("Orders %(first)s–%(last)s of %(total)s"),
+    }

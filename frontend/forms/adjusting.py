@@ -1,0 +1,93 @@
+"""A planner's changes to one step. The actions, not these forms, judge what is possible."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from frontend.templatetags.display import duration, when
+from planner import adjusting
+from planner.access import Actor
+from planner.models import Machine, Order, Run
+from planner.planning.catalog import Catalog
+from planner.planning.timetable import TimedStep, Timetable
+
+LAST = "last"
+NEEDS = {"move": "machine", "pin": "machine", "hold": "hold_until"}
+
+
+class AdjustForm(forms.Form):
+    action = forms.ChoiceField(choices=[(name, name) for name in ("move", "pin", "hold", "free")])
+    machine = forms.ModelChoiceField(
+        Machine.objects.all(),
+        label=gettext_lazy("Machine"),
+        to_field_name="code",
+        required=False,
+        widget=forms.Select(),
+    )
+    place = forms.RegexField(
+        rf"\A({LAST}|[0-9]{{1,5}}:.+)\Z",  # A step is its number, a colon and its order.
+        label=gettext_lazy("Place in the queue"),
+        required=False,
+        widget=forms.Select(),
+    )
+    hold_until = forms.DateTimeField(
+        label=gettext_lazy("Do not start before"),
+        required=False,
+        widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
+    )
+
+    def __init__(
+        self, timetable: Timetable, step: TimedStep, data: Any = None, machine: str = ""
+    ) -> None:
+        """`machine` is the one whose queue is offered; by default the step's own."""
+        self.step = step
+        machine = machine or step.machine
+        held = timetable.clock.moment(step.not_before) if step.not_before else None
+        super().__init__(data, initial={"machine": machine, "hold_until": held})
+        self.fields["machine"].widget.choices = list(_machines(step))
+        self.fields["place"].widget.choices = list(_places(timetable, step, machine))
+
+    def clean(self) -> None:
+        needed = NEEDS.get(self.cleaned_data.get("action", ""))
+        if needed and needed not in self.errors and not self.cleaned_data[needed]:
+            self.add_error(needed, self.fields[needed].error_messages["required"])
+
+    def apply(self, actor: Actor, run: Run) -> Run:
+        chosen, step = self.cleaned_data, (self.step.order, self.step.number)
+        match chosen["action"]:
+            case "move":
+                number, _colon, order = chosen["place"].partition(":")
+                before = (order, int(number)) if order else None
+                last = chosen["place"] == LAST
+                return adjusting.move(actor, run, step, chosen["machine"], before=before, last=last)
+            case "pin":
+                return adjusting.pin(actor, run, step, chosen["machine"])
+            case "hold":
+                return adjusting.hold(actor, run, step, chosen["hold_until"])
+            case _:
+                return adjusting.free(actor, run, step)
+
+
+def _machines(step: TimedStep) -> Iterator[tuple[str, str]]:
+    """Those that can do the step, each with the time that it would likely take."""
+    order = Order.objects.select_related("product").filter(reference=step.order).first()
+    if order is None:
+        return
+    catalog = Catalog()
+    for row in (row for row in catalog.route(order.product_id) if row.number == step.number):
+        for code in (pace.machine.code for pace in catalog.paces(row)):
+            if hours := catalog.processing(order.product, order.quantity, row, code):
+                yield code, f"{code} · {duration(hours.likely)}"
+
+
+def _places(timetable: Timetable, step: TimedStep, machine: str) -> Iterator[tuple[str, str]]:
+    yield "", _("At about the same time")
+    wording = _("Before %(order)s · %(time)s")
+    for other in timetable.queue(machine):
+        if other.state == "planned" and other is not step:
+            facts = {"order": other.order, "time": when(timetable.clock.moment(other.begins))}
+            yield f"{other.number}:{other.order}", wording % facts
+    yield LAST, _("Last")

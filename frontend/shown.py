@@ -1,0 +1,65 @@
+"""Which schedule a page shows: the run named by `?run=`, or else the one that matters now."""
+
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from planner.models import Publication, Run, Status
+from planner.planning.forecast import forecast
+from planner.planning.storage import timetable_of
+from planner.planning.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Shown:
+    run: Run
+    timetable: Timetable
+    publication: Publication | None  # The run's latest; a draft has none.
+    live: bool = False  # As it stands now, and not as it was planned.
+
+    @classmethod
+    def of(cls, run: Run) -> "Shown":
+        return cls(run, timetable_of(run), run.publications.first())
+
+    @property
+    def is_current(self) -> bool:
+        return self.publication is not None and self.publication.is_current
+
+    @property
+    def query(self) -> str:
+        """Keeps a link on this schedule."""
+        return "" if self.live else f"?run={self.run.pk}"
+
+    @property
+    def chart_url(self) -> str:
+        return reverse("schedule") if self.live else reverse("run", args=[self.run.pk])
+
+
+def shown_by(request: HttpRequest) -> Shown | None:
+    """The forecast; before anything is published, the latest draft; None before any plan."""
+    if "run" in request.GET:
+        return Shown.of(finished_run(request.GET["run"]))
+    if (publication := Publication.current()) and (timetable := forecast()):
+        return Shown(publication.run, timetable, publication, live=True)
+    draft = drafts().filter(comparison=None).first() or drafts().order_by("penalty").first()
+    return Shown.of(draft) if draft else None
+
+
+def shown_or_404(request: HttpRequest) -> Shown:
+    if shown := shown_by(request):
+        return shown
+    raise Http404
+
+
+def drafts() -> QuerySet[Run]:
+    return Run.objects.filter(status=Status.DONE, publications=None)
+
+
+def finished_run(number: str) -> Run:
+    try:
+        return get_object_or_404(Run, pk=int(number), status=Status.DONE)
+    except ValueError:
+        raise Http404 from None

@@ -1,0 +1,172 @@
+// Ties the Gantt chart to its buttons, its search box and the panel beside it.
+
+import { figure } from "./figure.js";
+import { findOrder, loadPlan } from "./plan.js";
+import { DAY, parse } from "./time.js";
+import * as views from "./view.js";
+
+const REFRESH_MS = 60_000;
+const [frame, chart, panel, pages, fault, search] = ["", "-chart", "-panel", "-pages", "-fault", "-search"].map(
+  (part) => document.getElementById(`gantt${part}`),
+);
+const view = views.readView();
+let plan;
+let drawing = false;
+
+/** Changes the view. However many changes come within one frame, they are drawn once. */
+function show(changes = {}) {
+  Object.assign(view, changes);
+  if (!drawing) requestAnimationFrame(draw);
+  drawing = true;
+}
+
+async function draw() {
+  drawing = false;
+  view.page = Math.min(view.page, views.lastPage(plan));
+  views.saveView(view);
+  markControls();
+  await Plotly.react(chart, figure(plan, view, chart.clientWidth));
+  if (!("drawn" in chart.dataset)) listenToChart();
+  chart.dataset.drawn = "";
+}
+
+function markControls() {
+  const days = (view.range[1] - view.range[0]) / DAY;
+  const current = { rows: view.rows, colour: view.colour, days: String(+days.toFixed(2)) };
+  for (const [name, value] of Object.entries(current)) {
+    for (const button of frame.querySelectorAll(`[data-${name}]`)) {
+      button.setAttribute("aria-pressed", button.dataset[name] === value);
+    }
+  }
+  const [status, previous, next] = pages.children;
+  const first = view.page * views.ORDERS_A_PAGE;
+  const total = plan.orders.length;
+  const facts = { first: first + 1, last: Math.min(first + views.ORDERS_A_PAGE, total), total };
+  status.textContent = plan.words.page.replace(/%\((\w+)\)s/g, (_, name) => facts[name]);
+  pages.hidden = view.rows !== "order" || views.lastPage(plan) === 0;
+  previous.disabled = view.page === 0;
+  next.disabled = view.page === views.lastPage(plan);
+}
+
+function listenToChart() {
+  chart.on("plotly_relayout", () => show({ range: chart.layout.xaxis.range.map(parse) }));
+  chart.on("plotly_click", ({ points: [{ customdata: [order, number, state] }] }) => {
+    follow(order, state === "planned" ? String(number) : "");
+  });
+  chart.addEventListener("wheel", zoomByWheel, { passive: false });
+  new ResizeObserver(() => chart.clientWidth !== chart.layout.width && show()).observe(chart);
+}
+
+/** A pinch on a touchpad arrives as this too. The plain wheel is left to scroll the page. */
+function zoomByWheel(event) {
+  if (!event.ctrlKey && !event.metaKey) return;
+  event.preventDefault();
+  const area = chart.querySelector(".nsewdrag").getBoundingClientRect();
+  const [from, to] = view.range;
+  const about = from + ((to - from) * (event.clientX - area.left)) / area.width;
+  show({ range: views.zoomed(view.range, Math.exp(Math.tanh(event.deltaY / 60) / 3), about) });
+}
+
+async function follow(order, step = "") {
+  const followed = plan.orders.find(({ reference }) => reference === order);
+  panel.hidden = false;
+  show({ order, step, page: followed ? views.pageOf(plan, followed) : view.page });
+  await loadPanel();
+  const heading = panel.querySelector("#adjust-title") ?? panel.querySelector("#panel-title");
+  heading?.focus();
+}
+
+function loadPanel(extra = {}, options = {}) {
+  const url = new URL(frame.dataset.panelUrl, location);
+  for (const [name, value] of Object.entries({ order: view.order, step: view.step, ...extra })) {
+    url.searchParams.set(name, value);
+  }
+  return htmx.ajax("GET", url.href, { source: panel, target: panel, ...options });
+}
+
+function stopFollowing() {
+  panel.hidden = true;
+  search.reset();
+  search.elements.order.focus({ preventScroll: true });
+  show({ order: "", step: "" });
+}
+
+function showPage(page) {
+  show({ rows: "order", page, range: views.fitted(plan, views.ordersOnPage(plan, page)) });
+}
+
+function showDays(days) {
+  const orders = view.rows === "order" ? views.ordersOnPage(plan, view.page) : plan.orders;
+  show({ range: days === "all" ? views.fitted(plan, orders) : views.opening(plan, days * DAY) });
+}
+
+// What a button does, by the name of its data attribute.
+const BUTTONS = {
+  rows: (rows) => (rows === "order" ? showPage(view.page) : show({ rows })),
+  colour: (colour) => show({ colour }),
+  days: showDays,
+  zoom: (factor) => show({ range: views.zoomed(view.range, Number(factor)) }),
+  shift: (share) => show({ range: views.shifted(view.range, Number(share)) }),
+  turn: (by) => showPage(view.page + Number(by)),
+  step: (step) => follow(view.order, step),
+  close: stopFollowing,
+};
+
+function listenToControls() {
+  frame.addEventListener("click", ({ target }) => {
+    for (const [name, value] of Object.entries(target.closest("button")?.dataset ?? {})) {
+      BUTTONS[name]?.(value);
+    }
+  });
+  search.addEventListener("submit", (event) => {
+    event.preventDefault();
+    seek(search.elements.order.value.trim());
+  });
+  search.addEventListener("input", ({ inputType, target }) => {
+    const pickedFromList = !inputType || inputType === "insertReplacementText";
+    if (pickedFromList && target.value) seek(target.value);
+  });
+  panel.addEventListener("keydown", ({ key }) => key === "Escape" && stopFollowing());
+  panel.addEventListener("change", ({ target }) => {
+    if (target.name !== "machine") return;
+    const places = { target: "#id_place", select: "#id_place", swap: "outerHTML" };
+    loadPanel({ machine: target.value }, places);
+  });
+  panel.addEventListener("adjusted", ({ detail }) => location.assign(detail.url + location.hash));
+  for (const failure of ["htmx:sendError", "htmx:responseError"]) {
+    panel.addEventListener(failure, () => (fault.hidden = false));
+  }
+  for (const link of document.querySelectorAll("[data-keep-view]")) {
+    link.addEventListener("click", () => (link.hash = location.hash));
+  }
+}
+
+function seek(typed) {
+  if (!typed) return stopFollowing();
+  const order = findOrder(plan, typed);
+  if (order) show({ range: views.fitted(plan, [order]) });
+  return follow(order?.reference ?? typed);
+}
+
+async function refresh() {
+  try {
+    plan = await loadPlan(frame.dataset.url);
+    fault.hidden = true;
+  } catch {
+    fault.hidden = false;
+  }
+}
+
+await refresh();
+if (plan) {
+  const followed = plan.orders.find(({ reference }) => reference === view.order);
+  if (followed) view.page = views.pageOf(plan, followed);
+  panel.hidden = !view.order;
+  view.range ??= followed ? views.fitted(plan, [followed]) : views.firstRange(plan, chart.clientWidth);
+  listenToControls();
+  if (view.order) loadPanel();
+  show();
+  if ("live" in frame.dataset) {
+    setInterval(() => document.hidden || refresh().then(() => show()), REFRESH_MS);
+  }
+}

@@ -1,0 +1,60 @@
+// The server's data, with moments parsed and steps joined to their orders and machines.
+
+import { parse } from "./time.js";
+
+export async function loadPlan(url) {
+  const response = await fetch(url, { redirect: "error" }); // A redirect leads to the sign-in page.
+  if (!response.ok) throw new Error(`${url} answered ${response.status}`);
+  const data = await response.json();
+  const machines = data.machines.map((machine) => ({
+    ...machine,
+    downtime: machine.downtime.map((stop) => stop.map(parse)),
+  }));
+  const orders = data.orders.map((order) => ({
+    ...order,
+    window: order.window.map(parse),
+    steps: [],
+  }));
+  const steps = data.steps.map((step) => joined(step, orders, machines));
+  for (const step of steps) step.order.steps.push(step);
+  orders.sort((a, b) => a.window[1] - b.window[1]);
+  return { now: parse(data.now), words: data.words, machines, orders, steps };
+}
+
+function joined(step, orders, machines) {
+  const [low, ends, high] = step.end.map(parse);
+  return {
+    ...step,
+    order: orders[step.order],
+    machine: machines[step.machine],
+    begins: parse(step.begins),
+    changeoverEnds: parse(step.changeoverEnds),
+    heldUntil: step.heldUntil && parse(step.heldUntil),
+    marks: step.marks ?? [],
+    low,
+    ends,
+    high,
+  };
+}
+
+/** The order with this number, or else the first whose number contains it. */
+export function findOrder(plan, typed) {
+  const wanted = typed.toLowerCase();
+  return (
+    plan.orders.find((order) => order.reference === typed) ??
+    plan.orders.find((order) => order.reference.toLowerCase() === wanted) ??
+    plan.orders.find((order) => order.reference.toLowerCase().includes(wanted))
+  );
+}
+
+/** From the first start to the last pessimistic end or due date. */
+export function extent(orders) {
+  let [from, to] = [Infinity, -Infinity];
+  for (const order of orders) {
+    for (const step of order.steps) {
+      from = Math.min(from, step.begins);
+      to = Math.max(to, step.high, order.window[1]);
+    }
+  }
+  return [from, to];
+}

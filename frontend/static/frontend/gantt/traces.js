@@ -1,0 +1,240 @@
+// The chart's layers, one Plotly trace each. All text from users arrives already escaped.
+
+import { MINUTE, naive, period, when } from "./time.js";
+
+export const INK = "#1d2433";
+export const MUTED = "#586174";
+export const ACCENT = "#2f4b9a";
+const WINDOW = "#dfe8fb";
+const NO_SHADE = "#7590cf";
+const RISK_FILLS = { ok: "#a9bbe4", risk: "#f7d488", late: "#e8938b", unknown: "#c5cad6" };
+const MARKS = {
+  running: { symbol: "triangle-right", color: INK },
+  overdue: { symbol: "triangle-right", color: "#b3261e" },
+  frozen: { symbol: "circle", color: INK },
+  pinned: { symbol: "diamond", color: INK },
+  held: { symbol: "hourglass", color: INK },
+  risk: { symbol: "triangle-up", color: "#cf8400" },
+  late: { symbol: "square", color: "#b3261e" },
+};
+const MARK_PIXELS = 12;
+const LETTER_PIXELS = 6.4;
+// Places within a row, which runs from -0.5 at its top to 0.5.
+const BAR = { offset: -0.31, width: 0.62 };
+const UNDER_BAR = { offset: 0.36, width: 0.07 };
+const WHOLE_ROW = { offset: -0.5, width: 1 };
+
+export function traces(scene) {
+  return [
+    dueWindows(scene),
+    changeovers(scene),
+    processing(scene),
+    downtime(scene),
+    ranges(scene),
+    route(scene),
+    marks(scene),
+    labels(scene),
+  ];
+}
+
+function bars(name, spans, style) {
+  return {
+    type: "bar",
+    name,
+    orientation: "h",
+    y: spans.map(([row]) => row),
+    base: spans.map(([, from]) => naive(from)),
+    // When clocks go back, a short step can end at an earlier clock time than it began.
+    x: spans.map(([, from, to]) => Math.max(to - from, MINUTE)),
+    hoverinfo: "skip",
+    ...style,
+  };
+}
+
+function stepBars(name, scene, steps, [from, to], { marker, ...style }) {
+  const spans = steps.map((step) => [scene.rowOf(step), step[from], step[to]]);
+  const opacity = steps.map((step) => strength(scene, step));
+  return bars(name, spans, { marker: { ...marker, opacity }, ...style });
+}
+
+function hoverable(scene, steps) {
+  return {
+    hoverinfo: "text",
+    hovertext: steps.map((step) => (step.description ??= describe(step, scene.words))),
+    customdata: steps.map((step) => [step.order.reference, step.number, step.state]),
+  };
+}
+
+function processing(scene) {
+  const { steps } = scene;
+  const stressed = (step) => step === scene.chosen || step.state === "running";
+  return stepBars("processing", scene, steps, ["changeoverEnds", "ends"], {
+    ...BAR,
+    ...hoverable(scene, steps),
+    marker: {
+      color: steps.map((step) => fill(scene, step)),
+      cornerradius: scene.crowded ? 0 : 3,
+      line: {
+        color: steps.map((step) => (stressed(step) ? INK : "rgba(29, 36, 51, 0.35)")),
+        width: steps.map((step) => (step === scene.chosen ? 2.5 : scene.crowded ? 0 : 1)),
+      },
+    },
+  });
+}
+
+function changeovers(scene) {
+  const steps = scene.steps.filter((step) => step.changeover && step.changeoverEnds !== step.begins);
+  const pattern = { shape: "/", size: 4, solidity: 0.3, fgcolor: "#7d879b", bgcolor: "#f1f3f7" };
+  return stepBars("changeover", scene, steps, ["begins", "changeoverEnds"], {
+    offset: -0.22,
+    width: 0.44,
+    ...hoverable(scene, steps),
+    marker: scene.crowded ? { color: "#b9bfcc" } : { pattern, line: { width: 0 } },
+  });
+}
+
+/** A thin line under each bar. Those that are an order's completion, or followed, stand out. */
+function ranges(scene) {
+  const shortest = scene.crowded ? 4 * scene.perPixel : 0;
+  const steps = scene.steps.filter((step) => step.high - step.low > shortest);
+  const stressed = (step) => (scene.byOrder ? isLast(step) : step.order === scene.followed);
+  const color = steps.map((step) => (stressed(step) ? MUTED : "rgba(88, 97, 116, 0.3)"));
+  const marker = { color, line: { width: 0 } };
+  return stepBars("range", scene, steps, ["low", "high"], { ...UNDER_BAR, marker });
+}
+
+function dueWindows(scene) {
+  const spans = scene.orders.map((order) => [order.label, ...order.window]);
+  return bars("window", spans, { offset: -0.46, width: 0.92, marker: { color: WINDOW } });
+}
+
+/** Drawn over the bars, so that a step which pauses looks paused. */
+function downtime(scene) {
+  const within = (row, machine, from, to) =>
+    machine.downtime
+      .filter(([stops, resumes]) => resumes > from && stops < to)
+      .map(([stops, resumes]) => [row, Math.max(stops, from), Math.min(resumes, to)]);
+  const spans = scene.byOrder
+    ? scene.steps.flatMap((step) => within(step.order.label, step.machine, step.begins, step.ends))
+    : scene.machines.flatMap((machine) => within(machine.label, machine, ...scene.reach));
+  return bars("downtime", spans, {
+    ...(scene.byOrder ? { offset: -0.35, width: 0.7 } : WHOLE_ROW),
+    marker: { color: "rgba(230, 233, 239, 0.72)", line: { width: 0 } },
+  });
+}
+
+/** Leads the eye from each step of the followed order to its next. */
+function route(scene) {
+  const steps = scene.byOrder ? [] : (scene.followed?.steps ?? []);
+  const hops = steps.slice(1).map((next, place) => [steps[place], next]);
+  return {
+    type: "scatter",
+    name: "route",
+    mode: "lines",
+    x: hops.flatMap(([step, next]) => [naive(step.ends), naive(next.begins), null]),
+    y: hops.flatMap(([step, next]) => [step.machine.label, next.machine.label, null]),
+    line: { color: ACCENT, width: 1.5, dash: "dot" },
+    hoverinfo: "skip",
+  };
+}
+
+function marks(scene) {
+  const placed = scene.steps.flatMap((step) => {
+    const [from, to] = shownPart(scene, step);
+    const inset = Math.min((to - from) / 2, (MARK_PIXELS / 2 + 2) * scene.perPixel);
+    const at = (place) => from + inset + place * MARK_PIXELS * scene.perPixel;
+    return marksOf(scene, step).map((mark, place) => ({ step, at: at(place), ...MARKS[mark] }));
+  });
+  return {
+    type: "scatter",
+    name: "marks",
+    mode: "markers",
+    x: placed.map((mark) => naive(mark.at)),
+    y: placed.map((mark) => scene.rowOf(mark.step)),
+    marker: {
+      size: placed.map((mark) => (mark.symbol.startsWith("triangle") ? 11 : 8)),
+      opacity: placed.map((mark) => strength(scene, mark.step)),
+      symbol: placed.map((mark) => mark.symbol),
+      color: placed.map((mark) => mark.color),
+      line: { color: "#fff", width: 1 },
+    },
+    hoverinfo: "skip",
+  };
+}
+
+function marksOf(scene, step) {
+  const { risk } = step.order;
+  const telling = scene.byRisk && !scene.byOrder ? step.state !== "done" : isLast(step);
+  return risk in MARKS && telling && !scene.crowded ? [...step.marks, risk] : step.marks;
+}
+
+/** Text is what makes Plotly slow, so only the bars on screen that have room get any. */
+function labels(scene) {
+  const placed = scene.steps.flatMap((step) => {
+    const text = scene.byOrder ? step.machine.label : step.order.label;
+    const [begins, to] = shownPart(scene, step);
+    const from = begins + marksOf(scene, step).length * MARK_PIXELS * scene.perPixel;
+    const fits = (to - from) / scene.perPixel >= text.length * LETTER_PIXELS + 4;
+    const outshone = scene.followed && step.order !== scene.followed;
+    return fits && !outshone ? [{ step, text, at: (from + to) / 2 }] : [];
+  });
+  return {
+    type: "scatter",
+    name: "labels",
+    mode: "text",
+    x: placed.map((label) => naive(label.at)),
+    y: placed.map((label) => scene.rowOf(label.step)),
+    text: placed.map((label) => label.text),
+    textfont: { size: 11, color: placed.map((label) => inkOn(scene, label.step, label.at)) },
+    hoverinfo: "skip",
+  };
+}
+
+function isLast(step) {
+  return step === step.order.steps.at(-1);
+}
+
+function shownPart({ range: [from, to] }, step) {
+  const onScreen = step.ends > from && step.changeoverEnds < to;
+  if (!onScreen) return [step.changeoverEnds, step.changeoverEnds];
+  return [Math.max(step.changeoverEnds, from), Math.min(step.ends, to)];
+}
+
+function fill(scene, step) {
+  return scene.byRisk ? RISK_FILLS[step.order.risk] : step.order.colour || NO_SHADE;
+}
+
+function strength(scene, step) {
+  if (scene.followed && step.order !== scene.followed) return 0.16;
+  return step.state === "done" ? 0.35 : 1;
+}
+
+function inkOn(scene, step, moment) {
+  const paused = step.machine.downtime.some(([from, to]) => from <= moment && moment < to);
+  const [red, green, blue] = fill(scene, step).match(/\w\w/g).map((hex) => Number.parseInt(hex, 16));
+  const dark = 0.299 * red + 0.587 * green + 0.114 * blue < 135;
+  return dark && !paused && step.state !== "done" ? "#fff" : INK;
+}
+
+function describe(step, words) {
+  const { order } = step;
+  const states = [...(step.state === "done" ? ["done"] : []), ...step.marks];
+  const facts = {
+    changeover: step.changeover,
+    heldUntil: step.heldUntil && when(step.heldUntil, words),
+    range: step.high > step.low && period(step.low, step.high, words),
+    window: period(...order.window, words),
+    chance: order.chance,
+  };
+  return [
+    `<b>${order.label} · ${step.name}</b>`,
+    order.about,
+    [step.machine.label, period(step.begins, step.ends, words)].join(" · "),
+    states.map((state) => `<b>${words[state]}</b>`).join(" · "),
+    ...Object.entries(facts).map(
+      ([name, fact]) => fact && `<span style="color:${MUTED}">${words[name]}:</span> ${fact}`,
+    ),
+  ]
+    .filter(Boolean)
+    .join("<br>");
+}

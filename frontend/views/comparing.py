@@ -1,0 +1,100 @@
+"""Two schedules side by side, and all methods on the same orders."""
+
+from collections.abc import Iterable
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_list_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from frontend.access import requires
+from frontend.charts.headline import headline
+from frontend.charts.savings import mean_saving, method_rows
+from frontend.refusals import refusals_as_messages
+from frontend.shown import finished_run
+from planner.access import Actor
+from planner.models import UNFINISHED, Role, Run, Status
+from planner.planning.difference import difference
+from planner.planning.forecast import forecast
+from planner.planning.storage import timetable_of
+from planner.planning.timetable import Timetable
+from planner.runs import control
+from planner.runs.progress import run_progress
+
+RECENT_RUNS = 50
+ROWS_AT_FIRST = 50
+
+
+@require_safe
+@requires(Role.VIEWER)
+def compare(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """`?before=` and `?after=` name runs. A blank one stands for the schedule as it is now."""
+    before, after = (
+        finished_run(number) if (number := request.GET.get(side)) else None
+        for side in ("before", "after")
+    )
+    old, new = (timetable_of(run) if run else forecast() for run in (before, after))
+    choices = _with_recent_runs(run for run in (before, after) if run)
+    context: dict[str, Any] = {"before": before, "after": after, "choices": choices}
+    if old and new and before != after:
+        context |= _changes(old, new, in_full="all" in request.GET)
+    return render(request, "frontend/schedule/compare.html", context)
+
+
+@require_safe
+@requires(Role.VIEWER)
+def latest_methods(request: HttpRequest, actor: Actor) -> HttpResponse:
+    if latest := Run.objects.exclude(comparison=None).first():
+        return redirect("methods", latest.comparison)
+    return render(request, "frontend/schedule/methods.html")
+
+
+@require_safe
+@requires(Role.VIEWER)
+def methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpResponse:
+    """Savings are those of the method named by `?of=`, or else of the best so far."""
+    runs = get_list_or_404(Run.objects.order_by("id"), comparison=comparison)
+    done = [run for run in runs if run.status == Status.DONE]
+    best = min(done, key=lambda run: run.penalty or 0.0, default=None)
+    reference = next((run for run in done if run.method == request.GET.get("of")), best)
+    rows = method_rows(runs, reference)
+    unfinished = [run for run in runs if not run.is_finished]
+    context = {
+        "comparison": comparison,
+        "rows": rows,
+        "done": done,
+        "best": best,
+        "highest": max((run.penalty or 0.0 for run in done), default=0.0),
+        "reference": reference,
+        "mean_saving": mean_saving(rows),
+        "progress": run_progress(unfinished[0]) if unfinished else None,
+    }
+    return render(request, "frontend/schedule/methods.html", context)
+
+
+@require_POST
+@requires(Role.PLANNER)
+def cancel_methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpResponse:
+    for run in Run.objects.filter(comparison=comparison, status__in=UNFINISHED):
+        with refusals_as_messages(request):
+            control.cancel_run(actor, run)
+    return redirect("methods", comparison)
+
+
+def _with_recent_runs(chosen: Iterable[Run]) -> list[Run]:
+    recent = Run.objects.filter(status=Status.DONE)[:RECENT_RUNS]
+    return sorted({*chosen, *recent}, key=lambda run: -run.pk)
+
+
+def _changes(old: Timetable, new: Timetable, *, in_full: bool) -> dict[str, Any]:
+    changes = difference(old, new)
+    longest = max(map(len, (changes.later, changes.earlier, changes.moved)))
+    cut_short = longest > ROWS_AT_FIRST and not in_full
+    return {
+        "changes": changes,
+        "figures": headline(changes.after, changes.before),
+        "clocks": {"before": old.clock, "after": new.clock},
+        "cut_short": cut_short,
+        "rows": f":{ROWS_AT_FIRST}" if cut_short else ":",
+    }

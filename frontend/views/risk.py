@@ -1,0 +1,92 @@
+"""Which orders may be late, and why."""
+
+from typing import Any, NamedTuple
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+
+from frontend.access import requires
+from frontend.charts.drawings import Completion, completion_drawing
+from frontend.shown import shown_by
+from frontend.views.schedule import standing
+from planner import orders
+from planner.access import Actor
+from planner.models import Role
+from planner.planning.explanation import explain, machine_loads
+from planner.planning.timetable import OrderFacts, Outcome, Timetable
+
+ORDERS_A_PAGE = 50
+PARTS = {
+    "release": _("Waiting for its release"),
+    "queue": _("Queuing behind other orders"),
+    "held": _("Held back on purpose"),
+    "changeover": _("Changeovers"),
+    "downtime": _("Downtime: shifts, maintenance and breakdowns"),
+    "processing": _("Processing"),
+    "rest": _("Resting between steps"),
+}
+
+
+class RiskRow(NamedTuple):
+    order: OrderFacts
+    outcome: Outcome
+    drawing: Completion
+
+    @classmethod
+    def of(cls, timetable: Timetable, outcome: Outcome) -> "RiskRow":
+        order = timetable.orders[outcome.order]
+        return cls(order, outcome, completion_drawing(outcome.completion, order.window))
+
+
+@require_safe
+@requires(Role.VIEWER)
+def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
+    shown = shown_by(request)
+    context = standing(shown)
+    if shown:
+        timetable, search = shown.timetable, request.GET.get("q", "").strip()
+        ranked = [o for o in timetable.by_risk() if _matches(timetable.orders[o.order], search)]
+        page = Paginator(ranked, ORDERS_A_PAGE).get_page(request.GET.get("page"))
+        context |= {
+            "clock": timetable.clock,
+            "search": search,
+            "page": page,
+            "rows": [RiskRow.of(timetable, outcome) for outcome in page],
+            "loads": machine_loads(timetable),
+        }
+    return render(request, "frontend/risk/dashboard.html", context)
+
+
+@require_safe
+@requires(Role.VIEWER)
+def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
+    shown = shown_by(request)
+    context: dict[str, Any] = {"shown": shown, "reference": reference}
+    if shown and reference in shown.timetable.outcomes:
+        context |= _explanation(shown.timetable, reference)
+    elif not (reference.isprintable() and orders.find_all([reference])):
+        raise Http404
+    elif shown:
+        context["notices"] = [n for n in shown.timetable.notices if n.order == reference]
+    return render(request, "frontend/risk/order.html", context)
+
+
+def _matches(order: OrderFacts, search: str) -> bool:
+    names = (order.reference, order.customer, order.product, order.product_name, order.shade)
+    return search.casefold() in " ".join(names).casefold()
+
+
+def _explanation(timetable: Timetable, reference: str) -> dict[str, Any]:
+    explanation = explain(timetable, reference)
+    parts = [(label, getattr(explanation, part)) for part, label in PARTS.items()]
+    return {
+        "clock": timetable.clock,
+        "row": RiskRow.of(timetable, timetable.outcomes[reference]),
+        "steps": timetable.steps_of(reference),
+        "parts": parts,
+        "total": sum(hours for _label, hours in parts),
+        "waits": explanation.waits,
+    }

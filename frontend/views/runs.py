@@ -1,0 +1,125 @@
+"""A run's life: planning it, following it, reading its result and publishing it."""
+
+from typing import Any
+
+import msgspec
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from frontend.access import requires
+from frontend.charts.drawings import penalty_curve
+from frontend.charts.headline import headline
+from frontend.forms.planning import TABLE_1, PlanForm
+from frontend.refusals import refusals_as_messages, refusals_on
+from frontend.shown import Shown
+from planner import publishing
+from planner.access import Actor
+from planner.models import Publication, Role, Run, Status
+from planner.planning.difference import difference
+from planner.planning.forecast import forecast
+from planner.planning.timetable import Summary
+from planner.runs import control
+from planner.runs.progress import run_progress
+
+RUNS_A_PAGE = 30
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@requires(Role.PLANNER)
+def plan(request: HttpRequest, actor: Actor) -> HttpResponse:
+    form = PlanForm(request.POST if request.method == "POST" else None, initial=TABLE_1)
+    if form.is_valid():
+        from_a_plain_button = request.POST.keys().isdisjoint(form.fields)
+        with refusals_as_messages(request) if from_a_plain_button else refusals_on(form):
+            if "compare" in request.POST:
+                runs = control.start_comparison(actor, form.run_request())
+                return redirect("methods", runs[0].comparison)
+            return redirect("run", control.start_run(actor, form.run_request()).pk)
+        if from_a_plain_button:
+            return redirect("schedule")
+    return render(request, "frontend/schedule/plan.html", {"form": form})
+
+
+@require_safe
+@requires(Role.VIEWER)
+def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    if run.status == Status.DONE:
+        return render(request, "frontend/schedule/result.html", _result(run) | _progress(run))
+    return render(request, "frontend/schedule/run.html", _progress(run))
+
+
+@require_safe
+@requires(Role.VIEWER)
+def progress(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = Run.objects.filter(pk=pk).first()
+    if run is None or run.is_finished:
+        return HttpResponseClientRefresh()
+    return render(request, "frontend/schedule/progress.html", _progress(run))
+
+
+@require_POST
+@requires(Role.PLANNER)
+def stop(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    control.stop_run(actor, get_object_or_404(Run, pk=pk))
+    return redirect("run", pk)
+
+
+@require_POST
+@requires(Role.PLANNER)
+def cancel(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    with refusals_as_messages(request):
+        control.cancel_run(actor, get_object_or_404(Run, pk=pk))
+    return redirect("run", pk)
+
+
+@require_POST
+@requires(Role.PLANNER)
+def publish(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    with refusals_as_messages(request):
+        publishing.publish(actor, run, accept_out_of_date="anyway" in request.POST)
+        messages.success(request, _("Published. The floor now follows this schedule."))
+        return redirect("schedule")
+    return redirect("run", pk)
+
+
+@require_safe
+@requires(Role.VIEWER)
+def history(request: HttpRequest, actor: Actor) -> HttpResponse:
+    runs = Run.objects.prefetch_related("publications")
+    if only_published := "published" in request.GET:
+        runs = runs.filter(pk__in=Publication.objects.values("run"))
+    page = Paginator(runs, RUNS_A_PAGE).get_page(request.GET.get("page"))
+    context = {"page": page, "only_published": only_published}
+    return render(request, "frontend/schedule/history.html", context)
+
+
+def _progress(run: Run) -> dict[str, Any]:
+    progress = run_progress(run)
+    return {
+        "run": run,
+        "percent_done": round(100 * progress.fraction),
+        "waiting_reason": progress.waiting_reason,
+        "curve": penalty_curve(progress.curve),
+    }
+
+
+def _result(run: Run) -> dict[str, Any]:
+    shown = Shown.of(run)
+    current = None if shown.is_current else forecast()
+    changes = difference(current, shown.timetable) if current else None
+    before = changes.before if changes else None
+    if run.summary_before:
+        before = msgspec.convert(run.summary_before, Summary)
+    return {
+        "shown": shown,
+        "changes": changes,
+        "figures": headline(shown.timetable.summary, before),
+        "out_of_date": [] if shown.is_current else publishing.out_of_date(run),
+    }

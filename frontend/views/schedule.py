@@ -1,0 +1,52 @@
+"""The schedule that matters now, and the data behind every Gantt chart."""
+
+from typing import Any
+
+import msgspec
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.gzip import gzip_page
+from django.views.decorators.http import require_safe
+
+from frontend.access import requires
+from frontend.charts.gantt import gantt_data
+from frontend.charts.headline import headline
+from frontend.shown import Shown, drafts, shown_by, shown_or_404
+from planner import readiness
+from planner.access import Actor
+from planner.models import UNFINISHED, Order, Role, Run
+from planner.runs.presence import live_workers
+
+
+@require_safe
+@requires(Role.VIEWER)
+def schedule(request: HttpRequest, actor: Actor) -> HttpResponse:
+    shown = shown_by(request)
+    if shown and "run" in request.GET:
+        return redirect(shown.chart_url)
+    return render(request, "frontend/schedule/schedule.html", standing(shown))
+
+
+@require_safe
+@gzip_page
+@requires(Role.VIEWER)
+def gantt(request: HttpRequest, actor: Actor) -> HttpResponse:
+    data = gantt_data(shown_or_404(request).timetable)
+    return HttpResponse(msgspec.json.encode(data), content_type="application/json")
+
+
+def standing(shown: Shown | None) -> dict[str, Any]:
+    """A schedule's figures, and what its reader should know before trusting them."""
+    context = {
+        "shown": shown,
+        "under_way": Run.objects.filter(status__in=UNFINISHED).first(),
+        "no_worker": not live_workers(),
+    }
+    if shown is None:
+        return context | {"blockers": [item for item in readiness.check() if item.blocking]}
+    open_orders = Order.objects.filter(status=Order.Status.OPEN).values_list("reference", flat=True)
+    return context | {
+        "figures": headline(shown.timetable.summary),
+        "newer_draft": drafts().filter(pk__gt=shown.run.pk, comparison=None).first(),
+        "left_out": len(set(open_orders) - shown.timetable.outcomes.keys()),
+    }
