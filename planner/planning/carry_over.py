@@ -40,14 +40,14 @@ def carry_over(earlier: Timetable, situation: Situation) -> Schedule:
 
 
 def directives_in(timetable: Timetable) -> Directives:
-    """The pins and holds that the timetable was made under."""
+    """Each step on its machine, under the pins and holds that the timetable was made with."""
     return {
         (step.order, step.number): Directive(
-            step.machine if step.pinned else None,
+            step.machine,
             timetable.clock.moment(step.not_before) if step.not_before else None,
+            step.pinned,
         )
         for step in timetable.steps
-        if step.pinned or step.not_before
     }
 
 

@@ -92,9 +92,8 @@ class Catalog:
         """By code, in the order of their work centers. Retired ones are included."""
 
         def place(machine: Machine) -> tuple[float, str]:
-            centers = machine.work_centers.all()
-            first = min(((center.position, center.code) for center in centers), default=None)
-            return first or (math.inf, "")
+            centers = [(center.position, center.code) for center in machine.work_centers.all()]
+            return max(centers, default=(math.inf, ""))
 
         machines = Machine.objects.prefetch_related("work_centers")
         return {machine.code: machine for machine in sorted(machines, key=place)}

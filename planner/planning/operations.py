@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from planner.models import Machine, Order, RouteStep
-from planner.planning.catalog import Catalog, family_of, mass_of
+from planner.planning.catalog import Catalog, Pace, family_of, mass_of
 from planner.planning.clock import Clock
 from planner.planning.notices import Notice
 from scheduling import Operation, Triangle
@@ -19,6 +19,7 @@ class Directive(NamedTuple):
 
     machine: str | None = None
     hold_until: datetime | None = None
+    pinned: bool = True  # If not, the machine is only where the step happens to be planned.
 
 
 class Unplannable(Exception):
@@ -42,30 +43,25 @@ class OperationMaker:
         }
         self._worst_changeovers: dict[tuple[int | None, str], float] = {}
 
-    def make(self, order: Order, step: RouteStep, directive: Directive | None) -> Operation:
+    def make(self, order: Order, step: RouteStep, directive: Directive) -> Operation:
         family = family_of(order, step)
-        options = self._options(order, step, family)
-        if directive is None:
-            return Operation(options, family, wait_after=step.rest_hours)
-        if directive.machine in options:
-            options = {directive.machine: options[directive.machine]}
-        elif directive.machine:
-            self.notices.append(self._lost_pin(order, step, directive.machine))
-        hold = max(0.0, self.clock.hours(directive.hold_until)) if directive.hold_until else 0.0
+        machine, hold_until, pinned = directive
+        paces = self.catalog.paces(step)
+        chosen = [pace for pace in paces if pace.machine.code == machine] if machine else []
+        options = self._options(order, chosen, family) or self._options(order, paces, family)
+        if not options:
+            raise Unplannable(self._obstacle(order, step, family))
+        if pinned and machine and machine not in options:
+            self.notices.append(self._lost_pin(order, step, machine))
+        hold = max(0.0, self.clock.hours(hold_until)) if hold_until else 0.0
         return Operation(options, family, not_before=hold, wait_after=step.rest_hours)
 
-    def _options(self, order: Order, step: RouteStep, family: str) -> dict[str, Triangle]:
-        options, unfit = {}, []
-        quantity, kg = order.quantity, mass_of(order.product, order.quantity)
-        for pace in self.catalog.paces(step):
-            hours = pace.hours(quantity, kg)
-            if hours and self._fits(pace.machine, hours, family):
-                options[pace.machine.code] = hours
-            else:
-                unfit.append((pace.machine, hours))
-        if not options:
-            raise Unplannable(self._obstacle(order, step, family, unfit))
-        return options
+    def _options(self, order: Order, paces: list[Pace], family: str) -> dict[str, Triangle]:
+        return {
+            machine.code: hours
+            for machine, hours in _hours(order, paces)
+            if hours and self._fits(machine, hours, family)
+        }
 
     def _fits(self, machine: Machine, hours: Triangle, family: str) -> bool:
         longest = self._longest_runs[machine.code]
@@ -87,13 +83,8 @@ class OperationMaker:
         stretch = self.catalog.working_time(machine, self.clock.origin).longest_stretch()
         return math.inf if machine.may_pause and stretch > 0 else stretch
 
-    def _obstacle(
-        self,
-        order: Order,
-        step: RouteStep,
-        family: str,
-        unfit: list[tuple[Machine, Triangle | None]],
-    ) -> Notice:
+    def _obstacle(self, order: Order, step: RouteStep, family: str) -> Notice:
+        unfit = _hours(order, self.catalog.paces(step))
         facts = _facts(order, step) | {"product": order.product.code}
         if not unfit:
             return Notice("no_machine", facts, True, ("product", order.product.code))
@@ -113,6 +104,11 @@ class OperationMaker:
         kind = "pin_retired" if retired else "pin_unfit"
         facts = _facts(order, step) | {"machine": machine}
         return Notice(kind, facts, fix=("order", order.reference))
+
+
+def _hours(order: Order, paces: list[Pace]) -> list[tuple[Machine, Triangle | None]]:
+    kg = mass_of(order.product, order.quantity) if paces else None
+    return [(pace.machine, pace.hours(order.quantity, kg)) for pace in paces]
 
 
 def _facts(order: Order, step: RouteStep) -> dict[str, str | float]:

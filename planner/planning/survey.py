@@ -24,6 +24,7 @@ from planner.planning.working_time import WEEK
 from scheduling import Job, Problem, Triangle, Weights
 
 Directives = Mapping[tuple[str, int], Directive]  # By order reference and step number.
+FREE = Directive()
 
 
 def survey(
@@ -104,14 +105,14 @@ class _Surveyor:
             about: dict[str, str | float] = {"order": reference, "product": order.product.code}
             raise Unplannable(Notice("no_route", about, True, ("product", order.product.code)))
         steps = [step for step in route if step.number >= progress.next_number]
-        directives = [self.directives.get((reference, step.number)) for step in steps]
+        directives = [self.directives.get((reference, step.number), FREE) for step in steps]
         operations = tuple(map(self.maker.make, [order] * len(steps), steps, directives))
         self.pending[reference] = tuple(
             StepFacts(
                 step.number,
                 progress.attempt_at(step.number),
                 step.label,
-                pinned=directive is not None and directive.machine in operation.options,
+                pinned=directive.pinned and directive.machine in operation.options,
             )
             for step, directive, operation in zip(steps, directives, operations, strict=True)
         )
@@ -224,7 +225,7 @@ def _first_horizon(jobs: Sequence[Job]) -> float:
     for job in jobs:
         latest = max(latest, job.release.high, job.window[1] if job.window else 0.0)
         for operation in job.operations:
-            latest = max(latest, operation.not_before)
+            share = 1 / len(operation.options)
             for machine, hours in operation.options.items():
-                loads[machine] += hours.high / len(operation.options)
+                loads[machine] += share * hours.high
     return min(max(latest, 3 * max(loads.values(), default=0.0)) + 3 * WEEK, limits.MAX_PLAN_HOURS)

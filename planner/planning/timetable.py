@@ -39,7 +39,7 @@ class MachineFacts(Struct, frozen=True):
     broken_until: float | None = None
 
 
-class TimedStep(Struct, frozen=True, omit_defaults=True):
+class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     order: str
     number: int
     attempt: int  # 2 for the first repeat.
