@@ -25,6 +25,14 @@ def when(moment: datetime | None) -> str:
 
 
 @register.filter
+def soon(moment: datetime) -> str:
+    """Mon 14:30, for as long as the weekday alone tells the day."""
+    if not -2 <= (moment - timezone.now()).days < 5:
+        return when(moment)
+    return dateformat.format(timezone.localtime(moment), "D H:i")
+
+
+@register.filter
 def on(hours: float, clock: Clock) -> datetime:
     """A timetable's hours as a moment: `step.begins|on:clock|when`."""
     return clock.moment(hours)

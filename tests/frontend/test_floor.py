@@ -44,7 +44,7 @@ def test_the_board_shows_changeovers_holds_and_what_a_step_waits_for(run, as_rol
     publishing.publish(PLANNER, adjusting.hold(PLANNER, run, ("WH/1", 10), until))
     viewer = as_role("viewer")
     jets = viewer.get("/floor/?center=JET").text
-    assert "Changeover BLACK → WHITE, 2 h 30 min" in jets
+    assert "Changeover 2 h 30 min: BLACK → WHITE" in jets
     assert "Do not start before" in jets
     assert "DRY-1" not in jets
     assert "Waits for Dye on JET-1" in viewer.get("/floor/?center=DRY").text

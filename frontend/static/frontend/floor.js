@@ -3,6 +3,8 @@
 const REFRESH_MS = 15_000;
 const FEEDBACK_MS = 20_000;
 const LONGEST_PAUSE_MS = 120_000;
+const LARGEST_TYPE_PX = 56;
+const SMALLEST_TYPE_PX = 13;
 
 const board = document.getElementById("board");
 const feedback = document.getElementById("feedback");
@@ -42,6 +44,18 @@ document.addEventListener("htmx:beforeSwap", (event) => {
   feedbackTimer = setTimeout(() => feedback.replaceChildren(), FEEDBACK_MS);
 });
 
+// Nobody scrolls a wall screen, so its type is the largest with which every machine fits.
+function fitToWall() {
+  if (!document.body.classList.contains("wall")) return;
+  for (let size = LARGEST_TYPE_PX; size >= SMALLEST_TYPE_PX; size -= 1) {
+    board.style.setProperty("--fitted", `${size}px`);
+    if (document.documentElement.scrollHeight <= window.innerHeight) return;
+  }
+}
+
+fitToWall();
+board.addEventListener("htmx:afterSwap", fitToWall);
+window.addEventListener("resize", fitToWall);
 setInterval(refresh, REFRESH_MS);
 window.addEventListener("online", refresh);
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
