@@ -1,3 +1,17 @@
-from django.urls import URLPattern
+"""The verb comes before the order's number, so that no number can be taken for a route."""
 
-urlpatterns: list[URLPattern] = []
+from django.urls import path
+
+from frontend.urls import converters  # noqa: F401
+from frontend.views import order_list, orders, promise
+
+urlpatterns = [
+    path("orders/", order_list.order_list, name="orders"),
+    path("orders/new/", orders.new, name="new-order"),
+    path("orders/promise/", promise.promise, name="promise"),
+    path("orders/show/<any_code:reference>/", orders.show, name="order"),
+    path("orders/edit/<any_code:reference>/", orders.edit, name="edit-order"),
+    path("orders/copy/<any_code:reference>/", orders.copy, name="copy-order"),
+    path("orders/status/<any_code:reference>/", orders.set_status, name="order-status"),
+    path("orders/unpin/<any_code:reference>/", orders.unpin, name="unpin"),
+]

@@ -1,0 +1,106 @@
+import re
+from datetime import UTC, timedelta
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+from django.utils.translation import gettext_lazy as _
+
+from frontend.forms.fields import ByCode, Deadline, Quantity, suggest
+from frontend.forms.records import RecordForm, form_field
+from planner import orders
+from planner.access import Actor
+from planner.models import Order, Plant
+
+FIRST_REFERENCE = "1001"
+CUSTOMERS_SUGGESTED = 300
+FIELD_CLASSES = {"product": ByCode, "shade": ByCode, "quantity": Quantity, "due_until": Deadline}
+HELP_TEXTS = {
+    "shade": _("With none, the product’s default."),
+    "due_until": _("A date, or +5 for five days from today. With no time, it means 23:59."),
+    "due_from": _("Finishing before this counts as early. With none, the plant’s default window."),
+    "release_at": _("When the fabric arrives. With none, it can start now."),
+}
+
+
+class OrderForm(RecordForm[Order]):
+    identifier = "reference"
+
+    class Meta(RecordForm.Meta):
+        model = Order
+        fields = [
+            *("reference", "product", "quantity", "shade", "customer", "due_until"),
+            *("release_at", "due_from", "weight", "note"),
+        ]
+        field_classes = FIELD_CLASSES
+        help_texts = HELP_TEXTS
+
+    def set_up(self) -> None:
+        latest = Order.objects.exclude(customer="").order_by("-id")[: 10 * CUSTOMERS_SUGGESTED]
+        customers = list(dict.fromkeys(latest.values_list("customer", flat=True)))
+        suggest(self.fields["customer"], sorted(customers[:CUSTOMERS_SUGGESTED]))
+        self.fields["weight"].required = False
+        if self.original and _has_default_window(self.original):
+            self.initial["due_from"] = None  # So that the window follows a new due date.
+        if self.is_new and not self.is_bound:
+            self.initial["reference"] = next_reference()
+
+    def clean_weight(self) -> Any:
+        weight = self.cleaned_data["weight"]
+        return Order().weight if weight is None else weight
+
+    def store(self, actor: Actor) -> None:
+        orders.save(actor, self.instance, version=self.seen_version)
+
+    @property
+    def main(self) -> list[forms.BoundField]:
+        return self.visible_fields()[:6]
+
+    @property
+    def rare(self) -> list[forms.BoundField]:
+        return self.visible_fields()[6:]
+
+    @property
+    def uses_rare(self) -> bool:
+        return any(box.errors or box.value() not in (None, "", "1") for box in self.rare)
+
+
+class PromiseForm(forms.ModelForm[Order]):
+    """An order that is only being asked about."""
+
+    class Meta:
+        model = Order
+        fields = ["product", "quantity", "shade", "release_at", "due_until"]
+        formfield_callback = form_field
+        field_classes = FIELD_CLASSES
+        labels = {"due_until": _("Wanted by")}
+        help_texts = HELP_TEXTS | {
+            "due_until": _("Optional. A date, or +5 for five days from today.")
+        }
+
+    def __init__(self, data: QueryDict | None) -> None:
+        super().__init__(data)
+        self.fields["due_until"].required = False
+        self.fields["product"].widget.attrs["autofocus"] = not data
+
+
+def next_reference() -> str:
+    """The number after the one entered last, with the same letters and leading zeros."""
+    last = Order.objects.order_by("-id").values_list("reference", flat=True).first()
+    if last is None:
+        return FIRST_REFERENCE
+    parts = re.fullmatch(r"(.*?)([0-9]+)([^0-9]*)", last)
+    if parts is None:
+        return ""
+    prefix, digits, suffix = parts.groups()
+    alike = Order.objects.filter(reference__startswith=prefix).order_by()
+    taken = set(alike.values_list("reference", flat=True))
+    number = int(digits)
+    while (reference := f"{prefix}{number:0{len(digits)}}{suffix}") in taken:
+        number += 1
+    return reference
+
+
+def _has_default_window(order: Order) -> bool:
+    window = order.due_until.astimezone(UTC) - order.due_from.astimezone(UTC)
+    return window == timedelta(hours=Plant.load().default_window_hours)

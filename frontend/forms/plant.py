@@ -1,0 +1,141 @@
+"""The plant's settings, and the records that have no parts."""
+
+from datetime import date, timedelta
+from itertools import count
+
+from django import forms
+from django.db.models import Max
+from django.utils.translation import gettext_lazy as _
+
+from frontend.forms.fields import Day, Deadline, Quantity, suggest
+from frontend.forms.records import RecordForm
+from planner import master_data, writing
+from planner.access import Actor
+from planner.models import Holiday, Machine, Maintenance, Plant, Shade, WorkCenter
+from planner.models.plant import time_zone_names
+
+LONGEST_SHUTDOWN_DAYS = 92
+POSITION_GAP = 10
+
+
+class SettingsForm(RecordForm[Plant]):
+    GROUPS = {
+        _("The plant"): ["time_zone", "name"],
+        _("What a plan aims for"): ["tardiness_weight", "earliness_weight", "default_window_hours"],
+        _("Replanning"): ["frozen_hours", "min_gain_percent", "safety_margin_hours"],
+        _("Reading spreadsheets"): ["date_order", "decimal_mark"],
+    }
+
+    class Meta(RecordForm.Meta):
+        model = Plant
+        fields = [
+            *("time_zone", "name", "tardiness_weight", "earliness_weight", "default_window_hours"),
+            *("frozen_hours", "min_gain_percent", "safety_margin_hours"),
+            *("date_order", "decimal_mark"),
+        ]
+        help_texts = {"time_zone": _("Type the nearest large city. All times are shown in it.")}
+
+    def set_up(self) -> None:
+        zone = self.fields["time_zone"]
+        suggest(zone, sorted(time_zone_names()))
+        never_saved = not self.instance.version and not self.is_bound
+        zone.widget.attrs.update({"data-complete": True, "data-guess-zone": never_saved})
+        for name in ("date_order", "decimal_mark"):
+            self.name_blank_choice(name, _("Ask each time"))
+
+    def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
+        return [(str(title), [self[n] for n in names]) for title, names in self.GROUPS.items()]
+
+
+class WorkCenterForm(RecordForm[WorkCenter]):
+    class Meta(RecordForm.Meta):
+        model = WorkCenter
+        fields = ["code", "name", "position"]
+
+    def set_up(self) -> None:
+        if self.is_new:
+            last = WorkCenter.objects.aggregate(last=Max("position"))["last"] or 0
+            self.initial["position"] = last + POSITION_GAP
+
+
+class MachineForm(RecordForm[Machine]):
+    class Meta(RecordForm.Meta):
+        model = Machine
+        fields = [
+            *("code", "name", "work_centers", "max_load_kg", "time_factor", "calendar"),
+            *("changeover_matrix", "last_family", "may_pause", "retired"),
+        ]
+        field_classes = {"max_load_kg": Quantity}
+        widgets = {"work_centers": forms.CheckboxSelectMultiple}
+        help_texts = {"retired": _("It gets no more work, and its history is kept.")}
+
+    def set_up(self) -> None:
+        suggest(self.fields["last_family"], Shade.objects.values_list("code", flat=True))
+        self.name_blank_choice("calendar", _("None"))
+        self.name_blank_choice("changeover_matrix", _("None"))
+        # A machine whose work centers were deleted must still be free to retire.
+        self.fields["work_centers"].required = self.is_new
+        if self.is_new:
+            del self.fields["retired"]
+
+    def store(self, actor: Actor) -> None:
+        centers = list(self.cleaned_data["work_centers"])
+        master_data.save_machine(actor, self.instance, centers, version=self.seen_version)
+
+
+class ShadeForm(RecordForm[Shade]):
+    class Meta(RecordForm.Meta):
+        model = Shade
+        fields = ["code", "name", "colour"]
+        widgets = {"colour": forms.ColorInput}
+
+
+class HolidayForm(RecordForm[Holiday]):
+    last_day = Day(
+        label=_("Last day"), required=False, help_text=_("For a shutdown of several days.")
+    )
+    field_order = ["day", "last_day"]
+    identifier = "day"
+
+    class Meta(RecordForm.Meta):
+        model = Holiday
+        fields = ["day", "name"]
+
+    def set_up(self) -> None:
+        if not self.is_new:
+            del self.fields["last_day"]
+
+    def clean_last_day(self) -> date | None:
+        first, last = self.cleaned_data.get("day"), self.cleaned_data["last_day"]
+        if first and last and not 0 <= (last - first).days <= LONGEST_SHUTDOWN_DAYS:
+            message = _("Choose a day at most %(days)d days after the first.")
+            raise forms.ValidationError(message % {"days": LONGEST_SHUTDOWN_DAYS})
+        return last  # type: ignore[no-any-return]
+
+    def store(self, actor: Actor) -> None:
+        first = self.instance.day
+        last = self.cleaned_data.get("last_day") or first
+        with writing.exclusive():
+            super().store(actor)
+            known = set(Holiday.objects.values_list("day", flat=True))
+            for day in (first + timedelta(days=n) for n in range((last - first).days + 1)):
+                if day not in known:
+                    master_data.save(actor, Holiday(day=day, name=self.instance.name))
+
+
+class MaintenanceForm(RecordForm[Maintenance]):
+    class Meta(RecordForm.Meta):
+        model = Maintenance
+        fields = ["machine", "starts_at", "ends_at", "name", "code"]
+        field_classes = {"ends_at": Deadline}
+        labels = {"name": _("What is done")}
+        help_texts = {
+            "starts_at": _("Such as 5 Jan 14:00. With no time, the start of the day."),
+            "ends_at": _("With no time, the end of the day."),
+        }
+
+    def set_up(self) -> None:
+        if self.is_new:
+            codes = set(Maintenance.objects.values_list("code", flat=True))
+            candidates = (f"M-{number:04}" for number in count(len(codes) + 1))
+            self.initial["code"] = next(code for code in candidates if code not in codes)

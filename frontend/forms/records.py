@@ -1,0 +1,96 @@
+"""What the forms for orders and master data share."""
+
+from collections.abc import Iterator
+from typing import Any, Generic, TypeVar
+
+from django import forms
+from django.db import models
+from django.forms.models import model_to_dict
+from django.http import QueryDict
+from django.utils.functional import cached_property
+from django.utils.translation import gettext_lazy as _
+
+from frontend.forms.fields import Day, Moment, Number
+from planner import master_data
+from planner.access import Actor
+from planner.models import Record
+
+R = TypeVar("R", bound=Record)
+TYPED_AS = {models.FloatField: Number, models.DateField: Day, models.DateTimeField: Moment}
+
+
+def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:
+    if type(field) in TYPED_AS:
+        options.setdefault("form_class", TYPED_AS[type(field)])
+    elif field.is_relation:
+        options["to_field_name"] = "code"
+    elif field.name == "code":
+        options.setdefault("help_text", _("Short, and as in your ERP. It cannot change later."))
+    return field.formfield(**options)
+
+
+class RecordForm(forms.ModelForm[R], Generic[R]):
+    """Edits `instance`, or else makes a new record, which may start out `like` another."""
+
+    version = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
+    identifier = "code"
+
+    class Meta:
+        formfield_callback = form_field
+
+    def __init__(
+        self, data: QueryDict | None = None, instance: R | None = None, like: R | None = None
+    ) -> None:
+        initial = model_to_dict(like, exclude=[self.identifier]) if like else {}
+        initial["version"] = instance.version if instance else 0
+        super().__init__(data, instance=instance, initial=initial)
+        self.is_new = instance is None
+        self.original = instance or like
+        for name, field in self.fields.items():
+            if isinstance(field, Moment):
+                field.stored = self.initial.get(name)
+            elif isinstance(field, forms.ModelChoiceField) and self.original:
+                self.initial[name] = _chosen(self.original, name)
+        if field := self.fields.get(self.identifier):
+            field.error_messages = {**field.error_messages, "unique": _("This is in use already.")}
+            field.widget.attrs["autocomplete"] = "off"
+            field.disabled = not self.is_new
+        if self.is_new and not self.is_bound:
+            next(iter(self.fields.values())).widget.attrs["autofocus"] = True
+        self.set_up()
+
+    def set_up(self) -> None:
+        """A subclass's chance to adjust its fields."""
+
+    def name_blank_choice(self, name: str, label: Any) -> None:
+        field = self.fields[name]
+        if isinstance(field, forms.ModelChoiceField):
+            field.empty_label = label
+        elif isinstance(field, forms.ChoiceField):
+            field.choices = [("", label), *list(field.choices)[1:]]
+
+    @cached_property
+    def parts(self) -> list[forms.BaseForm]:
+        """Forms for what belongs to the record, such as the steps of a route."""
+        return []
+
+    @property
+    def seen_version(self) -> int:
+        return self.cleaned_data["version"] or 0
+
+    def is_valid(self) -> bool:
+        return all([super().is_valid(), *(part.is_valid() for part in self.parts)])
+
+    def store(self, actor: Actor) -> None:
+        master_data.save(actor, self.instance, version=self.seen_version)
+
+    def boxes(self) -> Iterator[forms.BoundField]:
+        """Everything that a person can fill in."""
+        for form in (self, *self.parts):
+            yield from (box for box in form.visible_fields() if not box.field.disabled)
+
+
+def _chosen(record: Record, name: str) -> Any:
+    """Choices go by code, whereas a model form starts from primary keys."""
+    related = getattr(record, name)
+    return list(related.all()) if isinstance(related, models.Manager) else related

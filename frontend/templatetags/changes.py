@@ -1,0 +1,63 @@
+"""Lines of the change log in the reader's language. The log itself holds plain text."""
+
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django import template
+from django.apps import apps
+from django.db import models
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from frontend.forms.notation import write_day
+from frontend.templatetags.display import number, when
+from planner.models import Change, Pin
+
+register = template.Library()
+# Pins are logged on their order, and no form gives their fields a label.
+PIN_LABELS = {
+    "step_number": gettext_lazy("step"),
+    "machine": gettext_lazy("machine"),
+    "hold_until": gettext_lazy("held until"),
+}
+
+
+class Detail(NamedTuple):
+    label: str
+    before: str
+    after: str
+
+
+@register.filter
+def subject_kind(change: Change) -> str:
+    if change.subject_type in ("run", "publication"):
+        return _("Schedule")
+    return str(capfirst(apps.get_model("planner", change.subject_type)._meta.verbose_name))
+
+
+@register.filter
+def details(change: Change) -> list[Detail]:
+    of_pin = change.action in (Change.Action.PINNED, Change.Action.UNPINNED)
+    model = Pin if of_pin else apps.get_model("planner", change.subject_type)
+    fields = {field.name: field for field in model._meta.fields}
+    rows = []
+    for name, values in change.fields.items():
+        field = fields.get(name)
+        label = PIN_LABELS.get(name) or (field.verbose_name if field else name)
+        rows.append(Detail(str(capfirst(label)), *(_in_words(field, text) for text in values)))
+    return rows
+
+
+def _in_words(field: "models.Field[Any, Any] | None", text: str) -> str:
+    if field is None or not text:
+        return text
+    if isinstance(field, models.DateTimeField):
+        return when(datetime.fromisoformat(text))
+    if isinstance(field, models.DateField):
+        return write_day(date.fromisoformat(text))
+    if isinstance(field, models.FloatField):
+        return number(float(text), 4)
+    if isinstance(field, models.BooleanField):
+        return _("Yes") if text == "True" else _("No")
+    return str(dict(field.flatchoices).get(text, text))

@@ -1,0 +1,111 @@
+"""Who and what may get in, and what they changed. For admins."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from frontend.access import requires
+from frontend.forms.accounts import PasswordForm
+from frontend.forms.people import AccessForm, CredentialForm, NewUserForm, TokenForm, WallLinkForm
+from frontend.forms.submission import search_words, submitted
+from frontend.refusals import refusals_on
+from planner import accounts, credentials
+from planner.access import Actor
+from planner.models import ApiToken, Change, Credential, Role, User, WallLink
+
+PAGE_SIZE = 100
+
+
+@requires(Role.ADMIN)
+def users(request: HttpRequest, actor: Actor) -> HttpResponse:
+    context = {"users": User.objects.order_by("-is_active", "username")}
+    return render(request, "frontend/people/users.html", context)
+
+
+@requires(Role.ADMIN)
+def new_user(request: HttpRequest, actor: Actor) -> HttpResponse:
+    form = NewUserForm(submitted(request), initial={"role": Role.VIEWER})
+    if form.is_valid():
+        with refusals_on(form):
+            data = form.cleaned_data
+            user = accounts.create(actor, data["username"], data["password"], data["role"])
+            messages.success(request, _("%(name)s can sign in now.") % {"name": user})
+            return redirect("people")
+    return render(request, "frontend/people/new_user.html", {"form": form})
+
+
+@requires(Role.ADMIN)
+def edit_user(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    person = get_object_or_404(User, pk=pk)
+    resetting = "password" in request.POST
+    initial = {"role": person.role, "active": person.is_active}
+    access = AccessForm(None if resetting else submitted(request), initial=initial)
+    password = PasswordForm(request.POST if resetting else None)
+    if access.is_valid():
+        with refusals_on(access):
+            accounts.set_access(actor, person, **access.cleaned_data)
+            messages.success(request, _("%(name)s is saved.") % {"name": person})
+            return redirect("home" if person == request.user else "people")
+    if password.is_valid():
+        with refusals_on(password):
+            accounts.change_password(actor, person, password.cleaned_data["password"])
+            if person == request.user:
+                update_session_auth_hash(request, person)
+            messages.success(request, _("%(name)s has a new password.") % {"name": person})
+            return redirect("people")
+    context = {"person": person, "access_form": access, "password_form": password}
+    return render(request, "frontend/people/user.html", context)
+
+
+@requires(Role.ADMIN)
+@never_cache
+def tokens(request: HttpRequest, actor: Actor) -> HttpResponse:
+    context = _issue(request, actor, TokenForm) | {"credentials": ApiToken.objects.all()}
+    return render(request, "frontend/people/tokens.html", context)
+
+
+@requires(Role.ADMIN)
+@never_cache
+def screens(request: HttpRequest, actor: Actor) -> HttpResponse:
+    context = _issue(request, actor, WallLinkForm)
+    if "secret" in context:
+        context["secret"] = request.build_absolute_uri(reverse("wall", args=[context["secret"]]))
+    context["credentials"] = WallLink.objects.select_related("work_center")
+    return render(request, "frontend/people/screens.html", context)
+
+
+@requires(Role.ADMIN)
+@require_POST
+def revoke(request: HttpRequest, actor: Actor, kind: type[Credential], pk: int) -> HttpResponse:
+    credential = get_object_or_404(kind, pk=pk)
+    credentials.revoke(actor, credential)
+    messages.success(request, _("%(name)s is revoked.") % {"name": credential})
+    return redirect("people-tokens" if kind is ApiToken else "people-screens")
+
+
+@requires(Role.ADMIN)
+def change_log(request: HttpRequest, actor: Actor) -> HttpResponse:
+    changes = Change.objects.all()
+    for word in search_words(request):
+        changes = changes.filter(Q(subject__icontains=word) | Q(by__icontains=word))
+    page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
+    return render(request, "frontend/people/changes.html", {"page": page})
+
+
+def _issue(request: HttpRequest, actor: Actor, form_class: type[CredentialForm]) -> dict[str, Any]:
+    """The secret goes into this one answer: a redirect would have to store it somewhere."""
+    form = form_class(submitted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            secret = credentials.issue(actor, form.instance)
+            return {"form": form_class(), "secret": secret, "issued": form.instance}
+    return {"form": form}

@@ -1,0 +1,69 @@
+"""The plant as a whole: its check, its settings, and whether its times are right."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from frontend.access import requires
+from frontend.editing import Editor
+from frontend.forms.plant import SettingsForm
+from frontend.forms.submission import posted_number
+from frontend.guide import guide
+from frontend.refusals import refusals_as_messages
+from frontend.sections import SECTIONS
+from planner import calibration, readiness, writing
+from planner.access import Actor
+from planner.models import Plant, Product, Role
+
+PAGE_SIZE = 100
+
+
+@requires(Role.VIEWER)
+def overview(request: HttpRequest, actor: Actor) -> HttpResponse:
+    notices, way = readiness.check(), guide()
+    if way:  # It already says what is yet to be added, and in which order.
+        notices = [notice for notice in notices if notice.fix and notice.fix[1]]
+    context = {
+        "guide": way,
+        "blocking": [notice for notice in notices if notice.blocking],
+        "advisory": [notice for notice in notices if not notice.blocking],
+        "counts": [(section, section.records.count()) for section in SECTIONS],
+    }
+    return render(request, "frontend/plant/overview.html", context)
+
+
+@requires(Role.VIEWER)
+def settings(request: HttpRequest, actor: Actor) -> HttpResponse:
+    editor = Editor(request, SettingsForm, Plant.load())
+    if editor.save(actor):
+        messages.success(request, _("The settings are saved."))
+        return redirect("plant")
+    return render(request, "frontend/plant/settings.html", {"editor": editor, "form": editor.form})
+
+
+@requires(Role.VIEWER)
+def times(request: HttpRequest, actor: Actor) -> HttpResponse:
+    rows = sorted(calibration.accuracy(), key=lambda row: row.suggested is None)
+    context = {
+        "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
+        "suggestions": sum(row.suggested is not None for row in rows),
+        "any_judged": any(row.reports >= calibration.ENOUGH_REPORTS for row in rows),
+        "enough": calibration.ENOUGH_REPORTS,
+    }
+    return render(request, "frontend/plant/times.html", context)
+
+
+@requires(Role.PLANNER)
+@require_POST
+def accept_times(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
+    step = posted_number(request, "step")
+    with refusals_as_messages(request), writing.exclusive():
+        product = get_object_or_404(Product, code=code)
+        writing.check_version(product, posted_number(request, "version"))
+        calibration.accept(actor, product, step)
+        message = _("Step %(step)s of %(product)s has its new times. The next plan uses them.")
+        messages.success(request, message % {"step": step, "product": product})
+    return redirect("plant-times")

@@ -1,0 +1,43 @@
+"""When can we promise a new order?"""
+
+from datetime import datetime
+from urllib.parse import urlencode
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils import timezone
+
+from frontend.access import requires
+from frontend.forms.notation import write_day
+from frontend.forms.orders import PromiseForm
+from frontend.refusals import refusals_on
+from planner import promising
+from planner.access import Actor
+from planner.models import Role
+
+NOTICEABLY_SOONER_SECONDS = 15 * 60
+
+
+@requires(Role.VIEWER)
+def promise(request: HttpRequest, actor: Actor) -> HttpResponse:
+    form = PromiseForm(request.GET or None)
+    context: dict[str, object] = {"form": form}
+    if form.is_valid():
+        with refusals_on(form):
+            fitted_in, rushed = promising.promise(actor, **form.cleaned_data)
+            gain = fitted_in.likely.timestamp() - rushed.likely.timestamp()
+            context |= {
+                "fitted_in": fitted_in,
+                "rushed": rushed if gain >= NOTICEABLY_SOONER_SECONDS else None,
+                "enter_fitted_in": _entry_link(form, fitted_in.high),
+                "enter_rushed": _entry_link(form, rushed.high),
+            }
+    return render(request, "frontend/orders/promise.html", context)
+
+
+def _entry_link(form: PromiseForm, safe: datetime) -> str:
+    """The order form, filled in; due on the day that is safe unless a date was asked for."""
+    typed = {box.name: box.value() or "" for box in form}
+    typed["due_until"] = typed["due_until"] or write_day(timezone.localdate(safe))
+    return f"{reverse('new-order')}?{urlencode(typed)}"

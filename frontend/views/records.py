@@ -1,0 +1,115 @@
+"""Listing, entering and deleting master data of any kind."""
+
+import secrets
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from frontend.access import requires
+from frontend.editing import Editor
+from frontend.forms.matrices import MatrixForm
+from frontend.forms.routes import NUMBER_GAP, StepForm, work_centers
+from frontend.forms.submission import posted_number, search_words
+from frontend.guide import guide
+from frontend.refusals import refusals_as_messages
+from frontend.sections import Section
+from planner import master_data
+from planner.access import Actor
+from planner.models import Record, Role
+
+PAGE_SIZE = 100
+WORTH_SEARCHING = 20
+
+
+@requires(Role.VIEWER)
+def index(request: HttpRequest, actor: Actor, section: Section) -> HttpResponse:
+    records, words = section.records.all(), search_words(request)
+    for word in words:
+        by_key = Q((f"{section.form.identifier}__icontains", word))
+        records = records.filter(by_key | Q(name__icontains=word))
+    page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
+    context = {
+        "section": section,
+        "page": page,
+        "searchable": bool(words) or page.paginator.count > WORTH_SEARCHING,
+        "guide": guide(),
+    }
+    return render(request, f"frontend/plant/lists/{section.slug}.html", context)
+
+
+@requires(Role.PLANNER)
+def new(request: HttpRequest, actor: Actor, section: Section) -> HttpResponse:
+    return _edit(request, actor, section, Editor(request, section.form))
+
+
+@requires(Role.PLANNER)
+def copy(request: HttpRequest, actor: Actor, section: Section, code: str) -> HttpResponse:
+    return _edit(request, actor, section, Editor(request, section.form, like=_find(section, code)))
+
+
+@requires(Role.VIEWER)
+def edit(request: HttpRequest, actor: Actor, section: Section, code: str) -> HttpResponse:
+    options = {"page": request.GET.get("page")} if section.form is MatrixForm else {}
+    editor = Editor(request, section.form, _find(section, code), **options)
+    return _edit(request, actor, section, editor)
+
+
+@requires(Role.PLANNER)
+@require_POST
+def delete(request: HttpRequest, actor: Actor, section: Section, code: str) -> HttpResponse:
+    with refusals_as_messages(request):
+        master_data.delete(actor, _find(section, code), version=posted_number(request, "version"))
+        messages.success(request, _("%(name)s is deleted.") % {"name": code})
+        return redirect(section.path)
+    return redirect(f"plant-{section.kind}", code)
+
+
+@requires(Role.PLANNER)
+def new_step(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """A blank step, numbered after those on the page."""
+    typed = [text for name, text in request.GET.dict().items() if name.endswith("-number")]
+    last = max((int(text) for text in typed if text.isdecimal() and len(text) < 6), default=0)
+    number = last - last % NUMBER_GAP + NUMBER_GAP
+    step = StepForm(None, f"step-{secrets.token_hex(4)}", work_centers(), number=number)
+    step.fields["work_center"].widget.attrs["autofocus"] = True
+    return render(request, "frontend/plant/step.html", {"step": step})
+
+
+@requires(Role.PLANNER)
+def step_machines(request: HttpRequest, actor: Actor, key: str) -> HttpResponse:
+    """The machines of the work center that has just been chosen for a step."""
+    step = StepForm(None, key, work_centers(), work_center=request.GET.get(f"{key}-work_center"))
+    return render(request, "frontend/plant/step_machines.html", {"step": step})
+
+
+def _find(section: Section, code: str) -> Record:
+    try:
+        record: Record = get_object_or_404(section.records.model, **{section.form.identifier: code})
+    except ValidationError:  # A holiday's day that is no date.
+        raise Http404 from None
+    return record
+
+
+def _edit(request: HttpRequest, actor: Actor, section: Section, editor: Editor) -> HttpResponse:
+    if editor.save(actor):
+        messages.success(request, _("%(name)s is saved.") % {"name": editor.form.instance})
+        return redirect(_after_saving(request, section, editor.form))
+    context = {"section": section, "editor": editor, "form": editor.form}
+    return render(request, f"frontend/plant/{section.form_template}.html", context)
+
+
+def _after_saving(request: HttpRequest, section: Section, form: Any) -> str:
+    if "another" in request.POST:
+        return section.new_path
+    if isinstance(form, MatrixForm) and (form.is_new or "band" in request.POST):
+        band = posted_number(request, "band") if "band" in request.POST else 1
+        return f"{reverse(f'plant-{section.kind}', args=[form.instance])}?page={band}"
+    return section.path
