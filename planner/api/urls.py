@@ -2,9 +2,20 @@
 
 from django.urls import re_path
 
-from planner.api import index, orders, results, runs, schedule
+from planner.api import (
+    adjustments,
+    changes,
+    index,
+    orders,
+    plant,
+    questions,
+    reports,
+    results,
+    runs,
+    schedule,
+)
 
-AREAS = [orders, runs, results, schedule, index]
+AREAS = [orders, runs, results, schedule, adjustments, reports, questions, plant, changes, index]
 
 urlpatterns = [
     *(route for area in AREAS for route in area.urlpatterns),

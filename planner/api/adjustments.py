@@ -1,0 +1,135 @@
+"""Changes by hand. Each answers with a new draft and leaves the run that it began from."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.urls import path
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner import adjusting
+from planner.api.endpoint import Endpoint, find, operation
+from planner.api.fields import (
+    ByCode,
+    ByReference,
+    Code,
+    Moment,
+    StepNumber,
+    Strict,
+    StrictModel,
+    validated,
+)
+from planner.api.paging import PageQuery, page, page_of
+from planner.api.runs import RunDetailSerializer, answer_with_run
+from planner.models import Machine, Pin, Role, Run
+
+NEW_DRAFT = {201: RunDetailSerializer}
+
+
+class StepSerializer(Strict):
+    order = ByReference()
+    step = StepNumber()
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """Name the step as `planner.adjusting` does."""
+        order = attrs.pop("order")
+        return attrs | {"step": (order.reference, attrs["step"])}
+
+
+class StepOnMachineSerializer(StepSerializer):
+    machine = ByCode(Machine)
+
+
+class MoveSerializer(StepOnMachineSerializer):
+    """With neither `before` nor `last`, the step keeps about the same time."""
+
+    before = StepSerializer(required=False, help_text="The step that it is to run ahead of.")
+    last = serializers.BooleanField(required=False, help_text="Put it at the end of the queue.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "before" in attrs:
+            if attrs.get("last"):
+                raise serializers.ValidationError({"last": _("Send “before” or “last”, not both.")})
+            attrs["before"] = attrs["before"]["step"]
+        return super().validate(attrs)
+
+
+class HoldSerializer(StepSerializer):
+    hold_until = Moment(source="until")
+
+
+class PinSerializer(StrictModel):
+    order = Code()
+    step = StepNumber(source="step_number")
+    machine = Code(allow_null=True)
+
+    class Meta:
+        model = Pin
+        fields = ["id", "order", "step", "machine", "hold_until"]
+
+
+class PinQuery(PageQuery):
+    order = Code(source="order__reference", required=False)
+    machine = Code(source="machine__code", required=False)
+
+
+class Adjustment(Endpoint):
+    def adjust(self, run_id: int, action: Callable[..., Run], body: type[Strict]) -> Response:
+        run = find(Run.objects.all(), id=run_id)
+        return answer_with_run(action(self.actor, run, **validated(body, self.body)), 201)
+
+
+class Move(Adjustment):
+    @operation(Role.PLANNER, NEW_DRAFT, body=MoveSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Draft a run with a step on another machine, or at another place in the queue."""
+        return self.adjust(id, adjusting.move, MoveSerializer)
+
+
+class PinToMachine(Adjustment):
+    @operation(Role.PLANNER, NEW_DRAFT, body=StepOnMachineSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Draft a run with a step kept on one machine, as in every later plan."""
+        return self.adjust(id, adjusting.pin, StepOnMachineSerializer)
+
+
+class Hold(Adjustment):
+    @operation(Role.PLANNER, NEW_DRAFT, body=HoldSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Draft a run with a step held until a moment, as in every later plan."""
+        return self.adjust(id, adjusting.hold, HoldSerializer)
+
+
+class Free(Adjustment):
+    @operation(Role.PLANNER, NEW_DRAFT, body=StepSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Draft a run with a step's pin and hold lifted."""
+        return self.adjust(id, adjusting.free, StepSerializer)
+
+
+class PinList(Endpoint):
+    @operation(Role.VIEWER, {200: page_of(PinSerializer)}, query=PinQuery)
+    def get(self, request: Request) -> Response:
+        """List the pins and holds that every plan obeys."""
+        return page(self, Pin.objects.select_related("order", "machine"), PinSerializer)
+
+
+class PinDetail(Endpoint):
+    @operation(Role.PLANNER, {204: None})
+    def delete(self, request: Request, id: int) -> Response:
+        """Lift a pin and hold for later plans, with no new draft."""
+        pin = find(Pin.objects.all(), id=id)
+        adjusting.unpin(self.actor, pin.order, pin.step_number)
+        return Response(status=204)
+
+
+urlpatterns = [
+    path("runs/<int:id>/move/", Move.as_view()),
+    path("runs/<int:id>/pin/", PinToMachine.as_view()),
+    path("runs/<int:id>/hold/", Hold.as_view()),
+    path("runs/<int:id>/free/", Free.as_view()),
+    path("pins/", PinList.as_view()),
+    path("pins/<int:id>/", PinDetail.as_view()),
+]

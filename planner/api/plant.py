@@ -1,0 +1,188 @@
+"""The plant's settings and master data. Every kind of record has the same five operations."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import URLPattern, path
+from django.utils import timezone
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner import master_data, writing
+from planner.access import Actor
+from planner.api import plant_serializers as kinds
+from planner.api import records
+from planner.api.endpoint import Endpoint, find, operation
+from planner.api.errors import Fault, faults_in, invalid
+from planner.api.fields import Code, Deadline, Moment, validated
+from planner.api.paging import ChangedSinceQuery, page, page_of
+from planner.api.plant_serializers import PlantSerializer, RecordSerializer
+from planner.models import Plant, Record, Role
+
+Kind = type[RecordSerializer]
+
+
+class MachineQuery(ChangedSinceQuery):
+    work_center = Code(source="work_centers__code", required=False)
+    retired = serializers.BooleanField(required=False)
+
+
+class MaintenanceQuery(ChangedSinceQuery):
+    machine = Code(source="machine__code", required=False)
+    ends_after = Moment(source="ends_at__gte", required=False)
+    starts_before = Deadline(source="starts_at__lte", required=False)
+
+
+class Settings(Endpoint):
+    @operation(Role.VIEWER, {200: PlantSerializer, 304: None}, parameters=records.ON_READ)
+    def get(self, request: Request) -> Response:
+        """Read the plant's settings."""
+        return records.answer_unless_known(request, PlantSerializer, Plant.load())
+
+    @operation(
+        Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
+    )
+    def put(self, request: Request) -> Response:
+        """Replace the plant's settings."""
+        return self._save(self.body, merge=False)
+
+    @operation(
+        Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
+    )
+    def patch(self, request: Request) -> Response:
+        """Change some of the plant's settings."""
+        return self._save(self.body, merge=True)
+
+    def _save(self, body: Any, *, merge: bool) -> Response:
+        with writing.exclusive():
+            records.check_preconditions(self.request, stored := Plant.load())
+            whole = records.merged(PlantSerializer, stored, body) if merge else body
+            plant = _store(self.actor, PlantSerializer, stored, whole)
+        with timezone.override(plant.zone):
+            return records.answer(PlantSerializer, plant)
+
+
+def _routes(
+    prefix: str, kind: Kind, query: type[ChangedSinceQuery] = ChangedSinceQuery
+) -> list[URLPattern]:
+    class RecordList(Endpoint):
+        @operation(Role.VIEWER, {200: page_of(kind)}, query=query)
+        def get(self, request: Request) -> Response:
+            """List them."""
+            return page(self, _rows(kind), kind)
+
+    return [
+        path(f"{prefix}/", RecordList.as_view()),
+        path(f"{prefix}/<path:{kind.key}>/", _detail_view(kind).as_view()),
+    ]
+
+
+def _detail_view(kind: Kind) -> type[Endpoint]:
+    class RecordDetail(Endpoint):
+        @operation(Role.VIEWER, {200: kind, 304: None}, parameters=records.ON_READ)
+        def get(self, request: Request, **key: str) -> Response:
+            """Read one."""
+            return records.answer_unless_known(request, kind, find(_rows(kind), **_read(kind, key)))
+
+        @operation(Role.PLANNER, {200: kind, 201: kind}, body=kind, parameters=records.ON_WRITE)
+        def put(self, request: Request, **key: str) -> Response:
+            """Create or replace one.
+
+            Fields that are left out go back to their defaults, but a list that is left out stays.
+            """
+            body = records.keyed(self.body, kind.key, key[kind.key])
+            with writing.exclusive():
+                stored = _rows(kind).filter(**_read(kind, key)).first()
+                records.check_preconditions(request, stored)
+                record = _store(self.actor, kind, stored, body)
+            return records.answer(kind, record, created=stored is None)
+
+        @operation(Role.PLANNER, {200: kind}, body=kind, parameters=records.ON_WRITE)
+        def patch(self, request: Request, **key: str) -> Response:
+            """Change some fields of one.
+
+            A list that is sent replaces the whole stored list.
+            """
+            changes = records.keyed(self.body, kind.key, key[kind.key])
+            with writing.exclusive():
+                stored = find(_rows(kind), **_read(kind, key))
+                records.check_preconditions(request, stored)
+                record = _store(self.actor, kind, stored, records.merged(kind, stored, changes))
+            return records.answer(kind, record)
+
+        @operation(Role.PLANNER, {204: None}, parameters=records.ON_WRITE)
+        def delete(self, request: Request, **key: str) -> Response:
+            """Delete one that nothing uses."""
+            with writing.exclusive():
+                stored = find(_rows(kind), **_read(kind, key))
+                records.check_preconditions(request, stored)
+                master_data.delete(self.actor, stored)
+            return Response(status=204)
+
+    return RecordDetail
+
+
+def _rows(kind: Kind) -> QuerySet[Any]:
+    rows: QuerySet[Any] = kind.Meta.model._default_manager.prefetch_related(*kind.prefetch)
+    return rows
+
+
+def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
+    try:
+        return {kind.key: kind().fields[kind.key].run_validation(key[kind.key])}
+    except serializers.ValidationError as error:
+        raise serializers.ValidationError({kind.key: error.detail}) from None
+
+
+def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
+    """A save that changes nothing is taken back, or a nightly sync would outdate every draft."""
+    values = validated(kind, body)
+    parts = values.pop(kind.parts, None)
+    record = kind.Meta.model(**values)
+    if stored:
+        _put_in_place_of(stored, record)
+    with transaction.atomic():
+        _save(actor, kind, record, parts)
+        saved = _rows(kind).get(pk=record.pk)
+        if stored and _content(kind, saved) == _content(kind, stored):
+            transaction.set_rollback(True)
+            return stored
+    return saved
+
+
+def _put_in_place_of(stored: Record, record: Record) -> None:
+    record._state.adding = False
+    for field in stored._meta.fields:
+        if field.primary_key or not field.editable:
+            setattr(record, field.attname, getattr(stored, field.attname))
+
+
+def _save(actor: Actor, kind: Kind, record: Record, parts: list[Any] | None) -> None:
+    try:
+        if parts is None:
+            master_data.save(actor, record)
+        else:
+            kind.save_with_parts(actor, record, parts)
+    except ValidationError as error:
+        faults = (Fault(f.field or kind.checked_last, f.message) for f in faults_in(error))
+        raise invalid(faults) from error
+
+
+def _content(kind: Kind, record: Record) -> dict[str, Any]:
+    return {name: value for name, value in kind(record).data.items() if name not in records.STAMPS}
+
+
+urlpatterns = [
+    path("plant/", Settings.as_view()),
+    *_routes("work-centers", kinds.WorkCenterSerializer),
+    *_routes("machines", kinds.MachineSerializer, MachineQuery),
+    *_routes("shades", kinds.ShadeSerializer),
+    *_routes("changeover-matrices", kinds.ChangeoverMatrixSerializer),
+    *_routes("products", kinds.ProductSerializer),
+    *_routes("calendars", kinds.CalendarSerializer),
+    *_routes("holidays", kinds.HolidaySerializer),
+    *_routes("maintenance", kinds.MaintenanceSerializer, MaintenanceQuery),
+]
