@@ -1,0 +1,46 @@
+"""Downloads."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_safe
+
+from frontend.access import requires
+from frontend.refusals import refusals_as_messages
+from planner.access import Actor
+from planner.models import Order, Role, Run
+from planner.spreadsheets.orders.exporting import STATUSES, export_orders, order_template
+from planner.spreadsheets.plant.exporting import export_plant
+from planner.spreadsheets.schedules import export_schedule
+
+
+@require_safe
+@requires(Role.VIEWER)
+def orders(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
+    status = request.GET.get("status", Order.Status.OPEN)
+    if status not in STATUSES:
+        raise Http404
+    return export_orders(kind, status).response()
+
+
+@require_safe
+@requires(Role.VIEWER)
+def orders_template(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
+    return order_template(kind).response()
+
+
+@require_safe
+@requires(Role.VIEWER)
+def plant(request: HttpRequest, actor: Actor, empty: bool) -> HttpResponse:
+    return export_plant(empty=empty).response()
+
+
+@require_safe
+@requires(Role.VIEWER)
+def schedule(request: HttpRequest, actor: Actor, name: str, kind: str) -> HttpResponse:
+    try:
+        run = get_object_or_404(Run, pk=int(request.GET["run"])) if "run" in request.GET else None
+    except ValueError:
+        raise Http404 from None
+    with refusals_as_messages(request):
+        return export_schedule(name, kind, run).response()
+    return redirect("/schedule/")

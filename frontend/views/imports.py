@@ -1,0 +1,130 @@
+"""Upload, preview, import: the same three steps for orders and for the plant's workbook."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from frontend.access import requires
+from frontend.forms.imports import AnswersForm, PasteForm, UploadForm
+from planner.access import Actor
+from planner.errors import Conflict
+from planner.models import Product, Role, StagedImport
+from planner.spreadsheets import limits, staging
+from planner.spreadsheets.orders.importing import import_orders, preview_orders
+from planner.spreadsheets.orders.vocabulary import FIELDS
+from planner.spreadsheets.plant.importing import import_plant, preview_plant
+from planner.spreadsheets.preview import VERDICT_LABELS, Options, Preview, Refused
+from planner.spreadsheets.report import preview_report
+
+MOST_LINES = 100  # Of each verdict. The report has them all.
+MOST_FAULTS = 500
+
+
+class Importer(NamedTuple):
+    kind: str
+    preview: Callable[[Actor, bytes, Options], Preview]
+    store: Callable[[Actor, bytes, Options, str], Preview]
+    upload_role: str  # Of whoever may see the first page; the plant's also offers its export.
+
+
+ORDERS = Importer("orders", preview_orders, import_orders, Role.PLANNER)
+PLANT = Importer("plant", preview_plant, import_plant, Role.VIEWER)
+
+
+@requires(Role.VIEWER)
+def upload(request: HttpRequest, actor: Actor, importer: Importer) -> HttpResponse:
+    actor.require(Role.PLANNER if request.method == "POST" else importer.upload_role)
+    forms = {"file": UploadForm(), "cells": PasteForm()}
+    if request.method == "POST":
+        source = "cells" if "cells" in request.POST else "file"
+        form = forms[source] = type(forms[source])(request.POST, request.FILES)
+        if form.is_valid():
+            staged = staging.stage(actor, importer.kind, *form.cleaned_data[source])
+            return redirect(f"review-{importer.kind}", staged.id)
+    context = {
+        "forms": forms,
+        "has_products": Product.objects.exists(),
+        "megabytes": limits.MAX_FILE_BYTES // limits.MB,
+    }
+    return render(request, f"frontend/files/{importer.kind}.html", context)
+
+
+@requires(Role.PLANNER)
+def review(request: HttpRequest, actor: Actor, importer: Importer, key: UUID) -> HttpResponse:
+    staged = staging.find(actor, importer.kind, key)
+    if staged is None:
+        messages.warning(request, _("That upload was imported already, or has expired."))
+        return redirect(f"import-{importer.kind}")
+    if request.method != "POST":
+        return _show(request, actor, importer, staged)
+    if "fingerprint" in request.POST:
+        return _store(request, actor, importer, staged)
+    form = AnswersForm(request.POST)
+    if form.is_valid():
+        earlier = Options() if "forget" in request.POST else staging.options_of(staged)
+        staging.answer(staged, form.added_to(earlier))
+    return redirect(request.path)
+
+
+def _show(
+    request: HttpRequest, actor: Actor, importer: Importer, staged: StagedImport
+) -> HttpResponse:
+    options = staging.options_of(staged)
+    preview = importer.preview(actor, bytes(staged.content), options)
+    if "report" in request.GET:
+        return preview_report(preview, timezone.get_current_timezone()).response()
+    counts = preview.counts
+    context = {
+        "staged": staged,
+        "start": f"import-{importer.kind}",
+        "preview": preview,
+        "faults": preview.faults[:MOST_FAULTS],
+        "in_sheets": any(fault.sheet for fault in preview.faults),
+        "in_rows": any(fault.row for fault in preview.faults),
+        "groups": _groups(preview),
+        "to_store": counts["new"] + counts["changed"],
+        "fields": FIELDS,
+        "answered": options != Options(),
+    }
+    return render(request, "frontend/files/review.html", context)
+
+
+def _groups(preview: Preview) -> list[dict[str, Any]]:
+    groups = []
+    for verdict, label in VERDICT_LABELS.items():
+        lines = [line for line in preview.lines if line.verdict == verdict]
+        # Those with a remark need a look, so they are never among the ones left out.
+        shown = sorted(lines, key=lambda line: not line.remark)[:MOST_LINES]
+        groups.append(
+            {
+                "verdict": verdict,
+                "label": label,
+                "count": len(lines),
+                "lines": shown if len(lines) > MOST_LINES else lines,
+            }
+        )
+    return groups
+
+
+def _store(
+    request: HttpRequest, actor: Actor, importer: Importer, staged: StagedImport
+) -> HttpResponse:
+    content, options = bytes(staged.content), staging.options_of(staged)
+    try:
+        counts = importer.store(actor, content, options, request.POST["fingerprint"]).counts
+    except Conflict as conflict:
+        messages.error(request, str(conflict))
+    except Refused:
+        messages.error(request, _("Nothing was imported."))
+    else:
+        staging.discard(staged)
+        summary = _("Imported. New: %(new)d. Changed: %(changed)d. Unchanged: %(unchanged)d.")
+        messages.success(request, summary % counts)
+        return redirect(f"/{importer.kind}/")
+    return redirect(request.path)

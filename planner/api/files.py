@@ -1,0 +1,219 @@
+"""Spreadsheets in and out, through the same readers and writers as the pages."""
+
+from collections.abc import Callable
+from typing import IO, Annotated, Any
+
+from django.http import HttpResponse
+from django.urls import path
+from django.utils.translation import gettext as _
+from drf_spectacular.types import OpenApiTypes
+from msgspec import Meta, Struct
+from rest_framework import serializers
+from rest_framework.parsers import BaseParser, MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner.access import Actor
+from planner.api.endpoint import Endpoint, find, operation
+from planner.api.errors import Fault, invalid
+from planner.api.fields import Strict
+from planner.api.limits import MAX_ID
+from planner.models import Order, Plant, Role, Run
+from planner.spreadsheets.orders.exporting import STATUSES, export_orders
+from planner.spreadsheets.orders.importing import import_orders, order_as_read, preview_orders
+from planner.spreadsheets.orders.vocabulary import FIELDS
+from planner.spreadsheets.plant.exporting import export_plant
+from planner.spreadsheets.plant.importing import import_plant, preview_plant
+from planner.spreadsheets.preview import Options, Preview, Refused, Verdict
+from planner.spreadsheets.schedules import EXPORTS, export_schedule
+from planner.spreadsheets.tables import MEDIA_TYPES
+
+BINARY = {"type": "string", "format": "binary"}
+UPLOAD = {
+    "multipart/form-data": {"type": "object", "properties": {"file": BINARY}, "required": ["file"]},
+    "application/octet-stream": BINARY,
+}
+WORKBOOK = {(200, MEDIA_TYPES["xlsx"]): OpenApiTypes.BINARY}
+ANY_FILE = {(200, *MEDIA_TYPES.values()): OpenApiTypes.BINARY}
+
+
+class ImportedRow(Struct):
+    sheet: Annotated[str, Meta(description="Blank in a list of orders.")]
+    row: int
+    result: Verdict
+    name: Annotated[str, Meta(description="The order's reference, or the record's code.")]
+    remark: str
+    order: Annotated[dict[str, str | float | None] | None, Meta(description="The order as read.")]
+
+
+class ImportResult(Struct):
+    stored: Annotated[bool, Meta(description="False after a dry run.")]
+    new: int
+    changed: int
+    unchanged: int
+    skipped: int
+    fingerprint: str
+    notes: list[str]
+    rows: list[ImportedRow]
+
+
+class ImportQuery(Strict):
+    dry_run = serializers.BooleanField(default=False, help_text="Say what would happen instead.")
+    fingerprint = serializers.CharField(
+        required=False,
+        help_text="From a dry run. If the outcome would now be another, the answer is 409.",
+    )
+    date_order = serializers.ChoiceField(
+        Plant.DateOrder.choices, required=False, help_text="Decides 03/04/2027."
+    )
+    decimal_mark = serializers.ChoiceField(
+        Plant.DecimalMark.choices, required=False, help_text="Decides 1.250."
+    )
+
+
+class OrderImportQuery(ImportQuery):
+    sheet = serializers.CharField(required=False, help_text="If several sheets hold orders.")
+    columns = serializers.CharField(
+        required=False,
+        help_text=(
+            "Headers to map, such as `Lot=reference|Priority=`. They are remembered. "
+            f"With no field a column is ignored. Fields: {', '.join(FIELDS)}."
+        ),
+    )
+
+    def validate_columns(self, text: str) -> dict[str, str]:
+        pairs = [pair.rpartition("=") for pair in text.split("|")]
+        if any(not header or field not in ("", *FIELDS) for header, _equals, field in pairs):
+            message = _("Write HEADER=FIELD, with one of %(fields)s.")
+            raise serializers.ValidationError(message % {"fields": ", ".join(FIELDS)})
+        return {header: field for header, _equals, field in pairs}
+
+
+class OrderExportQuery(Strict):
+    status = serializers.ChoiceField(STATUSES, default=Order.Status.OPEN.value)
+
+
+class ScheduleExportQuery(Strict):
+    run = serializers.IntegerField(
+        min_value=1, max_value=MAX_ID, required=False, help_text="Instead of the published one."
+    )
+
+
+class BytesParser(BaseParser):
+    """A file as the whole body, whatever type the client declares for it."""
+
+    media_type = "*/*"
+
+    def parse(self, stream: IO[Any], *args: Any, **kwargs: Any) -> Any:
+        return {"file": stream.read()}
+
+
+class Import(Endpoint):
+    parser_classes = [MultiPartParser, BytesParser]
+
+    def answer(
+        self,
+        preview: Callable[[Actor, bytes, Options], Preview],
+        store: Callable[[Actor, bytes, Options, str | None], Preview],
+    ) -> Response:
+        dry_run, fingerprint = self.query.pop("dry_run"), self.query.pop("fingerprint", None)
+        given = self.actor, self._content(), Options(**self.query)
+        try:
+            result = preview(*given) if dry_run else store(*given, fingerprint)
+            result.confirm(fingerprint)
+        except Refused as refusal:
+            raise invalid(_faults(refusal.preview)) from None
+        return Response(_result(result, stored=not dry_run))
+
+    def _content(self) -> bytes:
+        upload = self.body.get("file")
+        if upload is None or isinstance(upload, str):
+            raise invalid([Fault("file", _("Send a file as the body, or as the part “file”."))])
+        return upload if isinstance(upload, bytes) else bytes(upload.read())
+
+
+class OrderImport(Import):
+    @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=OrderImportQuery)
+    def post(self, request: Request) -> Response:
+        """Import orders from a CSV, TSV, xlsx, xls or ods file, all or nothing.
+
+        A refusal lists every fault with its `row`, and its column as `field`. Where the file can
+        be read in two ways, `field` is the parameter that settles it.
+        """
+        return self.answer(preview_orders, import_orders)
+
+
+class PlantImport(Import):
+    @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=ImportQuery)
+    def post(self, request: Request) -> Response:
+        """Import the plant's workbook, all or nothing. It deletes no record."""
+        return self.answer(preview_plant, import_plant)
+
+
+class OrderExport(Endpoint):
+    @operation(Role.VIEWER, ANY_FILE, query=OrderExportQuery)
+    def get(self, request: Request, kind: str) -> HttpResponse:
+        """Download the orders as a list that imports again unchanged."""
+        return export_orders(kind, self.query["status"]).response()
+
+
+class PlantExport(Endpoint):
+    @operation(Role.VIEWER, WORKBOOK)
+    def get(self, request: Request) -> HttpResponse:
+        """Download the whole plant as one workbook."""
+        return export_plant().response()
+
+
+class ScheduleExport(Endpoint):
+    @operation(Role.VIEWER, ANY_FILE, query=ScheduleExportQuery)
+    def get(self, request: Request, name: str, kind: str) -> HttpResponse:
+        """Download a schedule's steps, its orders by risk, or its dispatch lists."""
+        run = find(Run.objects.all(), id=self.query["run"]) if "run" in self.query else None
+        return export_schedule(name, kind, run).response()
+
+
+def _faults(preview: Preview) -> list[Fault]:
+    faults = [
+        Fault(
+            fault.column or "file",
+            str(fault._replace(sheet="", row=None, column="")),
+            sheet=fault.sheet or None,
+            row=fault.row,
+        )
+        for fault in preview.faults
+    ]
+    for option, text, choices in preview.questions.values():
+        answers = (f"{option}={way} → {meaning}" for way, meaning in choices.items())
+        faults.append(Fault(option, f"{text} {'; '.join(answers)}"))
+    return faults
+
+
+def _result(preview: Preview, *, stored: bool) -> ImportResult:
+    zone = Plant.load().zone
+    rows = [
+        ImportedRow(
+            line.sheet,
+            line.row,
+            line.verdict,
+            line.name,
+            line.remark,
+            order_as_read(line.order, zone) if line.order else None,
+        )
+        for line in preview.lines
+    ]
+    return ImportResult(
+        stored, **preview.counts, fingerprint=preview.fingerprint, notes=preview.notes, rows=rows
+    )
+
+
+urlpatterns = [
+    path("imports/orders/", OrderImport.as_view()),
+    path("imports/plant/", PlantImport.as_view()),
+    *(path(f"exports/orders.{k}", OrderExport.as_view(), {"kind": k}) for k in MEDIA_TYPES),
+    path("exports/plant.xlsx", PlantExport.as_view()),
+    *(
+        path(f"exports/{name}.{kind}", ScheduleExport.as_view(), {"name": name, "kind": kind})
+        for name in EXPORTS
+        for kind in MEDIA_TYPES
+    ),
+]

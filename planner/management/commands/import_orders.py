@@ -1,0 +1,97 @@
+import json
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+from django.db import connection
+
+from planner.access import COMMAND_LINE
+from planner.models import Order, Plant
+from planner.spreadsheets import limits
+from planner.spreadsheets.orders.importing import import_orders, order_as_read, preview_orders
+from planner.spreadsheets.orders.vocabulary import FIELDS
+from planner.spreadsheets.preview import Options, Preview, Refused
+
+SUMMARY = "{new} new, {changed} changed, {unchanged} unchanged, {skipped} skipped."
+
+
+class Command(BaseCommand):
+    help = "Import orders from a CSV, TSV, xlsx, xls or ods file, all or nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", help="the file, or - for standard input")
+        parser.add_argument(
+            "--dry-run", action="store_true", help="print the orders as JSON and store nothing"
+        )
+        parser.add_argument(
+            "--date-order", choices=Plant.DateOrder.values, help="how to read 03/04/2027"
+        )
+        parser.add_argument(
+            "--decimal-mark", choices=Plant.DecimalMark.values, metavar="MARK", help="'.' or ','"
+        )
+        parser.add_argument("--sheet", help="the sheet to read, if several hold orders")
+        parser.add_argument(
+            "--column",
+            action="append",
+            type=_column,
+            metavar="HEADER=FIELD",
+            help=f"read a column as one of {', '.join(FIELDS)}; with no field, ignore it",
+        )
+
+    def handle(self, *args: Any, file: str, dry_run: bool, **given: Any) -> None:
+        if Order._meta.db_table not in connection.introspection.table_names():
+            raise CommandError("There is no plant here yet. Start Tenter and set one up first.")
+        answers = {name: given[name] or "" for name in ("date_order", "decimal_mark", "sheet")}
+        options = Options(**answers, columns=dict(given["column"] or ()))
+        try:
+            act = preview_orders if dry_run else import_orders
+            preview = act(COMMAND_LINE, _content(file), options)
+            preview.confirm(None)
+        except Refused as refusal:
+            raise CommandError(_explain(refusal.preview)) from None
+        if given["verbosity"]:
+            self._report(preview)
+        if dry_run:
+            zone = Plant.load().zone
+            read = [order_as_read(line.order, zone) for line in preview.lines if line.order]
+            self.stdout.write(json.dumps(read, indent=2))
+        else:
+            self.stdout.write(SUMMARY.format_map(preview.counts))
+
+    def _report(self, preview: Preview) -> None:
+        remarks = [
+            f"Row {line.row} ({line.name}), {line.verdict}: {line.remark}"
+            for line in preview.lines
+            if line.remark
+        ]
+        for text in preview.notes + remarks:
+            self.stderr.write(text, style_func=str)
+
+
+def _column(argument: str) -> tuple[str, str]:
+    header, equals, field = argument.rpartition("=")
+    if not equals or field not in ("", *FIELDS):
+        raise ArgumentTypeError(f"write HEADER=FIELD, with one of {', '.join(FIELDS)}")
+    return header, field
+
+
+def _content(file: str) -> bytes:
+    """One byte more than the limit is enough to refuse a file."""
+    try:
+        with sys.stdin.buffer if file == "-" else Path(file).open("rb") as stream:
+            return stream.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
+
+
+def _explain(preview: Preview) -> str:
+    lines = ["Nothing was imported.", *map(str, preview.faults)]
+    for option, text, choices in preview.questions.values():
+        flag = option.replace("_", "-")
+        lines += [text, *(f"  --{flag} '{way}'  {meaning}" for way, meaning in choices.items())]
+    if preview.columns and any(fault.row is None for fault in preview.faults):
+        headers = ", ".join(column.header for column in preview.columns)
+        lines.append(f"The columns are: {headers}. Map one with --column 'HEADER=FIELD'.")
+    return "\n".join(lines)

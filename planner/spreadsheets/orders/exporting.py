@@ -1,0 +1,67 @@
+"""Order lists that import again unchanged, and an empty one to fill in."""
+
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from planner.models import Order, Plant, Product, Shade
+from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
+from planner.spreadsheets.tables import Download, Table, download
+
+EXPORTED = [field for field in FIELDS if field != "due_time"]
+TO_FILL_IN = [field for field in EXPORTED if field not in ("unit", "status")]
+TEXTS = ("reference", "product", "shade", "customer", "note")
+ANY_STATUS = "all"
+STATUSES = [*Order.Status.values, ANY_STATUS]
+
+
+def export_orders(kind: str, status: str = Order.Status.OPEN) -> Download:
+    listed = Order.objects.select_related("product", "shade")
+    if status != ANY_STATUS:
+        listed = listed.filter(status=status)
+    return download("orders", kind, [_table(EXPORTED, listed)], Plant.load().zone)
+
+
+def order_template(kind: str) -> Download:
+    tables = [_table(TO_FILL_IN, ()), _guide(), _codes()]
+    return download("orders-template", kind, tables, Plant.load().zone)
+
+
+def _table(fields: list[str], listed: Iterable[Order]) -> Table:
+    statuses = {value: str(label) for value, label in Order.Status.choices}
+
+    def cell(order: Order, field: str) -> object:
+        if field == "unit":
+            return order.product.unit
+        return statuses[order.status] if field == "status" else getattr(order, field)
+
+    return Table(
+        _("Orders"),
+        [str(FIELDS[field]) for field in fields],
+        [[cell(order, field) for field in fields] for order in listed],
+        [fields.index(field) for field in TEXTS],
+    )
+
+
+def _guide() -> Table:
+    advice = {
+        "reference": _("A number that exists already updates that order."),
+        "product": _("Its code or its name."),
+        "quantity": _("In the product's unit."),
+        "shade": _("With none, the product's default shade."),
+        "weight": _("With 2, each hour early or late costs double."),
+        "release_at": _("With none, it can start now."),
+        "due_from": _("With none, the plant's default window."),
+        "due_until": _("A date with no time means the end of that day."),
+    }
+    rows = [
+        [FIELDS[field], _("Yes") if field in REQUIRED else _("No"), advice.get(field)]
+        for field in TO_FILL_IN
+    ]
+    return Table(_("Read me"), [_("Column"), _("Required"), _("What to enter")], rows)
+
+
+def _codes() -> Table:
+    rows = [[_("Product"), product.code, product.name] for product in Product.objects.all()]
+    rows += [[_("Shade"), shade.code, shade.name] for shade in Shade.objects.all()]
+    return Table(_("Codes"), [_("Kind"), _("Code"), _("Name")], rows)

@@ -1,0 +1,171 @@
+"""From the rows of a list to the values of orders, with every fault on the way."""
+
+import re
+from datetime import UTC, date, datetime, time, tzinfo
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from planner import orders
+from planner.models import Order, Plant, Product, Shade
+from planner.spreadsheets.orders.rows import sort_rows, unit_in, units_row
+from planner.spreadsheets.orders.table import Table
+from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
+from planner.spreadsheets.preview import Fault, Line, Options, Preview, Verdict, excerpt
+from planner.spreadsheets.reading.cells import (
+    BadCell,
+    Cell,
+    Row,
+    as_text,
+    fold,
+    read_code,
+    read_text,
+)
+from planner.spreadsheets.reading.codes import Finder
+from planner.spreadsheets.reading.conventions import Conventions, Undecided
+from planner.spreadsheets.reading.dates import in_zone, read_time
+from planner.spreadsheets.reading.numbers import UNITS
+
+WITH_UNIT = re.compile(r"(.{0,40}\d) ?([^\W\d_]+)\.?")
+NOTHING = {"-", "–", "—", "null", "false", "falso", "n/a", "00.00.0000", "0000-00-00", "00000000"}
+WRITTEN = {field.name: field for field in Order._meta.fields if field.editable}
+
+
+class Entry(NamedTuple):
+    """An order as the file gives it: a value for each field that has a column."""
+
+    row: Row
+    values: dict[str, Any]
+
+
+class Reader:
+    def __init__(self, table: Table, plant: Plant, options: Options, preview: Preview) -> None:
+        self.table, self.plant, self.preview = table, plant, preview
+        conventions = Conventions(plant, options, preview)
+        amounts = [_split_unit(cell)[0] for cell in table.column("quantity")]
+        self._amount = conventions.numbers(table.header_of("quantity"), amounts)
+        self._dates = {
+            field: conventions.dates(table.header_of(field), table.column(field))
+            for field in ("release_at", "due_from", "due_until")
+        }
+        self._weight = conventions.numbers(table.header_of("weight"), table.column("weight"))
+        self._product = Finder(Product.objects.select_related("default_shade"))
+        self._shade = Finder(Shade.objects.all())
+        # In the order of FIELDS, so that a quantity's unit can be checked against its product.
+        self._fields = [field for field in FIELDS if field in table.fields and field in WRITTEN]
+        units = units_row(table)
+        self._column_unit = unit_in(
+            table.cell(units, "quantity") if units else table.header_of("quantity")
+        )
+
+    def entries(self) -> list[Entry]:
+        """The rows that were read whole. All others end up in the preview."""
+        found: dict[str, Entry] = {}
+        for row, reason in sort_rows(self.table):
+            if reason:
+                self._skip(row, reason)
+            elif entry := self._entry(row):
+                first = found.setdefault(entry.values["reference"], entry)
+                if first is not entry:
+                    self._repeated(entry, first)
+        return list(found.values())
+
+    def _entry(self, row: Row) -> Entry | None:
+        if self._overflows(row):
+            return None
+        values: dict[str, Any] = {}
+        for field in self._fields:
+            try:
+                values[field] = self._value(row, field, values.get("product"))
+                WRITTEN[field].run_validators(values[field])
+            except (BadCell, ValidationError) as error:
+                message = " ".join(getattr(error, "messages", error.args))
+                self.preview.faults.append(self.table.fault(row, field, message))
+                values.pop(field, None)
+            except Undecided:
+                continue
+        return Entry(row, values) if len(values) == len(self._fields) else None
+
+    def _value(self, row: Row, field: str, product: Product | None) -> object:
+        cell = self.table.cell(row, field)
+        if cell == "" and field in REQUIRED:
+            raise BadCell(_("This cell is empty, and every order needs it."))
+        if field in ("customer", "note"):
+            return read_text(cell)
+        if cell == "" or (field in self._dates.keys() - REQUIRED and fold(str(cell)) in NOTHING):
+            return WRITTEN[field].get_default()
+        match field:
+            case "reference":
+                return read_code(cell)
+            case "product":
+                return self._product(cell)
+            case "shade":
+                return self._shade(cell)
+            case "weight":
+                return self._weight(cell)
+            case "quantity":
+                return self._quantity(row, product)
+        return self._moment(row, field)
+
+    def _quantity(self, row: Row, product: Product | None) -> float:
+        cell, suffix = _split_unit(self.table.cell(row, "quantity"))
+        amount = self._amount(cell)
+        unit = suffix or as_text(self.table.cell(row, "unit")) or self._column_unit
+        if not unit or product is None:
+            return amount
+        base, factor = UNITS.get(fold(unit).removesuffix(".").removesuffix("(s)"), ("", 0.0))
+        if base != product.unit:
+            raise BadCell(
+                _("This is in “%(given)s”, but %(product)s is planned in %(unit)s.")
+                % {"given": excerpt(unit), "product": product, "unit": product.unit}
+            )
+        if factor == 1:
+            return amount
+        self.preview.note(
+            _("Quantities in “%(given)s” are converted to %(unit)s.")
+            % {"given": unit, "unit": base}
+        )
+        return round(amount * factor, 3)
+
+    def _moment(self, row: Row, field: str) -> datetime:
+        value = self._dates[field](self.table.cell(row, field))
+        if field == "due_until" and not isinstance(value, datetime):
+            value = self._with_due_time(value, self.table.cell(row, "due_time"))
+        return in_zone(value, self._zone(field) if isinstance(value, datetime) else self.plant.zone)
+
+    def _with_due_time(self, day: date, cell: Cell) -> datetime:
+        clock = time() if cell == "" else read_time(cell)
+        # In a column of its own, midnight is what SAP writes for "no time" and for "24:00".
+        if clock == time():
+            return orders.end_of_day(day, self.plant)
+        return datetime.combine(day, clock)
+
+    def _zone(self, field: str) -> tzinfo:
+        return UTC if "(UTC)" in self.table.header_of(field).upper() else self.plant.zone
+
+    def _overflows(self, row: Row) -> bool:
+        """An unquoted delimiter in a value pushes the rest of its row into the wrong columns."""
+        header = self.table.header
+        if header is None or not any(row.cells[len(header.cells) :]):
+            return False
+        message = _("This row has more cells than the header. Put values with commas in quotes.")
+        self.preview.faults.append(Fault(message, row.number, value=excerpt(" | ".join(row.texts))))
+        return True
+
+    def _repeated(self, entry: Entry, first: Entry) -> None:
+        place = {"row": first.row.number}
+        if entry.values == first.values:
+            self._skip(entry.row, _("The same as row %(row)d.") % place)
+        else:
+            message = _("Row %(row)d has this order number too, with other values.") % place
+            self.preview.faults.append(self.table.fault(entry.row, "reference", message))
+
+    def _skip(self, row: Row, reason: str) -> None:
+        name = as_text(self.table.cell(row, "reference")) or " ".join(row.texts)
+        self.preview.lines.append(Line(row.number, Verdict.SKIPPED, excerpt(name), remark=reason))
+
+
+def _split_unit(cell: Cell) -> tuple[Cell, str]:
+    parts = WITH_UNIT.fullmatch(cell.replace("\xa0", " ")) if isinstance(cell, str) else None
+    return (parts[1], parts[2]) if parts else (cell, "")

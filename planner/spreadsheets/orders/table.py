@@ -1,0 +1,233 @@
+"""Finding the list of orders in a file: its sheet, its header row and what each column holds."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+from xlsxwriter.utility import xl_col_to_name
+
+from planner.models import ColumnMapping
+from planner.spreadsheets import limits
+from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, header_ranks
+from planner.spreadsheets.preview import Column, Fault, Options, Preview, Question, excerpt, quoted
+from planner.spreadsheets.reading.cells import (
+    BadCell,
+    Cell,
+    Row,
+    Sheet,
+    as_text,
+    filled_rows,
+    fold,
+    header_key,
+)
+from planner.spreadsheets.reading.dates import date_readings
+from planner.spreadsheets.reading.files import too_many_rows
+
+# "Quantity (kg)", and the prefix that Odoo gives to the lines of a sales order.
+QUALIFIER = re.compile(r"\(.*\)|\[.*\]|^(order.lines?|lineas del? (pedido|la orden))/")
+TWIN = re.compile(r".* \[[A-Z]+\]")  # A repeated header, with its column's letter added.
+LONGEST_HEADER = 150
+
+
+@dataclass
+class Table:
+    sheet: str
+    header: Row | None
+    headers: list[str]
+    fields: dict[str, int]  # The place of each field's column.
+    rows: list[Row]
+
+    def header_of(self, field: str) -> str:
+        return self.headers[self.fields[field]] if field in self.fields else ""
+
+    def cell(self, row: Row, field: str) -> Cell:
+        return row.at(self.fields[field]) if field in self.fields else ""
+
+    def column(self, field: str) -> list[Cell]:
+        return [self.cell(row, field) for row in self.rows]
+
+    def fault(self, row: Row, field: str, message: str) -> Fault:
+        value = excerpt(as_text(self.cell(row, field)))
+        return Fault(message, row.number, self.header_of(field), value)
+
+
+def find_table(sheets: Sequence[Sheet], options: Options, preview: Preview) -> Table | None:
+    """None if the preview has been given a fault or a question instead."""
+    chosen = {header_key(header): field for header, field in options.columns.items()}
+    remembered = dict(ColumnMapping.objects.values_list("header", "field"))
+    tables = [_table(sheet, chosen, remembered) for sheet in sheets if filled_rows(sheet)]
+    table = _pick(tables, options.sheet, preview)
+    if table is None:
+        return None
+    if len(table.rows) > limits.MAX_ROWS:
+        raise too_many_rows()
+    preview.columns = _columns(table)
+    preview.faults += _column_faults(table, options.columns, chosen)
+    _note_columns(table, remembered, preview)
+    return None if preview.faults else table
+
+
+def remember(table: Table, options: Options) -> None:
+    """Keep the choices made by hand. A column that only has a letter is another one next time."""
+    for header, field in options.columns.items() if table.header else ():
+        if not TWIN.fullmatch(f" {header}"):
+            key = header_key(header)[: ColumnMapping._meta.get_field("header").max_length]
+            ColumnMapping.objects.update_or_create(header=key, defaults={"field": field})
+
+
+def _table(sheet: Sheet, chosen: Mapping[str, str], remembered: Mapping[str, str]) -> Table:
+    rows = filled_rows(sheet)
+    header = _header_row(rows[: limits.MAX_TITLE_ROWS], {**remembered, **chosen})
+    body = [row for row in rows if row.number > header.number] if header else rows
+    names = [excerpt(as_text(cell)) for cell in header.cells] if header else []
+    names += [""] * (max(len(row.cells) for row in rows) - len(names))
+    headers = _distinct(names)
+    return Table(sheet.name, header, headers, _assign(headers, chosen, remembered), body)
+
+
+def _header_row(rows: Sequence[Row], taught: Mapping[str, str]) -> Row | None:
+    """The row that names most fields, or else the widest above the first date."""
+
+    def known(row: Row) -> int:
+        keys = {key for text in row.texts for key in _keys(text)}
+        named = {field for field in FIELDS if not keys.isdisjoint(header_ranks(field))}
+        return len(named | {taught[key] for key in keys if taught.get(key)})
+
+    best = max(rows, key=known)
+    if known(best) >= 3:
+        return best
+    data = next((row for row in rows if len(row.texts) >= 3 and _has_date(row)), None)
+    above = [row for row in rows if data is None or row.number < data.number]
+    widest = max(reversed(above) if data else above, key=lambda row: len(row.texts), default=None)
+    return widest if widest and (data is None or len(widest.texts) >= 3) else None
+
+
+def _has_date(row: Row) -> bool:
+    for cell in row.cells:
+        with suppress(BadCell):
+            return bool(date_readings(cell))
+    return False
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    headers = []
+    for place, name in enumerate(names):
+        key = header_key(name)
+        headers.append(name if key and not seen[key] else f"{name} [{xl_col_to_name(place)}]")
+        seen[key] += 1
+    return [header.strip() for header in headers]
+
+
+def _keys(header: str) -> tuple[str, str]:
+    header = header[:LONGEST_HEADER]
+    return header_key(header), header_key(QUALIFIER.sub("", fold(header)))
+
+
+def _assign(
+    headers: Sequence[str], chosen: Mapping[str, str], remembered: Mapping[str, str]
+) -> dict[str, int]:
+    free = dict(enumerate(map(_keys, headers)))
+    fields: dict[str, int] = {}
+    # "Weight" means importance only in a file that uses the API's names.
+    api_names = {"weight": "weight"} if ("dueuntil",) * 2 in free.values() else {}
+    for taught in (chosen, remembered, api_names):
+        for place, (key, _bare) in list(free.items()):
+            if taught.get(key) in FIELDS and taught[key] not in fields:
+                fields[taught[key]] = place
+                del free[place]
+        free = {place: keys for place, keys in free.items() if keys[0] not in chosen}
+    for field in FIELDS:
+        ranks = header_ranks(field)
+        candidates = [
+            (remembered.get(keys[0]) == "", ranks[key], qualified, place)
+            for place, keys in free.items()
+            for qualified, key in enumerate(keys)
+            if key in ranks and (field in REQUIRED or remembered.get(keys[0]) != "")
+        ]
+        if candidates and field not in fields:
+            fields[field] = min(candidates)[-1]
+            del free[fields[field]]
+    return fields
+
+
+def _pick(tables: Sequence[Table], wanted: str, preview: Preview) -> Table | None:
+    def fitness(table: Table) -> tuple[int, bool, bool]:
+        wide = len(table.headers) >= len(REQUIRED)
+        return sum(field in table.fields for field in REQUIRED), bool(table.rows), wide
+
+    named = [table for table in tables if table.sheet and fold(table.sheet) == fold(wanted)]
+    best = max(map(fitness, tables))
+    candidates = named or [table for table in tables if fitness(table) == best]
+    if len(candidates) > 1 or (wanted and not named and tables[0].sheet):
+        choices = {table.sheet: table.sheet for table in (tables if wanted else candidates)}
+        preview.questions["sheet"] = Question("sheet", _("Which sheet holds the orders?"), choices)
+        return None
+    if len(tables) > 1:
+        preview.note(_("Only the sheet “%(sheet)s” is read.") % {"sheet": candidates[0].sheet})
+    return candidates[0]
+
+
+def _columns(table: Table) -> list[Column]:
+    """Those with a header or a value."""
+    fields = {place: field for field, place in table.fields.items()}
+    columns = []
+    for place, header in enumerate(table.headers):
+        example = next((row.at(place) for row in table.rows[:1000] if row.at(place) != ""), "")
+        if example != "" or (table.header and table.header.at(place) != ""):
+            columns.append(Column(header, fields.get(place, ""), excerpt(as_text(example))))
+    return columns
+
+
+def _column_faults(
+    table: Table, given: Mapping[str, str], chosen: Mapping[str, str]
+) -> list[Fault]:
+    keys = set(map(header_key, table.headers))
+    messages = [
+        _("The file has no column “%(column)s”.") % {"column": excerpt(header)}
+        for header in given
+        if header_key(header) not in keys
+    ]
+    messages += [
+        _("More than one column is chosen as “%(field)s”.") % {"field": FIELDS[field]}
+        for field, count in Counter(chosen.values()).items()
+        if field and count > 1
+    ]
+    messages += [
+        _("No column was recognised as “%(field)s”. Say which one it is, or add it.")
+        % {"field": FIELDS[field]}
+        for field in REQUIRED
+        if field not in table.fields
+    ]
+    messages += [
+        _("Two columns are called “%(column)s”. Say which one to read and ignore the other.")
+        % {"column": table.header_of(field)}
+        for field in table.fields
+        if _has_rival(table, field, chosen)
+    ]
+    return [Fault(message) for message in messages]
+
+
+def _has_rival(table: Table, field: str, chosen: Mapping[str, str]) -> bool:
+    key = header_key(table.header_of(field))
+    return key not in chosen and any(
+        any(row.at(place) not in ("", table.cell(row, field)) for row in table.rows)
+        for place, header in enumerate(table.headers)
+        if TWIN.fullmatch(header)
+        and header_key(header.rpartition(" ")[0]) == key
+        and header_key(header) not in chosen
+    )
+
+
+def _note_columns(table: Table, remembered: Mapping[str, str], preview: Preview) -> None:
+    for field in table.fields:
+        if remembered.get(header_key(table.header_of(field))) == field:
+            preview.note(
+                _("The column “%(column)s” is read as “%(field)s”, as in an earlier import.")
+                % {"column": table.header_of(field), "field": FIELDS[field]}
+            )
+    if unread := [column.header for column in preview.columns if not column.field]:
+        preview.note(_("Columns that are not read: %(columns)s.") % {"columns": quoted(unread)})

@@ -1,0 +1,111 @@
+"""Writing the plant's workbook."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.db.models import CharField, Model
+from django.utils.translation import gettext as _
+
+from planner.models import Changeover, ChangeoverMatrix, Plant, Shade, StepMachine
+from planner.spreadsheets.plant import layout
+from planner.spreadsheets.plant.layout import CORNERS, Layout
+from planner.spreadsheets.reading.numbers import write_number
+from planner.spreadsheets.tables import Download, Heading, Table, decimal_mark, download
+
+ORDERINGS = {
+    layout.ROUTES: ("product__code", "number"),
+    layout.EXCEPTIONS: ("step__product__code", "step__number", "machine__code"),
+    layout.SHIFTS: ("calendar__code", "weekday", "starts"),
+}
+GRID_TEXT_COLUMNS = range(100)
+
+
+def export_plant(*, empty: bool = False) -> Download:
+    """With `empty`, a template: the settings, and headers for all the rest."""
+    plant = Plant.load()
+    tables = [_read_me(), _settings(plant)]
+    for sheet in layout.SHEETS[1:]:
+        tables.append(_grids(empty) if sheet is layout.CHANGEOVERS else _records(sheet, empty))
+    return download("plant-template" if empty else "plant", "xlsx", tables, plant.zone)
+
+
+def shown(sheet: Layout, name: str, value: object) -> object:
+    """A field's value as its cell holds it."""
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, list):
+        codes = list(map(str, value))
+        return ("\n" if set("".join(codes)) & set(",;") else ", ").join(codes)
+    label = dict(sheet.field(name).flatchoices).get(value, value)
+    return str(label) if isinstance(value, Model) or sheet.field(name).choices else value
+
+
+def value_of(record: Model, name: str) -> object:
+    if name == "work_centers":
+        return sorted(getattr(record, name).all(), key=str) if record.pk else []
+    borrowed = isinstance(record, StepMachine) and name in ("product", "number")
+    return getattr(record.step if borrowed else record, name)  # type: ignore[attr-defined]
+
+
+def triangle_text(entry: Changeover) -> str:
+    hours = [write_number(getattr(entry, corner), decimal_mark()) for corner in CORNERS]
+    return hours[0] if len(set(hours)) == 1 else " / ".join(hours)
+
+
+def stored_records(sheet: Layout) -> Iterable[Model]:
+    related = [name for name in sheet.columns if sheet.field(name).many_to_one]
+    records = sheet.model._default_manager.all()
+    if sheet is layout.MACHINES:
+        records = records.prefetch_related("work_centers")
+    if sheet is layout.EXCEPTIONS:
+        related = ["step__product", "machine"]
+    return records.select_related(*related).order_by(
+        *ORDERINGS.get(sheet, sheet.model._meta.ordering or ())
+    )
+
+
+def _read_me() -> Table:
+    general = [
+        _("Edit the sheets, save, and upload the file. You see what would change before it does."),
+        _("A new code adds a record. Rows, columns and sheets that you remove delete no record."),
+    ]
+    rows = [[sheet.title, sheet.advice] for sheet in layout.SHEETS]
+    header = [_("Sheet"), _("What to enter")]
+    return Table(str(layout.READ_ME), header, [*([None, text] for text in general), [], *rows])
+
+
+def _settings(plant: Plant) -> Table:
+    sheet = layout.SETTINGS
+    rows = [
+        [sheet.heading(name), shown(sheet, name, getattr(plant, name)), sheet.field(name).help_text]
+        for name in sheet.columns
+    ]
+    return Table(str(sheet.title), [_("Setting"), _("Value"), _("Note")], rows)
+
+
+def _records(sheet: Layout, empty: bool) -> Table:
+    rows = [
+        [shown(sheet, name, value_of(record, name)) for name in sheet.columns]
+        for record in (() if empty else stored_records(sheet))
+    ]
+    fields = map(sheet.field, sheet.columns)
+    texts = [at for at, f in enumerate(fields) if f.is_relation or isinstance(f, CharField)]
+    return Table(str(sheet.title), list(map(sheet.heading, sheet.columns)), rows, texts)
+
+
+def _grids(empty: bool) -> Table:
+    shades = list(Shade.objects.values_list("code", flat=True))
+    matrices = () if empty else ChangeoverMatrix.objects.prefetch_related("entries")
+    rows = [row for matrix in matrices for row in _grid(matrix, shades)]
+    header = [_("Matrix"), _("From"), _("To")]
+    return Table(str(layout.CHANGEOVERS.title), header, rows, GRID_TEXT_COLUMNS)
+
+
+def _grid(matrix: ChangeoverMatrix, shades: Sequence[str]) -> Iterator[list[object]]:
+    cells = {(e.previous, e.following): triangle_text(e) for e in matrix.entries.all()}
+    named = {family for pair in cells for family in pair}
+    goes_by_shade = not named or not named.isdisjoint(shades)
+    families = sorted(named.union(shades) if goes_by_shade else named)
+    yield [Heading(matrix.code), None, *map(Heading, families)]
+    for previous in families:
+        yield [None, Heading(previous), *(cells.get((previous, to)) for to in families)]
+    yield []

@@ -1,0 +1,122 @@
+"""Reading changeover matrices, which the workbook holds as grids, one under another."""
+
+from collections.abc import Callable
+from functools import partial
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from xlsxwriter.utility import xl_col_to_name
+
+from planner import master_data
+from planner.models import Changeover, Shade
+from planner.spreadsheets.plant.drafts import Draft, Drafts, repeated
+from planner.spreadsheets.plant.exporting import triangle_text
+from planner.spreadsheets.plant.layout import CHANGEOVERS, CORNERS
+from planner.spreadsheets.plant.reader import Entry, keys_of
+from planner.spreadsheets.preview import Difference
+from planner.spreadsheets.reading.cells import (
+    BadCell,
+    Cell,
+    Row,
+    as_text,
+    filled_rows,
+    header_key,
+    read_code,
+)
+from planner.spreadsheets.reading.codes import Finder
+
+MATRIX, FROM, FIRST_CELL = 0, 1, 2
+
+
+def attach_grids(matrices: Drafts) -> None:
+    if CHANGEOVERS in matrices.workbook.sheets:
+        _Grids(matrices).attach()
+
+
+class _Grids:
+    def __init__(self, matrices: Drafts) -> None:
+        self.matrices, self.workbook = matrices, matrices.workbook
+        sheet = self.workbook.sheets[CHANGEOVERS]
+        self.title, self.rows = sheet.name, filled_rows(sheet)
+        if header_key(as_text(self.rows[0].at(FROM))) in keys_of(gettext_lazy("From")):
+            del self.rows[0]
+        body = [row for row in self.rows if row.at(FROM) != ""]
+        hours = [part for row in body for cell in row.cells[FIRST_CELL:] for part in _split(cell)]
+        self.read_hours = partial(_triangle, self.workbook.conventions.numbers(self.title, hours))
+        self.find_matrix = self.workbook.finder(matrices.owners)
+        self.shades = Finder(Shade.objects.all())
+        self.seen: dict[tuple[str, ...], Entry] = {}
+
+    def attach(self) -> None:
+        grids: list[tuple[Row, list[Row]]] = []
+        for row in self.rows:
+            if row.at(FROM) == "" or not grids:
+                grids.append((row, []))
+            else:
+                grids[-1][1].append(row)
+        drafts = [self._grid(top, rows) for top, rows in grids]
+        for draft in {id(draft): draft for draft in drafts if draft}.values():
+            _compare(draft)
+
+    def _grid(self, top: Row, rows: list[Row]) -> Draft | None:
+        entry = Entry(self.title, top.number)
+        if top.at(MATRIX) == "" or top.at(FROM) != "":
+            message = _("Start a grid with its matrix in column A, and each row of it in column B.")
+            self.workbook.preview.faults.append(entry.fault(message))
+            return None
+        self.workbook.fill(entry, "matrix", "A", top.at(MATRIX), self.find_matrix)
+        if entry.broken:
+            return None
+        draft = self.matrices.of(entry.values["matrix"], entry)
+        for row in rows:
+            for place in range(FIRST_CELL, len(row.cells)):
+                if row.at(place) != "":
+                    self._cell(draft, top, row, place)
+        return draft
+
+    def _cell(self, draft: Draft, top: Row, row: Row, place: int) -> None:
+        entry, letter = Entry(self.title, row.number), xl_col_to_name(place)
+        self.workbook.fill(entry, "previous", "B", row.at(FROM), self._family)
+        self.workbook.fill(entry, "following", letter, top.at(place), self._family)
+        self.workbook.fill(entry, "hours", letter, row.at(place), self.read_hours)
+        if not entry.broken:
+            pair = {name: entry.values[name] for name in ("previous", "following")}
+            first = self.seen.setdefault((str(draft.record), *pair.values()), entry)
+            if first is entry:
+                draft.parts.append((entry, Changeover(**pair, **entry.values["hours"])))
+                return
+            self.workbook.preview.faults.append(repeated(entry, first, "hours"))
+        draft.entry.broken = True
+
+    def _family(self, cell: Cell) -> str:
+        if cell == "":
+            raise BadCell(_("This column has hours but no shade or class at the top of its grid."))
+        code = read_code(cell)
+        return str(self.shades.by_code(code) or code)
+
+
+def _split(cell: Cell) -> list[Cell]:
+    return [part.strip() for part in cell.split("/")] if isinstance(cell, str) else [cell]
+
+
+def _triangle(number: Callable[[Cell], float], cell: Cell) -> dict[str, float]:
+    parts = _split(cell)
+    if len(parts) not in (1, 3) or not isinstance(cell, str | float):
+        raise BadCell(_("Enter hours as one number, or as low / likely / high in a text cell."))
+    hours = [CHANGEOVERS.field("low").clean(number(part), None) for part in parts]
+    return dict(zip(CORNERS, hours * (3 // len(hours)), strict=True))
+
+
+def _compare(draft: Draft) -> None:
+    entries = [part for _entry, part in draft.parts if isinstance(part, Changeover)]
+    stored = Changeover.objects.filter(matrix=draft.record) if draft.record.pk else ()
+    before, after = (
+        {f"{entry.previous} → {entry.following}": triangle_text(entry) for entry in side}
+        for side in (stored, entries)
+    )
+    draft.differences += [
+        Difference(pair, before.get(pair), after.get(pair))
+        for pair in before | after
+        if before.get(pair) != after.get(pair)
+    ]
+    draft.action, draft.arguments = master_data.save_matrix, (entries,)

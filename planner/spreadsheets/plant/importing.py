@@ -1,0 +1,167 @@
+"""Previewing and importing the plant's workbook.
+
+Sheets refer to records that other sheets create, and the rules live in `master_data`. So a preview
+is the import itself, rolled back.
+"""
+
+from collections.abc import Callable, Iterator
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from planner import master_data, writing
+from planner.access import Actor
+from planner.models import Plant, Revision, Role, RouteStep
+from planner.spreadsheets.plant import layout
+from planner.spreadsheets.plant.drafts import Draft, Drafts, overlay
+from planner.spreadsheets.plant.grids import attach_grids
+from planner.spreadsheets.plant.parts import attach_routes, attach_shifts
+from planner.spreadsheets.plant.reader import Entry, Workbook, column_names
+from planner.spreadsheets.preview import Fault, Line, Options, Preview, Unreadable, Verdict
+from planner.spreadsheets.reading.cells import as_text, filled_rows, fold, header_key
+from planner.spreadsheets.reading.conventions import Conventions
+from planner.spreadsheets.reading.files import read_sheets
+
+OWNER_FIELDS = ["id", "product", "step", "calendar", "matrix"]
+
+
+def preview_plant(actor: Actor, content: bytes, options: Options) -> Preview:
+    actor.require(Role.PLANNER)
+    preview, workbook = _open(content, options)
+    if workbook:
+        with writing.exclusive():
+            _apply(actor, workbook)
+            transaction.set_rollback(True)
+    return preview
+
+
+def import_plant(
+    actor: Actor, content: bytes, options: Options, fingerprint: str | None = None
+) -> Preview:
+    """Store all or nothing. With a preview's fingerprint, exactly what that preview showed."""
+    actor.require(Role.PLANNER)
+    preview, workbook = _open(content, options)
+    with writing.exclusive():
+        if workbook:
+            _apply(actor, workbook)
+        preview.confirm(fingerprint)
+    return preview
+
+
+def _open(content: bytes, options: Options) -> tuple[Preview, Workbook | None]:
+    preview = Preview()
+    try:
+        workbook = Workbook(read_sheets(content), Conventions(Plant.load(), options, preview))
+    except Unreadable as refusal:
+        return Preview(faults=[Fault(str(refusal))]), None
+    if not workbook.sheets:
+        message = _(
+            "This file has none of the plant's sheets. Start from an export or the template."
+        )
+        return Preview(faults=[Fault(message)]), None
+    return preview, workbook
+
+
+def _attach_work_centers(machines: Drafts) -> None:
+    for draft in machines.by_code.values():
+        if "work_centers" in draft.entry.values:
+            draft.action = master_data.save_machine
+            draft.arguments = (draft.entry.values["work_centers"],)
+
+
+# Each after those that it refers to.
+STAGES: dict[layout.Layout, Callable[[Drafts], None] | None] = {
+    layout.WORK_CENTERS: None,
+    layout.SHADES: None,
+    layout.CALENDARS: attach_shifts,
+    layout.MATRICES: attach_grids,
+    layout.MACHINES: _attach_work_centers,
+    layout.PRODUCTS: attach_routes,
+    layout.HOLIDAYS: None,
+    layout.MAINTENANCE: None,
+}
+
+
+def _apply(actor: Actor, workbook: Workbook) -> None:
+    preview = workbook.preview
+    sheets = workbook.sheets.values()
+    preview.seal([Revision.load().master_data, workbook.conventions.options, *sheets])
+    if layout.SETTINGS in workbook.sheets:
+        _store(actor, workbook, _settings(workbook))
+    workbook.conventions.plant = Plant.load()
+    for sheet, attach in STAGES.items():
+        drafts = Drafts(workbook, sheet)
+        if attach:
+            attach(drafts)
+        for draft in drafts.by_code.values():
+            _store(actor, workbook, draft)
+    places = {sheet.name: place for place, sheet in enumerate(sheets)}
+    preview.faults = sorted(
+        dict.fromkeys(preview.faults), key=lambda fault: (places[fault.sheet], fault.row or 0)
+    )
+
+
+def _settings(workbook: Workbook) -> Draft:
+    sheet, names = workbook.sheets[layout.SETTINGS], column_names(layout.SETTINGS)
+    rows = filled_rows(sheet)
+    whole = Entry(sheet.name, rows[0].number)
+    start = min(next(at for at, cell in enumerate(row.cells) if cell != "") for row in rows)
+    column = [row.at(start + 1) for row in rows]
+    for row, cell in zip(rows, column, strict=True):
+        entry, label = Entry(sheet.name, row.number), as_text(row.at(start))
+        if name := names.get(header_key(label)):
+            read = workbook.reader(layout.SETTINGS, name, label, column)
+            workbook.fill(entry, name, label, cell, read)
+        elif whole.values and cell != "":
+            entry.texts["name"] = "", label
+            workbook.preview.faults.append(entry.fault(_("There is no such setting."), "name"))
+        whole.values |= entry.values
+    return Draft(whole, *overlay(layout.SETTINGS, Plant.load(), whole.values))
+
+
+def _store(actor: Actor, workbook: Workbook, draft: Draft) -> None:
+    is_new = draft.record.pk is None
+    if draft.broken:
+        workbook.preview.faults += _faults_of_parts(draft)
+    elif is_new or draft.differences:
+        try:
+            draft.action(actor, draft.record, *draft.arguments)
+        except ValidationError as error:
+            located = list(_faults_of_parts(draft)) or _faults(draft.entry, error)
+            workbook.preview.faults += located
+    if draft.broken:
+        workbook.unsaved.add(fold(str(draft.record)))
+        return
+    changed = Verdict.CHANGED if draft.differences else Verdict.UNCHANGED
+    workbook.preview.lines.append(
+        Line(
+            draft.entry.row,
+            Verdict.NEW if is_new else changed,
+            str(draft.record),
+            differences=() if is_new else tuple(draft.differences),
+            remark=getattr(draft.record, "name", "") if is_new else "",
+            sheet=draft.entry.sheet,
+        )
+    )
+
+
+def _faults_of_parts(draft: Draft) -> Iterator[Fault]:
+    """`master_data` counts a record's parts from one, but the user needs the row of the sheet."""
+    for entry, part in draft.parts:
+        try:
+            if not entry.broken:
+                part.full_clean(exclude=OWNER_FIELDS, validate_unique=False)
+                if isinstance(part, RouteStep) and not part.has_times:
+                    yield entry.fault(_("Step %(number)d needs a time.") % {"number": part.number})
+        except ValidationError as error:
+            yield from _faults(entry, error)
+
+
+def _faults(entry: Entry, error: ValidationError) -> list[Fault]:
+    faults = []
+    for name, messages in error.message_dict.items():
+        about = "hours" if "hours" in entry.texts and name not in entry.texts else name
+        fault = entry.fault(" ".join(messages), about)
+        faults.append(fault if fault.column or name == "__all__" else fault._replace(column=name))
+    return faults

@@ -1,0 +1,110 @@
+"""The sheets of the plant's workbook, and the model fields in their columns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Field, Model
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from planner import models
+
+CORNERS = ("low", "likely", "high")
+TIMES = tuple(f"{part}_{corner}" for part in ("fixed", "rate") for corner in CORNERS)
+
+
+@dataclass(frozen=True)
+class Layout:
+    title: StrOrPromise
+    model: type[Model]
+    columns: tuple[str, ...]
+    advice: StrOrPromise
+    keys: int = 1  # How many of the first columns tell one row from another.
+
+    def field(self, name: str) -> "Field[Any, Any]":
+        borrowed = self.model is models.StepMachine and name in ("product", "number")
+        field = (models.RouteStep if borrowed else self.model)._meta.get_field(name)
+        assert isinstance(field, Field)
+        return field
+
+    def label(self, name: str) -> StrOrPromise:
+        """Lazy, so that it can be recognised in every language."""
+        field = self.field(name)
+        if name in ("product", "calendar") and isinstance(field.related_model, type):
+            return field.related_model._meta.verbose_name or name
+        return field.verbose_name
+
+    def heading(self, name: str) -> str:
+        return capfirst(str(self.label(name)))
+
+
+def _all_of(model: type[Model]) -> tuple[str, ...]:
+    """So that a field added to a model is never missing from the workbook."""
+    fields = [*model._meta.fields, *model._meta.many_to_many]
+    names = [field.name for field in fields if field.editable and not field.primary_key]
+    return tuple(
+        sorted(names, key=lambda name: name not in ("code", "day", "name", "work_centers"))
+    )
+
+
+def _records(title: StrOrPromise, model: type[Model], advice: StrOrPromise) -> Layout:
+    return Layout(title, model, _all_of(model), advice)
+
+
+READ_ME = _("Read me")
+SETTINGS = _records(_("Settings"), models.Plant, _("Change the values in the second column."))
+WORK_CENTERS = _records(
+    _("Work centers"), models.WorkCenter, _("One row for each process, such as dyeing or drying.")
+)
+MACHINES = _records(
+    _("Machines"),
+    models.Machine,
+    _("List its work centers with commas between them. Answer with Yes or No."),
+)
+SHADES = _records(_("Shades"), models.Shade, _("The colour is written like #1f3a5f."))
+MATRICES = _records(
+    _("Matrices"), models.ChangeoverMatrix, _("The default applies where its grid has a blank.")
+)
+CHANGEOVERS = Layout(
+    _("Changeovers"),
+    models.Changeover,
+    ("low", "likely", "high"),
+    _(
+        "One grid for each matrix. Its first row has the matrix in column A and, from column C on, "
+        "the shades changed to. Each further row has the shade changed from in column B. "
+        "A cell holds hours: one number, or low / likely / high."
+    ),
+)
+PRODUCTS = _records(_("Products"), models.Product, _("The unit is kg or m."))
+ROUTES = Layout(
+    _("Routes"),
+    models.RouteStep,
+    ("product", "number", "name", "work_center", *TIMES, "changeover_class", "rest_hours"),
+    _("One row for each step. A product's rows replace its route. The likely time is enough."),
+    keys=2,
+)
+EXCEPTIONS = Layout(
+    _("Machine exceptions"),
+    models.StepMachine,
+    ("product", "number", "machine", "ruled_out", *TIMES),
+    _("A machine that is ruled out for a step, or that has times of its own."),
+    keys=3,
+)
+CALENDARS = _records(_("Calendars"), models.Calendar, _("One row for each weekly pattern."))
+SHIFTS = Layout(
+    _("Shifts"),
+    models.Shift,
+    ("calendar", "weekday", "starts", "ends"),
+    _("One row for each day and shift, such as Monday, 22:00, 06:00. They replace the calendar's."),
+    keys=4,
+)
+HOLIDAYS = _records(_("Holidays"), models.Holiday, _("Days on which every machine stands still."))
+MAINTENANCE = _records(
+    _("Maintenance"), models.Maintenance, _("Planned stops, each with a code of your choice.")
+)
+
+SHEETS = (
+    SETTINGS, WORK_CENTERS, MACHINES, SHADES, MATRICES, CHANGEOVERS, PRODUCTS, ROUTES, EXCEPTIONS,
+    CALENDARS, SHIFTS, HOLIDAYS, MAINTENANCE,
+)  # fmt: skip

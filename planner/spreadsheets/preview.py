@@ -1,0 +1,149 @@
+"""What an import is told, and what it says back before it stores anything."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from django.utils.text import Truncator
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from planner.errors import Conflict
+from planner.models import Order
+
+
+@dataclass(frozen=True)
+class Options:
+    """Answers to what a file leaves open. `columns` maps headers to fields; blank ignores one."""
+
+    date_order: str = ""
+    decimal_mark: str = ""
+    sheet: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
+
+
+class Fault(NamedTuple):
+    message: str
+    row: int | None = None
+    column: str = ""
+    value: str = ""
+    sheet: str = ""
+
+    def __str__(self) -> str:
+        place = [
+            self.sheet,
+            _("Row %(row)d") % {"row": self.row} if self.row else "",
+            self.column,
+            quoted([self.value]) if self.value else "",
+        ]
+        return ": ".join(filter(None, [", ".join(filter(None, place)), self.message]))
+
+
+class Question(NamedTuple):
+    option: str  # The field of `Options` that answers it.
+    text: str
+    choices: dict[str, str]
+
+
+class Column(NamedTuple):
+    header: str
+    field: str  # Blank if it is not read.
+    example: str
+
+
+class Verdict(StrEnum):
+    NEW = "new"
+    CHANGED = "changed"
+    UNCHANGED = "unchanged"
+    SKIPPED = "skipped"
+
+
+VERDICT_LABELS = {
+    Verdict.NEW: gettext_lazy("New"),
+    Verdict.CHANGED: gettext_lazy("Changed"),
+    Verdict.UNCHANGED: gettext_lazy("Unchanged"),
+    Verdict.SKIPPED: gettext_lazy("Skipped"),
+}
+
+
+class Difference(NamedTuple):
+    label: str
+    before: object
+    after: object
+
+
+class Line(NamedTuple):
+    """What becomes of one row."""
+
+    row: int
+    verdict: Verdict
+    name: str
+    order: Order | None = None  # As it would be stored.
+    differences: tuple[Difference, ...] = ()
+    remark: str = ""
+    sheet: str = ""
+
+
+@dataclass
+class Preview:
+    lines: list[Line] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    questions: dict[str, Question] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    columns: list[Column] = field(default_factory=list)
+    fingerprint: str = ""  # Of all that would be stored, and of what it would replace.
+
+    @property
+    def is_ready(self) -> bool:
+        return not self.faults and not self.questions
+
+    @property
+    def counts(self) -> dict[str, int]:
+        found = Counter(line.verdict for line in self.lines)
+        return {verdict.value: found[verdict] for verdict in Verdict}
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def seal(self, facts: Iterable[object]) -> None:
+        self.fingerprint = hashlib.sha256(ascii(list(facts)).encode()).hexdigest()
+
+    def confirm(self, fingerprint: str | None) -> None:
+        """Raise unless this may be stored. `fingerprint` is that of the preview that was seen."""
+        if fingerprint is not None and fingerprint != self.fingerprint:
+            raise ChangedSincePreview
+        if not self.is_ready:
+            raise Refused(self)
+
+
+class Unreadable(Exception):
+    """The file as a whole cannot be read."""
+
+
+class Refused(Exception):
+    """The file has faults or open questions, and nothing was stored."""
+
+    def __init__(self, preview: Preview) -> None:
+        super().__init__(preview.faults, preview.questions)
+        self.preview = preview
+
+
+class ChangedSincePreview(Conflict):
+    def __init__(self) -> None:
+        super().__init__(
+            _("Things have changed since the preview, so nothing was imported. Check it again.")
+        )
+
+
+def quoted(texts: Iterable[str]) -> str:
+    return ", ".join(f"“{excerpt(text)}”" for text in texts)
+
+
+def excerpt(text: str) -> str:
+    """Short, and safe on a terminal."""
+    visible = "".join(letter if letter.isprintable() else " " for letter in text[:200])
+    return Truncator(visible).chars(80)

@@ -1,0 +1,71 @@
+"""Finding the record that a cell names."""
+
+import difflib
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Generic, TypeVar
+
+from django.utils.translation import gettext as _
+
+from planner.models import CodedRecord
+from planner.spreadsheets.reading.cells import BadCell, Cell, fold, read_code
+
+Coded = TypeVar("Coded", bound=CodedRecord)
+
+# Odoo writes "[CODE] Name", ERPNext "CODE: Name", and people "CODE - Name".
+CODE_WITH_NAME = re.compile(r"\[(?P<bracketed>[^\]]+)\].*|(?P<code>.+?)(?::| [-–]) (?P<name>.+)")
+MOST_SUGGESTIONS = 200  # Each compares with every code, and a wrong column has thousands.
+
+
+class Finder(Generic[Coded]):
+    def __init__(self, records: Iterable[Coded]) -> None:
+        self._exact = {record.code: record for record in records}
+        self._codes: dict[str, list[Coded]] = defaultdict(list)
+        self._names: dict[str, list[Coded]] = defaultdict(list)
+        for record in self._exact.values():
+            self._codes[_loose(record.code)].append(record)
+            self._names[fold(record.name)].append(record)
+        self._misses: dict[str, str] = {}
+
+    def by_code(self, code: str) -> Coded | None:
+        """Whatever its case and leading zeros, if that leaves one."""
+        return self._exact.get(code) or _only(self._codes.get(_loose(code)))
+
+    def __call__(self, cell: Cell) -> Coded:
+        text = read_code(cell)
+        found = self.by_code(text) or _only(self._names.get(fold(text))) or self._labelled(text)
+        if found is None:
+            if text not in self._misses:
+                self._misses[text] = self._not_found(text)
+            raise BadCell(self._misses[text])
+        return found
+
+    def _labelled(self, text: str) -> Coded | None:
+        parts = CODE_WITH_NAME.fullmatch(text[:300])
+        if parts is None:
+            return None
+        if parts["bracketed"]:
+            return self.by_code(parts["bracketed"].strip())
+        # The rest must be its name: "JERSEY - heavy" may well be another product.
+        found = self.by_code(parts["code"])
+        return found if found and fold(found.name) == fold(parts["name"]) else None
+
+    def _not_found(self, text: str) -> str:
+        parts = CODE_WITH_NAME.fullmatch(text[:300])
+        wanted = fold(parts["bracketed"] or parts["code"] if parts else text[:100])
+        known = self._names | self._codes if len(self._misses) < MOST_SUGGESTIONS else {}
+        close = difflib.get_close_matches(wanted, known, n=1, cutoff=0.7)
+        if not close:
+            return _("The plant has nothing with this code.")
+        codes = " / ".join(record.code for record in known[close[0]][:3])
+        return _("The plant has nothing with this code. Did you mean %(code)s?") % {"code": codes}
+
+
+def _loose(code: str) -> str:
+    """SAP pads numeric codes with zeros, and spreadsheets strip them."""
+    return code.lstrip("0") or "0" if code.isdecimal() else fold(code)
+
+
+def _only(records: list[Coded] | None) -> Coded | None:
+    return records[0] if records and len(records) == 1 else None

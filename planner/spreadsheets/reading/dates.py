@@ -1,0 +1,172 @@
+"""Dates and times as people and programs write them, in English and Spanish."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+
+from django.utils import timezone as django_timezone
+from django.utils.translation import gettext as _
+
+from planner.spreadsheets.reading.cells import BadCell, Cell, fold, read_text
+
+DATE_ORDERS = ("dmy", "mdy")
+MONTH_NAMES = (
+    "january enero", "february febrero", "march marzo", "april abril", "may mayo", "june junio",
+    "july julio", "august agosto", "september septiembre setiembre", "october octubre",
+    "november noviembre", "december diciembre",
+)  # fmt: skip
+WEEKDAY_NAMES = (
+    "monday lunes", "tuesday martes", "wednesday miercoles", "thursday jueves", "friday viernes",
+    "saturday sabado", "sunday domingo",
+)  # fmt: skip
+FILLERS = {"de", "del", "of", "the", "st", "nd", "rd", "th", "o"}
+TIME = re.compile(
+    r"""(?: ^ | \s | (?<=\d)t ) (?: at\s | a\slas?\s )?
+        (?P<hour>\d\d?) (?= :\d | \s?[ap]\.?\s?m )
+        (?: :(?P<minute>\d\d) (?: :(?P<second>\d\d) (?:[.,]\d+)? )? )?
+        \s? (?: (?P<half>[ap])\.?\s?m\.? | h | hr?s\.? | horas )?
+        \s? (?P<utc>z|utc|gmt)?
+        (?: (?P<sign>[+-]) (?P<hours>[01]?\d) (?: :?(?P<minutes>[0-5]\d) )? )? $""",
+    re.VERBOSE | re.ASCII,
+)
+SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?", re.ASCII)  # From 1982 to 2119.
+SERIAL_EPOCH = datetime.combine(date(1899, 12, 30), time())
+LONGEST = 80
+
+
+def _by_prefix(names: tuple[str, ...], first: int) -> dict[str, int]:
+    return {
+        name[:length]: number
+        for number, spellings in enumerate(names, start=first)
+        for name in spellings.split()
+        for length in range(3, len(name) + 1)
+    }
+
+
+MONTHS = _by_prefix(MONTH_NAMES, 1)
+WEEKDAYS = _by_prefix(WEEKDAY_NAMES, 0)
+
+
+def date_readings(cell: Cell) -> dict[str, date]:
+    """The value under each order of day and month that makes sense of it.
+
+    It is a `datetime` only if the cell gives a time, and has a zone only if the cell gives one.
+    """
+    if isinstance(cell, date):
+        return dict.fromkeys(DATE_ORDERS, _to_the_second(cell))
+    text = fold(read_text(cell))[:LONGEST]
+    if SERIAL.fullmatch(text):
+        return dict.fromkeys(DATE_ORDERS, _from_serial(float(text.replace(",", "."))))
+    clock = TIME.search(text)
+    readings: dict[str, date] = {}
+    for order, (year, month, day) in _calendar_parts(text[: clock and clock.start()]).items():
+        with suppress(ValueError, OverflowError):
+            found = date(year, month, day)
+            readings[order] = _at(found, clock) if clock else found
+    if not readings:
+        raise BadCell(_("There is no such date or time."))
+    return readings
+
+
+def read_time(cell: Cell) -> time:
+    """A time of day; 24:00 is midnight."""
+    if isinstance(cell, float) and 0 <= cell <= 1 and not cell.is_integer():
+        cell = timedelta(days=cell)
+    elif isinstance(cell, float) and cell.is_integer() and 0 <= cell <= 24:
+        cell = timedelta(hours=cell)
+    if isinstance(cell, timedelta) and timedelta() <= cell <= timedelta(days=1):
+        cell = (SERIAL_EPOCH + cell).time()
+    if isinstance(cell, time):
+        return _round(datetime.combine(SERIAL_EPOCH, cell)).time()
+    if clock := TIME.fullmatch(fold(read_text(cell))):
+        with suppress(ValueError):
+            return _at(SERIAL_EPOCH, clock).time()
+    raise BadCell(_("Enter a time such as 14:30."))
+
+
+def in_zone(value: date, zone: tzinfo) -> datetime:
+    """The moment in UTC. A bare date is its first minute."""
+    if not isinstance(value, datetime):
+        value = datetime.combine(value, time(), zone)
+    elif value.tzinfo is None:
+        value = value.replace(tzinfo=zone)
+        if clocks_change_at(value):
+            raise BadCell(
+                _(
+                    "The clocks change that night, so this time comes twice or not at all. "
+                    "Choose another, or add its offset, such as +01:00."
+                )
+            )
+    try:
+        return value.astimezone(UTC)
+    except OverflowError:
+        raise BadCell(_("There is no such date or time.")) from None
+
+
+def clocks_change_at(local: datetime) -> bool:
+    return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+
+
+def _calendar_parts(text: str) -> dict[str, tuple[int, int, int]]:
+    """Year, month and day, under each order."""
+    if compact := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", text):
+        text = "-".join(compact.groups())
+    numbers = re.findall(r"[0-9]+", text)
+    words = [word for word in re.findall(r"[^0-9\s,./-]+", text) if word not in FILLERS]
+    # "mar" is both a Tuesday and March, so only the count of parts tells which.
+    if len(words) + len(numbers) == 4 and words and words[0] in WEEKDAYS:
+        del words[0]
+    if len(words) == 1 and words[0] in MONTHS and len(numbers) == 2:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        return dict.fromkeys(DATE_ORDERS, (_year(year), MONTHS[words[0]], int(day)))
+    if words or len(numbers) != 3:
+        raise _not_a_date()
+    first, second, third = map(int, numbers)
+    if len(numbers[0]) == 4:
+        return dict.fromkeys(DATE_ORDERS, (first, second, third))
+    return {"dmy": (_year(numbers[2]), second, first), "mdy": (_year(numbers[2]), first, second)}
+
+
+def _year(digits: str) -> int:
+    if len(digits) == 4:
+        return int(digits)
+    # A short year long past is more likely the day of a date that begins with its year.
+    if len(digits) == 2 and 2000 + int(digits) >= django_timezone.now().year - 2:
+        return 2000 + int(digits)
+    raise _not_a_date()
+
+
+def _not_a_date() -> BadCell:
+    return BadCell(_("Enter a date with its year, such as 2027-03-04 or 4 March 2027 14:00."))
+
+
+def _at(day: date, clock: re.Match[str]) -> datetime:
+    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "p")
+    elif clock["half"] == "a":
+        raise ValueError(hour)
+    if (hour, minute, second) == (24, 0, 0):
+        day, hour = day + timedelta(days=1), 0
+    return datetime.combine(day, time(hour, minute, second), _offset(clock))
+
+
+def _offset(clock: re.Match[str]) -> tzinfo | None:
+    if not clock["sign"]:
+        return UTC if clock["utc"] else None
+    offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
+    return timezone(-offset if clock["sign"] == "-" else offset)
+
+
+def _from_serial(days: float) -> date:
+    # To the minute, because a serial number that was saved as text has lost digits.
+    moment = SERIAL_EPOCH + timedelta(minutes=round(days * 24 * 60))
+    return moment.date() if days.is_integer() else moment
+
+
+def _to_the_second(value: date) -> date:
+    return _round(value) if isinstance(value, datetime) and value.year < date.max.year else value
+
+
+def _round(moment: datetime) -> datetime:
+    return (moment + timedelta(milliseconds=500)).replace(microsecond=0)

@@ -1,0 +1,62 @@
+"""Numbers as people write them, with either decimal mark."""
+
+import math
+import re
+import unicodedata
+
+from django.utils.translation import gettext as _
+
+from planner.spreadsheets.reading.cells import BadCell, Cell, read_text
+
+OTHER_MARK = {".": ",", ",": "."}
+PATTERNS = {
+    mark: re.compile(
+        rf"""(?P<whole> [+-]? (?: \d* | [1-9]\d{{0,2}} (?P<gap>[{other} '’]) \d{{3}}
+                                        (?: (?P=gap) \d{{3}} )* ) )
+             (?: [{mark}] (?P<fraction>\d*) )?
+             (?P<exponent> e[+-]?\d{{1,3}} )?""",
+        re.VERBOSE | re.IGNORECASE | re.ASCII,
+    )
+    for mark, other in OTHER_MARK.items()
+}
+
+# Each as a number of kg or m.
+UNITS = {
+    name: measure
+    for measure, names in {
+        ("kg", 1.0): "kg kgs kgm kilo kilos kilogram kilograms kilogramo kilogramos",
+        ("kg", 0.001): "g gram grams gramo gramos",
+        ("kg", 1000.0): "t to tonne tonnes tonelada toneladas",
+        ("kg", 0.45359237): "lb lbs pound pounds",
+        ("m", 1.0): "m mt mts mtr mtrs metre metres meter meters metro metros",
+        ("m", 0.9144): "yd yds yard yards yarda yardas",
+    }.items()
+    for name in names.split()
+}
+
+
+def number_readings(cell: Cell) -> dict[str, float]:
+    """The value under each decimal mark that makes sense of it. 1.250 has two, 13,75 one."""
+    if isinstance(cell, float):
+        readings = dict.fromkeys(OTHER_MARK, cell)
+    else:
+        text = unicodedata.normalize("NFKC", read_text(cell)).replace("−", "-")
+        matches = {mark: pattern.fullmatch(text) for mark, pattern in PATTERNS.items()}
+        readings = {mark: _value(match) for mark, match in matches.items() if match}
+    if not readings or not all(map(math.isfinite, readings.values())):
+        raise BadCell(_("Enter a number."))
+    return readings
+
+
+def write_number(value: float, mark: str) -> str:
+    """Text with only one reading: 1.125 gains a zero, so that it cannot pass for 1125."""
+    text = repr(float(value)).removesuffix(".0").replace(".", mark)
+    return text + "0" if len(set(number_readings(text).values())) > 1 else text
+
+
+def _value(match: re.Match[str]) -> float:
+    whole = match["whole"].replace(match["gap"] or " ", "")
+    try:
+        return float(f"{whole}.{match['fraction'] or ''}{match['exponent'] or ''}")
+    except ValueError:  # A sign or a mark with no digit.
+        return math.nan

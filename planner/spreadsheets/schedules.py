@@ -1,0 +1,125 @@
+"""A schedule as files: every step, each order's risk, and a dispatch list for each machine."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
+from typing import TypeVar
+
+from django.utils.translation import gettext as _
+
+from planner.errors import Conflict
+from planner.models import Run, Status
+from planner.planning.forecast import forecast
+from planner.planning.storage import timetable_of
+from planner.planning.timetable import Outcome, TimedStep, Timetable
+from planner.spreadsheets.tables import Download, Table, download
+
+Item = TypeVar("Item")
+Columns = Mapping[str, Callable[[Item], object]]
+
+
+def export_schedule(name: str, kind: str, run: Run | None = None) -> Download:
+    """One of `EXPORTS`. With no run, the published schedule as it stands now."""
+    if run and run.status != Status.DONE:
+        raise Conflict(_("This run has no schedule to export."))
+    timetable = timetable_of(run) if run else forecast()
+    if timetable is None:
+        raise Conflict(_("No schedule has been published yet."))
+    file_name = f"{name}-run-{run.pk}" if run else name
+    return download(file_name, kind, EXPORTS[name](timetable), timetable.clock.zone)
+
+
+def _schedule(timetable: Timetable) -> list[Table]:
+    at = _clock(timetable)
+    columns: Columns[TimedStep] = {
+        **_lot(timetable),
+        _("Machine"): lambda step: step.machine,
+        **_work(timetable),
+        _("Processing starts"): lambda step: at(step.changeover_ends),
+        _("End, low"): lambda step: at(step.end.low),
+        _("End, high"): lambda step: at(step.end.high),
+        _("Processing (hours)"): lambda step: round(step.processing.likely, 2),
+    }
+    return [_table(_("Schedule"), columns, timetable.steps)]
+
+
+def _risk(timetable: Timetable) -> list[Table]:
+    at, orders = _clock(timetable), timetable.orders
+    columns: Columns[Outcome] = {
+        **_order(timetable),
+        _("Customer"): lambda outcome: orders[outcome.order].customer,
+        _("Chance of being late (%)"): lambda outcome: round(100 * outcome.late_possibility, 2),
+        _("Due from"): lambda outcome: at(orders[outcome.order].window[0]),
+        _("Due by"): lambda outcome: at(orders[outcome.order].window[1]),
+        _("Completion, low"): lambda outcome: at(outcome.completion.low),
+        _("Completion, likely"): lambda outcome: at(outcome.completion.likely),
+        _("Completion, high"): lambda outcome: at(outcome.completion.high),
+        _("Expected hours late"): lambda outcome: round(outcome.tardiness, 2),
+        _("Expected hours early"): lambda outcome: round(outcome.earliness, 2),
+        _("Penalty"): lambda outcome: round(outcome.penalty, 2),
+    }
+    return [_table(_("Risk"), columns, timetable.by_risk())]
+
+
+def _dispatch(timetable: Timetable) -> list[Table]:
+    """All machines in one table, then a sheet to print for each that has work."""
+    queues = {code: queue for code in timetable.machines if (queue := timetable.queue(code))}
+    places = {step.key: place for queue in queues.values() for place, step in enumerate(queue, 1)}
+    columns: Columns[TimedStep] = {
+        _("Machine"): lambda step: step.machine,
+        _("Place in the queue"): lambda step: places[step.key],
+        **_lot(timetable),
+        **_work(timetable),
+    }
+    every_step = [step for queue in queues.values() for step in queue]
+    return [
+        _table(_("All machines"), columns, every_step),
+        *(_table(code, columns, queue) for code, queue in queues.items()),
+    ]
+
+
+def _order(timetable: Timetable) -> Columns[TimedStep | Outcome]:
+    orders = timetable.orders
+    return {
+        _("Order number"): lambda item: item.order,
+        _("Product"): lambda item: orders[item.order].product,
+        _("Quantity"): lambda item: orders[item.order].quantity,
+        _("Unit"): lambda item: orders[item.order].unit,
+        _("Shade"): lambda item: orders[item.order].shade,
+    }
+
+
+def _lot(timetable: Timetable) -> Columns[TimedStep]:
+    def name(step: TimedStep) -> str:
+        return step.name if step.attempt == 1 else _("%(step)s (repeat)") % {"step": step.name}
+
+    return {**_order(timetable), _("Step number"): lambda step: step.number, _("Step"): name}
+
+
+def _work(timetable: Timetable) -> Columns[TimedStep]:
+    at = _clock(timetable)
+    states = {"done": _("Done"), "running": _("Running"), "planned": _("Planned")}
+    return {
+        _("Status"): lambda step: states[step.state],
+        _("Do not start before"): lambda step: at(step.held_until) if step.held_until else None,
+        _("Start"): lambda step: at(step.begins),
+        _("End, likely"): lambda step: at(step.end.likely),
+        _("Changeover from"): lambda step: step.previous_family if step.changeover.high else "",
+        _("Changeover to"): lambda step: step.family if step.changeover.high else "",
+        _("Changeover (hours)"): lambda step: round(step.changeover.likely, 2),
+    }
+
+
+def _clock(timetable: Timetable) -> Callable[[float], datetime]:
+    return lambda hours: timetable.clock.moment(hours).replace(second=0)
+
+
+def _table(title: str, columns: Columns[Item], items: Iterable[Item]) -> Table:
+    cells = list(columns.values())
+    return Table(title, list(columns), [[cell(item) for cell in cells] for item in items])
+
+
+EXPORTS: dict[str, Callable[[Timetable], Sequence[Table]]] = {
+    "schedule": _schedule,
+    "risk": _risk,
+    "dispatch": _dispatch,
+}
