@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 from django.core import exceptions as django
-from django.db import InterfaceError, OperationalError
 from django.http import Http404
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -16,6 +15,7 @@ from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
 from planner.errors import Conflict
+from planner.operations.availability import is_outage
 from planner.publishing import OutOfDate
 
 logger = logging.getLogger(__name__)
@@ -68,7 +68,9 @@ def faults_in(error: django.ValidationError | drf.ValidationError) -> list[Fault
     return list(_flatten(as_serializer_error(error), ""))
 
 
-def answer_with_error(error: Exception, context: Mapping[str, Any]) -> Response:
+def answer_with_error(error: Exception, context: Mapping[str, Any]) -> Response | None:
+    if is_outage(error):
+        return None  # The middleware that watches the database answers with 503.
     refusal = _as_refusal(error)
     return Response(refusal.error, refusal.status, headers=refusal.headers)
 
@@ -95,8 +97,6 @@ def _as_refusal(error: Exception) -> Refusal:
         case django.SuspiciousOperation() | django.BadRequest():
             return Refusal(400, "malformed", _("The request cannot be read."))
     logger.error("An API request failed", exc_info=error)
-    if isinstance(error, OperationalError | InterfaceError):
-        return Refusal(503, "unavailable", _("The database is busy or down. Try again shortly."))
     return Refusal(500, "internal", _("Something went wrong. The server's log has the details."))
 
 

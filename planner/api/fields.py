@@ -15,7 +15,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
-from rest_framework.utils.timezone import valid_datetime
 
 from planner import orders
 from planner.models import CodedRecord, Order, Plant
@@ -54,7 +53,7 @@ class Moment(serializers.DateTimeField):
             self.fail("overflow")
         if timezone.is_naive(moment):
             moment = timezone.make_aware(moment)
-            if not valid_datetime(moment) or _is_skipped(moment):
+            if moment.utcoffset() != moment.replace(fold=1).utcoffset():  # Skipped or repeated.
                 zone = {"zone": timezone.get_current_timezone_name()}
                 raise ValidationError(self.error_messages["make_aware"] % zone)
         return moment.astimezone(UTC)
@@ -181,7 +180,3 @@ def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> Any:
     if data is None:  # To a serializer, that would mean that it is not there to read.
         raise ValidationError(_("Send a JSON object."))
     return serializer().run_validation(data)
-
-
-def _is_skipped(moment: datetime) -> bool:
-    return moment.astimezone(UTC).astimezone(moment.tzinfo).time() != moment.time()

@@ -173,10 +173,11 @@ class Batch:
 
     def save(self, actor: Actor) -> list[Saved]:
         with writing.exclusive():
-            reviewed = self._review() if self.faults else self._store(actor)
-            if self.faults:
+            reviewed = self._store_sound_orders(actor)
+            saved = [self._settle(actor, *each) for each in zip(self.orders, reviewed, strict=True)]
+            if self.faults:  # This takes back all that was stored.
                 raise invalid(sorted(self.faults, key=lambda fault: fault.item or 0))
-        return reviewed
+        return saved
 
     def _read(self) -> None:
         reader = OrderSerializer()
@@ -190,20 +191,15 @@ class Batch:
                 self.statuses[place] = values.pop("status", None)
                 self.orders[place] = Order(**values)
 
-    def _review(self) -> list[Saved]:
+    def _store_sound_orders(self, actor: Actor) -> list[orders.Reviewed]:
+        places = list(self.orders)
         try:
-            orders.review(list(self.orders.values()))
+            return orders.save_all(actor, list(self.orders.values()))
         except orders.BadOrders as bad:
-            self._blame_all(bad)
-        return []
-
-    def _store(self, actor: Actor) -> list[Saved]:
-        try:
-            reviewed = orders.save_all(actor, list(self.orders.values()))
-        except orders.BadOrders as bad:
-            self._blame_all(bad)
-            return []
-        return [self._settle(actor, place, item) for place, item in enumerate(reviewed)]
+            for position, error in bad.faults.items():
+                self._blame(places[position], faults_in(error))
+                del self.orders[places[position]]
+        return orders.save_all(actor, list(self.orders.values()))
 
     def _settle(self, actor: Actor, place: int, item: orders.Reviewed) -> Saved:
         outcome = item.outcome
@@ -213,11 +209,6 @@ class Batch:
         except Conflict as conflict:
             self._blame(place, [Fault("status", str(conflict))])
         return Saved(item.order.reference, outcome, item.order.version)
-
-    def _blame_all(self, bad: orders.BadOrders) -> None:
-        places = list(self.orders)
-        for position, error in bad.faults.items():
-            self._blame(places[position], faults_in(error))
 
     def _blame(self, place: int, faults: list[Fault]) -> None:
         item = self.items[place]

@@ -23,7 +23,7 @@ from planner.models import Method, Publication, Role, Run, Status
 from planner.planning.timetable import Summary
 from planner.runs import control
 from planner.runs.progress import run_progress
-from planner.runs.request import MAX_ITERATIONS, RunRequest
+from planner.runs.request import MAX_ITERATIONS, MAX_POPULATION, RunRequest
 from scheduling import METHODS, GeneticSettings
 
 RUNS = Run.objects.annotate(
@@ -34,7 +34,7 @@ RUNS = Run.objects.annotate(
 class GeneticSerializer(Strict):
     """For the method `ga`. The defaults are the paper's."""
 
-    population = serializers.IntegerField(min_value=2, required=False)
+    population = serializers.IntegerField(min_value=2, max_value=MAX_POPULATION, required=False)
     generations = serializers.IntegerField(min_value=1, max_value=MAX_ITERATIONS, required=False)
     elitism_rate = Number(min_value=0, max_value=1, required=False)
     crossover_rate = Number(min_value=0, max_value=1, required=False)

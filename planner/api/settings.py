@@ -10,6 +10,7 @@ REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["planner.api.authentication.BearerAuthentication"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "planner.api.media.OneFormat",
     "DEFAULT_PARSER_CLASSES": ["planner.api.media.JsonParser"],
+    "DEFAULT_PERMISSION_CLASSES": [],  # Each operation names its role.
     "DEFAULT_RENDERER_CLASSES": ["planner.api.media.JsonRenderer"],
     "DEFAULT_SCHEMA_CLASS": "planner.api.openapi.OperationSchema",
     "DEFAULT_THROTTLE_CLASSES": ["planner.api.limits.TokenThrottle"],

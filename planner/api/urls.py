@@ -5,6 +5,7 @@ from django.urls import re_path
 from planner.api import (
     adjustments,
     changes,
+    files,
     index,
     orders,
     plant,
@@ -15,7 +16,10 @@ from planner.api import (
     schedule,
 )
 
-AREAS = [orders, runs, results, schedule, adjustments, reports, questions, plant, changes, index]
+AREAS = [
+    *(orders, runs, results, schedule, adjustments, reports, questions),
+    *(plant, changes, files, index),
+]
 
 urlpatterns = [
     *(route for area in AREAS for route in area.urlpatterns),
