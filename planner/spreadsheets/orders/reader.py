@@ -20,7 +20,6 @@ from planner.spreadsheets.reading.cells import (
     as_text,
     fold,
     read_code,
-    read_text,
 )
 from planner.spreadsheets.reading.codes import Finder
 from planner.spreadsheets.reading.conventions import Conventions, Undecided
@@ -92,7 +91,7 @@ class Reader:
         if cell == "" and field in REQUIRED:
             raise BadCell(_("This cell is empty, and every order needs it."))
         if field in ("customer", "note"):
-            return read_text(cell)
+            return as_text(cell)
         if cell == "" or (field in self._dates.keys() - REQUIRED and fold(str(cell)) in NOTHING):
             return WRITTEN[field].get_default()
         match field:
@@ -167,5 +166,5 @@ class Reader:
 
 
 def _split_unit(cell: Cell) -> tuple[Cell, str]:
-    parts = WITH_UNIT.fullmatch(cell.replace("\xa0", " ")) if isinstance(cell, str) else None
+    parts = WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
     return (parts[1], parts[2]) if parts else (cell, "")

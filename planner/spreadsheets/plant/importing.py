@@ -113,7 +113,7 @@ def _settings(workbook: Workbook) -> Draft:
         if name := names.get(header_key(label)):
             read = workbook.reader(layout.SETTINGS, name, label, column)
             workbook.fill(entry, name, label, cell, read)
-        elif whole.values and cell != "":
+        elif row is not rows[0] and cell != "":
             entry.texts["name"] = "", label
             workbook.preview.faults.append(entry.fault(_("There is no such setting."), "name"))
         whole.values |= entry.values

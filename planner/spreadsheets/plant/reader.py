@@ -139,7 +139,7 @@ class Workbook:
             return read_time
         if isinstance(field, models.BooleanField):
             return _yes_or_no
-        return cells.read_text if field.name == "name" else cells.read_code
+        return as_text if field.name == "name" else cells.read_code
 
     def _places(self, layout: Layout, title: str, header: Row) -> dict[str, int]:
         """Where each field's column is; none at all if the rows cannot be told apart."""

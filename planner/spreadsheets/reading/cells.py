@@ -52,7 +52,7 @@ def filled_rows(sheet: Sheet) -> list[Row]:
 
 def tidy(text: str) -> str:
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text.translate(INVISIBLE))
+        text = unicodedata.normalize("NFC", text.translate(INVISIBLE).replace("\xa0", " "))
     return text.replace("\r\n", "\n").replace("\r", "\n").strip()
 
 

@@ -1,0 +1,164 @@
+from datetime import date, time
+
+import pytest
+from django.utils import translation
+
+from planner import master_data, models
+from planner.access import COMMAND_LINE
+from planner.demo.plant import build_plant
+from planner.spreadsheets.plant.exporting import export_plant
+from planner.spreadsheets.plant.importing import import_plant, preview_plant
+from planner.spreadsheets.preview import ChangedSincePreview, Options, Refused
+from tests import plants
+from tests.planner.spreadsheets.samples import FILES, sheets_of, workbook
+
+pytestmark = pytest.mark.usefixtures("mill")
+ROUTE = ["Product", "Step number", "Work center", "Hours per load, likely"]
+ROUTE += ["Hours per load, low", "Hours per load, high"]
+
+
+def preview(sheets):
+    return preview_plant(plants.PLANNER, workbook(sheets), Options())
+
+
+def store(sheets, fingerprint=None):
+    return import_plant(plants.PLANNER, workbook(sheets), Options(), fingerprint)
+
+
+def exported():
+    return sheets_of(export_plant().content)
+
+
+def route(code):
+    return master_data.route_of(models.Product.objects.get(code=code))
+
+
+def empty_the_plant():
+    for model in (models.Product, models.Machine, models.WorkCenter, models.Shade, models.Calendar,
+                  models.ChangeoverMatrix, models.Holiday, models.Plant):  # fmt: skip
+        model.objects.all().delete()
+
+
+def test_an_export_is_unchanged_and_recreates_the_plant():
+    empty_the_plant()
+    build_plant(COMMAND_LINE)
+    plants.configure(date_order="dmy", decimal_mark=",", earliness_weight=1 / 3)
+    plants.edit(models.Holiday(day=date(2027, 5, 1), name="=May Day"))
+    plants.machine("007", "A, B", "DYE", calendar=plants.calendar("NIGHT", "22:00-00:00"))
+    plants.matrix("ODD", entries={("007", "1/2"): (1.125, 2, 3)})
+    before = exported()
+    for language in ("en", "es"):
+        with translation.override(language):
+            content = export_plant().content
+        result = preview_plant(plants.PLANNER, content, Options())
+        assert (result.faults, result.notes) == ([], [])
+        assert {line.verdict for line in result.lines} == {"unchanged"}
+
+    empty_the_plant()
+    import_plant(plants.PLANNER, content, Options())
+    assert exported() == before
+
+
+def test_a_plant_is_started_from_the_template():
+    empty_the_plant()
+    sheets = sheets_of(export_plant(empty=True).content)
+    sheets["Settings"][2][1] = "Europe/Madrid"
+    sheets["Work centers"].append(["DYE"])
+    sheets["Shades"] += [["WHITE"], ["BLACK"]]
+    sheets["Calendars"].append(["DAYS"])
+    sheets["Shifts"] += [["DAYS", "lunes", time(6), "14:00"], ["days", "Tue", "10 pm", 6]]
+    sheets["Matrices"].append(["JET", "", "", 1])
+    sheets["Changeovers"] += [["JET", "", "white", "BLACK"], ["", "BLACK", "4 / 5,5 / 7", 0]]
+    sheets["Machines"].append(["JET-1", "", "dye", "DAYS", "no", "JET"])
+    sheets["Products"].append(["JERSEY", "Jersey", "Kg"])
+    sheets["Routes"].append(["JERSEY", 10, "Dye", "DYE", "", 8, 10])
+    sheets["Maintenance"].append(["PM", "", "JET-1", "2027-03-04 06:00", "2027-03-04 14:00"])
+
+    seen = preview(sheets)
+    assert (seen.faults, seen.counts["new"], models.Product.objects.count()) == ([], 8, 0)
+    store(sheets, seen.fingerprint)
+    [(step, _exceptions)] = route("JERSEY")
+    assert (step.fixed_low, step.fixed_likely, step.fixed_high) == (8, 8, 10)
+    assert list(models.Shift.objects.values_list("weekday", "starts", "ends")) == [
+        (0, time(6), time(14)),
+        (1, time(22), time(6)),
+    ]
+    assert models.Changeover.objects.get(previous="BLACK", following="WHITE").likely == 5.5
+    assert models.Maintenance.objects.get().starts_at == plants.local("2027-03-04 06:00")
+    plants.order("A-1", models.Product.objects.get())
+    plants.edit(models.Machine.objects.get(), may_pause=True)
+    assert list(plants.planned().outcomes) == ["A-1"]
+
+
+def test_edits_are_shown_and_the_rest_is_left_alone():
+    sheets = exported()
+    sheets["Products"] = [row for row in sheets["Products"] if row[0] != "POPLIN"]
+    sheets["Machines"][1][1] = "Big jet"
+    sheets["Routes"][1][6] = 4
+    sheets["Machine exceptions"].append(["JERSEY", 10, "JET-1", "Yes"])
+    changes = {line.name: line.differences for line in store(sheets).lines if line.differences}
+    assert changes == {
+        "JET-1": (("Name", "", "Big jet"),),
+        "FLEECE": (("Step 10 · Hours per load, high", 3, 4),),
+        "JERSEY": (("Step 10 on JET-1", None, "added"),),
+    }
+    assert models.Product.objects.get(code="POPLIN").version == 1
+
+    store({"Routes": [["Product", "Step number", "Name"], ["JERSEY", 10, "Dye"]]})
+    [(step, [exception])] = route("JERSEY")
+    assert (step.name, step.fixed_likely, exception.ruled_out) == ("Dye", 2, True)
+
+
+def test_every_fault_has_its_place_and_nothing_is_stored():
+    sheets = {
+        "Settings": [["Setting", "Value"], ["Time zone", "Mars"], ["Tme zone", "UTC"]],
+        "Work centers": [["Code", "Place in lists"], ["DRY", 1.5], ["NEW", 1], ["NEW", 2]],
+        "Machines": [["Code", "Work centers", "May pause"], ["D", "DRY"], ["E", "JETT", "maybe"]],
+        "Matrices": [
+            ["Code", "Default, low (hours)", "default_likely", "default_high"],
+            ["M", 1, 1],
+        ],
+        "Changeovers": [["M", "", "NAVY", "WHITE"], ["", "NAVY", "3 / 2 / 1", "1 / 2"]],
+        "Routes": [
+            ROUTE,
+            ["JERSY", 10, "JET", 1],
+            ["FLEECE", 10, "JET", 1, 2],
+            ["FLEECE", 20, "JET"],
+        ],
+        "Machine exceptions": [["Product", "Step number", "Machine"], ["POPLIN", 30, "JET-1"]],
+    }
+    with pytest.raises(Refused) as refusal:
+        store(sheets)
+    faults = refusal.value.preview.faults
+    assert [(fault.sheet, fault.row, fault.column) for fault in faults] == [
+        ("Settings", 2, "Time zone"),
+        ("Settings", 3, ""),
+        ("Work centers", 2, "Place in lists"),
+        ("Work centers", 4, "Code"),
+        ("Machines", 3, "Work centers"),
+        ("Machines", 3, "May pause"),
+        ("Changeovers", 2, "D"),
+        ("Changeovers", 2, "C"),
+        ("Routes", 2, "Product"),
+        ("Routes", 3, ""),
+        ("Routes", 4, ""),
+        ("Machine exceptions", 2, "Step number"),
+    ]
+    assert "Did you mean JERSEY?" in faults[8].message
+    assert models.WorkCenter.objects.count() == 1
+
+
+def test_a_plant_that_changed_since_the_preview_is_not_overwritten():
+    sheets = {"Products": [["Code", "Name"], ["JERSEY", "Mine"]]}
+    seen = preview(sheets)
+    plants.edit(models.Product.objects.get(code="JERSEY"), name="Theirs")
+    with pytest.raises(ChangedSincePreview):
+        store(sheets, seen.fingerprint)
+    assert models.Product.objects.get(code="JERSEY").name == "Theirs"
+
+
+def test_what_is_not_read_is_named():
+    result = preview({"Products": [["Code", "Nmae"], ["JERSEY", "x"]], "Rutes": [["Product"]]})
+    assert ["“Rutes”" in result.notes[0], "“Nmae”" in result.notes[1]] == [True, True]
+    [fault] = preview_plant(plants.PLANNER, (FILES / "clean.csv").read_bytes(), Options()).faults
+    assert "none of the plant's sheets" in fault.message
