@@ -55,7 +55,7 @@ class _Chart:
     def machine(self, facts: MachineFacts) -> dict[str, Any]:
         return {
             "label": _plain(facts.code),
-            "group": _plain(next(iter(facts.work_centers), "")),
+            "group": "".join(facts.work_centers[-1:]),  # The one that machines are sorted by.
             "downtime": [(self.local(start), self.local(end)) for start, end in facts.downtime],
         }
 

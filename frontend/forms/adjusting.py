@@ -11,6 +11,7 @@ from frontend.templatetags.display import duration, when
 from planner import adjusting
 from planner.access import Actor
 from planner.models import Machine, Order, Run
+from planner.models.validation import MOMENT
 from planner.planning.catalog import Catalog
 from planner.planning.timetable import TimedStep, Timetable
 
@@ -36,6 +37,7 @@ class AdjustForm(forms.Form):
     hold_until = forms.DateTimeField(
         label=gettext_lazy("Do not start before"),
         required=False,
+        validators=MOMENT,
         widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
     )
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import trigger_client_event
@@ -43,15 +43,10 @@ def adjust(request: HttpRequest, actor: Actor) -> HttpResponse:
     form = AdjustForm(shown.timetable, step, sent, machine=str(sent["machine"]))
     if form.is_valid():
         with refusals_on(form):
-            return _open_draft(request, reverse("run", args=[form.apply(actor, shown.run).pk]))
+            draft = {"url": reverse("run", args=[form.apply(actor, shown.run).pk])}
+            # No redirect: the chart's script goes there itself, to take its view along.
+            return trigger_client_event(HttpResponse(status=204), "adjusted", draft)
     return render(request, PANEL, context | {"form": form})
-
-
-def _open_draft(request: HttpRequest, url: str) -> HttpResponse:
-    if "HX-Request" not in request.headers:
-        return redirect(url)
-    # The chart's script goes there itself, to take its view along.
-    return trigger_client_event(HttpResponse(status=204), "adjusted", {"url": url})
 
 
 def _panel(shown: Shown, reference: str) -> dict[str, Any]:

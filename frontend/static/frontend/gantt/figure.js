@@ -45,7 +45,7 @@ function sceneOf(plan, view, width) {
 
 function withinReach(steps, [from, to]) {
   if (steps.length <= MANY_STEPS) return steps;
-  return steps.filter((step) => step.high >= from && step.begins <= to);
+  return steps.filter((step) => step.ends >= from && step.begins <= to);
 }
 
 function layout(scene, width) {

@@ -136,6 +136,8 @@ function listenToControls() {
   for (const failure of ["htmx:sendError", "htmx:responseError"]) {
     panel.addEventListener(failure, () => (fault.hidden = false));
   }
+  // A pasted link to another view of this page.
+  addEventListener("hashchange", () => location.hash.includes("=") && location.reload());
   for (const link of document.querySelectorAll("[data-keep-view]")) {
     link.addEventListener("click", () => (link.hash = location.hash));
   }

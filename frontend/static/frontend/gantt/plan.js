@@ -47,14 +47,15 @@ export function findOrder(plan, typed) {
   );
 }
 
-/** From the first start to the last pessimistic end or due date. */
+/** From the first start to the last end or due date, with some room for pessimistic ends. */
 export function extent(orders) {
-  let [from, to] = [Infinity, -Infinity];
+  let [from, to, high] = [Infinity, -Infinity, -Infinity];
   for (const order of orders) {
     for (const step of order.steps) {
       from = Math.min(from, step.begins);
-      to = Math.max(to, step.high, order.window[1]);
+      to = Math.max(to, step.ends, order.window[1]);
+      high = Math.max(high, step.high);
     }
   }
-  return [from, to];
+  return [from, Math.max(to, Math.min(high, to + (to - from) / 5))];
 }

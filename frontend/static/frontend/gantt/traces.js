@@ -83,7 +83,7 @@ function processing(scene) {
 }
 
 function changeovers(scene) {
-  const steps = scene.steps.filter((step) => step.changeover && step.changeoverEnds !== step.begins);
+  const steps = scene.steps.filter((step) => step.changeover && visible(scene, step.begins, step.changeoverEnds));
   const pattern = { shape: "/", size: 4, solidity: 0.3, fgcolor: "#7d879b", bgcolor: "#f1f3f7" };
   return stepBars("changeover", scene, steps, ["begins", "changeoverEnds"], {
     offset: -0.22,
@@ -95,9 +95,9 @@ function changeovers(scene) {
 
 /** A thin line under each bar. Those that are an order's completion, or followed, stand out. */
 function ranges(scene) {
-  const shortest = scene.crowded ? 4 * scene.perPixel : 0;
-  const steps = scene.steps.filter((step) => step.high - step.low > shortest);
   const stressed = (step) => (scene.byOrder ? isLast(step) : step.order === scene.followed);
+  // In a crowd the others would only run together into one line.
+  const steps = scene.steps.filter((step) => step.high > step.low && (!scene.crowded || stressed(step)));
   const color = steps.map((step) => (stressed(step) ? MUTED : "rgba(88, 97, 116, 0.3)"));
   const marker = { color, line: { width: 0 } };
   return stepBars("range", scene, steps, ["low", "high"], { ...UNDER_BAR, marker });
@@ -112,7 +112,7 @@ function dueWindows(scene) {
 function downtime(scene) {
   const within = (row, machine, from, to) =>
     machine.downtime
-      .filter(([stops, resumes]) => resumes > from && stops < to)
+      .filter(([stops, resumes]) => resumes > from && stops < to && visible(scene, stops, resumes))
       .map(([stops, resumes]) => [row, Math.max(stops, from), Math.min(resumes, to)]);
   const spans = scene.byOrder
     ? scene.steps.flatMap((step) => within(step.order.label, step.machine, step.begins, step.ends))
@@ -188,6 +188,11 @@ function labels(scene) {
     textfont: { size: 11, color: placed.map((label) => inkOn(scene, label.step, label.at)) },
     hoverinfo: "skip",
   };
+}
+
+/** Among thousands of bars, those thinner than a pixel cost time and show nothing. */
+function visible(scene, from, to) {
+  return scene.crowded ? to - from >= scene.perPixel : to !== from;
 }
 
 function isLast(step) {

@@ -1,0 +1,73 @@
+import re
+
+import pytest
+import time_machine
+
+from planner import reporting
+from planner.models import Machine
+from tests import plants
+from tests.frontend.schedules import NOW, dye_house, text_of
+
+
+@pytest.fixture
+def jersey(db):
+    with time_machine.travel(NOW, tick=False):
+        yield dye_house()
+
+
+@pytest.fixture
+def viewer(jersey, as_role):
+    return as_role("viewer")
+
+
+def test_orders_are_ranked_by_chance_of_being_late(viewer, jersey):
+    plants.order("SAFE", jersey, due_in=20, customer="Acme")
+    plants.order("TIGHT", jersey, due_in=9)
+    plants.order("OVERDUE", jersey, due_in=-1)
+    plants.publish()
+    page = text_of(viewer.get("/risk/"))
+    assert "2 orders may be late" in page
+    ranking = re.findall(r"(\w+) (Late|At risk \d+%|On time) Complete", page)
+    assert ranking == [("OVERDUE", "Late"), ("TIGHT", "At risk 17%"), ("SAFE", "On time")]
+    assert "Mean chance of being late 39%" in page
+    assert "DRY-1 60% 6 h 0 h 10 h" in page
+    assert [row.order.reference for row in viewer.get("/risk/?q=acme").context["rows"]] == ["SAFE"]
+
+
+def test_the_dashboard_follows_the_floor_and_a_run_stays_as_planned(viewer, jersey):
+    plants.order("A", jersey, due_in=10)
+    run = plants.publish()
+    assert "No order is at risk" in text_of(viewer.get("/risk/"))
+    dryer = Machine.objects.get(code="DRY-1")
+    reporting.breakdown(plants.SUPERVISOR, dryer, plants.local("2027-03-02 08:00"))
+    assert "1 order may be late" in text_of(viewer.get("/risk/"))
+    assert "breakdowns 20 h" in text_of(viewer.get("/risk/A/"))
+    assert "No order is at risk" in text_of(viewer.get("/risk/", {"run": run.pk}))
+
+
+def test_an_order_at_risk_says_where_its_hours_go(viewer, jersey):
+    plants.order("FIRST", jersey, due_in=1)
+    plants.order("WH/MO/00042", jersey, due_in=7)
+    plants.publish()
+    page = text_of(viewer.get("/risk/WH/MO/00042/"))
+    assert "Why is this order at risk? It likely needs 8 h more, and is due in 7 h." in page
+    assert "Its longest wait is 2 h, behind FIRST on DRY-1." in page
+    assert "Queuing behind other orders 2 h" in page
+    assert "Processing 6 h" in page
+
+
+def test_an_order_outside_the_schedule_says_so_and_why(viewer, jersey):
+    plants.order("A", jersey)
+    plants.order("B", plants.product("BARE"))
+    assert "not in the schedule" in text_of(viewer.get("/risk/A/"))
+    plants.publish()
+    assert "product BARE has no route" in text_of(viewer.get("/risk/B/"))
+
+
+def test_drawings_keep_their_decimal_points_in_spanish(viewer, jersey):
+    plants.order("A", jersey, due_in=7)
+    plants.publish()
+    page = viewer.get("/risk/", headers={"Accept-Language": "es"}).text
+    numbers = re.findall(r'(?:\bx|x1|width)="([^"]*)"|width:([^%]*)%', page)
+    assert len(numbers) > 6
+    assert "," not in "".join(map("".join, numbers))
