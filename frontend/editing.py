@@ -74,7 +74,7 @@ class Editor:
         stored = type(record)._default_manager.filter(pk=record.pk).first()
         if stored is None:
             raise conflict
-        theirs = form_class(None, stored, **self._options)
+        theirs = self.form.showing(stored)
         labels = {
             box.html_name: _label(box) for form in (self.form, theirs) for box in form.boxes()
         }
@@ -85,9 +85,8 @@ class Editor:
             if before != after:
                 typed = sorted(filter(None, data.getlist(name)))
                 yours = None if typed in (before, after) else _in_words(typed)
-                self.their_changes.append(
-                    TheirChange(label, *map(_in_words, (before, after)), yours)
-                )
+                change = TheirChange(label, _in_words(before), _in_words(after), yours)
+                self.their_changes.append(change)
                 if typed == before:
                     data.setlist(name, after)
         data["version"] = str(stored.version)

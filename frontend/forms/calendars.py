@@ -11,8 +11,9 @@ from django.utils.translation import gettext as _
 
 from frontend.forms.fields import Typed
 from frontend.forms.notation import read_clock
+from frontend.forms.plant import assign_machines, offer_machines
 from frontend.forms.records import RecordForm
-from planner import master_data
+from planner import master_data, writing
 from planner.access import Actor
 from planner.models import Calendar, Shift
 
@@ -33,6 +34,7 @@ class CalendarForm(RecordForm[Calendar]):
         fields = ["code", "name"]
 
     def set_up(self) -> None:
+        offer_machines(self, "calendar")
         week = week_of(self.original) if self.original else {}
         for weekday, name in WEEKDAYS.items():
             field = WorkingHours(label=capfirst(name), required=False, initial=week.get(weekday))
@@ -48,7 +50,9 @@ class CalendarForm(RecordForm[Calendar]):
             for weekday in WEEKDAYS
             for starts, ends in self.cleaned_data[f"day{weekday}"] or ()
         ]
-        master_data.save_calendar(actor, self.instance, shifts, version=self.seen_version)
+        with writing.exclusive():
+            master_data.save_calendar(actor, self.instance, shifts, version=self.seen_version)
+            assign_machines(actor, self, "calendar")
 
 
 def week_of(calendar: Calendar) -> dict[int, Hours]:

@@ -16,9 +16,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from frontend.forms import notation
-from planner import limits, orders
+from planner import orders
 from planner.models import CodedRecord, Plant
-from planner.models.validation import HOURS
+from planner.models.validation import HOURS, validate_moment
 from scheduling import Triangle
 
 LONGEST_ENTRY = 500
@@ -103,9 +103,7 @@ class Moment(Day):
             return self.stored  # With the seconds that the box does not show.
         typed = notation.read_moment(text)
         moment = typed if isinstance(typed, datetime) else self.on(typed)
-        # Models have closer bounds; this one keeps later arithmetic from overflowing.
-        if not limits.EARLIEST_MOMENT.year <= moment.year < 9000:
-            raise ValidationError(_("Check the year."), code="invalid")
+        validate_moment(moment)
         return moment
 
     def write(self, value: date) -> str:

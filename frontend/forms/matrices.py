@@ -1,7 +1,7 @@
 """A changeover matrix as a grid. A large one is edited a band of rows at a time."""
 
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from django import forms
 from django.core.paginator import Paginator
@@ -10,8 +10,9 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Times
+from frontend.forms.plant import assign_machines, offer_machines
 from frontend.forms.records import RecordForm
-from planner import master_data
+from planner import master_data, writing
 from planner.access import Actor
 from planner.models import Changeover, ChangeoverMatrix, Order, RouteStep, Shade
 from planner.planning.catalog import NO_SHADE
@@ -37,6 +38,8 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
         self, data: QueryDict | None, instance: ChangeoverMatrix | None, **options: Any
     ) -> None:
         self.page_number = options.pop("page", None)
+        if "pairs" in options:
+            self.pairs = options.pop("pairs")
         super().__init__(data, instance, **options)
 
     def set_up(self) -> None:
@@ -46,6 +49,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
             del self.fields["goes_by"]
         else:
             self.settings.append(self["goes_by"])
+        offer_machines(self, "changeover_matrix")
         self.families = [] if self.is_new else _families(self.instance, self.entries)
         rows_a_page = CELLS_A_PAGE // (len(self.families) or 1)
         self.page = Paginator(self.families, max(1, rows_a_page)).get_page(self.page_number)
@@ -61,6 +65,9 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
             return [(previous, following) for previous in self.page for following in self.families]
         every = ((previous, following) for previous in self.families for following in self.families)
         return [pair for pair in every if _cell_name(*pair) in self.data]
+
+    def showing(self, stored: ChangeoverMatrix) -> Self:
+        return type(self)(None, stored, pairs=self.pairs)
 
     def grid(self) -> list[tuple[str, list[forms.BoundField | None]]]:
         def cell(name: str) -> forms.BoundField | None:
@@ -83,7 +90,9 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
             for (previous, following), hours in (entries | typed).items()
             if hours is not None
         ]
-        master_data.save_matrix(actor, self.instance, rows, version=self.seen_version)
+        with writing.exclusive():
+            master_data.save_matrix(actor, self.instance, rows, version=self.seen_version)
+            assign_machines(actor, self, "changeover_matrix")
 
 
 def _cell_name(previous: str, following: str) -> str:

@@ -42,8 +42,12 @@ class OrderForm(RecordForm[Order]):
         self.fields["weight"].required = False
         if self.original and _has_default_window(self.original):
             self.initial["due_from"] = None  # So that the window follows a new due date.
-        if self.is_new and not self.is_bound:
-            self.initial["reference"] = next_reference()
+        if self.is_new and (free := next_reference()):
+            self.initial["reference"] = free
+            # Two planners who type at once are offered the same number.
+            taken = _("This number is in use. The next free one is %(reference)s.")
+            message = taken % {"reference": free.replace("%", "%%")}
+            self.fields["reference"].error_messages["unique"] = message
 
     def clean_weight(self) -> Any:
         weight = self.cleaned_data["weight"]

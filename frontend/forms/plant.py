@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from itertools import count
+from typing import Any
 
 from django import forms
 from django.db.models import Max
@@ -106,11 +107,12 @@ class HolidayForm(RecordForm[Holiday]):
             del self.fields["last_day"]
 
     def clean_last_day(self) -> date | None:
-        first, last = self.cleaned_data.get("day"), self.cleaned_data["last_day"]
+        first = self.cleaned_data.get("day")
+        last: date | None = self.cleaned_data["last_day"]
         if first and last and not 0 <= (last - first).days <= LONGEST_SHUTDOWN_DAYS:
             message = _("Choose a day at most %(days)d days after the first.")
             raise forms.ValidationError(message % {"days": LONGEST_SHUTDOWN_DAYS})
-        return last  # type: ignore[no-any-return]
+        return last
 
     def store(self, actor: Actor) -> None:
         first = self.instance.day
@@ -139,3 +141,25 @@ class MaintenanceForm(RecordForm[Maintenance]):
             codes = set(Maintenance.objects.values_list("code", flat=True))
             candidates = (f"M-{number:04}" for number in count(len(codes) + 1))
             self.initial["code"] = next(code for code in candidates if code not in codes)
+
+
+def offer_machines(form: RecordForm[Any], link: str) -> None:
+    """Lets a calendar or matrix be given to many machines at once.
+
+    It only ever adds, so that a stale page cannot undo a choice made on a machine's own page.
+    """
+    machines = Machine.objects.filter(retired=False)
+    form.fields["machines"] = forms.ModelMultipleChoiceField(
+        machines if form.is_new or form.is_bound else machines.exclude(**{link: form.instance}),
+        label=_("Use it for these machines") if form.is_new else _("Use it for these machines too"),
+        help_text=_("It replaces the one that they use now."),
+        to_field_name="code",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+
+def assign_machines(actor: Actor, form: RecordForm[Any], link: str) -> None:
+    for machine in form.cleaned_data["machines"].exclude(**{link: form.instance}):
+        setattr(machine, link, form.instance)
+        master_data.save(actor, machine)

@@ -1,7 +1,8 @@
 """What the forms for orders and master data share."""
 
 from collections.abc import Iterator
-from typing import Any, Generic, TypeVar
+from copy import copy
+from typing import Any, Generic, Self, TypeVar
 
 from django import forms
 from django.db import models
@@ -45,16 +46,17 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         initial["version"] = instance.version if instance else 0
         super().__init__(data, instance=instance, initial=initial)
         self.is_new = instance is None
-        self.original = instance or like
+        self.original = copy(instance or like)  # Validation writes into the instance.
         for name, field in self.fields.items():
             if isinstance(field, Moment):
                 field.stored = self.initial.get(name)
             elif isinstance(field, forms.ModelChoiceField) and self.original:
                 self.initial[name] = _chosen(self.original, name)
-        if field := self.fields.get(self.identifier):
-            field.error_messages = {**field.error_messages, "unique": _("This is in use already.")}
-            field.widget.attrs["autocomplete"] = "off"
-            field.disabled = not self.is_new
+        if key := self.fields.get(self.identifier):
+            key.error_messages = {**key.error_messages, "unique": _("This is in use already.")}
+            key.widget.attrs["autocomplete"] = "off"
+            if not self.is_new:
+                key.disabled, key.help_text = True, ""
         if self.is_new and not self.is_bound:
             next(iter(self.fields.values())).widget.attrs["autofocus"] = True
         self.set_up()
@@ -63,10 +65,10 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         """A subclass's chance to adjust its fields."""
 
     def name_blank_choice(self, name: str, label: Any) -> None:
-        field = self.fields[name]
+        field: Any = self.fields[name]
         if isinstance(field, forms.ModelChoiceField):
             field.empty_label = label
-        elif isinstance(field, forms.ChoiceField):
+        else:
             field.choices = [("", label), *list(field.choices)[1:]]
 
     @cached_property
@@ -83,6 +85,10 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
 
     def store(self, actor: Actor) -> None:
         master_data.save(actor, self.instance, version=self.seen_version)
+
+    def showing(self, stored: R) -> Self:
+        """The same boxes, holding what is stored now."""
+        return type(self)(None, stored)
 
     def boxes(self) -> Iterator[forms.BoundField]:
         """Everything that a person can fill in."""

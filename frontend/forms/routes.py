@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from django import forms
 from django.forms.models import model_to_dict
-from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from frontend.forms.fields import ByCode, Times
@@ -39,7 +38,7 @@ class StepForm(forms.ModelForm[RouteStep]):
 
     def __init__(
         self,
-        data: QueryDict | None,
+        data: Mapping[str, Any] | None,
         prefix: str,
         centers: Mapping[str, WorkCenter],
         stored: Step | None = None,
@@ -95,7 +94,7 @@ class StepForm(forms.ModelForm[RouteStep]):
     def _blank_zeros(self) -> None:
         groups = [TIME_FIELDS[:3], TIME_FIELDS[3:], ["rest_hours"]]
         for names in groups:
-            if not any(self.initial[name] for name in names):
+            if not any(self.initial.get(name) for name in names):
                 self.initial.update(dict.fromkeys(names))
 
     def _complete_triangle(self, low: str, likely: str, high: str) -> None:

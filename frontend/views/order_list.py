@@ -1,7 +1,8 @@
 """The list of orders, each with what the published schedule expects of it."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
@@ -32,7 +33,8 @@ COLUMNS = {
     "forecast": _("Likely ready"),
     "risk": _("Risk"),
 }
-SORTED_BY_DATABASE = {
+SORTS = [(sign + key, label) for key, label in COLUMNS.items() for sign in ("", "-")]
+SORTED_BY_DATABASE: dict[str, Lower | str] = {
     "reference": Lower("reference"),
     "customer": Lower("customer"),
     "product": Lower("product__code"),
@@ -45,7 +47,8 @@ SORTED_BY_FORECAST = {
 }
 
 
-class Heading(NamedTuple):
+@dataclass(frozen=True)
+class Heading:
     key: str
     label: Any
     direction: str  # As in aria-sort; blank unless the list is sorted by this column.
@@ -80,7 +83,7 @@ class Filters(forms.Form):
     sort = forms.ChoiceField(
         required=False,
         widget=forms.HiddenInput,
-        choices=[(sign + key, key) for key in COLUMNS for sign in ("", "-")],
+        choices=SORTS,
     )
 
 

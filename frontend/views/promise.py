@@ -37,7 +37,9 @@ def promise(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 def _entry_link(form: PromiseForm, safe: datetime) -> str:
-    """The order form, filled in; due on the day that is safe unless a date was asked for."""
+    """The order form, filled in; due on the day that is safe, or on a later one that was wanted."""
     typed = {box.name: box.value() or "" for box in form}
-    typed["due_until"] = typed["due_until"] or write_day(timezone.localdate(safe))
+    wanted = form.cleaned_data["due_until"]
+    if wanted is None or wanted < safe:
+        typed["due_until"] = write_day(timezone.localdate(safe))
     return f"{reverse('new-order')}?{urlencode(typed)}"

@@ -45,6 +45,7 @@ function offerCalendar(input) {
     tabIndex: -1,
     title: input.dataset.calendar,
   });
+  picker.setAttribute("aria-label", picker.title);
   picker.addEventListener("change", () => {
     const time = input.value.match(/ \d+:\d\d$/)?.[0] ?? "";
     if (picker.value) input.value = picker.value + time;
@@ -53,6 +54,15 @@ function offerCalendar(input) {
   input.after(picker);
 }
 
+/** On a phone each row of a wide table becomes a block, in which every cell needs its heading. */
+function labelCells(table) {
+  const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent);
+  for (const cell of table.querySelectorAll("tbody td")) {
+    cell.dataset.label = headings[cell.cellIndex];
+  }
+}
+
+document.querySelectorAll("table.stacked").forEach(labelCells);
 document.querySelectorAll("[data-complete]").forEach(completeCodes);
 document.querySelectorAll("[data-calendar]:enabled").forEach(offerCalendar);
 
