@@ -89,7 +89,7 @@ def _with_recent_runs(chosen: Iterable[Run]) -> list[Run]:
 
 def _changes(old: Timetable, new: Timetable, *, in_full: bool) -> dict[str, Any]:
     changes = difference(old, new)
-    longest = max(map(len, (changes.later, changes.earlier, changes.moved)))
+    longest = max(len(changes.later), len(changes.earlier), len(changes.moved))
     cut_short = longest > ROWS_AT_FIRST and not in_full
     return {
         "changes": changes,
