@@ -1,0 +1,113 @@
+"""Fills an empty installation with 1,000 open orders and a synthetic year of history.
+
+Run by `tenter shell`. It prints, as JSON, what a benchmark needs in order to get in.
+"""
+
+import json
+import random
+from datetime import timedelta
+
+from django.utils import timezone
+
+from planner import accounts, credentials, models, writing
+from planner.access import COMMAND_LINE
+from planner.demo import load_demo
+from planner.operations import backups
+from planner.planning import storage
+from planner.planning.survey import survey
+from planner.runs.results import record_result
+from scheduling import solve
+from tests import plants
+from tests.services.installation import PASSWORD
+
+OPEN_ORDERS = 1_000
+DAYS = 365
+ORDERS_A_DAY = 30
+
+
+def fill():
+    backups.upgrade()
+    load_demo(OPEN_ORDERS)
+    days = [timezone.now() - timedelta(days=2 + day) for day in range(DAYS, 0, -1)]
+    with writing.exclusive():
+        _add_publications(days)
+        _add_reports(_add_done_orders(days))
+    published = plants.publish()
+    accounts.create_first_admin("admin", PASSWORD)
+    facts = {
+        "token": credentials.issue(COMMAND_LINE, models.ApiToken(name="erp", role="planner")),
+        "wall": credentials.issue(COMMAND_LINE, models.WallLink(name="screens")),
+        "centers": [center.code for center in models.WorkCenter.objects.all()],
+        "published": published.pk,
+        "draft": plants.plan("spt").pk,
+        "size": f"{OPEN_ORDERS:,} open orders; a synthetic year with {DAYS * ORDERS_A_DAY:,} done "
+        f"orders, {models.Report.objects.count():,} reports and {DAYS} published schedules",
+    }
+    print(json.dumps(facts))
+
+
+def _add_done_orders(days):
+    chance = random.Random(0)
+    examples = list(models.Order.objects.values("product_id", "shade_id", "quantity", "customer"))
+    orders = models.Order.objects.bulk_create(
+        models.Order(
+            reference=f"H-{day:%y%m%d}-{number}",
+            status="done",
+            version=2,
+            created_at=day - timedelta(days=9),
+            updated_at=day,
+            due_from=day,
+            due_until=day + timedelta(days=1),
+            **chance.choice(examples),
+        )
+        for day in days
+        for number in range(ORDERS_A_DAY)
+    )
+    models.Change.objects.bulk_create(
+        writing.change(COMMAND_LINE, action, order)
+        for order in orders
+        for action in ("created", "closed")
+    )
+    return orders
+
+
+def _add_reports(orders):
+    chance = random.Random(0)
+    routes = {product.pk: list(product.steps.all()) for product in models.Product.objects.all()}
+    machines = {
+        center.pk: list(models.Machine.objects.filter(work_centers=center))
+        for center in models.WorkCenter.objects.all()
+    }
+
+    def reports(order):
+        for place, step in enumerate(routes[order.product_id]):
+            began, hours = order.updated_at + timedelta(hours=4 * place - 30), chance.uniform(2, 4)
+            work = {
+                "order": order,
+                "step_number": step.number,
+                "machine": chance.choice(machines[step.work_center_id]),
+                "changeover": [0, 0, 0],
+                "processing": [2, 3, 4],
+                "updated_at": began,
+            }
+            yield models.Report(kind="start", at=began, **work)
+            ended = began + timedelta(hours=hours)
+            yield models.Report(kind="finish", at=ended, measured_hours=hours, **work)
+
+    models.Report.objects.bulk_create(report for order in orders for report in reports(order))
+
+
+def _add_publications(days):
+    """Each holds a day's worth of orders; no page reads an old schedule unless asked to."""
+    situation = survey()
+    situation = situation.only(list(situation.context.pending)[:ORDERS_A_DAY])
+    run = models.Run.objects.create(method="edd")
+    models.RunFiles.objects.create(run=run, **storage.situation_files(situation))
+    record_result(run, situation, solve(situation.problem, "edd").schedule)
+    files = models.RunFiles.objects.get(run=run)
+    for day in days:
+        run.pk, run.created_at = None, day
+        run.save()
+        files.run = run
+        files.save(force_insert=True)
+        models.Publication.objects.create(run=run, published_at=day, is_current=False)

@@ -1,0 +1,127 @@
+"""Every main page with 1,000 open orders: its time, its queries, and the Gantt chart's drawing.
+
+python -m tests.benchmarks.pages
+"""
+
+import json
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from tests.benchmarks.serving import fill, machine, milliseconds, print_table, shell
+from tests.services.installation import Installation
+
+REPEATS = 5
+PAGES = {
+    "Orders": "/orders/",
+    "New order": "/orders/new/",
+    "An order": "/orders/show/D-1020/",
+    "Promise": "/orders/promise/?product=JERSEY&quantity=500",
+    "Schedule": "/schedule/",
+    "Gantt data": "/schedule/gantt/",
+    "Runs": "/schedule/runs/",
+    "A draft and its changes": "/schedule/runs/{draft}/",
+    "Risk": "/risk/",
+    "Why at risk": "/risk/D-1020/",
+    "Floor": "/floor/",
+    "Dispatch list": "/floor/print/",
+    "Plant": "/plant/",
+    "Reported times": "/plant/times/",
+}
+SMALL_PLANT = """
+from planner import accounts
+from tests import plants
+accounts.create_first_admin("admin", "never-used-to-sign-in")
+print(plants.plan("spt").pk)
+"""
+# From the start of navigation to the frame after the chart says that it is drawn.
+TIME_DRAWING = """
+window.drawn = new Promise(resolve => new MutationObserver(
+  () => requestAnimationFrame(() => setTimeout(() => resolve(performance.now() / 1000)))
+).observe(document, {subtree: true, attributeFilter: ["data-drawn"]}));
+"""
+
+
+def print_query_counts(paths):
+    """Runs inside the installation. Each page is counted with the forecast still to work out."""
+    from django.db import connection
+    from django.test import Client
+    from django.test.utils import CaptureQueriesContext
+
+    from planner import writing
+    from planner.models import User
+
+    client = Client(headers={"Host": "localhost"})
+    client.force_login(User.objects.get(), "django.contrib.auth.backends.ModelBackend")
+
+    def count(path):
+        writing.expire_forecast()
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(path).status_code == 200, path
+        return len(queries)
+
+    print(json.dumps([count(path) for path in paths]))
+
+
+def query_counts(site, draft):
+    paths = [path.format(draft=draft) for path in PAGES.values()]
+    return shell(site, f"from tests.benchmarks import pages; pages.print_query_counts({paths})")
+
+
+def page_times(browser, erp, path):
+    """The medians with the forecast at hand, and straight after a change has outdated it."""
+
+    def timed():
+        began = time.perf_counter()
+        assert browser.get(path).ok, path
+        return time.perf_counter() - began
+
+    usual, after_change = [], []
+    for _ in range(REPEATS):
+        erp.call("PATCH", "orders/D-1900/", {"note": str(time.time())})
+        after_change.append(timed())
+        usual.append(timed())
+    return milliseconds(usual)[0], milliseconds(after_change)[0]
+
+
+def drawing_times(site, browser):
+    cookie = {"name": "sessionid", "value": browser.cookies["sessionid"], "url": site.address}
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = chromium.new_page(viewport={"width": 1600, "height": 1000})
+        page.context.add_cookies([cookie])
+        page.add_init_script(TIME_DRAWING)
+        for _ in range(1 + REPEATS):
+            page.goto(f"{site.address}/schedule/")
+            page.wait_for_selector("[data-drawn]")
+            yield page.evaluate("window.drawn")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder, Installation(Path(folder) / "large") as site:
+        facts = fill(site)
+        small = Installation(Path(folder) / "small")
+        small.run("demo")
+        counts = query_counts(small, shell(small, SMALL_PLANT)), query_counts(site, facts["draft"])
+        site.start()
+        browser, erp = site.client(), site.erp(facts["token"])
+        browser.sign_in("admin")
+        rows = [
+            [name, *page_times(browser, erp, path.format_map(facts)), *queries]
+            for (name, path), *queries in zip(PAGES.items(), *counts, strict=True)
+        ]
+        print(f"{facts['size']}. Embedded, medians of {REPEATS}. {machine()}.\n")
+        header = ["Page", "ms", "ms after a change", "Queries, 30 orders", "Queries, 1,000"]
+        print_table(header, rows)
+        first, *later = drawing_times(site, browser)
+        print(
+            f"From opening /schedule/ to a drawn Gantt chart: {milliseconds(later)[0]} ms,", end=""
+        )
+        print(f" and {1000 * first:,.0f} ms with an empty browser cache.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""Saves a small synthetic plant with a row in every table, as this release stores it.
+
+    python -m tests.saved_plants.save tests/saved_plants/VERSION.sqlite3.gz
+
+Add a file for each release that changes the models or the stored documents. Never replace one.
+"""
+
+import os
+import sys
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+import django
+
+
+def build():
+    from django.utils import timezone
+
+    from planner import accounts, adjusting, credentials, models, orders, publishing, reporting
+    from planner.access import Actor
+    from planner.demo import load_demo
+    from planner.planning.storage import timetable_of
+    from planner.runs import control
+    from planner.runs.request import RunRequest
+    from planner.spreadsheets import staging
+    from tests import plants
+    from tests.conftest import PASSWORD
+
+    admin, soon = Actor("admin", "admin"), timezone.now() + timedelta(hours=30)
+    load_demo(8)
+    accounts.create_first_admin("admin", PASSWORD)
+    accounts.create(admin, "peña", PASSWORD, "supervisor")
+    credentials.issue(admin, token := models.ApiToken(name="erp", role="planner"))
+    center = models.WorkCenter.objects.first()
+    credentials.issue(admin, models.WallLink(name="Dye house", work_center=center))
+    models.IdempotencyKey.objects.create(token=token, key="1", status=201, body="{}")
+    models.ColumnMapping.objects.create(header="pedido nº", field="reference")
+    staging.stage(admin, "orders", "pedidos.csv", "pedido nº;kg\n7;1,5\n".encode("cp1252"))
+
+    jersey = models.Product.objects.get(code="JERSEY")
+    plants.order("WH/MO/00042", jersey, due_in=90, quantity=412.75, customer="Añil & <Hijos>")
+    orders.cancel(admin, plants.order("CANCELLED", jersey))
+    orders.close(admin, plants.order("CLOSED", jersey))
+    plants.edit(models.Holiday(day=soon.date() + timedelta(days=20), name="Day of the mill"))
+    idle = models.Machine.objects.filter(reports=None).first()
+    reporting.undo(admin, reporting.breakdown(admin, idle, soon))
+    reporting.breakdown(admin, idle, soon)
+    reporting.repair(admin, idle)
+    finished = models.Report.objects.filter(kind="finish").last()
+    reporting.redo(admin, finished.order, finished.step_number)
+
+    searched = plants.publish("search")
+    last = [step for step in timetable_of(searched).steps if step.order == "WH/MO/00042"][-1]
+    publishing.publish(admin, adjusting.hold(admin, searched, (last.order, last.number), soon))
+    for run in control.start_comparison(admin, RunRequest(iterations=20, seconds=1)):
+        plants.work_off(run)
+    control.cancel_run(admin, control.start_run(admin))
+    control.start_run(admin, RunRequest("edd"))
+
+
+def main(destination):
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.update(
+            DJANGO_SETTINGS_MODULE="planner.settings",
+            TENTER_DATA=folder,
+            DATABASE_URL="",
+            REDIS_URL="",
+        )
+        django.setup()
+        from planner.operations import backups
+
+        backups.upgrade()
+        build()
+        backups.back_up(destination)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

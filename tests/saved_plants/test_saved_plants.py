@@ -1,0 +1,75 @@
+"""Data that any release saved opens whole in this one."""
+
+from datetime import UTC, datetime, timedelta
+from urllib.parse import quote
+
+import pytest
+import time_machine
+from django.apps import apps
+from django.urls import reverse
+
+from planner import credentials, publishing
+from planner.access import COMMAND_LINE
+from planner.models import ApiToken, Order, Product, Run
+from planner.operations import backups
+from tests import plants
+from tests.conftest import PASSWORD
+from tests.saved_plants.reading import SAVED_PLANTS, tables_in
+
+pytestmark = pytest.mark.django_db(transaction=True)
+PAGES = ["/orders/", "/schedule/", "/schedule/gantt/", "/schedule/runs/", "/risk/", "/floor/"]
+PAGES += ["/floor/print/", "/plant/", "/plant/times/", "/people/", "/plant/export.xlsx"]
+LISTS = ["orders", "products", "machines", "runs", "publications", "reports", "pins", "changes"]
+
+
+@pytest.fixture(params=SAVED_PLANTS, ids=lambda path: path.name)
+def saved(request):
+    """Restored, a minute after it was saved."""
+    tables = tables_in(request.param)
+    last_run = datetime.fromisoformat(tables["planner_run"][-1]["created_at"]).replace(tzinfo=UTC)
+    with time_machine.travel(last_run + timedelta(minutes=1)):
+        backups.restore(request.param)
+        yield tables
+
+
+def test_the_newest_file_has_rows_of_every_model():
+    filled = {name for name, rows in tables_in(SAVED_PLANTS[-1]).items() if rows}
+    models = apps.get_app_config("planner").get_models()
+
+    assert {model._meta.db_table for model in models} - filled == {"planner_worker"}
+
+
+def test_every_saved_value_is_still_there(saved, tmp_path):
+    now = tables_in(backups.back_up(tmp_path))
+
+    for table, rows in saved.items():
+        # A later release may add columns. One that moves or drops a value must say so here.
+        kept = [
+            {name: new[name] for name in old} for old, new in zip(rows, now[table], strict=True)
+        ]
+        assert kept == rows, table
+
+
+def test_its_pages_and_api_answer_and_work_goes_on(saved, client, settings):
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.PBKDF2PasswordHasher"]
+    client.post("/sign-in/", {"username": "admin", "password": PASSWORD})
+    token = credentials.issue(COMMAND_LINE, ApiToken(name="later", role="planner"))
+    client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {token}"
+    paths = [*PAGES, "/api/v1/schedule/", *(f"/api/v1/{name}/" for name in LISTS)]
+    for run in Run.objects.all():
+        paths += [reverse("run", args=[run.pk]), f"/api/v1/runs/{run.pk}/"]
+    for run in Run.objects.filter(status="done"):
+        paths += [f"/schedule/gantt/?run={run.pk}", f"/api/v1/runs/{run.pk}/timetable/"]
+    for order in Order.objects.all():
+        paths += [reverse("order", args=[order]), f"/api/v1/orders/{quote(order.reference)}/"]
+
+    assert [path for path in paths if client.get(path).status_code != 200] == []
+
+    for files in (row for row in saved["planner_runfiles"] if row["solution"]):
+        for document in ("problem", "solution"):
+            answer = client.get(f"/api/v1/runs/{files['run_id']}/{document}/")
+            assert answer.json() == files[document]
+    waiting = plants.work_off(Run.objects.get(status="queued"))
+    publishing.publish(plants.PLANNER, waiting)
+    plants.order("LATER", Product.objects.get(code="JERSEY"))
+    assert "LATER" in plants.planned().outcomes

@@ -1,0 +1,118 @@
+"""docker-compose.yml, tried without Docker: its own commands run here as local processes."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+from tests.services.conftest import LATE_ORDER
+from tests.services.installation import CHECKOUT, Installation
+from tests.services.processes import wait_for
+from tests.services.servers import Redis
+
+pytestmark = pytest.mark.services
+FILE = CHECKOUT / "docker-compose.yml"
+SERVICES = yaml.safe_load(FILE.read_text())["services"]
+
+
+def with_defaults(text):
+    """As Compose reads it when .env has only the password."""
+    text = re.sub(r"\$\{POSTGRES_PASSWORD:\?[^}]*}", "from-the-env-file", text)
+    return re.sub(r"\$\{\w+:-([^}]*)}", r"\1", text)
+
+
+def localised(words, ports):
+    """With the containers' hosts and ports swapped for ours."""
+    text = re.sub(r"\b(postgres|redis)(?=:\d)", "127.0.0.1", with_defaults(json.dumps(words)))
+    return json.loads(re.sub(r"\b(8000|5432|6379)\b", lambda port: str(ports[port[0]]), text))
+
+
+def test_only_the_web_port_is_published_and_no_secret_is_written_down():
+    assert [name for name, service in SERVICES.items() if "ports" in service] == ["web"]
+    assert SERVICES["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith("${")
+    assert ":${POSTGRES_PASSWORD:?" in SERVICES["web"]["environment"]["DATABASE_URL"]
+    assert "TENTER_SECRET_KEY" not in SERVICES["web"]["environment"]
+
+
+def test_the_image_runs_as_a_user_whose_data_is_on_a_volume():
+    image = (CHECKOUT / "Dockerfile").read_text()
+
+    assert re.findall(r"^USER (\w+)", image, re.MULTILINE) == ["tenter"]
+    assert f"data:{re.search(r'TENTER_DATA=([/a-z]+)', image)[1]}" in SERVICES["web"]["volumes"]
+    assert f"CMD {json.dumps(SERVICES['web']['command'])}" in image
+
+
+def test_compose_accepts_the_file_but_not_without_a_password():
+    def config(client, password):
+        command = [*client, "--file", FILE, "config", "--quiet"]
+        environment = os.environ | {"POSTGRES_PASSWORD": password}
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    def works(client):
+        asked = [*client, "version", "--short"]
+        return shutil.which(client[0]) and not subprocess.run(asked, capture_output=True).returncode
+
+    client = next(filter(works, (["docker", "compose"], ["docker-compose"])), None)
+    if client is None:
+        pytest.skip("needs Docker Compose, though no Docker engine")
+
+    assert config(client, "a-password").returncode == 0
+    assert "set POSTGRES_PASSWORD in .env" in config(client, "").stderr
+
+
+@pytest.mark.usefixtures("redis")  # For its skip: the file's own command starts the one used here.
+def test_its_commands_plan_a_run_and_pass_their_health_checks(site, postgres, tmp_path):
+    redis = Redis()
+    ports = {"8000": site.port, "5432": postgres.port, "6379": redis.port}
+    services = localised(SERVICES, ports)
+    redis.command = services["redis"]["command"]
+    postgres.new_database(services["postgres"]["environment"]["POSTGRES_USER"])
+    # The checkout stands in for the image, with manage.py as its `tenter`.
+    (tmp_path / "tenter").write_text(f'#!/bin/sh\nexec python "{CHECKOUT}/manage.py" "$@"\n')
+    (tmp_path / "tenter").chmod(0o700)
+    folders = [tmp_path, Path(sys.executable).parent, os.environ["PATH"], postgres.programs]
+    site.environment |= services["web"]["environment"]
+    site.environment["PATH"] = os.pathsep.join(map(str, folders))
+
+    def healthy(name):
+        _cmd, *command = services[name]["healthcheck"]["test"]
+        return site.execute(command).returncode == 0
+
+    with redis:
+        assert healthy("postgres")
+        assert healthy("redis")
+        assert not healthy("web")
+        web = site.serve(services["web"]["command"])
+        assert healthy("web")
+        assert not healthy("worker")
+        assert services["worker"]["environment"] == services["web"]["environment"]
+        worker = site.spawn(services["worker"]["command"])
+        site.run("demo")
+        erp = site.erp()
+        erp.call("PUT", "orders/COMPOSED/", LATE_ORDER)
+
+        assert erp.wait_for_end(erp.plan(seconds=1))["status"] == "done"
+        assert healthy("worker")
+        assert [worker.stop(), web.stop()] == [0, 0]
+
+
+def test_the_start_script_brings_its_own_worker_to_redis(tmp_path):
+    if not shutil.which("redis-server"):
+        pytest.skip("needs redis-server on PATH")
+    with Redis() as redis, Installation(tmp_path, REDIS_URL=redis.url) as site:
+        server = site.start("--with-worker")
+        try:
+            [(worker,)] = wait_for(lambda: site.query("SELECT name FROM planner_worker"))
+            server.wait_until(lambda: redis.client.info()["blocked_clients"])
+        finally:
+            assert server.stop(signal.SIGINT) == 0
+
+    assert f":{server.pid}:" not in worker
+    assert site.query("SELECT name FROM planner_worker") == []
