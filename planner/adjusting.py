@@ -63,6 +63,7 @@ def hold(actor: Actor, run: Run, step: StepRef, until: datetime) -> Run:
         if until <= timezone.now():
             raise ValidationError({"hold_until": _("Choose a time in the future.")})
         pin.hold_until = until
+        pin.clean_fields()
 
     return _adjust(actor, run, step, delay)
 

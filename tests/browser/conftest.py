@@ -58,7 +58,7 @@ def open_page(browser, live_server, cast):
             page.fill("[name=username]", role)
             page.fill("[name=password]", PASSWORD)
             page.keyboard.press("Enter")
-            page.wait_for_url("**/account/")
+            page.wait_for_url(f"{live_server.url}/account/")
         return page
 
     open_.faults = faults

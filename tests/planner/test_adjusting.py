@@ -93,6 +93,8 @@ def test_impossible_changes_are_refused_and_leave_nothing_behind(run):
         adjusting.move(PLANNER, run, ("A", 10), named("JET-2"), before=("B", 10))
     with pytest.raises(ValidationError, match="future"):
         adjusting.hold(PLANNER, run, ("A", 10), local("2027-03-01 08:00"))
+    with pytest.raises(ValidationError, match="years from now"):
+        adjusting.hold(PLANNER, run, ("A", 10), local("9999-12-31 23:00"))
     with pytest.raises(PermissionDenied):
         adjusting.free(SUPERVISOR, run, ("A", 10))
     reporting.start(SUPERVISOR, Order.objects.get(reference="A"), 10, named("JET-1"))
