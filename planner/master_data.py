@@ -172,7 +172,7 @@ def _check_parts(field: str, parts: Sequence[models.Model], owner: str) -> None:
     faults = []
     for row, part in enumerate(parts, start=1):
         try:
-            part.full_clean(exclude=["id", owner], validate_unique=False)
+            part.full_clean(["id", owner], validate_unique=False, validate_constraints=False)
         except ValidationError as error:
             faults += [
                 _("Row %(row)d: %(fault)s") % {"row": row, "fault": fault}

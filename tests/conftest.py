@@ -1,10 +1,18 @@
 import pytest
 from django.test import Client
+from django.utils import translation
 
 from planner.demo import load_demo
 from planner.models import Role, User
 
 PASSWORD = "tenter-hooks-and-pins"
+
+
+@pytest.fixture(autouse=True)
+def _english():
+    """A request in Spanish leaves that language active in the test's thread."""
+    yield
+    translation.deactivate()
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from planner.models.base import CodedRecord
-from planner.models.validation import CODE, HOURS, triangle_constraint
+from planner.models.validation import CODE, HOURS, check_triangle, triangle_constraint
 
 
 class Shade(CodedRecord):
@@ -46,3 +46,6 @@ class Changeover(models.Model):
                 name="one_changeover_per_pair", fields=["matrix", "previous", "following"]
             ),
         ]
+
+    def clean(self) -> None:
+        check_triangle(self)

@@ -15,7 +15,7 @@ time_zone_names = cache(available_timezones)
 
 def validate_time_zone(name: str) -> None:
     if name not in time_zone_names():
-        raise ValidationError(_("Enter a time zone such as America/Bogota."), code="invalid")
+        raise ValidationError(_("Enter a time zone such as America/Bogota."))
 
 
 class Plant(Record):

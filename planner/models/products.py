@@ -7,7 +7,14 @@ from django.utils.translation import gettext_lazy as _
 from planner.models.base import CodedRecord
 from planner.models.changeovers import Shade
 from planner.models.machines import Machine, WorkCenter
-from planner.models.validation import CODE, HOURS, TEXT, positive_up_to, triangle_constraint
+from planner.models.validation import (
+    CODE,
+    HOURS,
+    TEXT,
+    check_triangle,
+    positive_up_to,
+    triangle_constraint,
+)
 
 
 class Product(CodedRecord):
@@ -51,6 +58,10 @@ class StepTimes(models.Model):
             triangle_constraint("%(class)s_fixed_triangle", "fixed_"),
             triangle_constraint("%(class)s_rate_triangle", "rate_"),
         ]
+
+    def clean(self) -> None:
+        check_triangle(self, "fixed_")
+        check_triangle(self, "rate_")
 
     @property
     def has_times(self) -> bool:

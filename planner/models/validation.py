@@ -14,12 +14,14 @@ from django.utils.translation import gettext_lazy
 
 from planner import limits
 
+CORNERS = ("low", "likely", "high")
+NOT_A_TRIANGLE = gettext_lazy("Times must rise from low to likely to high.")
 CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff]")
 
 
 def validate_text(value: str) -> None:
     if CONTROL_CHARACTERS.search(value.replace("\r\n", "\n")):
-        raise ValidationError(_("Control characters are not allowed."), code="invalid")
+        raise ValidationError(_("Control characters are not allowed."))
 
 
 def validate_code(value: str) -> None:
@@ -33,7 +35,7 @@ def validate_code(value: str) -> None:
 
 def validate_finite(value: float) -> None:
     if not math.isfinite(value):
-        raise ValidationError(_("Enter a number."), code="invalid")
+        raise ValidationError(_("Enter a number."))
 
 
 def validate_positive(value: float) -> None:
@@ -47,7 +49,6 @@ def validate_moment(value: datetime) -> None:
         raise ValidationError(
             _("Enter a date from the year 2000 to %(years)d years from now.")
             % {"years": limits.YEARS_AHEAD},
-            code="invalid",
         )
 
 
@@ -67,8 +68,15 @@ def positive_up_to(most: float) -> list[Any]:
 HOURS = up_to(limits.MAX_HOURS)
 
 
+def check_triangle(record: models.Model, prefix: str = "") -> None:
+    """The constraint's twin, since Django validates a constraint with a query for each row."""
+    corners = [getattr(record, prefix + corner) for corner in CORNERS]
+    if all(isinstance(corner, float) for corner in corners) and corners != sorted(corners):
+        raise ValidationError(NOT_A_TRIANGLE)
+
+
 def triangle_constraint(name: str, prefix: str = "") -> models.CheckConstraint:
-    low, likely, high = (f"{prefix}{corner}" for corner in ("low", "likely", "high"))
+    low, likely, high = (f"{prefix}{corner}" for corner in CORNERS)
     return models.CheckConstraint(
         name=name,
         condition=models.Q(
@@ -76,5 +84,5 @@ def triangle_constraint(name: str, prefix: str = "") -> models.CheckConstraint:
             (f"{likely}__gte", models.F(low)),
             (f"{high}__gte", models.F(likely)),
         ),
-        violation_error_message=gettext_lazy("Times must rise from low to likely to high."),
+        violation_error_message=NOT_A_TRIANGLE,
     )

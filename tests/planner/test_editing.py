@@ -61,6 +61,7 @@ def test_a_bad_value_is_refused_on_its_field(knit, field, value):
     with pytest.raises(ValidationError) as refusal:
         orders.save(PLANNER, lot)
     assert list(refusal.value.error_dict) == [field]
+    assert "%(" not in refusal.value.messages[0]
 
 
 def test_a_batch_is_all_or_nothing_and_names_every_fault(knit):
