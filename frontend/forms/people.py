@@ -1,10 +1,11 @@
 from django import forms
+from django.http import QueryDict
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.accounts import NewAccountForm
 from frontend.forms.fields import Deadline
-from frontend.forms.records import form_field
+from frontend.forms.records import form_field, name_blank_choice
 from planner.models import ApiToken, Credential, Role, WallLink
 
 ROLES = [
@@ -58,3 +59,7 @@ class WallLinkForm(CredentialForm):
     class Meta(CredentialForm.Meta):
         model = WallLink
         fields = ["name", "work_center", "expires_at"]
+
+    def __init__(self, data: QueryDict | None = None) -> None:
+        super().__init__(data)
+        name_blank_choice(self.fields["work_center"], _("All"))

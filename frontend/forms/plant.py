@@ -9,7 +9,7 @@ from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Day, Deadline, Quantity, suggest
-from frontend.forms.records import RecordForm
+from frontend.forms.records import RecordForm, name_blank_choice
 from planner import master_data, writing
 from planner.access import Actor
 from planner.models import Holiday, Machine, Maintenance, Plant, Shade, WorkCenter
@@ -42,7 +42,7 @@ class SettingsForm(RecordForm[Plant]):
         never_saved = not self.instance.version and not self.is_bound
         zone.widget.attrs.update({"data-complete": True, "data-guess-zone": never_saved})
         for name in ("date_order", "decimal_mark"):
-            self.name_blank_choice(name, _("Ask each time"))
+            name_blank_choice(self.fields[name], _("Ask each time"))
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(str(title), [self[n] for n in names]) for title, names in self.GROUPS.items()]
@@ -72,8 +72,8 @@ class MachineForm(RecordForm[Machine]):
 
     def set_up(self) -> None:
         suggest(self.fields["last_family"], Shade.objects.values_list("code", flat=True))
-        self.name_blank_choice("calendar", _("None"))
-        self.name_blank_choice("changeover_matrix", _("None"))
+        name_blank_choice(self.fields["calendar"], _("None"))
+        name_blank_choice(self.fields["changeover_matrix"], _("None"))
         # A machine whose work centers were deleted must still be free to retire.
         self.fields["work_centers"].required = self.is_new
         if self.is_new:

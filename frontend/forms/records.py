@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from copy import copy
+from functools import cached_property
 from typing import Any, Generic, Self, TypeVar
 
 from django import forms
 from django.db import models
 from django.forms.models import model_to_dict
 from django.http import QueryDict
-from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Day, Moment, Number
@@ -28,6 +28,14 @@ def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field |
     elif field.name == "code":
         options.setdefault("help_text", _("Short, and as in your ERP. It cannot change later."))
     return field.formfield(**options)
+
+
+def name_blank_choice(field: Any, label: Any) -> None:
+    """Says what choosing nothing means, in place of Django's row of dashes."""
+    if isinstance(field, forms.ModelChoiceField):
+        field.empty_label = label
+    else:
+        field.choices = [("", label), *list(field.choices)[1:]]
 
 
 class RecordForm(forms.ModelForm[R], Generic[R]):
@@ -63,13 +71,6 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
 
     def set_up(self) -> None:
         """A subclass's chance to adjust its fields."""
-
-    def name_blank_choice(self, name: str, label: Any) -> None:
-        field: Any = self.fields[name]
-        if isinstance(field, forms.ModelChoiceField):
-            field.empty_label = label
-        else:
-            field.choices = [("", label), *list(field.choices)[1:]]
 
     @cached_property
     def parts(self) -> list[forms.BaseForm]:

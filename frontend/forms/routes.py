@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from frontend.forms.fields import ByCode, Times
 from frontend.forms.records import RecordForm, form_field
-from planner import master_data
+from planner import limits, master_data
 from planner.access import Actor
 from planner.master_data import Step
 from planner.models import Machine, Product, RouteStep, StepMachine, StepTimes, WorkCenter
@@ -172,4 +172,5 @@ def _triangle_of(times: StepTimes, part: str) -> Triangle | None:
 def _keys(data: Mapping[str, Any]) -> list[str]:
     """Of the steps on the page that are not wholly blank."""
     inputs = (STEP_INPUT.fullmatch(name) for name in data if data.get(name))
-    return list(dict.fromkeys(match[1] for match in inputs if match))
+    keys = list(dict.fromkeys(match[1] for match in inputs if match))
+    return keys[: limits.MAX_ROUTE_STEPS + 1]  # Enough for the route to be refused as too long.

@@ -31,8 +31,8 @@ class Detail(NamedTuple):
 
 @register.filter
 def subject_kind(change: Change) -> str:
-    if change.subject_type in ("run", "publication"):
-        return _("Schedule")
+    if change.subject_type == "run":
+        return _("Run")
     return str(capfirst(apps.get_model("planner", change.subject_type)._meta.verbose_name))
 
 

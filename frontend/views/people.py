@@ -7,6 +7,7 @@ from django.contrib.auth import update_session_auth_hash
 from django.core.paginator import Paginator
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
+from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -23,6 +24,7 @@ from planner.access import Actor
 from planner.models import ApiToken, Change, Credential, Role, User, WallLink
 
 PAGE_SIZE = 100
+LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
 
 
 @requires(Role.ADMIN)
@@ -79,6 +81,7 @@ def screens(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = _issue(request, actor, WallLinkForm)
     if "secret" in context:
         context["secret"] = request.build_absolute_uri(reverse("wall", args=[context["secret"]]))
+    context["is_local"] = split_domain_port(request.get_host())[0] in LOOPBACK_NAMES
     context["credentials"] = WallLink.objects.select_related("work_center")
     return render(request, "frontend/people/screens.html", context)
 

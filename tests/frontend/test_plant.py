@@ -50,7 +50,12 @@ def cells():
 def test_every_record_of_the_demo_survives_being_saved_untouched(demo, as_role):
     planner, viewer = as_role("planner"), as_role("viewer")
     plants.edit(models.Holiday(day=date(2027, 1, 1)))
-    before = route("POPLIN"), cells(), list(models.Shift.objects.values_list("starts", "ends"))
+
+    def parts():
+        shifts = set(models.Shift.objects.values_list("calendar", "weekday", "starts", "ends"))
+        return route("POPLIN"), cells(), shifts
+
+    before = parts()
     for section in SECTIONS:
         record = section.records.filter(code="POPLIN") if section.kind == "product" else None
         path = reverse(f"plant-{section.kind}", args=[(record or section.records).first()])
@@ -60,9 +65,7 @@ def test_every_record_of_the_demo_survives_being_saved_untouched(demo, as_role):
         assert viewer.post(path, page.boxes).status_code == 403
         assert "is saved" in page.send().text, path
         assert models.Change.objects.first().fields == {}
-    after = route("POPLIN"), cells(), list(models.Shift.objects.values_list("starts", "ends"))
-    assert after[:2] == before[:2]
-    assert sorted(after[2]) == sorted(before[2])
+    assert parts() == before
 
 
 def test_the_guide_begins_with_the_time_zone_and_ends_with_publishing(planner):
@@ -165,6 +168,14 @@ def test_a_bad_route_is_refused_whole(planner, jersey, boxes, complaint):
     assert page.text.count(complaint) == 1
     assert page["name"] == "Typed"
     assert route("JERSEY") == before
+
+
+def test_a_route_has_a_limit(planner, jersey):
+    step = {"work_center": "DYE", "fixed_likely": 1}
+    boxes = {
+        f"step-x{n}-{k}": v for n in range(100, 200) for k, v in (step | {"number": n}).items()
+    }
+    assert "at most 50 steps" in Visit(planner, JERSEY).send(boxes).text
 
 
 def test_copying_a_product_copies_its_route(planner, jersey):
