@@ -7,11 +7,11 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from frontend.forms.fields import Moment
 from frontend.templatetags.display import duration, when
 from planner import adjusting
 from planner.access import Actor
 from planner.models import Machine, Order, Run
-from planner.models.validation import MOMENT
 from planner.planning.catalog import Catalog
 from planner.planning.timetable import TimedStep, Timetable
 
@@ -34,12 +34,7 @@ class AdjustForm(forms.Form):
         required=False,
         widget=forms.Select(),
     )
-    hold_until = forms.DateTimeField(
-        label=gettext_lazy("Do not start before"),
-        required=False,
-        validators=MOMENT,
-        widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
-    )
+    hold_until = Moment(label=gettext_lazy("Do not start before"), required=False)
 
     def __init__(
         self, timetable: Timetable, step: TimedStep, data: Any = None, machine: str = ""
@@ -47,7 +42,7 @@ class AdjustForm(forms.Form):
         """`machine` is the one whose queue is offered; by default the step's own."""
         self.step = step
         machine = machine or step.machine
-        held = timetable.clock.moment(step.not_before) if step.not_before else None
+        held = timetable.clock.moment(step.not_before if step.not_before > 0 else step.begins)
         super().__init__(data, initial={"machine": machine, "hold_until": held})
         self.fields["machine"].widget.choices = list(_machines(step))
         self.fields["place"].widget.choices = list(_places(timetable, step, machine))

@@ -75,8 +75,8 @@ def test_pin_hold_and_free(planner):
         ({"action": "move", "place": "soon"}, "Enter a valid value."),
         ({"action": "hold"}, "This field is required."),
         ({"action": "hold", "hold_until": "2027-02-01T09:00"}, "Choose a time in the future."),
-        ({"action": "hold", "hold_until": "0001-01-01T00:00"}, "Enter a valid date"),
-        ({"action": "hold", "hold_until": "9999-12-31T23:59"}, "Enter a valid date"),
+        ({"action": "hold", "hold_until": "0001-01-01T00:00"}, "the year 2000"),
+        ({"action": "hold", "hold_until": "9999-12-31T23:59"}, "the year 2000"),
     ],
 )
 def test_an_impossible_change_is_refused_with_the_reason(planner, fields, reason):

@@ -70,8 +70,9 @@ function layout(scene, width) {
 }
 
 function timeAxis(scene, moments) {
+  const stressed = (text) => `<span style="color:${INK}"><b>${text}</b></span>`;
   const label = (moment) =>
-    moment % DAY ? clockTime(moment) : `<span style="color:${INK}"><b>${dayName(moment, scene.words)}</b></span>`;
+    moment % DAY ? clockTime(moment) : stressed(dayName(moment, scene.words));
   return {
     type: "date",
     side: "top",

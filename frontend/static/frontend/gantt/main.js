@@ -6,12 +6,16 @@ import { DAY, parse } from "./time.js";
 import * as views from "./view.js";
 
 const REFRESH_MS = 60_000;
-const [frame, chart, panel, pages, fault, search] = ["", "-chart", "-panel", "-pages", "-fault", "-search"].map(
-  (part) => document.getElementById(`gantt${part}`),
-);
+const frame = document.getElementById("gantt");
+const chart = document.getElementById("gantt-chart");
+const panel = document.getElementById("gantt-panel");
+const pages = document.getElementById("gantt-pages");
+const fault = document.getElementById("gantt-fault");
+const search = document.getElementById("gantt-search");
 const view = views.readView();
 let plan;
 let drawing = false;
+let revealPanel = false; // Not on arrival: the page must open at its top, with the effect of a change.
 
 /** Changes the view. However many changes come within one frame, they are drawn once. */
 function show(changes = {}) {
@@ -67,13 +71,19 @@ function zoomByWheel(event) {
   show({ range: views.zoomed(view.range, Math.exp(Math.tanh(event.deltaY / 60) / 3), about) });
 }
 
-async function follow(order, step = "") {
+function follow(order, step = "") {
   const followed = plan.orders.find(({ reference }) => reference === order);
   panel.hidden = false;
   show({ order, step, page: followed ? views.pageOf(plan, followed) : view.page });
-  await loadPanel();
-  const heading = panel.querySelector("#adjust-title") ?? panel.querySelector("#panel-title");
-  heading?.focus();
+  revealPanel = true;
+  loadPanel();
+}
+
+/** Whatever had the focus in the panel has just been replaced. */
+function focusPanel() {
+  const wanted = ["[aria-invalid]", "#adjust-title", "#panel-title"];
+  const target = wanted.map((selector) => panel.querySelector(selector)).find(Boolean);
+  target.focus({ preventScroll: !revealPanel });
 }
 
 function loadPanel(extra = {}, options = {}) {
@@ -81,7 +91,7 @@ function loadPanel(extra = {}, options = {}) {
   for (const [name, value] of Object.entries({ order: view.order, step: view.step, ...extra })) {
     url.searchParams.set(name, value);
   }
-  return htmx.ajax("GET", url.href, { source: panel, target: panel, ...options });
+  htmx.ajax("GET", url.href, { source: panel, target: panel, ...options });
 }
 
 function stopFollowing() {
@@ -124,7 +134,7 @@ function listenToControls() {
   });
   search.addEventListener("input", ({ inputType, target }) => {
     const pickedFromList = !inputType || inputType === "insertReplacementText";
-    if (pickedFromList && target.value) seek(target.value);
+    if (pickedFromList) seek(target.value);
   });
   panel.addEventListener("keydown", ({ key }) => key === "Escape" && stopFollowing());
   panel.addEventListener("change", ({ target }) => {
@@ -132,6 +142,7 @@ function listenToControls() {
     const places = { target: "#id_place", select: "#id_place", swap: "outerHTML" };
     loadPanel({ machine: target.value }, places);
   });
+  panel.addEventListener("htmx:afterSettle", ({ target }) => target === panel && focusPanel());
   panel.addEventListener("adjusted", ({ detail }) => location.assign(detail.url + location.hash));
   for (const failure of ["htmx:sendError", "htmx:responseError"]) {
     panel.addEventListener(failure, () => (fault.hidden = false));
@@ -144,10 +155,10 @@ function listenToControls() {
 }
 
 function seek(typed) {
-  if (!typed) return stopFollowing();
+  if (!typed) return;
   const order = findOrder(plan, typed);
   if (order) show({ range: views.fitted(plan, [order]) });
-  return follow(order?.reference ?? typed);
+  follow(order?.reference ?? typed);
 }
 
 async function refresh() {

@@ -83,7 +83,9 @@ function processing(scene) {
 }
 
 function changeovers(scene) {
-  const steps = scene.steps.filter((step) => step.changeover && visible(scene, step.begins, step.changeoverEnds));
+  const steps = scene.steps.filter(
+    (step) => step.changeover && visible(scene, step.begins, step.changeoverEnds),
+  );
   const pattern = { shape: "/", size: 4, solidity: 0.3, fgcolor: "#7d879b", bgcolor: "#f1f3f7" };
   return stepBars("changeover", scene, steps, ["begins", "changeoverEnds"], {
     offset: -0.22,
@@ -97,7 +99,8 @@ function changeovers(scene) {
 function ranges(scene) {
   const stressed = (step) => (scene.byOrder ? isLast(step) : step.order === scene.followed);
   // In a crowd the others would only run together into one line.
-  const steps = scene.steps.filter((step) => step.high > step.low && (!scene.crowded || stressed(step)));
+  const worthDrawing = (step) => step.high > step.low && (!scene.crowded || stressed(step));
+  const steps = scene.steps.filter(worthDrawing);
   const color = steps.map((step) => (stressed(step) ? MUTED : "rgba(88, 97, 116, 0.3)"));
   const marker = { color, line: { width: 0 } };
   return stepBars("range", scene, steps, ["low", "high"], { ...UNDER_BAR, marker });
