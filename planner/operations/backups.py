@@ -17,6 +17,7 @@ from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
 from django.db import DatabaseError, connection
+from django.db.backends.base.base import BaseDatabaseWrapper as Database
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
@@ -24,7 +25,6 @@ from planner import writing
 from planner.errors import Conflict
 from planner.models import Plant, Revision, Worker
 from planner.operations import snapshots
-from planner.operations.snapshots import Database
 from planner.runs import sweeping
 
 logger = logging.getLogger(__name__)

@@ -9,12 +9,13 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planner import limits, writing
+from planner.api import idempotency
 from planner.models import UNFINISHED, IdempotencyKey, Run, StagedImport, Worker
+from planner.spreadsheets.limits import STAGED_LIFETIME
 
 logger = logging.getLogger(__name__)
 INTERVAL_SECONDS = 3_600
 DAY = timedelta(days=1)
-IDEMPOTENCY_DAYS = 7
 SIGN_IN_LOG_DAYS = 90
 
 
@@ -22,8 +23,8 @@ def prune() -> None:
     now = timezone.now()
     _prune_drafts()
     Session.objects.filter(expire_date__lt=now).delete()
-    IdempotencyKey.objects.filter(created_at__lt=now - IDEMPOTENCY_DAYS * DAY).delete()
-    StagedImport.objects.filter(created_at__lt=now - DAY).delete()
+    IdempotencyKey.objects.filter(created_at__lt=now - idempotency.KEPT_FOR).delete()
+    StagedImport.objects.filter(created_at__lt=now - STAGED_LIFETIME).delete()
     Worker.objects.filter(seen_at__lt=now - DAY).delete()
     AccessAttempt.objects.filter(attempt_time__lt=now - DAY).delete()
     AccessLog.objects.filter(attempt_time__lt=now - SIGN_IN_LOG_DAYS * DAY).delete()

@@ -16,12 +16,11 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
-import scheduling
 from planner import limits
 from planner.celery import app
 from planner.errors import Conflict
 from planner.models import Worker
-from planner.operations import pruning
+from planner.operations import pruning, warming
 from planner.operations.background import in_thread, repeat
 from planner.operations.data_folder import stored_secret_key
 from planner.runs import sweeping, tasks
@@ -105,7 +104,7 @@ def server(listener: socket.socket, *, with_worker: bool) -> Iterator[Callable[[
         stop = threading.Event()
         running.callback(stop.set)
         repeat("pruning", pruning.prune, pruning.INTERVAL_SECONDS, stop)
-        in_thread("warm-up", scheduling.warm_up)
+        warming.warm_up()
         if settings.REDIS_URL:
             sweeping.keep_watch(stop)
             if with_worker:

@@ -11,10 +11,9 @@ from typing import Any
 from celery import signals
 from django.conf import settings
 
-import scheduling
 from planner.celery import app
+from planner.operations import warming
 from planner.operations.availability import OUTAGE
-from planner.operations.background import in_thread
 from planner.runs import dispatch, presence, sweeping, working
 
 logger = logging.getLogger(__name__)
@@ -41,7 +40,7 @@ def leave(patience: float) -> None:
 def _on_command(**_details: Any) -> None:
     if not settings.REDIS_URL:
         raise SystemExit("A separate worker needs REDIS_URL. Without it, `tenter start` runs one.")
-    in_thread("warm-up", scheduling.warm_up)
+    warming.warm_up()
 
 
 def _on_start(**_details: Any) -> None:

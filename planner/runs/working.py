@@ -2,10 +2,13 @@
 
 import logging
 import math
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
@@ -26,6 +29,7 @@ T = TypeVar("T")
 BEAT_SECONDS = 0.5
 OUTAGE_SECONDS = 120  # How long a finished result waits for the database to come back.
 CURVE_POINTS = 200
+NICENESS = 10
 
 
 class _WorkerLeaves(Exception):
@@ -152,6 +156,7 @@ def _in_background(work: Callable[[], T]) -> Future[T]:
     outcome: Future[T] = Future()
 
     def run() -> None:
+        _give_way_to_pages()
         try:
             outcome.set_result(work())
         except BaseException as error:
@@ -159,6 +164,13 @@ def _in_background(work: Callable[[], T]) -> Future[T]:
 
     in_thread("solver", run)
     return outcome
+
+
+def _give_way_to_pages() -> None:
+    """Only on Linux does this lower just one thread, and the threads that it starts."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.nice(NICENESS)
 
 
 def _patiently(query: Callable[[], T]) -> T:

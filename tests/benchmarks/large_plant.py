@@ -32,13 +32,14 @@ def fill():
     with writing.exclusive():
         _add_publications(days)
         _add_reports(_add_done_orders(days))
-    published = plants.publish()
+    # Overdue, so that no search can end early at a penalty of 0.
+    plants.order("OVERDUE", models.Product.objects.get(code="JERSEY"), due_in=-24)
+    plants.publish()
     accounts.create_first_admin("admin", PASSWORD)
     facts = {
         "token": credentials.issue(COMMAND_LINE, models.ApiToken(name="erp", role="planner")),
         "wall": credentials.issue(COMMAND_LINE, models.WallLink(name="screens")),
         "centers": [center.code for center in models.WorkCenter.objects.all()],
-        "published": published.pk,
         "draft": plants.plan("spt").pk,
         "size": f"{OPEN_ORDERS:,} open orders; a synthetic year with {DAYS * ORDERS_A_DAY:,} done "
         f"orders, {models.Report.objects.count():,} reports and {DAYS} published schedules",

@@ -1,6 +1,6 @@
 """A busy plant on loopback, while a search runs: embedded, then on PostgreSQL and Redis.
 
-python -m tests.benchmarks.load [--seconds 60] [--only embedded|postgres]
+python -m tests.benchmarks.load [--seconds 60] [--method search] [--only embedded|postgres]
 """
 
 import argparse
@@ -36,15 +36,16 @@ class Load:
         self.times, self.errors = defaultdict(list), defaultdict(int)
         self.api = site.erp(facts["token"])
 
-    def measure(self):
+    def measure(self, method):
         users = [
             *(self.screen(number) for number in range(SCREENS)),
             *(self.planner(number) for number in range(PLANNERS)),
             self.erp(),
             self.supervisor(),
         ]
-        self.run = self.api.plan(method="search", seconds=self.seconds + 120)
+        self.run = self.api.plan(method=method, seconds=self.seconds + 120)
         wait_for(lambda: self.site.searching(self.run))
+        self.api.call("GET", "schedule/orders/OVERDUE/")  # As on a server that has been up a while.
         self.began = time.monotonic()
         with ThreadPoolExecutor(len(users)) as pool:
             list(pool.map(self.act, range(len(users)), users))
@@ -129,15 +130,16 @@ class Load:
         print_table(header, rows)
 
 
-def report(title, site, facts, seconds):
-    load = Load(site, facts, seconds)
-    load.measure()
+def report(title, site, facts, asked):
+    load = Load(site, facts, asked.seconds)
+    load.measure(asked.method)
     load.print(title)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=60, help="of load on each set-up")
+    parser.add_argument("--method", choices=["search", "ga", "montecarlo"], default="search")
     parser.add_argument("--only", choices=["embedded", "postgres"])
     asked = parser.parse_args()
     if not 1 <= asked.seconds <= 3_000:
@@ -149,10 +151,12 @@ def main():
             print(
                 f"{SCREENS} floor screens, {PLANNERS} planners, a supervisor and an ERP,", end=" "
             )
-            print(f"for {asked.seconds} s during a search. {facts['size']}. {machine()}.\n")
+            print(
+                f"for {asked.seconds} s during a run of `{asked.method}`. {facts['size']}. {machine()}.\n"
+            )
             if asked.only != "postgres":
                 site.start()
-                report("Embedded", site, facts, asked.seconds)
+                report("Embedded", site, facts, asked)
         if asked.only != "embedded":
             with Postgres(durable=True) as postgres, Redis() as redis:
                 urls = {"DATABASE_URL": postgres.new_database(), "REDIS_URL": redis.url}
@@ -160,7 +164,7 @@ def main():
                     site.run("restore", backup)
                     site.spawn_worker()
                     site.start()
-                    report("PostgreSQL, Redis and a worker", site, facts, asked.seconds)
+                    report("PostgreSQL, Redis and a worker", site, facts, asked)
 
 
 if __name__ == "__main__":

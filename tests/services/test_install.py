@@ -77,6 +77,8 @@ def test_a_wheel_does_the_main_job_and_writes_nothing_where_it_is(read_only_inst
         site.start("--demo")
         browser, erp = site.first_admin(), site.erp()
 
+        exported = erp.get("/api/v1/exports/orders.xlsx").content
+        assert erp.post("/api/v1/imports/orders/", files={"file": ("orders.xlsx", exported)}).ok
         erp.call("PUT", "orders/INSTALLED/", LATE_ORDER)
         run = erp.plan(method="edd")
         assert erp.wait_for_end(run)["status"] == "done"
