@@ -5,6 +5,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
+from planner import orders
 from planner.planning.storage import timetable_of
 from tests import plants
 from tests.frontend.schedules import dye_house, newest_run
@@ -107,3 +108,14 @@ def test_the_keyboard_follows_an_order_and_pins_a_step(open_page, transactional_
         page.keyboard.press(key)
     expect(page).to_have_url(re.compile("/runs/"))
     expect(page.locator("#gantt-panel tr[aria-current]")).to_contain_text("Pinned")
+
+
+def test_a_schedule_with_no_work_left_still_draws(open_page, transactional_db):
+    order = plants.order("A", dye_house())
+    plants.publish()
+    orders.cancel(plants.PLANNER, order)
+    page = open_page("viewer")
+    page.goto("/schedule/")
+    expect(chart_of(page).locator(".ytick")).to_have_count(3)
+    page.get_by_role("button", name="By order").click()
+    expect(chart_of(page).locator(".ytick")).to_have_count(0)
