@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
+from rest_framework.fields import empty
 
 from planner import orders
 from planner.models import CodedRecord, Order, Plant
@@ -82,16 +83,22 @@ class Deadline(Moment):
         return Plant.load()
 
 
-class Code(serializers.CharField):
-    """One of the ERP's codes, as text."""
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(**{"max_length": 64, **options})
+class Text(serializers.CharField):
+    def run_validation(self, data: Any = empty) -> Any:
+        # Many ERPs have null for an empty text.
+        return super().run_validation("" if data is None and self.allow_blank else data)
 
     def to_internal_value(self, data: Any) -> str:
         if isinstance(data, float):  # 1.10 would become "1.1".
             self.fail("invalid")
         return super().to_internal_value(data)
+
+
+class Code(Text):
+    """One of the ERP's codes."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=64, **options)
 
 
 class ByCode(Code):
@@ -101,8 +108,8 @@ class ByCode(Code):
         super().__init__(**options)
         self.model = model
 
-    def run_validation(self, *args: Any) -> Any:
-        code = super().run_validation(*args)
+    def run_validation(self, data: Any = empty) -> Any:
+        code = super().run_validation(data)
         if not code:
             return None
         if code not in self._records:
@@ -125,8 +132,8 @@ class ByCode(Code):
 
 
 class ByReference(Code):
-    def run_validation(self, *args: Any) -> Any:
-        reference = super().run_validation(*args)
+    def run_validation(self, data: Any = empty) -> Any:
+        reference = super().run_validation(data)
         if reference is None:
             return None
         if order := Order.objects.filter(reference=reference).first():
@@ -168,6 +175,7 @@ class Strict(serializers.Serializer[Any]):
 class StrictModel(Strict, serializers.ModelSerializer[Any]):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
+        models.CharField: Text,
         models.DateTimeField: Moment,
         models.FloatField: Number,
     }

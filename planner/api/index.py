@@ -49,7 +49,7 @@ class BrowsablePage(SpectacularSwaggerSplitView):
     def get(self, request: Request, *args: Any, **kwargs: Any) -> Any:
         if not request.successful_authenticator:
             return redirect_to_login(request.path)
-        return super().get(request)
+        return super().get(request)  # type: ignore[no-untyped-call]
 
     def _get_schema_url(self, request: Request) -> str:
         return self.url  # Without the page's own query string.

@@ -6,9 +6,11 @@ from typing import Any
 import msgspec
 from drf_spectacular.extensions import OpenApiAuthenticationExtension, OpenApiSerializerExtension
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.plumbing import ResolvedComponent
+from drf_spectacular.plumbing import ResolvedComponent, get_lib_doc_excludes
 from drf_spectacular.utils import extend_schema_field
 from rest_framework.serializers import JSONField
+
+from planner.api.fields import Strict
 
 COMPONENTS = "#/components/schemas/{name}"
 
@@ -42,11 +44,16 @@ class StructSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
 
     def map_serializer(self, auto_schema: AutoSchema, direction: str) -> dict[str, Any]:
         _, schemas = msgspec.json.schema_components([self.target], ref_template=COMPONENTS)
-        own = schemas.pop(self.target.__name__)
+        own: dict[str, Any] = schemas.pop(self.target.__name__)
         for name, schema in schemas.items():
             part = ResolvedComponent(name, ResolvedComponent.SCHEMA, schema, object=name)  # type: ignore[no-untyped-call]
             auto_schema.registry.register_on_missing(part)
         return own
+
+
+def plumbing_classes() -> list[type]:
+    """Those whose docstrings say nothing about the API, and so stay out of its schema."""
+    return [*get_lib_doc_excludes(), Strict]
 
 
 def struct_field(struct: Any, **options: Any) -> JSONField:

@@ -124,7 +124,7 @@ class OrderDetail(Endpoint):
         Role.PLANNER, {200: OrderSerializer}, body=OrderSerializer, parameters=records.ON_WRITE
     )
     def patch(self, request: Request, reference: str) -> Response:
-        """Change some fields of an order, or cancel, close or reopen it by its `status`.
+        """Change some fields of an order, or cancel, close or reopen it by its status.
 
         A due window of the plant's default length follows a new `due_until`.
         """

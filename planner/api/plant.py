@@ -4,7 +4,6 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
 from django.urls import URLPattern, path
 from django.utils import timezone
 from rest_framework import serializers
@@ -71,8 +70,8 @@ def _routes(
     class RecordList(Endpoint):
         @operation(Role.VIEWER, {200: page_of(kind)}, query=query)
         def get(self, request: Request) -> Response:
-            """List them."""
-            return page(self, _rows(kind), kind)
+            """List the records."""
+            return page(self, kind.rows(), kind)
 
     return [
         path(f"{prefix}/", RecordList.as_view()),
@@ -84,50 +83,45 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
     class RecordDetail(Endpoint):
         @operation(Role.VIEWER, {200: kind, 304: None}, parameters=records.ON_READ)
         def get(self, request: Request, **key: str) -> Response:
-            """Read one."""
-            return records.answer_unless_known(request, kind, find(_rows(kind), **_read(kind, key)))
+            """Read a record."""
+            return records.answer_unless_known(request, kind, find(kind.rows(), **_read(kind, key)))
 
         @operation(Role.PLANNER, {200: kind, 201: kind}, body=kind, parameters=records.ON_WRITE)
         def put(self, request: Request, **key: str) -> Response:
-            """Create or replace one.
+            """Create or replace a record.
 
             Fields that are left out go back to their defaults, but a list that is left out stays.
             """
             body = records.keyed(self.body, kind.key, key[kind.key])
             with writing.exclusive():
-                stored = _rows(kind).filter(**_read(kind, key)).first()
+                stored = kind.rows().filter(**_read(kind, key)).first()
                 records.check_preconditions(request, stored)
                 record = _store(self.actor, kind, stored, body)
             return records.answer(kind, record, created=stored is None)
 
         @operation(Role.PLANNER, {200: kind}, body=kind, parameters=records.ON_WRITE)
         def patch(self, request: Request, **key: str) -> Response:
-            """Change some fields of one.
+            """Change some fields of a record.
 
             A list that is sent replaces the whole stored list.
             """
             changes = records.keyed(self.body, kind.key, key[kind.key])
             with writing.exclusive():
-                stored = find(_rows(kind), **_read(kind, key))
+                stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
                 record = _store(self.actor, kind, stored, records.merged(kind, stored, changes))
             return records.answer(kind, record)
 
         @operation(Role.PLANNER, {204: None}, parameters=records.ON_WRITE)
         def delete(self, request: Request, **key: str) -> Response:
-            """Delete one that nothing uses."""
+            """Delete a record that nothing uses."""
             with writing.exclusive():
-                stored = find(_rows(kind), **_read(kind, key))
+                stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
                 master_data.delete(self.actor, stored)
             return Response(status=204)
 
     return RecordDetail
-
-
-def _rows(kind: Kind) -> QuerySet[Any]:
-    rows: QuerySet[Any] = kind.Meta.model._default_manager.prefetch_related(*kind.prefetch)
-    return rows
 
 
 def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
@@ -141,12 +135,12 @@ def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
     """A save that changes nothing is taken back, or a nightly sync would outdate every draft."""
     values = validated(kind, body)
     parts = values.pop(kind.parts, None)
-    record = kind.Meta.model(**values)
+    record = kind.rows().model(**values)
     if stored:
         _put_in_place_of(stored, record)
     with transaction.atomic():
         _save(actor, kind, record, parts)
-        saved = _rows(kind).get(pk=record.pk)
+        saved = kind.rows().get(pk=record.pk)
         if stored and _content(kind, saved) == _content(kind, stored):
             transaction.set_rollback(True)
             return stored

@@ -1,8 +1,9 @@
 """The plant's set-up as JSON. Each record travels with its parts: shifts, entries or route."""
 
 from datetime import time
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -33,12 +34,23 @@ class Codes(serializers.ListField):
         return [record.code for record in data.all()]
 
 
+def _list_of(part: StrictModel, most: int, **options: Any) -> serializers.ListSerializer[Any]:
+    options |= {"max_length": most, "required": False}
+    return serializers.ListSerializer(child=part, **options)
+
+
+# One kind of record. `planner.api.plant` makes its routes from what is declared here.
 class RecordSerializer(StrictModel):
     key: ClassVar[str] = "code"  # The field that stands in the path.
     parts: ClassVar[str] = ""  # The field that lists its parts.
     # The field to name when a check that spans several fails.
     checked_last: ClassVar[str | None] = None
     prefetch: ClassVar[list[str]] = []
+
+    @classmethod
+    def rows(cls) -> QuerySet[Any]:
+        model = cast(type[models.Record], cls.Meta.model)
+        return model._default_manager.prefetch_related(*cls.prefetch)
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
@@ -70,7 +82,6 @@ class WorkCenterSerializer(CodedSerializer):
 class MachineSerializer(CodedSerializer):
     parts = "work_centers"
     prefetch = ["work_centers", "calendar", "changeover_matrix"]
-    save_with_parts = staticmethod(master_data.save_machine)
 
     work_centers = Codes(
         child=ByCode(models.WorkCenter), max_length=MOST_PARTS, required=False, help_text=KEPT
@@ -84,6 +95,10 @@ class MachineSerializer(CodedSerializer):
             *("code", "name", "work_centers", "calendar", "may_pause", "changeover_matrix"),
             *("last_family", "max_load_kg", "time_factor", "retired", *STAMPS),
         ]
+
+    @staticmethod
+    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
+        master_data.save_machine(actor, record, parts)
 
 
 class ShadeSerializer(CodedSerializer):
@@ -105,9 +120,7 @@ class ChangeoverMatrixSerializer(CodedSerializer):
     checked_last = "default_likely"
     prefetch = ["entries"]
 
-    entries = ChangeoverSerializer(
-        many=True, max_length=MOST_ENTRIES, required=False, help_text=KEPT
-    )
+    entries = _list_of(ChangeoverSerializer(), MOST_ENTRIES, help_text=KEPT)
 
     class Meta:
         model = models.ChangeoverMatrix
@@ -135,7 +148,7 @@ class RouteStepSerializer(StrictModel):
 
     number = StepNumber(help_text="Steps run in this order. Count in tens to leave room.")
     work_center = ByCode(models.WorkCenter)
-    exceptions = StepMachineSerializer(many=True, max_length=MOST_PARTS, required=False)
+    exceptions = _list_of(StepMachineSerializer(), MOST_PARTS)
 
     class Meta:
         model = models.RouteStep
@@ -152,16 +165,17 @@ class RouteStepSerializer(StrictModel):
 class ProductSerializer(CodedSerializer):
     parts = "steps"
     prefetch = ["default_shade", "steps__work_center", "steps__exceptions__machine"]
-    save_with_parts = staticmethod(master_data.save_product)
 
     default_shade = ByCode(models.Shade, **OPTIONAL)
-    steps = RouteStepSerializer(
-        many=True, max_length=limits.MAX_ROUTE_STEPS, required=False, help_text=KEPT
-    )
+    steps = _list_of(RouteStepSerializer(), limits.MAX_ROUTE_STEPS, help_text=KEPT)
 
     class Meta:
         model = models.Product
         fields = ["code", "name", "unit", "kg_per_metre", "default_shade", "steps", *STAMPS]
+
+    @staticmethod
+    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
+        master_data.save_product(actor, record, parts)
 
 
 class ShiftSerializer(StrictModel):
@@ -180,7 +194,7 @@ class CalendarSerializer(CodedSerializer):
     parts = "shifts"
     prefetch = ["shifts"]
 
-    shifts = ShiftSerializer(many=True, max_length=MOST_PARTS, required=False, help_text=KEPT)
+    shifts = _list_of(ShiftSerializer(), MOST_PARTS, help_text=KEPT)
 
     class Meta:
         model = models.Calendar

@@ -66,7 +66,8 @@ class ReportSerializer(StrictModel):
         fields = ["kind", "order", "step", "machine", "at", "until", *read_only_fields]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        event, faults = EVENTS[attrs["kind"]], {}
+        event = EVENTS[attrs["kind"]]
+        faults: dict[str, str] = {}
         given = {name: value for name, value in attrs.items() if value is not None}
         for name in ("order", "step", "machine", "until"):
             is_given = self.fields[name].source in given

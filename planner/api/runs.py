@@ -137,14 +137,15 @@ class RunList(Endpoint):
         """List runs, newest first."""
         return page(self, RUNS, RunSerializer, newest_first=True)
 
-    @operation(Role.PLANNER, {201: RunDetailSerializer}, body=NewRunSerializer)
+    @operation(Role.PLANNER, {201: RunSerializer}, body=NewRunSerializer)
     def post(self, request: Request) -> Response:
         """Start planning the open orders.
 
         Follow the run until its `status` is `done`. The result is a draft until it is published.
         """
-        asked = RunRequest(**validated(NewRunSerializer, self.body))
-        return answer_with_run(control.start_run(self.actor, asked), 201)
+        run = control.start_run(self.actor, RunRequest(**validated(NewRunSerializer, self.body)))
+        # No progress yet: under an Idempotency-Key the run is sent off only after this answer.
+        return Response(RunSerializer(RUNS.get(pk=run.pk)).data, 201)
 
 
 class RunDetail(Endpoint):

@@ -1,11 +1,13 @@
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from datetime import timedelta
+from io import BytesIO
 from threading import Barrier
 
 import pytest
 from django.db import connection
 from django.test import Client
+from django.test.client import encode_multipart
 
 from planner.api.idempotency import KEPT_FOR
 from planner.models import IdempotencyKey, Order, Report, Run
@@ -47,6 +49,17 @@ def test_a_key_cannot_be_used_for_another_request(erp, run, path, body):
     erp.post("runs/", {"seed": 1}, **KEY)
     refused(erp.post(path, body, **KEY), 422, "key_reused")
     assert Run.objects.count() == 2
+
+
+def test_an_upload_is_known_by_its_content(erp):
+    def upload(reference, boundary):
+        rows = f"reference,product,quantity,due_until\n{reference},JERSEY,100,2027-03-05\n"
+        body = encode_multipart(boundary, {"file": BytesIO(rows.encode())})
+        media_type = f"multipart/form-data; boundary={boundary}"
+        return erp.send("POST", "imports/orders/", body, media_type, **KEY)
+
+    assert ok(upload("A", "first"))["new"] == ok(upload("A", "second"))["new"] == 1
+    refused(upload("B", "first"), 422, "key_reused")
 
 
 def test_a_refusal_leaves_the_key_free(erp, run):

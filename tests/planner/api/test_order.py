@@ -76,6 +76,12 @@ def test_put_resets_what_it_leaves_out_but_not_the_status(erp):
     assert (order["customer"], order["status"]) == ("", "cancelled")
 
 
+def test_null_stands_for_nothing(erp):
+    nothing = dict.fromkeys(["shade", "customer", "note", "release_at", "due_from"])
+    order = ok(erp.put("orders/A/", ORDER | nothing), 201)
+    assert ok(erp.put("orders/A/", ORDER)) == order
+
+
 def test_every_fault_is_named_at_once(erp):
     body = {"product": "jersey", "quantity": -1, "due_until": "soon", "colour": "NAVY"}
     faults = {f["field"]: f["message"] for f in refused(erp.put("orders/A/", body))["errors"]}

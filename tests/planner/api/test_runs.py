@@ -16,7 +16,7 @@ def erp(erp):
 def test_a_run_is_started_and_followed(erp):
     started = ok(erp.post("runs/", {"method": "edd", "seconds": 2}), 201)
     assert (started["status"], started["settings"]["seconds"]) == ("queued", 2)
-    assert "No worker" in started["progress"]["waiting_reason"]
+    assert "No worker" in erp.read(f"runs/{started['id']}/")["progress"]["waiting_reason"]
 
     presence.announce("test")
     plants.work_off(Run.objects.get())

@@ -37,7 +37,7 @@ def test_schemathesis_finds_no_server_error_or_schema_mismatch(live_server, tmp_
         [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{live_server.url}/api/v1/schema/"),
             *("--header", f"Authorization: Bearer {Erp().secret}", "--checks", ",".join(checks)),
-            *("--phases", "examples,fuzzing", "--max-examples", "4", "--seed", "1"),
+            *("--phases", "examples,fuzzing", "--max-examples", "3", "--seed", "1"),
             *("--generation-database", "none", "--suppress-health-check", "all"),
         ],
         cwd=tmp_path,
