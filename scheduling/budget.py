@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import ceil
 from time import monotonic
 
 REPORT_SECONDS = 0.1
@@ -40,9 +41,22 @@ class Budget:
 
     @property
     def fraction(self) -> float:
-        limits = (self.elapsed, self.seconds), (self.used_iterations, self.iterations)
+        return self.fraction_at(self.used_iterations)
+
+    def fraction_at(self, iterations: int) -> float:
+        limits = (self.elapsed, self.seconds), (iterations, self.iterations)
         shares = [used / limit if limit else 1.0 for used, limit in limits if limit is not None]
         return min(1.0, max(shares, default=0.0))
+
+    def part(self, until: float, threads: int) -> "Budget":
+        """Each thread's limits from now until that fraction of this budget is used."""
+        part = Budget()
+        if self.seconds is not None:
+            part.seconds = max(0.0, until * self.seconds - self.elapsed)
+        if self.iterations is not None:
+            left = until * self.iterations - self.used_iterations
+            part.iterations = max(0, ceil(left / threads))
+        return part
 
     def spend(self, iterations: int, penalty: float) -> bool:
         """Count work done, keep the caller informed, and say whether to go on."""

@@ -16,7 +16,7 @@ from scheduling.problem import Problem
 from scheduling.schedule import Schedule
 
 EFFORT = 40_000_000  # operations timed over all trials, which is about half a second
-FEWEST_TRIALS = 3
+FEWEST_TRIALS = 2
 TIE_BREAK = 1e-9  # cost per hour that makes the earlier of two equal trials win
 
 
@@ -30,10 +30,10 @@ def complete(problem: Problem, partial: Schedule) -> Schedule:
     return to_schedule(problem, shop, fill(shop, from_partial_schedule(problem, shop, partial)))
 
 
-def fill(shop: Shop, decisions: Decisions) -> Decisions:
+def fill(shop: Shop, decisions: Decisions, trials: int | None = None) -> Decisions:
     """Insert the jobs that have operations missing, the most urgent first."""
     unfinished = np.unique(shop.operations["job"][decisions.option == NONE])
-    trials = max(FEWEST_TRIALS, EFFORT // max(1, len(unfinished) * len(shop.operations)))
+    trials = trials or max(FEWEST_TRIALS, EFFORT // max(1, len(unfinished) * len(shop.operations)))
     route_times = mean_route_times(shop)
     for job in unfinished[np.argsort(shop.jobs["closes"][unfinished], kind="stable")].tolist():
         tactics = islice(_tactics(shop, job, float(route_times[job])), trials)

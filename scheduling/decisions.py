@@ -22,7 +22,8 @@ def to_schedule(problem: Problem, shop: Shop, decisions: Decisions) -> Schedule:
     machines = shop.options["machine"][decisions.option].tolist()
     queues: list[list[Assignment]] = [[] for _ in problem.machines]
     for op in decisions.order.tolist():
-        queues[machines[op]].append(Assignment(*keys[op], holds[op]))
+        job, index = keys[op]
+        queues[machines[op]].append(Assignment(job, index, holds[op]))
     return Schedule({m.id: tuple(queue) for m, queue in zip(problem.machines, queues, strict=True)})
 
 

@@ -12,11 +12,11 @@ from scheduling.decisions import from_partial_schedule, to_schedule
 from scheduling.evaluation import Evaluation, evaluate, evaluate_decisions
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.layout import Decisions
-from scheduling.methods.exact import exact
+from scheduling.methods.exact.solving import exact
 from scheduling.methods.genetic import genetic_algorithm
 from scheduling.methods.monte_carlo import monte_carlo
 from scheduling.methods.rules import RULES, follow_rule
-from scheduling.methods.search import search
+from scheduling.methods.search.phases import search
 from scheduling.methods.task import GeneticSettings, Outcome, Task
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem

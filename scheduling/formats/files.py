@@ -40,13 +40,17 @@ def _text(path: Path) -> str:
 
 def _json(text: str) -> Any:
     try:
-        # Whole numbers become floats anyway, and Python refuses to parse very long integers.
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=float)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_whole)
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise ProblemError(f"{place}: not valid JSON: {error.msg}") from None
     except RecursionError:
         raise ProblemError("the JSON is nested too deeply") from None
+
+
+def _whole(digits: str) -> float:
+    """Python refuses to parse very long integers, and they deserve the usual complaint."""
+    return int(digits) if len(digits) < 20 else float(digits)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Work around a machine's downtime, forwards and backwards."""
 
-from scheduling.kernels.compiler import inline
+from scheduling.kernels.compiler import inline, routine
 from scheduling.kernels.lanes import HIGH, LIKELY, LOW, Lanes, plus
 from scheduling.kernels.layout import Record, Records
 
@@ -19,7 +19,7 @@ def next_downtime(downtime: Records, machine: Record, time: float) -> int:
     return index
 
 
-@inline
+@routine
 def finish(downtime: Records, machine: Record, start: float, work: float) -> float:
     """When `work` hours that may begin at `start` end."""
     for index in range(next_downtime(downtime, machine, start), machine.end_downtime):
@@ -43,7 +43,7 @@ def finish_lanes(downtime: Records, machine: Record, start: Lanes, work: Lanes) 
     )
 
 
-@inline
+@routine
 def latest_start(downtime: Records, machine: Record, end: float, work: float) -> float:
     """The last moment from which `work` hours finish by `end`."""
     index = min(next_downtime(downtime, machine, end), machine.end_downtime - 1)

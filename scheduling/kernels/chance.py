@@ -26,3 +26,8 @@ def uniform(dice: Dice) -> float:
 @inline
 def below(dice: Dice, count: int) -> int:
     return int(uniform(dice) * count)
+
+
+@inline
+def chance(dice: Dice, probability: float) -> bool:
+    return uniform(dice) < probability

@@ -1,4 +1,4 @@
-"""The two decorators that compile code, and the folder where compiled code is kept."""
+"""The decorators that compile code, and the folder where compiled code is kept."""
 
 import atexit
 import hashlib
@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel cannot allocate, but neither does it count references to
 # every array of every tuple that it passes on, which would take longer than the scheduling.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -35,6 +35,12 @@ def kernel(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Let kernels use a function at no cost of a call. To Python it stays a plain function."""
     register_jitable(forceinline=True, **_OPTIONS)(function)
+    return function
+
+
+def routine(function: Function) -> Function:
+    """Like `inline`, but compiled once and called: for long functions used in many places."""
+    register_jitable(**_OPTIONS)(function)
     return function
 
 

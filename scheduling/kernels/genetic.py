@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.kernels.chance import Dice, below, uniform
+from scheduling.kernels.chance import Dice, below, chance
 from scheduling.kernels.compiler import inline, kernel
 from scheduling.kernels.layout import (
     INDEX,
@@ -68,12 +68,12 @@ def breed(
     length = parents.shape[1]
     for pair in range(0, len(offspring), 2):
         mother, father = parents[below(dice, len(parents))], parents[below(dice, len(parents))]
-        cut = 1 + below(dice, length - 1) if uniform(dice) < crossover_rate else length
+        cut = 1 + below(dice, length - 1) if chance(dice, crossover_rate) else length
         for index in range(pair, min(pair + 2, len(offspring))):
             child = offspring[index]
             for place in range(length):
                 child[place] = mother[place] if place < cut else father[place]
-            if uniform(dice) < mutation_rate:
+            if chance(dice, mutation_rate):
                 _swap(child[below(dice, length)], child[below(dice, length)])
             _repair(shop, child, tally, dice)
             mother, father = father, mother

@@ -39,5 +39,15 @@ def later(a: Lanes, b: Lanes) -> Lanes:
 
 
 @inline
+def earlier(a: Lanes, b: Lanes) -> Lanes:
+    return min(a[LOW], b[LOW]), min(a[LIKELY], b[LIKELY]), min(a[HIGH], b[HIGH])
+
+
+@inline
+def dot(a: Lanes, b: Lanes) -> float:
+    return a[LOW] * b[LOW] + a[LIKELY] * b[LIKELY] + a[HIGH] * b[HIGH]
+
+
+@inline
 def mean(time: Lanes) -> float:
     return (time[LOW] + time[LIKELY] + time[HIGH]) / 3

@@ -75,6 +75,12 @@ class Decisions(NamedTuple):
         first_options = shop.operations["first_option"].copy()
         return cls(np.arange(count, dtype=INDEX), first_options, np.zeros(count))
 
+    @classmethod
+    def empty(cls, shop: Shop) -> "Decisions":
+        """No operation decided yet."""
+        count = len(shop.operations)
+        return cls(np.zeros(0, INDEX), np.full(count, NONE, INDEX), np.zeros(count))
+
     def copy(self) -> "Decisions":
         return Decisions(self.order.copy(), self.option.copy(), self.hold.copy())
 

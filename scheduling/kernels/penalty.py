@@ -3,8 +3,10 @@
 from math import sqrt
 
 from scheduling.kernels.compiler import inline
-from scheduling.kernels.lanes import HIGH, LOW, Lanes, mean
+from scheduling.kernels.lanes import HIGH, LIKELY, LOW, Lanes, flat, mean
 from scheduling.kernels.layout import Record
+
+HAIR = 1e-9  # hours inside a window, so that rounding cannot make a held job early
 
 
 @inline
@@ -46,9 +48,37 @@ def ideal_low_end(job: Record, work: Lanes) -> float:
     That is as the window opens. A triangle wider than the window sticks out at both ends,
     and as each tip costs its length cubed, the cheapest split goes by the roots of the rates.
     """
-    end: float = job.opens
-    excess = work[HIGH] - work[LOW] - (job.closes - job.opens)
-    if excess > 0:
-        late, early = sqrt(job.tardiness_rate), sqrt(job.earliness_rate)
-        end -= excess * late / (late + early)
-    return end
+    opens: float = job.opens
+    excess: float = work[HIGH] - work[LOW] - (job.closes - opens)
+    if excess <= 0:
+        return opens + min(HAIR, -excess / 2)
+    late, early = sqrt(job.tardiness_rate), sqrt(job.earliness_rate)
+    return opens - excess * late / (late + early)
+
+
+@inline
+def tardiness_slopes(time: Lanes, limit: float) -> Lanes:
+    """How fast the mean excess over `limit` grows with each corner of the triangle."""
+    low, likely, high = time
+    share, excess = beyond(time, limit)
+    if limit >= high or limit <= low:
+        return flat(share / 3)
+    if limit >= likely:
+        by_low, by_likely = excess / (high - low), excess / (high - likely)
+        return by_low, by_likely, share - by_low - by_likely
+    shortfall = excess - (mean(time) - limit)
+    by_likely, by_high = 1 / 3 - shortfall / (likely - low), 1 / 3 - shortfall / (high - low)
+    return share - by_likely - by_high, by_likely, by_high
+
+
+@inline
+def delay_prices(job: Record, completion: Lanes) -> Lanes:
+    """What an hour's delay in each lane adds to the job's penalty, or 0 where it would help."""
+    low, likely, high = completion
+    late = tardiness_slopes(completion, job.closes)
+    early_high, early_likely, early_low = tardiness_slopes((-high, -likely, -low), -job.opens)
+    return (
+        max(0.0, job.tardiness_rate * late[LOW] - job.earliness_rate * early_low),
+        max(0.0, job.tardiness_rate * late[LIKELY] - job.earliness_rate * early_likely),
+        max(0.0, job.tardiness_rate * late[HIGH] - job.earliness_rate * early_high),
+    )

@@ -1,0 +1,1 @@
+"""The kernels of the method `search`, which docs/method.md explains."""

@@ -1,0 +1,182 @@
+"""The constraint model. Intervals and circuits stand in for the paper's position variables."""
+
+from itertools import pairwise, permutations
+from typing import Any
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback
+
+from scheduling.kernels.lanes import LIKELY
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop, Timetable
+from scheduling.kernels.timetable import score
+from scheduling.methods.exact.grid import Grid
+
+MOST_TIME_STEPS, MOST_RATE_STEPS = 1e8, 1e7
+
+
+class Model:
+    """A shop whose times are crisp and whose machines have no downtime."""
+
+    def __init__(self, shop: Shop, start: Decisions) -> None:
+        self.shop, self.cp = shop, CpModel()
+        self._owners = np.repeat(np.arange(len(shop.operations)), shop.operations["option_count"])
+        self._hints = Timetable.blank(shop)
+        score(shop, start, self._hints)
+        self._start = start
+
+        horizon = _horizon(shop) + float(start.hold.max())
+        self.hours, self.rates = _time_grid(shop, horizon), _rate_grid(shop)
+        self._horizon = self.hours.steps(horizon) + 3 * len(shop.operations)
+        self.starts, self.ends = self._moments("start"), self._moments("end")
+        self.chosen = [self._flag(start.option[op] == i) for i, op in enumerate(self._owners)]
+        self._add_routes()
+        for machine in range(len(shop.machines)):
+            self._add_machine(machine)
+        self._add_objective()
+
+    def penalty(self, objective: float) -> float:
+        return objective / (self.hours.per_unit * self.rates.per_unit)
+
+    def decisions(self, solver: CpSolverSolutionCallback) -> Decisions:
+        starts = np.array([solver.value(start) for start in self.starts])
+        ends = np.array([solver.value(end) for end in self.ends])
+        options = np.flatnonzero([solver.boolean_value(chosen) for chosen in self.chosen])
+        holds = np.zeros(len(starts))
+        held = self.shop.jobs["last"][self.shop.jobs["earliness_rate"] > 0]
+        holds[held] = starts[held] / self.hours.per_unit
+        return Decisions(np.lexsort((ends, starts)).astype(INDEX), options.astype(INDEX), holds)
+
+    def _number(self, hint: int, least: int = 0, most: int | None = None) -> Any:
+        variable = self.cp.new_int_var(least, self._horizon if most is None else most, "")
+        self.cp.add_hint(variable, hint)
+        return variable
+
+    def _flag(self, hint: bool) -> Any:
+        variable = self.cp.new_bool_var("")
+        self.cp.add_hint(variable, bool(hint))
+        return variable
+
+    def _hinted(self, op: int, field: str) -> int:
+        return self.hours.steps(self._hints.operations[field][op, LIKELY])
+
+    def _moments(self, field: str) -> list[Any]:
+        return [self._number(self._hinted(op, field)) for op in range(len(self.shop.operations))]
+
+    def _add_routes(self) -> None:
+        """Equations 6, 10 and 12."""
+        steps = self.hours.steps
+        for op, operation in enumerate(self.shop.operations):
+            job, first = self.shop.jobs[operation["job"]], operation["first_option"]
+            options = slice(first, first + operation["option_count"])
+            self.cp.add_exactly_one(self.chosen[options])
+            shortest = steps(self.shop.options["time"][options, LIKELY].min())
+            self.cp.add(self.ends[op] >= self.starts[op] + shortest)
+            self.cp.add(self.starts[op] >= steps(operation["not_before"]))
+            if op == job["first"]:
+                self.cp.add(self.starts[op] >= steps(job["release"][LIKELY]))
+            if op < job["last"]:
+                self.cp.add(self.starts[op + 1] >= self.ends[op] + steps(operation["wait_after"]))
+
+    def _add_machine(self, machine: int) -> None:
+        """Equations 5, 7 to 9, 11 and 13."""
+        options = np.flatnonzero(self.shop.options["machine"] == machine).tolist()
+        setups = self._add_sequence(machine, options) if has_setups(self.shop, machine) else {}
+        ready, intervals = self.hours.steps(self.shop.machines["ready"][machine, LIKELY]), []
+        for option in options:
+            op, chosen = self._owners[option], self.chosen[option]
+            length = self.hours.steps(self.shop.options["time"][option, LIKELY])
+            size = length + setups.get(option, 0)
+            start, end = self.starts[op], self.ends[op]
+            intervals.append(self.cp.new_optional_interval_var(start, size, end, chosen, ""))
+            self.cp.add(start >= ready).only_enforce_if(chosen)
+        self.cp.add_no_overlap(intervals)
+
+    def _add_sequence(self, machine: int, options: list[int]) -> dict[int, Any]:
+        """A circuit from node 0 through the machine's operations. Returns each option's setup."""
+        shop, ops = self.shop, [NONE, *self._owners[options].tolist()]
+        matrix = shop.setups[shop.machines["matrix"][machine], :, :, LIKELY]
+        families = [shop.machines["initial_family"][machine], *shop.operations["family"][ops[1:]]]
+        nodes = {option: node for node, option in enumerate(options, start=1)}
+        in_turn = self._start.option[self._start.order].tolist()
+        hinted = set(pairwise([0, *(nodes[option] for option in in_turn if option in nodes), 0]))
+
+        arcs = [(0, 0, self._flag((0, 0) in hinted))]
+        arcs += [(node, node, ~self.chosen[option]) for option, node in nodes.items()]
+        entries: list[list[tuple[int, Any, bool]]] = [[] for _ in ops]
+        for a, b in permutations(range(len(ops)), 2):
+            follows = self._flag((a, b) in hinted)
+            arcs.append((a, b, follows))
+            setup = self.hours.steps(matrix[families[a], families[b]])
+            entries[b].append((setup, follows, (a, b) in hinted))
+            if a and b:
+                self.cp.add(self.starts[ops[b]] >= self.ends[ops[a]]).only_enforce_if(follows)
+        self.cp.add_circuit(arcs)
+        for option in options:
+            self.cp.add_implication(arcs[0][2], ~self.chosen[option])
+        return {option: self._setup(entries[node]) for option, node in nodes.items()}
+
+    def _setup(self, entries: list[tuple[int, Any, bool]]) -> Any:
+        hint = sum(setup for setup, _, hinted in entries if hinted)
+        variable = self._number(hint, most=max(setup for setup, _, _ in entries))
+        self.cp.add(variable == sum(setup * follows for setup, follows, _ in entries if setup))
+        return variable
+
+    def _add_objective(self) -> None:
+        """Equations 1 to 4, and the makespan."""
+        terms, lasts = [], self.shop.jobs["last"]
+        for job in self.shop.jobs:
+            end, hint = self.ends[job["last"]], self._hinted(job["last"], "end")
+            for rate, edge, sign in (
+                ("tardiness_rate", "closes", 1),
+                ("earliness_rate", "opens", -1),
+            ):
+                if job[rate] > 0:
+                    limit = self.hours.steps(job[edge])
+                    miss = self._number(
+                        max(0, sign * (hint - limit)), 0, self._horizon + abs(limit)
+                    )
+                    self.cp.add(miss >= sign * (end - limit))
+                    terms.append(self.rates.steps(job[rate]) * miss)
+        if self.shop.makespan_rate > 0:
+            makespan = self._number(max(self._hinted(last, "end") for last in lasts))
+            self.cp.add_max_equality(makespan, [self.ends[last] for last in lasts])
+            terms.append(self.rates.steps(self.shop.makespan_rate) * makespan)
+        self.cp.minimize(sum(terms))
+
+
+def has_setups(shop: Shop, machine: int) -> bool:
+    return bool(shop.setups[shop.machines["matrix"][machine]].any())
+
+
+def _given_moments(shop: Shop) -> Any:
+    closes = shop.jobs["closes"]
+    return np.concatenate(
+        [
+            shop.machines["ready"][:, LIKELY],
+            shop.jobs["release"][:, LIKELY],
+            shop.operations["not_before"],
+            shop.jobs["opens"],
+            closes[np.isfinite(closes)],
+        ]
+    )
+
+
+def _horizon(shop: Shop) -> float:
+    """A time by which some best schedule has ended."""
+    longest = np.maximum.reduceat(shop.options["time"][:, LIKELY], shop.operations["first_option"])
+    work = (longest + shop.setups.max() + shop.operations["wait_after"]).sum()
+    return float(np.abs(_given_moments(shop)).max() + work)
+
+
+def _time_grid(shop: Shop, horizon: float) -> Grid:
+    durations = shop.options["time"][:, LIKELY], shop.setups.ravel(), shop.operations["wait_after"]
+    return Grid.fitting(
+        np.concatenate([_given_moments(shop), *durations]), horizon, MOST_TIME_STEPS
+    )
+
+
+def _rate_grid(shop: Shop) -> Grid:
+    rates = np.concatenate(
+        [shop.jobs["tardiness_rate"], shop.jobs["earliness_rate"], [shop.makespan_rate]]
+    )
+    return Grid.fitting(rates, float(rates.max()), MOST_RATE_STEPS)

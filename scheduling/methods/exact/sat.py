@@ -1,0 +1,39 @@
+"""One call of CP-SAT, which another thread can watch and stop."""
+
+from ortools.sat.python.cp_model import MODEL_INVALID, CpSolver, CpSolverSolutionCallback
+
+from scheduling.errors import UnsupportedProblem
+from scheduling.kernels.layout import Decisions, Shop
+from scheduling.methods.exact.model import Model
+from scheduling.methods.task import Task
+
+
+class Run(CpSolverSolutionCallback):
+    """`found` is the best solution so far. Iterations count CP-SAT's conflicts."""
+
+    def __init__(self, shop: Shop, start: Decisions, task: Task) -> None:
+        super().__init__()
+        self.found: Decisions | None = None
+        self._shop, self._start = shop, start
+        self._solver = CpSolver()
+        parameters = self._solver.parameters
+        parameters.num_workers, parameters.random_seed = task.threads, task.seed % 2**31
+        parameters.catch_sigint_signal = False
+        if task.budget.iterations is not None:
+            # Workers that race each other would not repeat themselves.
+            parameters.num_workers = 1
+            parameters.max_number_of_conflicts = task.budget.iterations
+
+    def solve(self) -> float | None:
+        """Return a bound on the penalty, unless the model had to round the problem's numbers."""
+        self._model = model = Model(self._shop, self._start)
+        if self._solver.solve(model.cp, self) == MODEL_INVALID:
+            raise UnsupportedProblem(f"CP-SAT cannot hold this problem: {model.cp.validate()}")
+        is_exact = model.hours.is_exact and model.rates.is_exact
+        return max(0.0, model.penalty(self._solver.best_objective_bound)) if is_exact else None
+
+    def stop(self) -> None:
+        self._solver.stop_search()
+
+    def on_solution_callback(self) -> None:
+        self.found = self._model.decisions(self)

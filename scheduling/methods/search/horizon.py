@@ -1,0 +1,75 @@
+"""Build a long schedule window by window, in order of due date.
+
+In a long and busy schedule every change shifts hundreds of later operations, and annealing
+freezes. A window has no later operations; rents on the scarce machines speak for them.
+"""
+
+from math import ceil
+
+import numpy as np
+
+from scheduling.completion import fill
+from scheduling.kernels.insertion import time_partial
+from scheduling.kernels.layout import INDEX, Decisions, Floats, Indices, Shop, Timetable
+from scheduling.methods.search.annealer import Stage
+from scheduling.methods.search.scales import Heat, typical_cost
+from scheduling.methods.search.team import Team
+
+WINDOW, STEP = 450, 100  # operations
+LATE_SHARE = 0.3  # of an hour's slip, how much the later jobs are taken to pay for
+HOT, COLD = 0.5, 0.1
+LEGS = 2
+
+
+def roll(team: Team, scarcity: Floats, until: float) -> None:
+    """Offer the team a schedule built by that fraction of its budget, unless it must stop."""
+    shop, began, unit = team.shop, team.budget.fraction, typical_cost(team.shop)
+    decisions = Decisions.empty(shop)
+    frozen = free = decisions.order
+    batches = _batches(shop)
+    unseen_rate = shop.jobs["tardiness_rate"].sum()
+    for done, batch in enumerate(batches, start=1):
+        if not team.may_improve():
+            return
+        added = np.flatnonzero(np.isin(shop.operations["job"], batch))
+        leaving = max(0, len(free) - (WINDOW - STEP))
+        frozen, free = np.append(frozen, free[:leaving]), free[leaving:]
+        ops = np.sort(np.append(free, added)).astype(INDEX)
+
+        window = _window(shop, decisions._replace(order=frozen), ops)
+        kept = np.searchsorted(ops, free).astype(INDEX)
+        found = fill(window, Decisions(kept, decisions.option[ops], decisions.hold[ops]), trials=1)
+        unseen_rate -= shop.jobs["tardiness_rate"][batch].sum()
+        if (due := began + (until - began) * done / len(batches)) > team.budget.fraction:
+            rents = scarcity * (LATE_SHARE * max(0.0, unseen_rate) + shop.makespan_rate)
+            heat = Heat(HOT * unit, COLD * unit)
+            found = team.cool(Stage(window, rents=rents), found, heat, due, LEGS)
+        free, decisions.option[ops], decisions.hold[ops] = (
+            ops[found.order],
+            found.option,
+            found.hold,
+        )
+    team.offer(decisions._replace(order=np.append(frozen, free)))
+
+
+def _batches(shop: Shop) -> list[Indices]:
+    """Job numbers by due date, in groups of about a step."""
+    count = min(len(shop.jobs), ceil(len(shop.operations) / STEP))
+    ranking = np.lexsort((shop.jobs["release"][:, 0], shop.jobs["closes"]))
+    return np.array_split(ranking.astype(INDEX), count)
+
+
+def _window(shop: Shop, frozen: Decisions, ops: Indices) -> Shop:
+    """The problem of scheduling just `ops`, which end their jobs, after the frozen operations."""
+    after_frozen = Timetable.blank(shop)
+    time_partial(shop, frozen, after_frozen)
+    numbers, first, counts = np.unique(
+        shop.operations["job"][ops], return_index=True, return_counts=True
+    )
+    jobs, operations, machines = shop.jobs[numbers], shop.operations[ops], shop.machines.copy()
+    jobs["first"], jobs["last"] = first, first + counts - 1
+    jobs["release"] = after_frozen.job_ready[numbers]
+    operations["job"] = np.repeat(np.arange(len(jobs)), counts)
+    machines["ready"] = after_frozen.machines["ready"]
+    machines["initial_family"] = after_frozen.machines["family"]
+    return shop._replace(jobs=jobs, operations=operations, machines=machines)
