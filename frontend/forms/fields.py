@@ -18,7 +18,7 @@ from django.utils.translation import gettext_lazy
 from frontend.forms import notation
 from planner import orders
 from planner.models import CodedRecord, Plant
-from planner.models.validation import HOURS, validate_moment
+from planner.models.validation import HOURS, NOT_A_TRIANGLE, validate_moment
 from scheduling import Triangle
 
 LONGEST_ENTRY = 500
@@ -76,7 +76,7 @@ class Times(Typed):
             for check in HOURS:
                 check(corner)
         if corners != sorted(corners):
-            raise ValidationError(_("Times must rise from low to likely to high."))
+            raise ValidationError(NOT_A_TRIANGLE)
         return Triangle(*corners) if len(corners) == 3 else Triangle.crisp(corners[0])
 
     def write(self, value: Triangle) -> str:

@@ -15,6 +15,7 @@ from planner import limits, master_data
 from planner.access import Actor
 from planner.master_data import Step
 from planner.models import Machine, Product, RouteStep, StepMachine, StepTimes, WorkCenter
+from planner.models.validation import NOT_A_TRIANGLE
 from scheduling import Triangle
 
 STEP_INPUT = re.compile(r"(step-\w{1,16})-\w+")
@@ -99,16 +100,18 @@ class StepForm(forms.ModelForm[RouteStep]):
 
     def _complete_triangle(self, low: str, likely: str, high: str) -> None:
         """A low or high time that is left blank equals the likely one."""
-        data = self.cleaned_data
-        if self.errors.keys() & {low, likely, high}:
-            # The model's constraint would add a second complaint about the same boxes.
-            data.update(dict.fromkeys(data.keys() & {low, likely, high}, 0.0))
-        elif data[likely] is None and (data[low] or data[high]):
-            self.add_error(likely, _("Enter the likely time too."))
-            data.update({low: 0.0, high: 0.0})
-        else:
-            usual = data[likely] or 0.0
-            data.update({name: usual for name in (low, likely, high) if data[name] is None})
+        data, names = self.cleaned_data, (low, likely, high)
+        if not self.errors.keys() & names:
+            hours = [(data[likely] or 0.0) if data[name] is None else data[name] for name in names]
+            if data[likely] is None and any(hours):
+                self.add_error(likely, _("Enter the likely time too."))
+            elif hours != sorted(hours):
+                self.add_error(likely, NOT_A_TRIANGLE)
+            else:
+                data.update(zip(names, hours, strict=True))
+                return
+        # Zeros keep the model from complaining about the same boxes again.
+        data.update(dict.fromkeys(data.keys() & names, 0.0))
 
     def _machines(self, stored: Step | None) -> list[Machine]:
         center = self.centers.get(self["work_center"].value())

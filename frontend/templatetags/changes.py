@@ -40,17 +40,18 @@ def subject_kind(change: Change) -> str:
 def details(change: Change) -> list[Detail]:
     of_pin = change.action in (Change.Action.PINNED, Change.Action.UNPINNED)
     model = Pin if of_pin else apps.get_model("planner", change.subject_type)
-    fields = {field.name: field for field in model._meta.fields}
-    rows = []
-    for name, values in change.fields.items():
-        field = fields.get(name)
-        label = PIN_LABELS.get(name) or (field.verbose_name if field else name)
-        rows.append(Detail(str(capfirst(label)), *(_in_words(field, text) for text in values)))
-    return rows
+    return [
+        Detail(
+            str(capfirst(PIN_LABELS.get(field.name, field.verbose_name))),
+            *(_in_words(field, text) for text in change.fields[field.name]),
+        )
+        for field in model._meta.fields  # In the model's order: PostgreSQL shuffles JSON keys.
+        if field.name in change.fields
+    ]
 
 
-def _in_words(field: "models.Field[Any, Any] | None", text: str) -> str:
-    if field is None or not text:
+def _in_words(field: "models.Field[Any, Any]", text: str) -> str:
+    if not text:
         return text
     if isinstance(field, models.DateTimeField):
         return when(datetime.fromisoformat(text))

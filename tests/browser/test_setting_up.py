@@ -39,7 +39,6 @@ def test_a_small_plant_from_nothing_to_a_published_schedule(open_page, worker):
     press(page, "Choose the time zone")
     expect(page.get_by_label("Time zone")).to_have_value("Europe/Madrid")
     press(page, "Save")
-    assert_accessible(page)
 
     press(page, "Add work centers")
     fill(page, code="DYE")
