@@ -16,7 +16,11 @@ ACCEPTED = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt"
 LONGEST_NAME = 100
 
 
-class UploadForm(forms.Form):
+class SourceForm(forms.Form):
+    replaces = forms.UUIDField(required=False)  # The upload that this one mends.
+
+
+class UploadForm(SourceForm):
     file = forms.FileField(
         label=_("File"),
         allow_empty_file=True,  # The preview says so, like all else that is wrong with a file.
@@ -29,7 +33,7 @@ class UploadForm(forms.Form):
         return upload.name, upload.read()
 
 
-class PasteForm(forms.Form):
+class PasteForm(SourceForm):
     cells = forms.CharField(
         label=_("Cells"),
         strip=False,  # A leading tab is an empty first cell.

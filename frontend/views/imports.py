@@ -24,6 +24,7 @@ from planner.spreadsheets.report import preview_report
 
 MOST_LINES = 100  # Of each verdict. The report has them all.
 MOST_FAULTS = 500
+MOST_PASTED_BYTES = 200_000  # To offer them again for mending.
 
 
 class Importer(NamedTuple):
@@ -45,10 +46,12 @@ def upload(request: HttpRequest, actor: Actor, importer: Importer) -> HttpRespon
         source = "cells" if "cells" in request.POST else "file"
         form = forms[source] = type(forms[source])(request.POST, request.FILES)
         if form.is_valid():
-            staged = staging.stage(actor, importer.kind, *form.cleaned_data[source])
+            (name, content), replaces = form.cleaned_data[source], form.cleaned_data["replaces"]
+            staged = staging.stage(actor, importer.kind, name, content, replaces)
             return redirect(f"review-{importer.kind}", staged.id)
     context = {
         "forms": forms,
+        "start": f"import-{importer.kind}",
         "has_products": Product.objects.exists(),
         "megabytes": limits.MAX_FILE_BYTES // limits.MB,
     }
@@ -83,6 +86,7 @@ def _show(
     context = {
         "staged": staged,
         "start": f"import-{importer.kind}",
+        "forms": {"file": UploadForm(), "cells": PasteForm(initial={"cells": _pasted(staged)})},
         "preview": preview,
         "faults": preview.faults[:MOST_FAULTS],
         "in_sheets": any(fault.sheet for fault in preview.faults),
@@ -93,6 +97,11 @@ def _show(
         "answered": options != Options(),
     }
     return render(request, "frontend/files/review.html", context)
+
+
+def _pasted(staged: StagedImport) -> str:
+    editable = not staged.name and len(staged.content) <= MOST_PASTED_BYTES
+    return bytes(staged.content).decode() if editable else ""
 
 
 def _groups(preview: Preview) -> list[dict[str, Any]]:

@@ -12,14 +12,22 @@ from planner.spreadsheets import limits
 from planner.spreadsheets.preview import Options, excerpt
 
 
-def stage(actor: Actor, kind: str, name: str, content: bytes) -> StagedImport:
+def stage(
+    actor: Actor, kind: str, name: str, content: bytes, replaces: UUID | None = None
+) -> StagedImport:
+    """A mended file keeps the answers that were given about the one it replaces."""
     actor.require(Role.PLANNER)
+    earlier = find(actor, kind, replaces) if replaces else None
     newest_first = _of(actor).order_by("-created_at").values_list("id", flat=True)
     surplus = list(newest_first[limits.MAX_STAGED_PER_PERSON - 1 :])
     StagedImport.objects.filter(id__in=surplus).only("id").delete()
     StagedImport.objects.filter(created_at__lt=timezone.now() - limits.STAGED_LIFETIME).delete()
     return StagedImport.objects.create(
-        kind=kind, name=excerpt(name), content=content, created_by=actor.name
+        kind=kind,
+        name=excerpt(name),
+        content=content,
+        options=earlier.options if earlier else {},
+        created_by=actor.name,
     )
 
 

@@ -16,7 +16,7 @@ def serious_findings(page):
 
 
 def upload(page, name):
-    page.get_by_label("File").set_input_files(FILES / name)
+    page.get_by_label("File", exact=True).set_input_files(FILES / name)
     page.get_by_role("button", name="Preview the file").click()
 
 
@@ -26,7 +26,6 @@ def test_a_faulty_file_then_a_good_one(open_page):
     upload(page, "three-faults.csv")
     expect(page.get_by_role("row", name="JERSY").first).to_contain_text("Did you mean JERSEY?")
 
-    page.get_by_role("link", name="Start again").click()
     upload(page, "odoo-spanish-resaved.csv")
     expect(page.get_by_role("row", name="WH/MO/00043").last).to_contain_text("Fri 2 Apr 2027 18:00")
     assert serious_findings(page) == []
@@ -38,12 +37,18 @@ def test_a_faulty_file_then_a_good_one(open_page):
 def test_pasted_cells_with_an_unknown_header_and_a_question(open_page):
     page = open_page("planner")
     page.goto("/orders/import/")
-    page.get_by_label("Cells").fill("Folio\tTela\tKilos\tEntrega\n007\tfleece\t13,75\t03/04/2027\n")
+    page.get_by_label("Cells").fill("Folio\tTela\tKilos\tEntrega\n007\tfleese\t13,75\t03/04/2027\n")
     page.get_by_role("button", name="Preview the cells").click()
 
     page.get_by_label("Folio").select_option(label="Order number")
     assert serious_findings(page) == []
     page.get_by_role("button", name="Preview with these columns").click()
+    expect(page.get_by_text("Did you mean FLEECE?")).to_be_visible()
+    cells = page.get_by_label("Cells")
+    cells.fill(cells.input_value().replace("fleese", "fleece"))
+    with page.expect_navigation():
+        page.get_by_role("button", name="Preview the cells").click()
+
     page.get_by_label("3 April 2027").check()
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Import 1 order").click()

@@ -86,7 +86,8 @@ def _not_an_order(table: Table, row: Row, shapes: set[str], sums: _RunningSums) 
         return _("A detail line, with no order number, product, quantity or date.")
     if _shape(reference) in shapes and reference != "" and not TOTAL.match(fold(str(reference))):
         return ""
-    if due == "" and any(TOTAL.match(fold(text)) for text in texts):
+    labels = [as_text(reference), as_text(product)] if reference != "" else texts
+    if due == "" and any(TOTAL.match(fold(label)) for label in labels):
         return _("A total.")
     if reference == product == due == "":
         return _("A total.") if sums.include(quantity) else ""

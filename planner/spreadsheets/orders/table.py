@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from planner.models import ColumnMapping
 from planner.spreadsheets import limits
-from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, header_ranks
+from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, TIME_OF_DAY, header_ranks
 from planner.spreadsheets.preview import Column, Fault, Options, Preview, Question, excerpt, quoted
 from planner.spreadsheets.reading.cells import (
     BadCell,
@@ -26,8 +26,12 @@ from planner.spreadsheets.reading.cells import (
 from planner.spreadsheets.reading.dates import date_readings
 from planner.spreadsheets.reading.files import too_many_rows
 
-# "Quantity (kg)", and the prefix that Odoo gives to the lines of a sales order.
-QUALIFIER = re.compile(r"\(.*\)|\[.*\]|^(order.lines?|lineas del? (pedido|la orden))/")
+# What does not change a header's meaning: "Quantity (kg)", and Odoo's prefix for an order's lines.
+# ERPNext's "Status (Operations)" and its like are about something other than the order.
+QUALIFIER = re.compile(
+    r"\((?!opera[ct]ion|required|.*(requerid|necesari)).*\)|\[.*\]"
+    r"|^(order.lines?|lineas del? (pedido|la orden))/"
+)
 TWIN = re.compile(r".* \[[A-Z]+\]")  # A repeated header, with its column's letter added.
 LONGEST_HEADER = 150
 
@@ -130,28 +134,37 @@ def _keys(header: str) -> tuple[str, str]:
 def _assign(
     headers: Sequence[str], chosen: Mapping[str, str], remembered: Mapping[str, str]
 ) -> dict[str, int]:
+    """Choices made by hand come first, then remembered ones, then the vocabulary."""
     free = dict(enumerate(map(_keys, headers)))
     fields: dict[str, int] = {}
     # "Weight" means importance only in a file that uses the API's names.
     api_names = {"weight": "weight"} if ("dueuntil",) * 2 in free.values() else {}
-    for taught in (chosen, remembered, api_names):
+    for taught in (chosen, {**api_names, **remembered}):
         for place, (key, _bare) in list(free.items()):
-            if taught.get(key) in FIELDS and taught[key] not in fields:
-                fields[taught[key]] = place
+            if taught.get(key) and fields.setdefault(taught[key], place) == place:
                 del free[place]
         free = {place: keys for place, keys in free.items() if keys[0] not in chosen}
+    wanted = {place: keys for place, keys in free.items() if remembered.get(keys[0]) != ""}
     for field in FIELDS:
-        ranks = header_ranks(field)
-        candidates = [
-            (remembered.get(keys[0]) == "", ranks[key], qualified, place)
-            for place, keys in free.items()
-            for qualified, key in enumerate(keys)
-            if key in ranks and (field in REQUIRED or remembered.get(keys[0]) != "")
-        ]
-        if candidates and field not in fields:
-            fields[field] = min(candidates)[-1]
-            del free[fields[field]]
+        # A column that was ignored in another file may be all that this one has.
+        for columns in (wanted, free) if field in REQUIRED else (wanted,):
+            _claim(field, columns, fields)
+    beside_due = fields.get("due_until", len(headers)) + 1
+    if beside_due in wanted and wanted[beside_due][0] in TIME_OF_DAY:
+        fields.setdefault("due_time", beside_due)
     return fields
+
+
+def _claim(field: str, columns: Mapping[int, tuple[str, str]], fields: dict[str, int]) -> None:
+    ranks = header_ranks(field)
+    candidates = [
+        (ranks[key], is_qualified, place)
+        for place, keys in columns.items()
+        for is_qualified, key in enumerate(keys)
+        if key in ranks and place not in fields.values()
+    ]
+    if candidates:
+        fields.setdefault(field, min(candidates)[-1])
 
 
 def _pick(tables: Sequence[Table], wanted: str, preview: Preview) -> Table | None:

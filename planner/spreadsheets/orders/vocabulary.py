@@ -27,7 +27,8 @@ REQUIRED = ("reference", "product", "quantity", "due_until")
 
 # The likeliest first, since exports often hold several: an ERP's "ID" beside its "Reference".
 # Left out on purpose: priority, which runs up in Odoo and down in frePPLe; weight and "peso",
-# which in a mill are kilograms; an ERP's planned start, which is no limit on when work may start.
+# which in a mill are kilograms; an ERP's planned start, which is no limit on when work may start;
+# its remarks, which would replace the planner's notes; "No.", which often just counts the rows.
 HEADERS = {
     "reference": """
         production order, manufacturing order, work order, process order, orden de fabricación,
@@ -35,7 +36,7 @@ HEADERS = {
         order reference, order ref, referencia de la orden, order code, op, no op, of, ot, mo,
         aufnr, pedido, no pedido, referencia del pedido, reference, referencia, ref, name, nombre,
         id, identificador, sales order, sales document, documento de ventas, pedido de venta,
-        orden de venta, job, job no, lot, lot no, lote, partida, batch, no""",
+        orden de venta, job, job no, lot, lot no, lote, partida, batch""",
     "product": """
         item to manufacture, production item, artículo para fabricar, producto para manufactura,
         product code, código de producto, product/internal reference, producto/referencia interna,
@@ -76,15 +77,14 @@ HEADERS = {
         fecha de finalización planeada, fecha de finalización, fecha fin, fecha final,
         scheduled finish, scheduled finish date, fin programado""",
     "due_time": """
-        due time, delivery time, hora de entrega, hora límite, basic finish time, hora fin extrema,
-        time, hora""",
-    "note": """
-        notes, nota, notas, comment, comments, remarks, comentario, comentarios, observaciones,
-        observación""",
+        due time, delivery time, hora de entrega, hora límite, basic finish time,
+        hora fin extrema""",
+    "note": "notes, nota, notas",
     "status": """
         state, estado, system status, status del sistema, estado del sistema, order status,
         estado de la orden, estatus, situación""",
 }
+TIME_OF_DAY = {"time", "hora"}  # Only right after the due date; elsewhere it may be anything.
 
 ENDED = re.compile(
     r"""done | closed | completed? | finished | delivered | cancel(l?ed)? | void(ed)? | deleted
@@ -94,7 +94,7 @@ ENDED = re.compile(
 # SAP lists several at once: technically complete, closed, delivered, confirmed, to be deleted.
 SAP_ENDED = {"TECO", "CLSD", "DLV", "CNF", "DLFL", "CTEC", "CERR", "ENTR", "NOTI", "PTBO"}
 TOTAL = re.compile(
-    r"\*+$|(grand |gran |sub-? ?)?total(e?s)?\b|(sum|suma|sumas|result|resultado|count)\b"
+    r"\*+$|.* total$|(grand |gran |sub-? ?)?total(e?s)?\b|(sum|suma|sumas|result|resultado|count)\b"
 )
 
 

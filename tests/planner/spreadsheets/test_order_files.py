@@ -42,6 +42,7 @@ SAME_AS_CLEAN = {
     "spaces": CLEAN.upper().replace(",", " , ").encode(),
     "titles": f"Orders, week 9\nPrinted:,2027-03-01\n\n{CLEAN}".encode(),
     "total": f"{CLEAN}\nTotal,,1728.25,\n".encode(),
+    "subtotal": CLEAN.replace("A-2", ",JERSEY Total,1234.5,\nA-2").encode(),
     "bare total": f"{CLEAN},,1728.25,\n".encode(),
     "footer": f"{CLEAN}Page 1 of 1\nPrinted by:,ERP\n".encode(),
     "page break": CLEAN.replace("A-3", f"{HEADER}\nA-3").encode(),
@@ -90,6 +91,14 @@ def test_the_likeliest_of_several_columns_is_read():
     assert "“Priority”, “Weight”" in preview(content).notes[0]
     assert column("weight", content, columns={"Priority": "weight"}) == [3]
     assert column("weight", text(f"{HEADER},weight", f"{ROW},2")) == [2]
+
+
+def test_columns_about_something_else_are_not_read():
+    content = text(f"No.,Time,{HEADER},Status (Operations)", f"1,5,{ROW},Completed")
+    assert read(content) == read(text(HEADER, ROW))
+    assert column("due_until", text(f"{HEADER},Hora", f"{ROW},6:30")) == [
+        "2027-03-04T06:30:00-05:00"
+    ]
 
 
 def test_two_columns_with_one_name_need_a_choice():
