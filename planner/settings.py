@@ -154,6 +154,7 @@ CONTENT_SECURITY_POLICY = {
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("es", "Español")]
+LOCALE_PATHS = [Path(__file__).parent.parent / "frontend" / "locale"]
 TIME_ZONE = "UTC"  # Requests switch to the plant's own zone.
 
 STATIC_URL = "/static/"
