@@ -1,5 +1,6 @@
 from typing import ClassVar
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -40,6 +41,10 @@ class Product(CodedRecord):
             models.CheckConstraint(name="product_unit", condition=models.Q(unit__in=["kg", "m"])),
             models.CheckConstraint(name="product_mass", condition=models.Q(kg_per_metre__gt=0)),
         ]
+
+    def clean(self) -> None:
+        if self.pk and self.orders.filter(status="open").exclude(product__unit=self.unit).exists():
+            raise ValidationError({"unit": _("Open orders are counted in the present unit.")})
 
 
 class StepTimes(models.Model):

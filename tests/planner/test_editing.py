@@ -120,6 +120,14 @@ def test_changeovers_are_triangles_too(clock):
         matrix("M", entries={("A", "B"): (2, 1, 3)})
 
 
+def test_a_unit_cannot_change_under_open_orders(knit):
+    lot = order("A", knit)
+    with pytest.raises(ValidationError, match="present unit"):
+        edit(knit, unit="m")
+    orders.cancel(PLANNER, lot)
+    assert edit(knit, unit="m").version == 2
+
+
 def test_codes_are_permanent_and_used_records_stay(knit):
     with pytest.raises(ValidationError, match="cannot be changed"):
         edit(Machine.objects.get(), code="JET-9")
