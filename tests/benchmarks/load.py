@@ -149,10 +149,9 @@ def main():
             facts = fill(site)
             backup = site.run("backup")
             print(
-                f"{SCREENS} floor screens, {PLANNERS} planners, a supervisor and an ERP,", end=" "
-            )
-            print(
-                f"for {asked.seconds} s during a run of `{asked.method}`. {facts['size']}. {machine()}.\n"
+                f"{SCREENS} floor screens, {PLANNERS} planners, a supervisor and an ERP, "
+                f"for {asked.seconds} s during a run of `{asked.method}`. "
+                f"{facts['size']}. {machine()}.\n"
             )
             if asked.only != "postgres":
                 site.start()

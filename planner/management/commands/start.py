@@ -6,7 +6,7 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
 from planner import accounts
-from planner.operations import backups, serving
+from planner.operations import backups, serving, warming
 from planner.operations.commands import plain_errors
 
 HIGHEST_PORT = 65_535
@@ -39,6 +39,7 @@ class Command(BaseCommand):
             with serving.server(listener, with_worker=with_worker) as serve:
                 self._greet(serving.address(listener), with_worker)
                 serve()
+        warming.exit_if_compiling()
 
     def _greet(self, address: str, with_worker: bool) -> None:
         self._say(f"\nTenter is at {address}/ (Ctrl-C stops it)")
