@@ -53,7 +53,7 @@ class StructSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
 
 def plumbing_classes() -> list[type]:
     """Those whose docstrings say nothing about the API, and so stay out of its schema."""
-    return [*get_lib_doc_excludes(), Strict]
+    return [*get_lib_doc_excludes(), Strict]  # type: ignore[no-untyped-call]
 
 
 def struct_field(struct: Any, **options: Any) -> JSONField:
