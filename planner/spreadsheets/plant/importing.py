@@ -151,7 +151,7 @@ def _faults_of_parts(draft: Draft) -> Iterator[Fault]:
     for entry, part in draft.parts:
         try:
             if not entry.broken:
-                part.full_clean(exclude=OWNER_FIELDS, validate_unique=False)
+                part.full_clean(OWNER_FIELDS, validate_unique=False, validate_constraints=False)
                 if isinstance(part, RouteStep) and not part.has_times:
                     yield entry.fault(_("Step %(number)d needs a time.") % {"number": part.number})
         except ValidationError as error:
