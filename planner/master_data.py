@@ -107,6 +107,7 @@ def delete(actor: Actor, record: Record, *, version: int | None = None) -> None:
     with writing.exclusive():
         writing.check_version(_stored(record), version)
         entry = writing.change(actor, Change.Action.DELETED, record)
+        _release_dependants(actor, record)
         try:
             record.delete()
         except models.ProtectedError as error:
@@ -136,6 +137,19 @@ def _saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]
         action = Change.Action.EDITED if stored else Change.Action.CREATED
         writing.change(actor, action, record, fields).save()
         writing.expire_master_data()
+
+
+def _release_dependants(actor: Actor, record: Record) -> None:
+    """The database would cascade to these unlogged, and "changed since" would miss them."""
+    altered: Iterable[Record] = ()
+    if isinstance(record, WorkCenter):
+        altered = record.machines.all()
+    elif isinstance(record, Machine):
+        altered = Product.objects.filter(steps__exceptions__machine=record).distinct()
+        for stop in record.maintenance.all():
+            delete(actor, stop)
+    for dependant in altered:
+        save(actor, dependant)
 
 
 def _still_in_use(record: Record, users: Iterable[models.Model]) -> str:

@@ -44,7 +44,7 @@ def finish(
     """`machine` is needed only for a step whose start nobody reported."""
     with _reporting_on(actor, order) as progress:
         work = progress.running
-        if work is None or work.number != step_number:
+        if not work or work.number != step_number or (machine and machine.code != work.machine):
             report = _on_next_step(Kind.FINISH, order, progress, step_number, machine)
             return _store(actor, report, at)
         report = _on_work(Kind.FINISH, order, work)

@@ -9,7 +9,7 @@ from django.db import IntegrityError, transaction
 from planner import master_data, orders, readiness, reporting, writing
 from planner.access import Actor
 from planner.errors import Conflict, EditedMeanwhile
-from planner.models import Machine, Order, Product, RouteStep
+from planner.models import Machine, Maintenance, Order, Product, RouteStep, StepMachine
 from tests.plants import (
     PLANNER,
     SUPERVISOR,
@@ -126,6 +126,18 @@ def test_a_unit_cannot_change_under_open_orders(knit):
         edit(knit, unit="m")
     orders.cancel(PLANNER, lot)
     assert edit(knit, unit="m").version == 2
+
+
+def test_what_goes_with_a_deleted_machine_is_logged_too(knit):
+    jet = Machine.objects.get()
+    barring = product("Q", step("JET", 1, exceptions=[StepMachine(machine=jet, ruled_out=True)]))
+    hours = {"starts_at": local("2027-03-02 08:00"), "ends_at": local("2027-03-02 09:00")}
+    stop = edit(Maintenance(code="PM", machine=jet, **hours))
+    master_data.delete(PLANNER, jet)
+    assert [writing.history(record)[0].action for record in (stop, barring)] == [
+        "deleted",
+        "edited",
+    ]
 
 
 def test_codes_are_permanent_and_used_records_stay(knit):

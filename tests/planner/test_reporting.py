@@ -163,6 +163,8 @@ def test_impossible_reports_are_refused_with_the_reason(jet, knit, lot):
     reporting.start(SUPERVISOR, lot, 10, jet)
     with pytest.raises(Conflict, match="is running on JET-1"):
         reporting.start(SUPERVISOR, lot, 10, jet)
+    with pytest.raises(Conflict, match="is running on JET-1"):
+        reporting.finish(SUPERVISOR, lot, 10, dryer())
     with pytest.raises(Conflict, match="JET-1 is running order A"):
         reporting.start(SUPERVISOR, other, 10, jet)
     with pytest.raises(ValidationError, match="before the report"):
