@@ -56,7 +56,10 @@ def _matrices(actor: Actor) -> None:
 
 def _triangle(prefix: str, likely: float) -> dict[str, float]:
     factors = {"low": 0.8, "likely": 1.0, "high": 1.4}
-    return {prefix + corner: round(likely * factor, 2) for corner, factor in factors.items()}
+    return {
+        prefix + corner: round(likely * factor, 1 + (likely < 1))
+        for corner, factor in factors.items()
+    }
 
 
 def _machines(actor: Actor) -> None:

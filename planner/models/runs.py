@@ -67,7 +67,8 @@ class Run(models.Model):
 
     @property
     def message(self) -> str:
-        return f"{self.get_failure_display()} {self.failure_detail}".strip()
+        detail = f" ({self.failure_detail})" if self.failure_detail else ""
+        return f"{self.get_failure_display()}{detail}"
 
 
 class RunFiles(models.Model):

@@ -57,6 +57,18 @@ class Situation:
     problem: Problem
     context: Context
 
+    @property
+    def steps(self) -> int:
+        return sum(len(job.operations) for job in self.problem.jobs)
+
+    @property
+    def settled_penalty(self) -> float:
+        """Of the orders that have no step left for the engine to decide."""
+        context, weights = self.context, self.problem.weights
+        ends = {step.order: step.end for step in context.settled}
+        settled = [order for order, steps in context.pending.items() if not steps]
+        return sum(Outcome.of(context.orders[o], ends[o], weights).penalty for o in settled)
+
     def laid_out_to(self, horizon: float) -> "Situation":
         context = self.context
         machines = tuple(

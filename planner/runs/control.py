@@ -69,13 +69,13 @@ def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID |
         request.validate()
     _require_room(len(requests))
     situation, published = continuing(survey(), published_timetable())
-    steps = _checked_size(situation)
+    _require_plannable(situation)
     files = storage.situation_files(situation)
     if published.machines and comparison is None and requests[0].method == Method.SEARCH:
         files["start_from"] = storage.encode(schedule_to_dict(published, 0.0))
     with writing.exclusive():
         _require_room(len(requests))
-        runs = [_queue(actor, request, steps, files, comparison) for request in requests]
+        runs = [_queue(actor, request, situation, files, comparison) for request in requests]
         transaction.on_commit(lambda: dispatch.send_soon(Share.objects.filter(run__in=runs)))
     return runs
 
@@ -83,7 +83,7 @@ def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID |
 def _queue(
     actor: Actor,
     request: RunRequest,
-    steps: int,
+    situation: Situation,
     files: dict[str, str],
     comparison: uuid.UUID | None,
 ) -> Run:
@@ -91,7 +91,9 @@ def _queue(
     workers = request.workers or 1
     if request.workers is None and request.method == Method.SEARCH:
         workers = min(max(1, live_workers()), limits.MAX_RUN_SHARES)
-    settings = asdict(replace(request, seconds=request.seconds_for(steps), workers=workers)) | {
+    seconds = request.seconds_for(situation.steps)
+    settings = asdict(replace(request, seconds=seconds, workers=workers)) | {
+        "settled_penalty": situation.settled_penalty,
         "safety_margin": plant.safety_margin_hours,
         "min_gain_percent": plant.min_gain_percent,
     }
@@ -115,15 +117,13 @@ def _require_room(runs: int) -> None:
         )
 
 
-def _checked_size(situation: Situation) -> int:
+def _require_plannable(situation: Situation) -> None:
     context = situation.context
     if not context.pending:
         reasons = [notice.text for notice in context.notices if notice.blocking]
         raise Conflict(" ".join(reasons[:5]) or _("There is no open order to plan."))
-    steps = sum(len(job.operations) for job in situation.problem.jobs)
-    if steps > limits.MAX_RUN_STEPS:
+    if situation.steps > limits.MAX_RUN_STEPS:
         raise Conflict(
             _("The open orders have %(steps)d steps, and a run takes at most %(most)d.")
-            % {"steps": steps, "most": limits.MAX_RUN_STEPS}
+            % {"steps": situation.steps, "most": limits.MAX_RUN_STEPS}
         )
-    return steps

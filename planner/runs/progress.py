@@ -8,8 +8,7 @@ from planner.runs.presence import waiting_reason
 
 class RunProgress(NamedTuple):
     fraction: float
-    # (seconds, best penalty so far). It leaves out orders whose every step is running or frozen.
-    curve: list[tuple[float, float]]
+    curve: list[tuple[float, float]]  # Seconds, and the best penalty by then.
     waiting_reason: str
 
 
@@ -18,6 +17,7 @@ def run_progress(run: Run) -> RunProgress:
     fractions = [part for status, part, _ in shares if status != Status.FAILED]
     curve: list[tuple[float, float]] = []
     for seconds, penalty in sorted(point for _, _, points in shares for point in points):
-        curve.append((seconds, min(penalty, curve[-1][1]) if curve else penalty))
+        total = penalty + run.settings.get("settled_penalty", 0.0)
+        curve.append((seconds, min(total, curve[-1][1]) if curve else total))
     fraction = 1.0 if run.is_finished else sum(fractions) / max(1, len(fractions))
     return RunProgress(fraction, curve, waiting_reason(run))

@@ -189,13 +189,13 @@ def test_methods_fill_in_with_the_savings_of_the_papers_tables(planner, order):
     for method, (penalty, late, chance) in paper.items():
         summary = {"penalty": penalty, "possibly_late": late, "mean_late_possibility": chance}
         Run.objects.filter(method=method).update(status="done", penalty=penalty, summary=summary)
-    refusal = {"failure": "unsupported", "failure_detail": "It has shifts."}
+    refusal = {"failure": "unsupported", "failure_detail": "it has shifts"}
     Run.objects.filter(method="cr").update(status="failed", **refusal)
 
     page = text_of(planner.get("/schedule/methods/", follow=True))
     assert "Earliest due date 672.3 34.1% 5 80.0% 12% 95.9%" in page
     assert "Genetic algorithm saves 39.0%" in page
-    assert "This method cannot plan these orders. It has shifts." in page
+    assert "This method cannot plan these orders. (it has shifts)" in page
     assert "Monte Carlo Waiting" in page
     assert "Best 442.9 -51.8%" in text_of(planner.get(path, {"of": "edd"}))
     assert "hx-trigger" not in planner.post(path + "cancel/", follow=True).text

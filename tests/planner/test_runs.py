@@ -12,7 +12,7 @@ from planner.runs.progress import run_progress
 from planner.runs.request import RunRequest
 from planner.runs.working import work_on
 from scheduling import METHODS
-from tests.plants import PLANNER, machine, order, plan, product, step, work_off
+from tests.plants import PLANNER, machine, order, plan, product, publish, step, work_off
 
 
 @pytest.fixture
@@ -66,6 +66,13 @@ def test_stopping_keeps_the_best_so_far(lot):
     work_on(run.shares.first().pk, "test")
     control.stop_run(PLANNER, run)
     assert (run.status, run.penalty) == ("done", 2)
+
+
+def test_the_curve_counts_orders_that_are_wholly_frozen(lot):
+    publish()
+    order("B", lot.product)
+    run = plan()
+    assert run_progress(run).curve[-1][1] == run.penalty == 2 + 4
 
 
 def test_the_best_share_wins(demo):

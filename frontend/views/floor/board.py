@@ -4,7 +4,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import urlencode
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
@@ -70,7 +69,7 @@ def wall(request: HttpRequest, secret: str) -> HttpResponse:
     if not request.user.is_authenticated:
         request.session.set_expiry(WALL_SESSION_SECONDS)
     center = {"center": link.work_center.code} if link.work_center else {}
-    return redirect(f"{reverse('floor')}?{urlencode({'wall': 1, **center})}")
+    return redirect(reverse("floor", query={"wall": "1"} | center))
 
 
 def _place(request: HttpRequest) -> dict[str, Any]:
