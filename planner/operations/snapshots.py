@@ -1,5 +1,6 @@
 """Copying a whole database to an SQLite file and back, on SQLite and PostgreSQL alike."""
 
+import uuid
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import islice
@@ -22,7 +23,7 @@ LARGE_TABLES = ("planner_runfiles", "planner_stagedimport")
 
 def save_snapshot(path: Path) -> None:
     """The database as it stood at one moment, under whichever migrations it has had."""
-    with _connected("live", connections[DEFAULT_DB_ALIAS].settings_dict) as live:
+    with _connected(connections[DEFAULT_DB_ALIAS].settings_dict) as live:
         if live.vendor == "sqlite":
             live.cursor().execute("VACUUM INTO %s", [str(path)])
             return
@@ -39,7 +40,7 @@ def save_snapshot(path: Path) -> None:
 def opened(path: Path) -> Iterator[Database]:
     """A scratch file: a crash loses nothing, so it need not wait for the disk."""
     file = {"ENGINE": SQLITE, "NAME": path, "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"}}
-    with _connected("snapshot", connections[DEFAULT_DB_ALIAS].settings_dict | file) as database:
+    with _connected(connections[DEFAULT_DB_ALIAS].settings_dict | file) as database:
         yield database
 
 
@@ -86,9 +87,9 @@ def _advance_sequence(model: type[models.Model], target: Database) -> None:
 
 
 @contextmanager
-def _connected(alias: str, settings: dict[str, object]) -> Iterator[Database]:
-    """A connection of this thread's own, which queries reach by `using(alias)`."""
-    backend = load_backend(str(settings["ENGINE"]))
+def _connected(settings: dict[str, object]) -> Iterator[Database]:
+    """A connection of this thread's own, which queries reach by `using(database.alias)`."""
+    alias, backend = uuid.uuid4().hex, load_backend(str(settings["ENGINE"]))
     with closing(backend.DatabaseWrapper(settings, alias)) as database:
         connections[alias] = database
         try:
