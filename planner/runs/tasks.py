@@ -40,7 +40,11 @@ def leave(patience: float) -> None:
 def _on_command(**_details: Any) -> None:
     if not settings.REDIS_URL:
         raise SystemExit("A separate worker needs REDIS_URL. Without it, `tenter start` runs one.")
-    warming.warm_up()
+    signals.worker_ready.connect(_on_ready)
+
+
+def _on_ready(**_details: Any) -> None:
+    warming.warm_up()  # No sooner: a pool that forks would copy Numba's lock while it is held.
 
 
 def _on_start(**_details: Any) -> None:
