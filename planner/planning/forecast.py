@@ -2,7 +2,7 @@
 
 import threading
 import uuid
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from planner.models import Publication, Revision
@@ -25,17 +25,22 @@ _cached: _Cached | None = None
 _refreshing = threading.Lock()
 
 
-def forecast() -> Timetable | None:
-    """None until something is published. Worked out once for all the screens that ask."""
+def forecast(*, wait: bool = True) -> Timetable | None:
+    """None until something is published. Worked out once for all who ask.
+
+    A screen that asks again soon need not `wait`: it gets the last one while the next is made.
+    """
     global _cached
-    revision, minute = Revision.load().forecast, Clock.starting_now("UTC").origin
+    revision, minute = _present()
     seen = _cached
-    if seen and seen.revision == revision:
-        just_aged = 0 < (minute - seen.minute).total_seconds() <= 60
-        if seen.minute == minute or (just_aged and _refreshing.locked()):
-            return seen.timetable
+    if seen and (seen.revision, seen.minute) == (revision, minute):
+        return seen.timetable
+    recent = seen and _refreshing.locked() and minute - seen.minute <= timedelta(minutes=1)
+    if seen and recent and (seen.revision == revision or not wait):
+        return seen.timetable
     with _refreshing:
-        revision = Revision.load().forecast  # It may have moved on during the wait.
+        # Both may have moved on during the wait.
+        revision, minute = _present()
         if _cached is None or (_cached.revision, _cached.minute) != (revision, minute):
             _cached = _Cached(revision, minute, _project())
         return _cached.timetable
@@ -53,6 +58,10 @@ def continuing(situation: Situation, published: Timetable | None) -> tuple[Situa
         return situation, Schedule({})
     rest = situation.freeze(carry_over(published, situation), situation.context.frozen_hours)
     return rest, carry_over(published, rest)
+
+
+def _present() -> tuple[uuid.UUID, datetime]:
+    return Revision.load().forecast, Clock.starting_now("UTC").origin
 
 
 def _project() -> Timetable | None:

@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -16,7 +17,7 @@ from planner.planning.forecast import forecast
 
 BREAKDOWN_HOURS = (0.5, 1, 2, 4, 8, 24)
 DISPATCH_HOURS = (8, 24, 72, 168)
-RECENT_REPORTS = 10
+RECENT, RECENT_REPORTS = timedelta(days=3), 10
 WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
 
 
@@ -32,15 +33,12 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
     context = _place(request)
     center, timetable = context["center"], context["timetable"]
     wall = "wall" in request.GET or not request.user.is_authenticated
-    reports = Report.objects.select_related("machine", "order").order_by("-id")
-    if center:
-        reports = reports.filter(machine__work_centers=center)
     depth = 4 if center else 1 if wall else 2
     return context | {
         "wall": wall,
         "may_report": actor.can(Role.SUPERVISOR) and not wall,
         "stations": stations(timetable, center, steps=depth) if timetable else [],
-        "reports": [] if wall else reports[:RECENT_REPORTS],
+        "reports": [] if wall else _latest_reports(center),
         "breakdown_hours": BREAKDOWN_HOURS,
     }
 
@@ -72,8 +70,17 @@ def wall(request: HttpRequest, secret: str) -> HttpResponse:
     return redirect(reverse("floor", query={"wall": "1"} | center))
 
 
+def _latest_reports(center: WorkCenter | None) -> list[Report]:
+    recent = Report.objects.filter(updated_at__gte=timezone.now() - RECENT)
+    here = recent.filter(machine__work_centers=center) if center else recent
+    return list(
+        here.select_related("machine", "order").order_by("-updated_at", "-id")[:RECENT_REPORTS]
+    )
+
+
 def _place(request: HttpRequest) -> dict[str, Any]:
-    centers, timetable = list(WorkCenter.objects.all()), forecast()
+    is_refresh = request.method == "GET" and "HX-Request" in request.headers
+    centers, timetable = list(WorkCenter.objects.all()), forecast(wait=not is_refresh)
     return {
         "centers": centers,
         "center": next((c for c in centers if c.code == request.GET.get("center")), None),
