@@ -1,6 +1,6 @@
-from datetime import timedelta
 from typing import Any
 
+from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -17,7 +17,7 @@ from planner.planning.forecast import forecast
 
 BREAKDOWN_HOURS = (0.5, 1, 2, 4, 8, 24)
 DISPATCH_HOURS = (8, 24, 72, 168)
-RECENT, RECENT_REPORTS = timedelta(days=3), 10
+REPORTS_SEARCHED, REPORTS_SHOWN = 1_000, 10
 WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
 
 
@@ -71,11 +71,14 @@ def wall(request: HttpRequest, secret: str) -> HttpResponse:
 
 
 def _latest_reports(center: WorkCenter | None) -> list[Report]:
-    recent = Report.objects.filter(updated_at__gte=timezone.now() - RECENT)
-    here = recent.filter(machine__work_centers=center) if center else recent
-    return list(
-        here.select_related("machine", "order").order_by("-updated_at", "-id")[:RECENT_REPORTS]
-    )
+    # Bounded by id first, or the database would sort each machine's whole history.
+    last = Report.objects.aggregate(last=Max("id"))["last"] or 0
+    recent = Report.objects.filter(id__gt=last - REPORTS_SEARCHED).order_by("-id")
+    if center:
+        served = set(center.machines.values_list("id", flat=True))
+        ids = [pk for pk, machine in recent.values_list("id", "machine") if machine in served]
+        recent = recent.filter(id__in=ids[:REPORTS_SHOWN])
+    return list(recent.select_related("machine", "order")[:REPORTS_SHOWN])
 
 
 def _place(request: HttpRequest) -> dict[str, Any]:
