@@ -9,13 +9,13 @@ import numpy as np
 from scheduling.decisions import from_partial_schedule, to_schedule
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.insertion import Draft, harm, insert_job, time_partial
-from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop, Timetable
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Indices, Shop, Timetable
 from scheduling.kernels.penalty import job_penalty
 from scheduling.packing import mean_route_times, pack
 from scheduling.problem import Problem
 from scheduling.schedule import Schedule
 
-EFFORT = 40_000_000  # operations timed over all trials, which is about half a second
+EFFORT = 20_000_000  # operations timed over all trials, which is about half a second
 FEWEST_TRIALS = 2
 TIE_BREAK = 1e-9  # cost per hour that makes the earlier of two equal trials win
 
@@ -32,13 +32,17 @@ def complete(problem: Problem, partial: Schedule) -> Schedule:
 
 def fill(shop: Shop, decisions: Decisions, trials: int | None = None) -> Decisions:
     """Insert the jobs that have operations missing, the most urgent first."""
-    unfinished = np.unique(shop.operations["job"][decisions.option == NONE])
+    unfinished = unfinished_jobs(shop, decisions)
     trials = trials or max(FEWEST_TRIALS, EFFORT // max(1, len(unfinished) * len(shop.operations)))
     route_times = mean_route_times(shop)
     for job in unfinished[np.argsort(shop.jobs["closes"][unfinished], kind="stable")].tolist():
         tactics = islice(_tactics(shop, job, float(route_times[job])), trials)
         decisions = _best_insertion(shop, _draft(shop, decisions), job, tactics)
     return decisions
+
+
+def unfinished_jobs(shop: Shop, decisions: Decisions) -> Indices:
+    return np.unique(shop.operations["job"][decisions.option == NONE])
 
 
 def _tactics(shop: Shop, job: int, route_time: float) -> Iterator[tuple[float, float]]:

@@ -1,8 +1,7 @@
 """Between a `Schedule`, which names things, and `Decisions`, which numbers them."""
 
 from collections.abc import Iterator
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -74,25 +73,27 @@ class _Reader:
                 yield op
 
     def decisions(self) -> Decisions:
-        try:
-            order = list(self._precedences().static_order())
-        except CycleError as cycle:
-            stuck = _name(self.keys[cycle.args[1][0]])
-            raise InfeasibleSchedule(
-                f"the machine sequences and the routes deadlock: {stuck} waits for itself"
-            ) from None
-        return Decisions(
-            np.array(order, INDEX), np.array(self.options, INDEX), np.array(self.holds, np.float64)
-        )
+        order = np.array(self._without_deadlock(), INDEX)
+        return Decisions(order, np.array(self.options, INDEX), np.array(self.holds, np.float64))
 
-    def _precedences(self) -> "TopologicalSorter[int]":
-        waits_for: dict[int, list[int]] = {
-            op: [] for op, option in enumerate(self.options) if option != NONE
-        }
-        for earlier, op in pairwise(waits_for):
-            if self.keys[earlier][0] == self.keys[op][0]:
-                waits_for[op].append(earlier)
-        for queue in self._queues:
-            for earlier, op in pairwise(queue):
-                waits_for[op].append(earlier)
-        return TopologicalSorter(waits_for)
+    def _without_deadlock(self) -> list[int]:
+        """Kahn's topological sort; `graphlib` would double the time that `evaluate` spends here."""
+        present = [op for op, option in enumerate(self.options) if option != NONE]
+        in_job = {a: b for a, b in pairwise(present) if self.keys[a][0] == self.keys[b][0]}
+        on_machine = dict(chain.from_iterable(map(pairwise, self._queues)))
+        waits = [0] * len(self.keys)
+        for op in chain(in_job.values(), on_machine.values()):
+            waits[op] += 1
+        order = [op for op in present if not waits[op]]
+        for op in order:
+            for follower in (in_job.get(op), on_machine.get(op)):
+                if follower is not None:
+                    waits[follower] -= 1
+                    if not waits[follower]:
+                        order.append(follower)
+        if len(order) < len(present):
+            stuck = _name(self.keys[next(op for op in present if waits[op])])
+            raise InfeasibleSchedule(
+                f"the machine sequences and the routes deadlock: {stuck} can never start"
+            )
+        return order

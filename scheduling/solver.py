@@ -7,12 +7,12 @@ from functools import cache, partial
 from math import isfinite
 
 from scheduling.budget import Budget, Progress
-from scheduling.completion import complete, fill
+from scheduling.completion import complete, fill, unfinished_jobs
 from scheduling.decisions import from_partial_schedule, to_schedule
 from scheduling.evaluation import Evaluation, evaluate, evaluate_decisions
 from scheduling.fuzzy import Triangle
-from scheduling.kernels.layout import Decisions
-from scheduling.methods.exact.solving import exact
+from scheduling.kernels.layout import Decisions, Shop
+from scheduling.methods.exact.solving import exact, load_solver
 from scheduling.methods.genetic import genetic_algorithm
 from scheduling.methods.monte_carlo import monte_carlo
 from scheduling.methods.rules import RULES, follow_rule
@@ -31,6 +31,7 @@ _METHODS: dict[str, Callable[[Task], Outcome]] = {
 }
 METHODS = tuple(_METHODS)
 _WARM_STARTING = ("search", "exact")
+_MOST_TO_FILL = 1_000_000  # missing jobs times operations, which is under a second's work
 
 # Two jobs that cannot both be on time: enough to send each method through all its kernels.
 _STEP = Operation({"M": Triangle.crisp(1.0)})
@@ -72,14 +73,14 @@ def solve(
     _check(method, threads, seconds=seconds, iterations=iterations, safety_margin=safety_margin)
     earlier = start_from if method in _WARM_STARTING else None
     _compile(method)
+    if method == "exact" and problem.jobs:
+        load_solver()
     if earlier is not None:
         _compile_completion()
 
     budget, shop = Budget(seconds, iterations, on_progress, should_stop), pack(problem)
     if problem.jobs:
-        start = (
-            None if earlier is None else fill(shop, from_partial_schedule(problem, shop, earlier))
-        )
+        start = None if earlier is None else _starting_point(problem, shop, earlier)
         threads = threads or _available_cores()
         task = Task(shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic)
         outcome = _METHODS[method](task)
@@ -103,6 +104,13 @@ def warm_up() -> None:
     _compile_completion()
     for method in METHODS:
         _compile(method)
+
+
+def _starting_point(problem: Problem, shop: Shop, earlier: Schedule) -> Decisions | None:
+    """None if so much is missing that starting afresh is both quicker and better."""
+    known = from_partial_schedule(problem, shop, earlier)
+    too_much = len(unfinished_jobs(shop, known)) * len(shop.operations) > _MOST_TO_FILL
+    return None if too_much else fill(shop, known)
 
 
 @cache

@@ -1,6 +1,7 @@
 """The constraint model. Intervals and circuits stand in for the paper's position variables."""
 
 from itertools import pairwise, permutations
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,15 @@ from scheduling.methods.exact.grid import Grid
 MOST_TIME_STEPS, MOST_RATE_STEPS = 1e8, 1e7
 
 
+class Abandoned(Exception):
+    """The model was no longer wanted before it was built."""
+
+
 class Model:
     """A shop whose times are crisp and whose machines have no downtime."""
 
-    def __init__(self, shop: Shop, start: Decisions) -> None:
-        self.shop, self.cp = shop, CpModel()
+    def __init__(self, shop: Shop, start: Decisions, halt: Event) -> None:
+        self.shop, self.cp, self._halt = shop, CpModel(), halt
         self._owners = np.repeat(np.arange(len(shop.operations)), shop.operations["option_count"])
         self._hints = Timetable.blank(shop)
         score(shop, start, self._hints)
@@ -52,6 +57,8 @@ class Model:
         return variable
 
     def _flag(self, hint: bool) -> Any:
+        if self._halt.is_set():  # making the flags for a large problem takes seconds
+            raise Abandoned
         variable = self.cp.new_bool_var("")
         self.cp.add_hint(variable, bool(hint))
         return variable

@@ -1,10 +1,12 @@
 """One call of CP-SAT, which another thread can watch and stop."""
 
+from threading import Event
+
 from ortools.sat.python.cp_model import MODEL_INVALID, CpSolver, CpSolverSolutionCallback
 
 from scheduling.errors import UnsupportedProblem
 from scheduling.kernels.layout import Decisions, Shop
-from scheduling.methods.exact.model import Model
+from scheduling.methods.exact.model import Abandoned, Model
 from scheduling.methods.task import Task
 
 
@@ -15,7 +17,7 @@ class Run(CpSolverSolutionCallback):
         super().__init__()
         self.found: Decisions | None = None
         self._shop, self._start = shop, start
-        self._solver = CpSolver()
+        self._solver, self._halt = CpSolver(), Event()
         parameters = self._solver.parameters
         parameters.num_workers, parameters.random_seed = task.threads, task.seed % 2**31
         parameters.catch_sigint_signal = False
@@ -26,13 +28,17 @@ class Run(CpSolverSolutionCallback):
 
     def solve(self) -> float | None:
         """Return a bound on the penalty, unless the model had to round the problem's numbers."""
-        self._model = model = Model(self._shop, self._start)
+        try:
+            self._model = model = Model(self._shop, self._start, self._halt)
+        except Abandoned:
+            return None
         if self._solver.solve(model.cp, self) == MODEL_INVALID:
             raise UnsupportedProblem(f"CP-SAT cannot hold this problem: {model.cp.validate()}")
         is_exact = model.hours.is_exact and model.rates.is_exact
         return max(0.0, model.penalty(self._solver.best_objective_bound)) if is_exact else None
 
     def stop(self) -> None:
+        self._halt.set()
         self._solver.stop_search()
 
     def on_solution_callback(self) -> None:

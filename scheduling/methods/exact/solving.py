@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor, wait
 from importlib.util import find_spec
 from math import isclose
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from scheduling.kernels.layout import Floats, Shop
 from scheduling.methods.rules import best_known
 from scheduling.methods.task import Outcome, Task
 
+if TYPE_CHECKING:
+    from scheduling.methods.exact.sat import Run
+
 DEFAULT_SECONDS = 60.0
 MOST_ARCS = 400_000  # the model for more takes gigabytes, and CP-SAT gets nowhere with it
 
@@ -21,13 +25,11 @@ MOST_ARCS = 400_000  # the model for more takes gigabytes, and CP-SAT gets nowhe
 def exact(task: Task) -> Outcome:
     """The bound is for likely times, so it is given only when those are the only times."""
     _refuse_unsupported(task.shop)
-    from scheduling.methods.exact.sat import Run  # imports OR-Tools, which is optional and slow
-
     if task.budget.unlimited:
         task.budget.seconds = DEFAULT_SECONDS
     known, likely = best_known(task), _on_likely_times(task.shop)
     least = penalty_of(task.shop, known)
-    run = Run(likely, known, task)
+    run = load_solver()(likely, known, task)
     with ThreadPoolExecutor(1, thread_name_prefix="exact") as pool:
         solving = pool.submit(run.solve)
         try:
@@ -48,9 +50,16 @@ def exact(task: Task) -> Outcome:
     return Outcome(best, min(bound, penalty), isclose(bound, penalty, rel_tol=1e-9, abs_tol=1e-9))
 
 
-def _refuse_unsupported(shop: Shop) -> None:
+def load_solver() -> "type[Run]":
+    """Import OR-Tools, which is optional and slow to load."""
     if find_spec("ortools") is None:
         raise UnsupportedProblem("the exact method needs OR-Tools: pip install 'tenter[exact]'")
+    from scheduling.methods.exact.sat import Run
+
+    return Run
+
+
+def _refuse_unsupported(shop: Shop) -> None:
     if len(shop.downtime):
         raise UnsupportedProblem("the exact method cannot plan around downtime; use search")
     candidates = np.bincount(shop.options["machine"], minlength=len(shop.machines))

@@ -115,7 +115,7 @@ def _board(shop: Shop, decisions: Decisions, rents: Floats | None) -> Board:
     _link_jobs(shop, operations, len(nodes) - len(jobs))
 
     longest_route = (shop.jobs["last"] - shop.jobs["first"]).max() + 1
-    edits = np.zeros(128 + 4 * longest_route, EDIT)
+    edits = np.zeros(128 + 6 * longest_route, EDIT)
     ranks_per_hour = TICK * TICKS_PER_DURATION / typical_duration(shop)
     return Board(nodes, shop.options, edits, np.zeros(1, STATUS), count, ranks_per_hour)
 

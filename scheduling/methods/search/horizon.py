@@ -15,9 +15,9 @@ from scheduling.methods.search.annealer import Stage
 from scheduling.methods.search.scales import Heat, typical_cost
 from scheduling.methods.search.team import Team
 
-WINDOW, STEP = 450, 100  # operations
-LATE_SHARE = 0.3  # of an hour's slip, how much the later jobs are taken to pay for
-HOT, COLD = 0.5, 0.1
+WINDOW = 450  # operations at most, of which each step replaces a quarter
+LATE_SHARE = 0.25  # of an hour's slip, how much the later jobs are taken to pay for
+HOT, COLD = 0.8, 0.15
 LEGS = 2
 
 
@@ -26,13 +26,14 @@ def roll(team: Team, scarcity: Floats, until: float) -> None:
     shop, began, unit = team.shop, team.budget.fraction, typical_cost(team.shop)
     decisions = Decisions.empty(shop)
     frozen = free = decisions.order
-    batches = _batches(shop)
+    step = min(WINDOW, len(shop.operations) // 2) // 4
+    batches = _batches(shop, step)
     unseen_rate = shop.jobs["tardiness_rate"].sum()
     for done, batch in enumerate(batches, start=1):
         if not team.may_improve():
             return
         added = np.flatnonzero(np.isin(shop.operations["job"], batch))
-        leaving = max(0, len(free) - (WINDOW - STEP))
+        leaving = max(0, len(free) - 3 * step)
         frozen, free = np.append(frozen, free[:leaving]), free[leaving:]
         ops = np.sort(np.append(free, added)).astype(INDEX)
 
@@ -42,8 +43,8 @@ def roll(team: Team, scarcity: Floats, until: float) -> None:
         unseen_rate -= shop.jobs["tardiness_rate"][batch].sum()
         if (due := began + (until - began) * done / len(batches)) > team.budget.fraction:
             rents = scarcity * (LATE_SHARE * max(0.0, unseen_rate) + shop.makespan_rate)
-            heat = Heat(HOT * unit, COLD * unit)
-            found = team.cool(Stage(window, rents=rents), found, heat, due, LEGS)
+            legs = Heat(HOT * unit, COLD * unit).legs(LEGS)
+            found = team.cool(Stage(window, rents=rents), found, legs, due)
         free, decisions.option[ops], decisions.hold[ops] = (
             ops[found.order],
             found.option,
@@ -52,9 +53,9 @@ def roll(team: Team, scarcity: Floats, until: float) -> None:
     team.offer(decisions._replace(order=np.append(frozen, free)))
 
 
-def _batches(shop: Shop) -> list[Indices]:
+def _batches(shop: Shop, step: int) -> list[Indices]:
     """Job numbers by due date, in groups of about a step."""
-    count = min(len(shop.jobs), ceil(len(shop.operations) / STEP))
+    count = min(len(shop.jobs), ceil(len(shop.operations) / step))
     ranking = np.lexsort((shop.jobs["release"][:, 0], shop.jobs["closes"]))
     return np.array_split(ranking.astype(INDEX), count)
 

@@ -6,7 +6,8 @@ from scheduling.kernels.lanes import HIGH
 from scheduling.kernels.layout import Floats, Shop
 
 SHARPNESS = 12  # a machine at 80% of the bottleneck's load is worth a tenth as much
-ROUNDS = 100
+EFFORT = 12_000_000  # options looked at over all rounds, which is a quarter of a second
+FEWEST_ROUNDS, MOST_ROUNDS = 50, 500
 SETUP_SHARE = 0.7  # of a machine's mean setup, as a good sequence avoids the long ones
 NEGLIGIBLE = 0.01
 
@@ -24,15 +25,19 @@ def scarcity(shop: Shop) -> Floats:
     work = work / _uptime_shares(shop, horizon)[machines]
 
     prices, load = np.ones(len(shop.machines)), np.zeros(len(shop.machines))
-    for done in range(ROUNDS):
+    rounds, history = min(max(EFFORT // len(work), FEWEST_ROUNDS), MOST_ROUNDS), []
+    for done in range(rounds):
         costs = work * prices[machines]
         cheapest = costs == np.repeat(np.minimum.reduceat(costs, first), counts)
         chosen = cheapest / np.repeat(np.add.reduceat(cheapest, first, dtype=float), counts)
         load += (np.bincount(machines, work * chosen, len(load)) - load) * 2 / (done + 2)
         prices = np.exp(SHARPNESS * (load / max(load.max(), 1e-9) - 1))
+        history.append(prices)
+    # Single rounds overshoot, and a price that is a tenth off sends work to the wrong machines.
+    prices = np.exp(np.log(history[rounds // 2 :]).mean(axis=0))
 
     pressure = np.exp(SHARPNESS * (load.max() / max(load.max(), horizon, 1e-9) - 1))
-    return prices / prices.sum() * pressure if pressure > NEGLIGIBLE else np.zeros_like(prices)
+    return np.asarray(prices / prices.sum() * (pressure if pressure > NEGLIGIBLE else 0))
 
 
 def _mean_setups(shop: Shop) -> Floats:

@@ -20,8 +20,8 @@ class Heat(NamedTuple):
     def at(self, fraction: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** fraction)
 
-    def leg(self, index: int, legs: int) -> "Heat":
-        return Heat(self.at(index / legs), self.at((index + 1) / legs))
+    def legs(self, count: int) -> list["Heat"]:
+        return [Heat(self.at(leg / count), self.at((leg + 1) / count)) for leg in range(count)]
 
 
 def typical_duration(shop: Shop) -> float:

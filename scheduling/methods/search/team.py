@@ -35,17 +35,15 @@ class Team:
     def may_improve(self) -> bool:
         return self.budget.spend(0, self.penalty) and self.penalty > NOTHING
 
-    def cool(
-        self, stage: Stage, start: Decisions, heat: Heat, until: float, legs: int
-    ) -> Decisions:
+    def cool(self, stage: Stage, start: Decisions, legs: list[Heat], until: float) -> Decisions:
         """Anneal until that fraction of the budget is used, and return the best schedule seen.
 
         After each leg, all threads go on from the one that stands best.
         """
         best, least, began = start, float("inf"), self.budget.fraction
-        for leg in range(legs):
-            limit = self.budget.part(began + (until - began) * (leg + 1) / legs, self.threads)
-            annealers = self.run_leg(stage, start, heat.leg(leg, legs), limit)
+        for done, heat in enumerate(legs, start=1):
+            limit = self.budget.part(began + (until - began) * done / len(legs), self.threads)
+            annealers = self.run_leg(stage, start, heat, limit)
             start = min(annealers, key=lambda annealer: annealer.standing).current()
             leader = min(annealers, key=lambda annealer: annealer.best_cost)
             if leader.best_cost < least:

@@ -2,15 +2,16 @@
 
 from math import inf
 
-from scheduling.kernels.chance import Dice, below, chance, uniform
+from scheduling.kernels.chance import Dice, chance, uniform
 from scheduling.kernels.compiler import inline
 from scheduling.kernels.lanes import load, mean
 from scheduling.kernels.layout import NONE, Shop
-from scheduling.kernels.search.board import Board, has_room, in_ranks, link
+from scheduling.kernels.search.board import Board, has_room, in_ranks, link, relocate
 from scheduling.kernels.search.moves.steps import (
     REACH,
     carry,
     duration,
+    gap,
     look_up,
     option_like,
     pick_option,
@@ -37,17 +38,23 @@ def shift_job(shop: Shop, board: Board, dice: Dice, op: int) -> None:
 
 @inline
 def swap_jobs(shop: Shop, board: Board, dice: Dice, op: int) -> None:
-    """Let two jobs trade places step for step: up to this operation, from it on, or both."""
-    other = pick_partner(board, dice, op, pick_option(shop, dice, op))
-    job, other_job, part = job_of(shop, op), job_of(shop, other), below(dice, 3)
-    if job.first == other_job.first:
+    """Let two jobs trade places at this operation, and at some like steps on either side of it.
+
+    Unlike a shift, that leaves the timing of all other jobs much as it was.
+    """
+    other = pick_partner(board, dice, op, pick_option(shop, dice, op), REACH)
+    if shop.operations[op].job == shop.operations[other].job:
         return
-    back = 0 if part == 0 else min(op - job.first, other - other_job.first)
-    ahead = 0 if part == 1 else min(job.last - op, other_job.last - other)
-    for offset in range(-back, ahead + 1):
-        _trade_places(shop, board, link(op + offset), link(other + offset))
-        if not has_room(board):
-            return
+    _trade_places(shop, board, op, other)
+    for forward in (False, True):
+        one, another = op, other
+        while chance(dice, 0.8):
+            one, another = _next_like_steps(shop, board, one, another, forward)
+            if max(one, another) >= board.operation_count:
+                break
+            _trade_places(shop, board, one, another)
+        _restore_route_order(board, op, forward)
+        _restore_route_order(board, other, forward)
 
 
 @inline
@@ -68,14 +75,50 @@ def reroute_job(shop: Shop, board: Board, dice: Dice, first: int) -> None:
 
 
 @inline
+def _along_route(board: Board, op: int, forward: bool) -> int:
+    return link(board.nodes[op].job_after if forward else board.nodes[op].job_before)
+
+
+@inline
+def _next_like_steps(
+    shop: Shop, board: Board, one: int, other: int, forward: bool
+) -> tuple[int, int]:
+    """The next step of each job, passing over one that only one of the routes has."""
+    one, other = _along_route(board, one, forward), _along_route(board, other, forward)
+    if max(one, other) < board.operation_count and not _could_replace(shop, board, one, other):
+        if _could_replace(shop, board, _along_route(board, one, forward), other):
+            return _along_route(board, one, forward), other
+        if _could_replace(shop, board, _along_route(board, other, forward), one):
+            return one, _along_route(board, other, forward)
+    return one, other
+
+
+@inline
+def _could_replace(shop: Shop, board: Board, op: int, other: int) -> bool:
+    return op < board.operation_count and option_like(shop, op, board.nodes[other].option) != NONE
+
+
+@inline
 def _trade_places(shop: Shop, board: Board, one: int, other: int) -> None:
+    """Trade ranks, and machines too if both can. This may leave their routes out of order."""
     a, b = board.nodes[one], board.nodes[other]
     option, other_option = option_like(shop, one, b.option), option_like(shop, other, a.option)
     if option == NONE or other_option == NONE:
         option, other_option = a.option, b.option
     rank = a.rank
-    carry(board, one, option, b.rank, False)
-    carry(board, other, other_option, rank, False)
+    relocate(board, one, link(option), b.rank)
+    relocate(board, other, link(other_option), rank)
+
+
+@inline
+def _restore_route_order(board: Board, op: int, forward: bool) -> None:
+    """Push the steps on one side of an operation away from it, where they are out of order."""
+    direction, following = 1 if forward else -1, _along_route(board, op, forward)
+    while following < board.operation_count:
+        node, rank = board.nodes[following], board.nodes[op].rank
+        if direction * (node.rank - rank) < 0:
+            relocate(board, following, node.option, rank + direction * gap(board, op, following))
+        op, following = following, _along_route(board, following, forward)
 
 
 @inline

@@ -36,8 +36,8 @@ class Mix(NamedTuple):
             "reassign": 2.0 if has_choice else 0.0,
             "swap": 2.0,
             "move_run": 0.1 + 16 / route_length**4,
-            "shift_job": 0.2 if has_routes else 0.0,
-            "swap_jobs": 0.1 if has_routes else 0.0,
+            "shift_job": 0.5 if has_routes else 0.0,
+            "swap_jobs": 1.5 if has_routes else 0.0,
             "reroute_job": 0.4 if has_routes else 0.0,
         }
         chances = accumulate(share / sum(shares.values()) for share in shares.values())

@@ -47,7 +47,7 @@ def reassign(shop: Shop, board: Board, dice: Dice, op: int) -> None:
 def swap(shop: Shop, board: Board, dice: Dice, op: int) -> None:
     """Take another operation's place. It gets this one's, or is pushed to a third machine."""
     option = pick_option(shop, dice, op)
-    other = pick_partner(board, dice, op, option)
+    other = pick_partner(board, dice, op, option, REACH // 2)
     if other == op:
         return
     own_rank, other_rank = board.nodes[op].rank, board.nodes[other].rank

@@ -21,6 +21,12 @@ def duration(board: Board, op: int) -> float:
 
 
 @inline
+def gap(board: Board, op: int, other: int) -> int:
+    """How far apart the ranks of two operations are when one directly follows the other."""
+    return in_ranks(board, (duration(board, op) + duration(board, other)) / 2)
+
+
+@inline
 def neighbour(board: Board, op: int, forward: bool) -> int:
     return link(board.nodes[op].after if forward else board.nodes[op].before)
 
@@ -64,7 +70,7 @@ def look_up(board: Board, option: int, rank: int) -> int:
 
 
 @inline
-def pick_partner(board: Board, dice: Dice, op: int, option: int) -> int:
+def pick_partner(board: Board, dice: Dice, op: int, option: int, reach: int) -> int:
     """An operation near this one in time, on the option's machine; itself if there is none."""
     forward = chance(dice, 0.5)
     if option == board.nodes[op].option:
@@ -73,7 +79,7 @@ def pick_partner(board: Board, dice: Dice, op: int, option: int) -> int:
     nearest = board.nodes[before].after if forward else before
     if nearest >= board.operation_count:
         return op
-    return walk(board, nearest, span(dice, 3) - 1, forward)
+    return walk(board, nearest, span(dice, reach) - 1, forward)
 
 
 @inline
@@ -95,7 +101,7 @@ def _carry(board: Board, op: int, option: int, near: int, spaced: bool) -> None:
         if other >= board.operation_count:
             return
         if spaced:
-            near += direction * in_ranks(board, (duration(board, op) + duration(board, other)) / 2)
+            near += direction * gap(board, op, other)
         if direction * (nodes[other].rank - rank_for(other, near)) >= 0:
             return
         op, option = other, nodes[other].option

@@ -1,0 +1,53 @@
+"""No test here has a database, so any use of one would fail."""
+
+import json
+import signal
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from planner.management.commands import solve as command
+from scheduling import evaluate, schedule_from_dict, solve
+from tests.scheduling.samples import DATA, textile
+
+PROBLEM = str(DATA / "busy-30.json")
+
+
+def test_the_schedule_goes_to_standard_output_and_the_summary_does_not(capsys):
+    call_command("solve", PROBLEM, "--method=edd")
+    printed = capsys.readouterr()
+    assert json.loads(printed.out)["penalty"] == pytest.approx(1150.6, abs=0.05)
+    assert "penalty 1,150.64" in printed.err
+    assert "%" not in printed.err  # no progress bar off a terminal
+
+
+def test_the_options_reach_the_engine(tmp_path):
+    options = ["--iterations=5000", "--threads=2", "--seed=3", "--safety-margin=2"]
+    call_command("solve", PROBLEM, *options, f"--output={tmp_path / 'out.json'}")
+    expected = solve(textile("busy-30"), iterations=5000, threads=2, seed=3, safety_margin=2)
+    assert schedule_from_dict(json.loads((tmp_path / "out.json").read_text())) == expected.schedule
+
+
+def test_ctrl_c_keeps_the_best_so_far(monkeypatch, capsys):
+    def interrupted_solve(*args, **options):
+        signal.raise_signal(signal.SIGINT)
+        return solve(*args, **options)
+
+    monkeypatch.setattr(command, "solve", interrupted_solve)
+    call_command("solve", PROBLEM, "--seconds=3600")
+    written = json.loads(capsys.readouterr().out)
+    assert evaluate(textile("busy-30"), schedule_from_dict(written)).penalty == written["penalty"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["nowhere.json"], "nowhere.json: cannot be read"),
+        ([PROBLEM, "--seconds=-1"], "seconds must be"),
+        ([PROBLEM, "--method=ga", "--mutation-rate=2"], "mutation_rate must be"),
+        ([PROBLEM, "--output=no/such/folder/out.json"], "Cannot write"),
+    ],
+)
+def test_mistakes_get_a_plain_message(arguments, message):
+    with pytest.raises(CommandError, match=message):
+        call_command("solve", *arguments)

@@ -1,0 +1,158 @@
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+
+from scheduling import Job, Machine, Problem, Weights, evaluate, solve
+from scheduling.evaluation import penalty_of
+from scheduling.kernels.chance import new_dice
+from scheduling.kernels.search.annealing import Goal
+from scheduling.methods.rules import dispatch, due_dates
+from scheduling.methods.search.annealer import Annealer, Stage
+from scheduling.methods.search.rents import scarcity
+from scheduling.packing import pack
+from tests.scheduling.samples import examples, holds, problems, random_problem, step, textile
+
+
+def search(problem, iterations=30_000, **options):
+    return solve(problem, iterations=iterations, threads=1, **options)
+
+
+def annealer_for(problem, goal):
+    shop = pack(problem)
+    return Annealer(Stage(shop, goal), dispatch(shop, due_dates), new_dice(0))
+
+
+def check_incremental_scores(problem):
+    annealer = annealer_for(problem, Goal())
+    for temperature in (10.0, 1.0, 0.01):
+        annealer.run(temperature, 1500)
+        assert annealer.cost == pytest.approx(penalty_of(annealer.shop, annealer.current()))
+        assert annealer.best_cost == pytest.approx(
+            penalty_of(annealer.shop, annealer.best()), abs=1e-7
+        )
+
+
+def check_flow_costs_nothing(problem):
+    annealer = annealer_for(problem, Goal(for_flow=True))
+    before = annealer.cost
+    annealer.run(1.0, 1500)
+    assert annealer.cost <= before + 1e-7
+    assert penalty_of(annealer.shop, annealer.flowing()) == pytest.approx(annealer.cost, abs=1e-7)
+    afresh = Annealer(Stage(annealer.shop, annealer.goal), annealer.current(), new_dice(0))
+    assert annealer.standing == pytest.approx(afresh.standing, abs=1e-4)
+
+
+@pytest.mark.parametrize("check", [check_incremental_scores, check_flow_costs_nothing])
+class TestIncrementalScoresEqualFullOnes:
+    @examples(100)
+    @given(problem=problems())
+    def test_on_degenerate_problems(self, check, problem):
+        check(problem)
+
+    def test_on_crowded_problems(self, check):
+        for seed in range(40):
+            check(random_problem(seed, jobs=25, machines=4))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_it_finds_the_optimum_that_exact_proves(seed):
+    problem = random_problem(seed, jobs=5, fuzzy=False, downtime=False)
+    proof = solve(problem, "exact", iterations=1_000_000)
+    assert proof.optimal
+    found = search(problem, 200_000).evaluation.penalty
+    assert found == pytest.approx(proof.evaluation.penalty, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["paper-20", "paper-30"])
+def test_it_stops_at_zero_and_lets_lots_flow(name):
+    result = search(textile(name), 10**9)
+    assert result.evaluation.penalty == 0
+    assert result.evaluation.flow_factor < 1.3
+    assert result.iterations < 10**6
+
+
+def test_it_leaves_the_genetic_algorithm_far_behind_on_a_busy_plant():
+    assert search(textile("busy-30"), 300_000).evaluation.penalty < 250  # against 836 or more
+
+
+@pytest.mark.parametrize("iterations", [0, 1, 500])
+@pytest.mark.parametrize("seed", range(5))
+def test_it_is_never_worse_than_a_rule(seed, iterations):
+    problem = random_problem(seed, jobs=15)
+    best_rule = min(solve(problem, rule).evaluation.penalty for rule in ("edd", "cr", "spt"))
+    assert search(problem, iterations).evaluation.penalty <= best_rule + 1e-6
+
+
+def test_it_keeps_what_an_earlier_schedule_achieved():
+    problem = textile("busy-30")
+    earlier = search(problem, 200_000)
+    again = search(problem, 100, start_from=earlier.schedule)
+    assert again.evaluation.penalty <= earlier.evaluation.penalty + 1e-6
+    assert again.evaluation.penalty < search(problem, 100).evaluation.penalty
+
+
+def test_it_starts_from_part_of_a_schedule():
+    problem = textile("busy-30")
+    earlier = search(replace(problem, jobs=problem.jobs[1:]), 200_000)
+    warm = search(problem, 100, start_from=earlier.schedule)
+    assert warm.evaluation.penalty < search(problem, 100).evaluation.penalty
+
+
+def test_nothing_is_held_when_earliness_is_free():
+    held = search(textile("paper-20")).schedule
+    problem = replace(textile("paper-20"), weights=Weights(earliness=0))
+    assert any(holds(held))
+    assert not any(holds(search(problem).schedule))
+    assert not any(holds(search(problem, start_from=held).schedule))
+
+
+@pytest.mark.parametrize("margin", [0, 5])
+def test_a_lot_starts_in_time_for_its_pessimistic_times_and_the_margin(margin):
+    job = Job("x", (step(A=(8, 10, 14)), step(B=2)), window=(100, 110))
+    result = search(Problem((Machine("A"), Machine("B")), (job,)), safety_margin=margin)
+    first, last = result.evaluation.timings.values()
+    assert last.end == pytest.approx((100, 100, 100))
+    assert first.start == pytest.approx([98 - 14 - margin] * 3)
+
+
+@pytest.mark.parametrize(("hours", "weight"), [(1e-3, 1), (1e4, 1), (1, 1e-6), (1, 1e6)])
+def test_it_needs_no_tuning_for_scale(hours, weight):
+    def scaled(hours, weight):
+        jobs = tuple(
+            Job(
+                f"J{n}",
+                (step(A=(1 + n % 3) * hours), step(B=(1 + n % 4) * hours)),
+                weight,
+                (due,) * 2,
+            )
+            for n in range(7)
+            for due in [(6 + n * 5 % 7) * hours]
+        )
+        return search(Problem((Machine("A"), Machine("B")), jobs), 100_000).evaluation.penalty
+
+    assert scaled(hours, weight) == pytest.approx(scaled(1, 1) * hours * weight, rel=1e-3)
+
+
+def test_a_route_may_be_very_long():
+    route = tuple(step(A=1, B=2) for _ in range(200))
+    problem = Problem(
+        (Machine("A"), Machine("B")), (Job("x", route), Job("y", route)), {}, Weights(makespan=1)
+    )
+    assert search(problem).evaluation.penalty <= 400
+
+
+def test_a_long_schedule_is_built_window_by_window():
+    problem = random_problem(0, jobs=400, machines=8)
+    first, result = search(problem, 0), solve(problem, iterations=300_000, threads=2)
+    assert result.evaluation == evaluate(problem, result.schedule)
+    assert result.evaluation.penalty < first.evaluation.penalty / 2
+
+
+def test_only_a_bottleneck_that_will_run_late_charges_rent():
+    def rents(due):
+        jobs = tuple(Job(f"J{n}", (step(A=1), step(B=10)), window=(due, due)) for n in range(10))
+        return scarcity(pack(Problem((Machine("A"), Machine("B")), jobs)))
+
+    assert rents(due=90) == pytest.approx([0, 1], abs=1e-3)
+    assert not rents(due=300).any()
