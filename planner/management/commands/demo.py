@@ -1,11 +1,11 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
 from planner.demo import load_demo
-from planner.errors import Conflict
+from planner.operations import backups
+from planner.operations.commands import plain_errors
 
 MOST_ORDERS = 5_000
 
@@ -19,11 +19,9 @@ class Command(BaseCommand):
     def handle(self, *args: Any, orders: int, **options: Any) -> None:
         if not 0 <= orders <= MOST_ORDERS:
             raise CommandError(f"--orders takes a number from 0 to {MOST_ORDERS}.")
-        call_command("migrate", verbosity=0)
-        try:
+        with plain_errors():
+            backups.upgrade()
             loaded = load_demo(orders)
-        except Conflict as refusal:
-            raise CommandError(refusal) from refusal
         self.stdout.write(
             f"Loaded the synthetic demo plant with {orders} orders."
             if loaded
