@@ -5,8 +5,8 @@ from math import inf
 from scheduling.kernels.chance import Dice, below, chance, uniform
 from scheduling.kernels.compiler import inline
 from scheduling.kernels.lanes import LIKELY
-from scheduling.kernels.layout import NONE, Shop
-from scheduling.kernels.search.board import TICK, Board, has_room, in_ranks
+from scheduling.kernels.layout import NONE, Record, Shop
+from scheduling.kernels.search.board import TICK, Board, has_room, in_ranks, link
 from scheduling.kernels.search.moves.steps import (
     REACH,
     carry,
@@ -20,8 +20,6 @@ from scheduling.kernels.search.moves.steps import (
 )
 from scheduling.kernels.search.timing import machine_of
 from scheduling.kernels.timetable import setup_time
-
-LONGEST_RUN = 20
 
 
 @inline
@@ -61,41 +59,53 @@ def swap(shop: Shop, board: Board, dice: Dice, op: int) -> None:
 
 @inline
 def move_run(shop: Shop, board: Board, dice: Dice, op: int, reach: int) -> None:
-    """Move a run of neighbours along their machine, to where they need little setup."""
-    forward, length = chance(dice, 0.5), span(dice, LONGEST_RUN)
-    front = walk(board, op, length - 1, forward)
-    target = _cheap_landing(shop, board, dice, (op, front), 1 + below(dice, reach), forward)
-    if target == front:
+    """Move a run of neighbours along their machine, cutting where the new joins need little setup.
+
+    The run begins at `op` and moves in the direction in which it extends.
+    """
+    forward = chance(dice, 0.5)
+    behind = neighbour(board, op, not forward)
+    front = _cheap_cut(shop, board, dice, op, (NONE, behind), reach, forward)
+    ahead = neighbour(board, front, forward)
+    if ahead >= board.operation_count:
         return
-    near = board.nodes[target].rank
-    for _ in range(length):
+    near = board.nodes[_cheap_cut(shop, board, dice, ahead, (op, front), reach, forward)].rank
+    while op != ahead and op < board.operation_count and has_room(board):
         following = neighbour(board, op, forward)
         near += TICK if forward else -TICK
         carry(board, op, board.nodes[op].option, near, False)
-        if op == front or following >= board.operation_count or not has_room(board):
-            return
         op = following
 
 
 @inline
-def _cheap_landing(
-    shop: Shop, board: Board, dice: Dice, run: tuple[int, int], reach: int, forward: bool
+def _cheap_cut(
+    shop: Shop, board: Board, dice: Dice, op: int, ends: tuple[int, int], reach: int, forward: bool
 ) -> int:
-    """The operation, up to `reach` beyond the run's front, that the run should just pass."""
-    nodes, (back, front) = board.nodes, run
-    first, last = (nodes[back], nodes[front]) if forward else (nodes[front], nodes[back])
-    machine, noise = machine_of(shop, board, first), duration(board, back) / 10
-    target, least, passed = front, inf, front
-    for _ in range(reach):
-        passed = neighbour(board, passed, forward)
-        if passed >= board.operation_count:
-            break
-        left, right = (passed, nodes[passed].after) if forward else (nodes[passed].before, passed)
-        added = noise * uniform(dice)
-        added += setup_time(shop, machine, nodes[left].family, first.family)[LIKELY]
-        if right < board.operation_count:
-            added += setup_time(shop, machine, last.family, nodes[right].family)[LIKELY]
-            added -= setup_time(shop, machine, nodes[left].family, nodes[right].family)[LIKELY]
+    """The operation, from `op` on, just past which it is cheapest to cut the sequence.
+
+    The near side of the cut gets joined to the first of `ends`, if any, and the far side to the
+    second. Noise keeps the choice from always being the same.
+    """
+    machine, noise = machine_of(shop, board, board.nodes[op]), duration(board, op) / 10
+    best, least = op, inf
+    for _ in range(1 + below(dice, reach)):
+        far = neighbour(board, op, forward)
+        added = noise * uniform(dice) - _join(shop, board, machine, op, far, forward)
+        added += _join(shop, board, machine, ends[1], far, forward)
+        if ends[0] != NONE:
+            added += _join(shop, board, machine, op, ends[0], forward)
         if added < least:
-            target, least = passed, added
-    return target
+            best, least = op, added
+        if far >= board.operation_count:
+            break
+        op = far
+    return best
+
+
+@inline
+def _join(shop: Shop, board: Board, machine: Record, near: int, far: int, forward: bool) -> float:
+    """The setup between two nodes if they were neighbours, looking in the given direction."""
+    first, second = (link(near), link(far)) if forward else (link(far), link(near))
+    if second >= board.operation_count:
+        return 0.0
+    return setup_time(shop, machine, board.nodes[first].family, board.nodes[second].family)[LIKELY]
