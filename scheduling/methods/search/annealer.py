@@ -1,6 +1,7 @@
 """One thread's schedule under change, seen from Python."""
 
-from typing import NamedTuple
+from copy import copy, deepcopy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -34,13 +35,21 @@ class Annealer:
         self.shop, self.goal, rents = stage
         self.board = _board(self.shop, decisions, rents)
         self.mix = Mix.suited_to(self.shop)
-        self._nodes = self.board.nodes[: len(decisions.order)]
         order = np.sort(self._nodes["rank"])
         adopt_holds(self.shop, self.board, order, decisions.hold)
         if self.goal.for_flow:
             find_latest_starts(self.shop, self.board, order, self.goal.safety_margin)
         self.desk = Desk(order, np.zeros_like(order), np.zeros_like(order), self._snapshot(), dice)
         self.tried = 0
+
+    def fork(self, dice: Dice) -> Self:
+        """A twin for another thread, at a fraction of the cost of building one."""
+        twin, board = copy(self), self.board
+        twin.board = board._replace(
+            nodes=board.nodes.copy(), edits=board.edits.copy(), status=board.status.copy()
+        )
+        twin.desk = deepcopy(self.desk)._replace(dice=dice)
+        return twin
 
     def run(self, temperature: float, moves: int) -> None:
         self.tried += anneal(
@@ -77,6 +86,10 @@ class Annealer:
         pays = self.shop.jobs["earliness_rate"][self.shop.operations["job"]] > 0
         holds = np.where(nodes["is_last"], decisions.hold, latest)
         return decisions._replace(hold=np.where(pays & (holds >= earliest), holds, 0.0))
+
+    @property
+    def _nodes(self) -> Records:
+        return self.board.nodes[: self.board.operation_count]
 
     def _snapshot(self) -> Snapshot:
         nodes = self._nodes

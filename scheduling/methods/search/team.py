@@ -56,7 +56,8 @@ class Team:
 
     def run_leg(self, stage: Stage, start: Decisions, heat: Heat, limit: Budget) -> list[Annealer]:
         """Let every thread anneal its own copy of `start`, each within `limit`."""
-        annealers, halt = [Annealer(stage, start, dice) for dice in self._dice], Event()
+        first, halt = Annealer(stage, start, self._dice[0]), Event()
+        annealers = [first, *map(first.fork, self._dice[1:])]
         running = [self._pool.submit(_anneal, each, heat, limit, halt) for each in annealers]
         before = self.budget.used_iterations
         try:
