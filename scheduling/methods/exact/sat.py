@@ -21,6 +21,10 @@ class Run(CpSolverSolutionCallback):
         parameters = self._solver.parameters
         parameters.num_workers, parameters.random_seed = task.threads, task.seed % 2**31
         parameters.catch_sigint_signal = False
+        if shop.setups.any():
+            # On circuits, presolving in full can outlast the time limit, and the LP bounds little.
+            parameters.cp_model_probing_level = parameters.symmetry_level = 0
+            parameters.linearization_level, parameters.max_presolve_iterations = 0, 1
         if task.budget.iterations is not None:
             # Workers that race each other would not repeat themselves.
             parameters.num_workers = 1
