@@ -11,6 +11,8 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(config, items):
+    # The slow ones go first, so that no process is left with one when the others are done.
+    items.sort(key=lambda item: not any(map(item.get_closest_marker, ("browser", "services"))))
     if config.getoption("database_only"):
         config.hook.pytest_deselected(items=[item for item in items if not _uses_database(item)])
         items[:] = filter(_uses_database, items)

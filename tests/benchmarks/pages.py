@@ -4,7 +4,6 @@ python -m tests.benchmarks.pages
 """
 
 import json
-import shutil
 import tempfile
 import time
 from pathlib import Path
@@ -12,6 +11,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.serving import fill, machine, milliseconds, print_table, shell
+from tests.browser.conftest import FLAGS, find_chromium
 from tests.services.installation import Installation
 
 REPEATS = 5
@@ -90,7 +90,7 @@ def page_times(browser, erp, path):
 def drawing_times(site, browser):
     cookie = {"name": "sessionid", "value": browser.cookies["sessionid"], "url": site.address}
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        chromium = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
         page = chromium.new_page(viewport={"width": 1600, "height": 1000})
         page.context.add_cookies([cookie])
         page.add_init_script(TIME_DRAWING)
