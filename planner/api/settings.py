@@ -40,7 +40,7 @@ SPECTACULAR_SETTINGS: dict[str, Any] = {
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
     "SWAGGER_UI_SETTINGS": {
-        "deepLinking": True,
+        "deepLinking": False,  # Its links inside buttons confuse screen readers.
         "defaultModelsExpandDepth": 0,
         "validatorUrl": None,  # The default sends the schema's address to another host.
     },

@@ -35,7 +35,7 @@ from scheduling import solve
 
 DEMO = Actor("demo", Role.PLANNER)
 HOURS_UNDER_WAY = 6  # Less than any route takes, so every order is still open.
-ORDERS_A_DAY = 10
+ORDERS_A_DAY = 9
 
 
 def load_demo(order_count: int = 30) -> bool:
@@ -63,7 +63,7 @@ def _orders(count: int, began: datetime) -> list[Order]:
     def order(index: int) -> Order:
         product = chance.choice(products)
         kg = chance.randrange(250, 1300, 10)
-        due = today + timedelta(hours=40 + 24 * index / ORDERS_A_DAY + chance.uniform(0, 20))
+        due = today + timedelta(hours=44 + 24 * index / ORDERS_A_DAY + chance.uniform(0, 20))
         return Order(
             reference=f"D-{1001 + index}",
             product=product,

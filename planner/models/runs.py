@@ -67,8 +67,8 @@ class Run(models.Model):
 
     @property
     def message(self) -> str:
-        detail = f" ({self.failure_detail})" if self.failure_detail else ""
-        return f"{self.get_failure_display()}{detail}"
+        sentence, detail = self.get_failure_display(), self.failure_detail
+        return f"{sentence.rstrip('.')}: {detail}." if detail else sentence
 
 
 class RunFiles(models.Model):

@@ -195,7 +195,7 @@ def test_methods_fill_in_with_the_savings_of_the_papers_tables(planner, order):
     page = text_of(planner.get("/schedule/methods/", follow=True))
     assert "Earliest due date 672.3 34.1% 5 80.0% 12% 95.9%" in page
     assert "Genetic algorithm saves 39.0%" in page
-    assert "This method cannot plan these orders. (it has shifts)" in page
+    assert "This method cannot plan these orders: it has shifts." in page
     assert "Monte Carlo Waiting" in page
     assert "Best 442.9 -51.8%" in text_of(planner.get(path, {"of": "edd"}))
     assert "hx-trigger" not in planner.post(path + "cancel/", follow=True).text

@@ -33,7 +33,7 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
     context = _place(request)
     center, timetable = context["center"], context["timetable"]
     wall = "wall" in request.GET or not request.user.is_authenticated
-    depth = 4 if center else 1 if wall else 2
+    depth = 1 if wall else 4 if center else 2
     return context | {
         "wall": wall,
         "may_report": actor.can(Role.SUPERVISOR) and not wall,
