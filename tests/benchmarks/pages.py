@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.benchmarks.serving import fill, machine, milliseconds, print_table, shell
-from tests.browser.conftest import FLAGS, find_chromium
+from tests.browser.chromium import FLAGS, find_chromium
 from tests.services.installation import Installation
 
 REPEATS = 5

@@ -1,7 +1,5 @@
 """Real Chromium against a live server with an embedded Celery worker."""
 
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,16 +9,10 @@ from playwright.sync_api import expect, sync_playwright
 import scheduling
 from planner.celery import app
 from planner.runs import presence
+from tests.browser.chromium import FLAGS, find_chromium
 from tests.conftest import PASSWORD
 
-CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
-# Without a graphics card, Chromium's emulation of one costs more than all else in a test.
-FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
 expect.set_options(timeout=30_000)
-
-
-def find_chromium():
-    return os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
 
 
 @pytest.fixture(scope="module")
