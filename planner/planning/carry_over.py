@@ -58,6 +58,7 @@ def _slots(
     shift: float,
 ) -> Iterator[_Slot]:
     place, ready, put_back = -float("inf"), job.release.likely, False
+    holds_pay = situation.problem.weights.earliness > 0
     for index, facts in enumerate(situation.context.pending[job.id]):
         operation = job.operations[index]
         rank, step = known.get((job.id, facts.number, facts.attempt), (0, None))
@@ -69,7 +70,7 @@ def _slots(
         place = max(begins + rank * TICK / len(known), place + TICK)
         _, first_attempt = known.get((job.id, facts.number, 1), (0, None))
         machine = _machine(operation, step or first_attempt)
-        hold = max(0.0, step.hold + shift) if step and step.hold else 0.0
+        hold = max(0.0, step.hold + shift) if step and step.hold and holds_pay else 0.0
         yield _Slot(place, machine, Assignment(job.id, index, hold))
         ready = begins + operation.options[machine].likely + operation.wait_after
 

@@ -73,6 +73,14 @@ def test_a_trivial_gain_is_not_worth_a_reshuffle(percent, sequence):
     assert run.kept_published == bool(percent)
 
 
+def test_published_holds_go_once_being_early_is_free():
+    machine("JET-1")
+    order("A", product("P", step("JET", 2)), due_in=100)
+    assert find(timetable_of(publish("search")), "A").held_until >= 74
+    configure(earliness_weight=0)
+    assert find(planned("search"), "A").held_until is None
+
+
 def test_with_nothing_changed_a_new_plan_is_the_published_one(demo):
     publish("search", iterations=400_000)
     configure(min_gain_percent=60)
