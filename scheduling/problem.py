@@ -1,4 +1,4 @@
-"""A scheduling problem as plain data. Times are hours from the start of the plan."""
+"""A scheduling problem as plain data. Its clock counts hours from 0."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

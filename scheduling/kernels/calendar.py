@@ -21,7 +21,7 @@ def next_downtime(downtime: Records, machine: Record, time: float) -> int:
 
 @routine
 def finish(downtime: Records, machine: Record, start: float, work: float) -> float:
-    """When `work` hours that may begin at `start` end."""
+    """The end of `work` hours, if nothing but downtime holds them up after `start`."""
     for index in range(next_downtime(downtime, machine, start), machine.end_downtime):
         stop = downtime[index]
         if start + work <= stop.down + TOLERANCE:
