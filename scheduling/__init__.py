@@ -7,7 +7,7 @@ Algorithms 15(10):334, 2022, doi:10.3390/a15100334.
 from scheduling.budget import Progress
 from scheduling.completion import complete
 from scheduling.errors import InfeasibleSchedule, ProblemError, UnsupportedProblem
-from scheduling.evaluation import Evaluation, Timing, evaluate
+from scheduling.evaluation import Evaluation, Timing, Wait, evaluate, job_penalty
 from scheduling.formats.documents import (
     problem_from_dict,
     problem_to_dict,
@@ -39,10 +39,12 @@ __all__ = [
     "Timing",
     "Triangle",
     "UnsupportedProblem",
+    "Wait",
     "Weights",
     "assess",
     "complete",
     "evaluate",
+    "job_penalty",
     "problem_from_dict",
     "problem_to_dict",
     "read_problem",

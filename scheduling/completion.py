@@ -10,7 +10,7 @@ from scheduling.decisions import from_partial_schedule, to_schedule
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.insertion import Draft, harm, insert_job, time_partial
 from scheduling.kernels.layout import INDEX, NONE, Decisions, Indices, Shop, Timetable
-from scheduling.kernels.penalty import job_penalty
+from scheduling.kernels.penalty import completion_penalty
 from scheduling.packing import mean_route_times, pack
 from scheduling.problem import Problem
 from scheduling.schedule import Schedule
@@ -89,5 +89,5 @@ def _own_cost(shop: Shop, job: int, timetable: Timetable) -> float:
     route = shop.jobs.view(np.recarray)[job]
     completion = Triangle(*timetable.operations["end"][route.last].tolist())
     makespan = float(timetable.machines["ready"].max(axis=0).mean()) if shop.makespan_rate else 0
-    own = job_penalty(route, completion) + TIE_BREAK * completion.mean
+    own = completion_penalty(route, completion) + TIE_BREAK * completion.mean
     return own + shop.makespan_rate * makespan

@@ -1,9 +1,9 @@
 """What a schedule comes to: every operation's times, the penalty and the measures of risk."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from scheduling.decisions import from_schedule, operation_keys
 from scheduling.fuzzy import Triangle, assess
 from scheduling.kernels.lanes import LIKELY
 from scheduling.kernels.layout import Decisions, Floats, Shop, Timetable
+from scheduling.kernels.penalty import completion_penalty
 from scheduling.kernels.timetable import locate_setups, score
-from scheduling.packing import pack
-from scheduling.problem import Problem
+from scheduling.packing import due_terms, pack
+from scheduling.problem import Job, Problem, Weights
 from scheduling.schedule import Schedule
 
 
@@ -29,8 +30,24 @@ class Timing(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
+class Wait:
+    """What an operation waited for, on likely times.
+
+    `cause` is what set its start, and "hold" covers `not_before` too. In a tie the job comes
+    before the machine, and the machine before the hold.
+    """
+
+    job_ready: float  # its release, or the previous end plus `wait_after`
+    machine_ready: float
+    cause: Literal["job", "machine", "hold"]
+
+
+@dataclass(frozen=True, slots=True)
 class Evaluation:
-    """`timings` is keyed by job id and operation index, `completions` by job id."""
+    """A schedule's times, penalty and measures of risk.
+
+    `timings` and `waits` are keyed by job id and operation index, `completions` by job id.
+    """
 
     penalty: float
     makespan: Triangle
@@ -39,12 +56,21 @@ class Evaluation:
     mean_late_possibility: float
     timings: Mapping[tuple[str, int], Timing]
     completions: Mapping[str, Triangle]
+    waits: Mapping[tuple[str, int], Wait] = field(default_factory=dict)
 
 
 def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
     """Time and score a schedule, or raise `InfeasibleSchedule`."""
     shop = pack(problem)
     return evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
+
+
+def job_penalty(job: Job, completion: Triangle, weights: Weights) -> float:
+    """Return what one job adds to the penalty if it ends at `completion`.
+
+    Only the job's window and weights are read. `weights` fills in those that it leaves out.
+    """
+    return completion_penalty(due_terms(job, weights), completion)
 
 
 def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Evaluation:
@@ -65,6 +91,7 @@ def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Ev
         mean_late_possibility=fmean(possibilities or [0.0]),
         timings=timings,
         completions=completions,
+        waits=dict(zip(timings, _waits(timetable), strict=True)),
     )
 
 
@@ -81,10 +108,17 @@ def _timings(
     timings = map(
         Timing,
         [problem.machines[machine].id for machine in machines],
-        *(_triangles(timetable.operations[field]) for field in ("start", "end", "setup")),
+        *(_triangles(timetable.operations[name]) for name in ("start", "end", "setup")),
         *setup_spans.T.tolist(),
     )
     return dict(zip(operation_keys(problem), timings, strict=True))
+
+
+def _waits(timetable: Timetable) -> Iterator[Wait]:
+    times = timetable.operations
+    start, job, machine = times["start"][:, LIKELY], times["job_ready"], times["machine_ready"]
+    causes = np.select([job >= start, machine >= start], ["job", "machine"], "hold")
+    return map(Wait, job.tolist(), machine.tolist(), causes.tolist())
 
 
 def _triangles(rows: Floats) -> Iterator[Triangle]:
@@ -93,7 +127,7 @@ def _triangles(rows: Floats) -> Iterator[Triangle]:
 
 def _flow_factor(shop: Shop, timetable: Timetable) -> float:
     """Likely time on the floor over the time spent in operations and the waits between them."""
-    starts, ends = (timetable.operations[field][:, LIKELY] for field in ("start", "end"))
+    starts, ends = (timetable.operations[name][:, LIKELY] for name in ("start", "end"))
     first, last, waits = shop.jobs["first"], shop.jobs["last"], shop.operations["wait_after"]
     busy = (ends - starts).sum() + waits.sum() - waits[last].sum()
     return float((ends[last] - starts[first]).sum() / busy) if busy else 1.0

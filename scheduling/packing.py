@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, repeat
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,15 @@ from scheduling.kernels.layout import (
 from scheduling.problem import Job, Machine, Operation, Problem, SetupMatrix, Weights
 
 Numbering = Mapping[str | None, int]
+
+
+class DueTerms(NamedTuple):
+    """A job's window, and what an hour outside it costs with the job's weight included."""
+
+    opens: float
+    closes: float
+    tardiness_rate: float
+    earliness_rate: float
 
 
 def pack(problem: Problem) -> Shop:
@@ -74,17 +84,17 @@ def _jobs(problem: Problem) -> Records:
     jobs["last"] = np.cumsum(lengths) - 1
     jobs["first"] = jobs["last"] + 1 - lengths
     jobs["release"] = _triangles(job.release for job in problem.jobs)
-    terms = np.array([_due_terms(job, problem.weights) for job in problem.jobs]).reshape(-1, 4)
+    terms = np.array([due_terms(job, problem.weights) for job in problem.jobs]).reshape(-1, 4)
     jobs["opens"], jobs["closes"], jobs["tardiness_rate"], jobs["earliness_rate"] = terms.T
     return jobs
 
 
-def _due_terms(job: Job, weights: Weights) -> tuple[float, float, float, float]:
+def due_terms(job: Job, weights: Weights) -> DueTerms:
     if job.window is None:
-        return 0.0, np.inf, 0.0, 0.0
+        return DueTerms(0.0, np.inf, 0.0, 0.0)
     tardiness = weights.tardiness if job.tardiness_weight is None else job.tardiness_weight
     earliness = weights.earliness if job.earliness_weight is None else job.earliness_weight
-    return *job.window, job.weight * tardiness, job.weight * earliness
+    return DueTerms(*job.window, job.weight * tardiness, job.weight * earliness)
 
 
 def _operations(jobs: Sequence[Job], operations: list[Operation], families: Numbering) -> Records:

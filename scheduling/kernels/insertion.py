@@ -7,7 +7,7 @@ from scheduling.kernels.calendar import finish_lanes, latest_start
 from scheduling.kernels.compiler import inline, kernel
 from scheduling.kernels.lanes import LOW, Lanes, flat, later, load, mean, minus, plus
 from scheduling.kernels.layout import NONE, Decisions, Indices, Record, Shop, Timetable
-from scheduling.kernels.penalty import ideal_low_end, job_penalty
+from scheduling.kernels.penalty import completion_penalty, ideal_low_end
 from scheduling.kernels.timetable import rewind, run_next, setup_time
 
 # Putting off another job is never quite free, even inside its window: it uses up its room.
@@ -78,7 +78,7 @@ def harm(shop: Shop, whole_jobs: Indices, before: Timetable, after: Timetable) -
     for index in whole_jobs:
         job = shop.jobs[index]
         old, new = load(before.operations[job.last].end), load(after.operations[job.last].end)
-        total += max(0.0, job_penalty(job, new) - job_penalty(job, old))
+        total += max(0.0, completion_penalty(job, new) - completion_penalty(job, old))
         total += DELAY_SHARE * job.tardiness_rate * max(0.0, mean(minus(new, old)))
     return total
 

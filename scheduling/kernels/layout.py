@@ -85,7 +85,13 @@ class Decisions(NamedTuple):
         return Decisions(self.order.copy(), self.option.copy(), self.hold.copy())
 
 
-TIMES = record(start=TRIANGLE, setup=TRIANGLE, end=TRIANGLE)
+TIMES = record(
+    start=TRIANGLE,
+    setup=TRIANGLE,
+    end=TRIANGLE,
+    job_ready=HOURS,  # on likely times
+    machine_ready=HOURS,
+)
 MACHINE_STATE = record(ready=TRIANGLE, family=INDEX)
 
 

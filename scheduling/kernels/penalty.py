@@ -34,7 +34,8 @@ def short_of(time: Lanes, limit: float) -> tuple[float, float]:
 
 
 @inline
-def job_penalty(job: Record, completion: Lanes) -> float:
+def completion_penalty(job: Record, completion: Lanes) -> float:
+    """Price a job's expected tardiness and earliness (Equation 30)."""
     _, tardiness = beyond(completion, job.closes)
     _, earliness = short_of(completion, job.opens)
     penalty: float = job.tardiness_rate * tardiness + job.earliness_rate * earliness

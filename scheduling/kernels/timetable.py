@@ -4,7 +4,7 @@ from scheduling.kernels.calendar import finish, finish_lanes, first_working_mome
 from scheduling.kernels.compiler import inline, kernel
 from scheduling.kernels.lanes import HIGH, LIKELY, LOW, Lanes, flat, later, load, mean, plus, store
 from scheduling.kernels.layout import Decisions, Floats, Record, Shop, Timetable
-from scheduling.kernels.penalty import job_penalty
+from scheduling.kernels.penalty import completion_penalty
 
 
 @inline
@@ -41,6 +41,7 @@ def run_next(shop: Shop, decisions: Decisions, timetable: Timetable, op: int) ->
     end = finish_lanes(shop.downtime, machine, start, plus(setup, load(option.time)))
 
     times = timetable.operations[op]
+    times.job_ready, times.machine_ready = job_ready[LIKELY], state.ready[LIKELY]
     store(times.start, start)
     store(times.setup, setup)
     store(times.end, end)
@@ -58,7 +59,7 @@ def score(shop: Shop, decisions: Decisions, timetable: Timetable) -> float:
     penalty, makespan = 0.0, flat(0.0)
     for job in shop.jobs:
         completion = load(timetable.operations[job.last].end)
-        penalty += job_penalty(job, completion)
+        penalty += completion_penalty(job, completion)
         makespan = later(makespan, completion)
     return penalty + shop.makespan_rate * mean(makespan)
 

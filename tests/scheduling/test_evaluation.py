@@ -14,8 +14,11 @@ from scheduling import (
     ProblemError,
     Schedule,
     Triangle,
+    Wait,
+    Weights,
     assess,
     evaluate,
+    job_penalty,
 )
 from tests.scheduling import reference
 from tests.scheduling.samples import (
@@ -96,6 +99,31 @@ def test_summary_figures():
     assert evaluation.makespan == (6, 7, 8)
     assert evaluation.flow_factor == pytest.approx((7 + 6) / (3 + 6))
     assert (evaluation.possibly_late_jobs, evaluation.mean_late_possibility) == (1, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("release", "ready", "hold", "not_before", "cause"),
+    [
+        (4, 4, 4, 4, "job"),
+        (3, 4, 4, 4, "machine"),
+        (3, 2, 4, 0, "hold"),
+        (3, 2, 0, 4, "hold"),
+    ],
+)
+def test_a_wait_names_what_set_the_start(release, ready, hold, not_before, cause):
+    first = Operation({"A": triangle(1)}, not_before=not_before, wait_after=2)
+    job = Job("x", (first, step(A=1)), release=Triangle(0, release, 9))
+    problem = Problem((Machine("A", ready=triangle(ready)),), (job,))
+    waits = evaluate(problem, Schedule({"A": (Assignment("x", 0, hold), Assignment("x", 1))})).waits
+    assert waits == {("x", 0): Wait(release, ready, cause), ("x", 1): Wait(7, 5, "job")}
+
+
+@pytest.mark.parametrize(
+    ("window", "penalty"), [((0, 7), 2 * 5 * 3), ((14, 20), 2 * 0.5 * 4), (None, 0)]
+)
+def test_the_penalty_of_a_job_needs_no_route(window, penalty):
+    job = Job("x", (), weight=2, window=window, tardiness_weight=5)
+    assert job_penalty(job, Triangle(9, 10, 11), Weights(earliness=0.5)) == penalty
 
 
 @pytest.mark.parametrize(

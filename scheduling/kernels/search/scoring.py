@@ -19,7 +19,7 @@ from scheduling.kernels.lanes import (
     store,
 )
 from scheduling.kernels.layout import Record, Shop
-from scheduling.kernels.penalty import job_penalty
+from scheduling.kernels.penalty import completion_penalty
 from scheduling.kernels.search.board import LAST_RANK, Board, link, op_of, undo
 from scheduling.kernels.search.queue import Ranks, enqueue
 from scheduling.kernels.search.timing import (
@@ -119,7 +119,7 @@ def _retime(shop: Shop, board: Board, op: int) -> float:
     end = finish_lanes(shop.downtime, machine_of(shop, board, node), start, work)
     store(node.new_end, end)
     if node.is_last:
-        change += job_penalty(job_of(shop, op), end) - node.penalty
+        change += completion_penalty(job_of(shop, op), end) - node.penalty
     return change
 
 

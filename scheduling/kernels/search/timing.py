@@ -4,7 +4,7 @@ from scheduling.kernels.calendar import finish_lanes, latest_start
 from scheduling.kernels.compiler import inline
 from scheduling.kernels.lanes import HIGH, LOW, Lanes, flat, later, load, plus, store
 from scheduling.kernels.layout import Record, Shop
-from scheduling.kernels.penalty import ideal_low_end, job_penalty
+from scheduling.kernels.penalty import completion_penalty, ideal_low_end
 from scheduling.kernels.search.board import Board, link
 from scheduling.kernels.timetable import setup_time
 
@@ -69,7 +69,7 @@ def settle_operation(shop: Shop, board: Board, op: int) -> None:
     store(node.end, end)
     store(node.new_end, end)
     if node.is_last:
-        node.penalty = job_penalty(job_of(shop, op), end)
+        node.penalty = completion_penalty(job_of(shop, op), end)
 
 
 @inline
