@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-from planner.operations.availability import database_answers, is_outage
+from planner.runtime.availability import database_answers, is_outage
 
 logger = logging.getLogger(__name__)
 RETRY_SECONDS = 5

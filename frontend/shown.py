@@ -9,20 +9,20 @@ from django.urls import reverse
 
 from planner.models import Publication, Run, Status
 from planner.planning.forecast import forecast
-from planner.planning.storage import timetable_of
-from planner.planning.timetable import Timetable
+from planner.planning.storage import plan_of
+from planner.plans.plan import Plan
 
 
 @dataclass(frozen=True)
 class Shown:
     run: Run
-    timetable: Timetable
+    plan: Plan
     publication: Publication | None  # The run's latest; a draft has none.
     live: bool = False  # As it stands now, and not as it was planned.
 
     @classmethod
     def of(cls, run: Run) -> "Shown":
-        return cls(run, timetable_of(run), run.publications.first())
+        return cls(run, plan_of(run), run.publications.first())
 
     @property
     def is_current(self) -> bool:
@@ -42,8 +42,8 @@ def shown_by(request: HttpRequest) -> Shown | None:
     """The forecast; before anything is published, the latest draft; None before any plan."""
     if "run" in request.GET:
         return Shown.of(finished_run(request.GET["run"]))
-    if (publication := Publication.current()) and (timetable := forecast()):
-        return Shown(publication.run, timetable, publication, live=True)
+    if (publication := Publication.current()) and (plan := forecast()):
+        return Shown(publication.run, plan, publication, live=True)
     draft = drafts().filter(comparison=None).first() or drafts().order_by("penalty").first()
     return Shown.of(draft) if draft else None
 

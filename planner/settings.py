@@ -10,7 +10,7 @@ import environ
 from platformdirs import user_data_path
 
 from planner import limits
-from planner.operations.data_folder import secret_key
+from planner.runtime.data_folder import secret_key
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -54,7 +54,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "planner.operations.static_files.CompressingWhiteNoise",
+    "planner.server.static_files.CompressingWhiteNoise",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",

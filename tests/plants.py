@@ -4,12 +4,13 @@ from datetime import datetime, time, timedelta
 
 from django.utils import timezone
 
-from planner import master_data, models, orders, publishing
+from planner import models
 from planner.access import Actor
-from planner.planning.storage import timetable_of
+from planner.actions import master_data, orders, publishing
+from planner.planning.storage import plan_of
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
-from planner.runs.working import work_on
+from planner.runs.worker import work_on
 
 PLANNER = Actor("planner", "planner")
 SUPERVISOR = Actor("supervisor", "supervisor")
@@ -114,7 +115,7 @@ def plan(method="edd", **options):
 
 
 def planned(method="edd", **options):
-    return timetable_of(plan(method, **options))
+    return plan_of(plan(method, **options))
 
 
 def publish(method="edd", **options):
@@ -123,16 +124,16 @@ def publish(method="edd", **options):
     return run
 
 
-def find(timetable, reference, number=10, attempt=1):
-    (found,) = [step for step in timetable.steps if step.key == (reference, number, attempt)]
+def find(plan, reference, number=10, attempt=1):
+    (found,) = [step for step in plan.steps if step.key == (reference, number, attempt)]
     return found
 
 
-def span(timetable, reference, number=10, attempt=1):
+def span(plan, reference, number=10, attempt=1):
     """A step's likely beginning and end in plant time, such as ("Mon 09:00", "Mon 16:00")."""
-    step = find(timetable, reference, number, attempt)
-    return tuple(f"{timetable.clock.moment(h):%a %H:%M}" for h in (step.begins, step.end.likely))
+    step = find(plan, reference, number, attempt)
+    return tuple(f"{plan.clock.moment(h):%a %H:%M}" for h in (step.begins, step.end.likely))
 
 
-def queue(timetable, machine):
-    return [step.order for step in timetable.queue(machine)]
+def queue(plan, machine):
+    return [step.order for step in plan.queue(machine)]

@@ -1,1 +1,1 @@
-"""What the charts and headline figures show, worked out from a timetable."""
+"""What the charts and headline figures show, worked out from a plan."""

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 
 from frontend.templatetags.display import duration, number, percent, risk_level
-from planner.planning.timetable import MachineFacts, OrderFacts, TimedStep, Timetable
+from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
 
 
 class Bar(Struct, omit_defaults=True, rename="camel"):
@@ -32,24 +32,24 @@ class Bar(Struct, omit_defaults=True, rename="camel"):
     marks: tuple[str, ...] = ()
 
 
-def gantt_data(timetable: Timetable) -> dict[str, Any]:
-    chart = _Chart(timetable)
+def gantt_data(plan: Plan) -> dict[str, Any]:
+    chart = _Chart(plan)
     return {
-        "now": chart.local(timetable.clock.hours(timezone.now())),
-        "machines": [chart.machine(facts) for facts in timetable.machines.values()],
-        "orders": [chart.order(timetable.orders[reference]) for reference in chart.order_places],
-        "steps": [chart.bar(step) for step in timetable.steps],
+        "now": chart.local(plan.clock.hours(timezone.now())),
+        "machines": [chart.machine(facts) for facts in plan.machines.values()],
+        "orders": [chart.order(plan.orders[reference]) for reference in chart.order_places],
+        "steps": [chart.bar(step) for step in plan.steps],
         "words": _words(),
     }
 
 
 class _Chart:
-    def __init__(self, timetable: Timetable) -> None:
-        self.timetable = timetable
-        self.order_places = _places(dict.fromkeys(step.order for step in timetable.steps))
-        self.machine_places = _places(timetable.machines)
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.order_places = _places(dict.fromkeys(step.order for step in plan.steps))
+        self.machine_places = _places(plan.machines)
         # Thousands of bars share their moments, lengths and shifts.
-        self.local = cache(lambda hours: timetable.clock.moment(hours).isoformat()[:16])
+        self.local = cache(lambda hours: plan.clock.moment(hours).isoformat()[:16])
         self.duration = cache(duration)
 
     def machine(self, facts: MachineFacts) -> dict[str, Any]:
@@ -60,7 +60,7 @@ class _Chart:
         }
 
     def order(self, facts: OrderFacts) -> dict[str, Any]:
-        outcome = self.timetable.outcomes.get(facts.reference)
+        outcome = self.plan.outcomes.get(facts.reference)
         amount = f"{number(facts.quantity)} {facts.unit}"
         about = (facts.product_name or facts.product, amount, facts.shade, facts.customer)
         return {

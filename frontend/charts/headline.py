@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from frontend.templatetags.display import number, percent
-from planner.planning.timetable import Summary
+from planner.plans.plan import Summary
 
 
 class Figure(NamedTuple):

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy
 
 from frontend.forms.fields import Moment
 from frontend.templatetags.display import duration, when
-from planner import adjusting
 from planner.access import Actor
+from planner.actions import adjusting
 from planner.models import Machine, Order, Run
 from planner.planning.catalog import Catalog
-from planner.planning.timetable import TimedStep, Timetable
+from planner.plans.plan import Plan, TimedStep
 
 LAST = "last"
 NEEDS = {"move": "machine", "pin": "machine", "hold": "hold_until"}
@@ -36,16 +36,14 @@ class AdjustForm(forms.Form):
     )
     hold_until = Moment(label=gettext_lazy("Do not start before"), required=False)
 
-    def __init__(
-        self, timetable: Timetable, step: TimedStep, data: Any = None, machine: str = ""
-    ) -> None:
+    def __init__(self, plan: Plan, step: TimedStep, data: Any = None, machine: str = "") -> None:
         """`machine` is the one whose queue is offered; by default the step's own."""
         self.step = step
         machine = machine or step.machine
-        held = timetable.clock.moment(step.not_before if step.not_before > 0 else step.begins)
+        held = plan.clock.moment(step.not_before if step.not_before > 0 else step.begins)
         super().__init__(data, initial={"machine": machine, "hold_until": held})
         self.fields["machine"].widget.choices = list(_machines(step))
-        self.fields["place"].widget.choices = list(_places(timetable, step, machine))
+        self.fields["place"].widget.choices = list(_places(plan, step, machine))
 
     def clean(self) -> None:
         needed = NEEDS.get(self.cleaned_data.get("action", ""))
@@ -75,16 +73,16 @@ def _machines(step: TimedStep) -> Iterator[tuple[str, str]]:
         return
     catalog = Catalog()
     for row in (row for row in catalog.route(order.product_id) if row.number == step.number):
-        for code in (pace.machine.code for pace in catalog.paces(row)):
+        for code in (times.machine.code for times in catalog.machine_times(row)):
             if hours := catalog.processing(order.product, order.quantity, row, code):
                 yield code, f"{code} · {duration(hours.likely)}"
 
 
-def _places(timetable: Timetable, step: TimedStep, machine: str) -> Iterator[tuple[str, str]]:
+def _places(plan: Plan, step: TimedStep, machine: str) -> Iterator[tuple[str, str]]:
     yield "", _("At about the same time")
     wording = _("Before %(order)s · %(time)s")
-    for other in timetable.queue(machine):
+    for other in plan.queue(machine):
         if other.state == "planned" and other is not step:
-            facts = {"order": other.order, "time": when(timetable.clock.moment(other.begins))}
+            facts = {"order": other.order, "time": when(plan.clock.moment(other.begins))}
             yield f"{other.number}:{other.order}", wording % facts
     yield LAST, _("Last")

@@ -13,8 +13,8 @@ from frontend.forms.fields import Typed
 from frontend.forms.notation import read_clock
 from frontend.forms.plant import assign_machines, offer_machines
 from frontend.forms.records import RecordForm
-from planner import master_data, writing
 from planner.access import Actor
+from planner.actions import locking, master_data
 from planner.models import Calendar, Shift
 
 Hours = tuple[tuple[time, time], ...]
@@ -50,7 +50,7 @@ class CalendarForm(RecordForm[Calendar]):
             for weekday in WEEKDAYS
             for starts, ends in self.cleaned_data[f"day{weekday}"] or ()
         ]
-        with writing.exclusive():
+        with locking.exclusive():
             master_data.save_calendar(actor, self.instance, shifts, version=self.seen_version)
             assign_machines(actor, self, "calendar")
 

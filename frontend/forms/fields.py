@@ -16,7 +16,6 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from frontend.forms import notation
-from planner import orders
 from planner.models import CodedRecord, Plant
 from planner.models.validation import HOURS, NOT_A_TRIANGLE, validate_moment
 from scheduling import Triangle
@@ -117,7 +116,7 @@ class Deadline(Moment):
     """A bare date means the end of that day."""
 
     def on(self, day: date) -> datetime:
-        return orders.end_of_day(day, Plant.load())
+        return Plant.load().end_of_day(day)
 
 
 class SuggestingInput(forms.TextInput):

@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from frontend.forms.fields import Times
 from frontend.forms.plant import assign_machines, offer_machines
 from frontend.forms.records import RecordForm
-from planner import master_data, writing
 from planner.access import Actor
+from planner.actions import locking, master_data
 from planner.models import Changeover, ChangeoverMatrix, Order, RouteStep, Shade
 from planner.planning.catalog import NO_SHADE
 from scheduling import Triangle
@@ -90,7 +90,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
             for (previous, following), hours in (entries | typed).items()
             if hours is not None
         ]
-        with writing.exclusive():
+        with locking.exclusive():
             master_data.save_matrix(actor, self.instance, rows, version=self.seen_version)
             assign_machines(actor, self, "changeover_matrix")
 

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import ByCode, Deadline, Quantity, suggest
 from frontend.forms.records import RecordForm, form_field
-from planner import orders
 from planner.access import Actor
+from planner.actions import orders
 from planner.models import Order, Plant
 
 FIRST_REFERENCE = "1001"

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Day, Deadline, Quantity, suggest
 from frontend.forms.records import RecordForm, name_blank_choice
-from planner import master_data, writing
 from planner.access import Actor
+from planner.actions import locking, master_data
 from planner.models import Holiday, Machine, Maintenance, Plant, Shade, WorkCenter
 from planner.models.plant import time_zone_names
 
@@ -117,7 +117,7 @@ class HolidayForm(RecordForm[Holiday]):
     def store(self, actor: Actor) -> None:
         first = self.instance.day
         last = self.cleaned_data.get("last_day") or first
-        with writing.exclusive():
+        with locking.exclusive():
             super().store(actor)
             known = set(Holiday.objects.values_list("day", flat=True))
             for day in (first + timedelta(days=n) for n in range((last - first).days + 1)):

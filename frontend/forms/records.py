@@ -12,8 +12,8 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Day, Moment, Number
-from planner import master_data
 from planner.access import Actor
+from planner.actions import master_data
 from planner.models import Record
 
 R = TypeVar("R", bound=Record)

@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 
 from frontend.forms.fields import ByCode, Times
 from frontend.forms.records import RecordForm, form_field
-from planner import limits, master_data
+from planner import limits
 from planner.access import Actor
-from planner.master_data import Step
+from planner.actions import master_data
+from planner.actions.master_data import Step
 from planner.models import Machine, Product, RouteStep, StepMachine, StepTimes, WorkCenter
 from planner.models.validation import NOT_A_TRIANGLE
 from scheduling import Triangle

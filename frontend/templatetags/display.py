@@ -8,7 +8,7 @@ from django.utils.formats import number_format
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from planner.planning.clock import Clock
+from planner.plans.clock import Clock
 
 register = template.Library()
 LIKELY_LATE = 0.5
@@ -34,7 +34,7 @@ def soon(moment: datetime) -> str:
 
 @register.filter
 def on(hours: float, clock: Clock) -> datetime:
-    """A timetable's hours as a moment: `step.begins|on:clock|when`."""
+    """A plan's hours as a moment: `step.begins|on:clock|when`."""
     return clock.moment(hours)
 
 

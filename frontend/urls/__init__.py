@@ -3,7 +3,7 @@ from django.urls import include, path
 AREAS = ["accounts", "files", "floor", "orders", "plant", "schedule"]
 
 urlpatterns = [
-    path("", include("planner.operations.urls")),
+    path("", include("planner.server.urls")),
     path("api/v1/", include("planner.api.urls")),
     *(path("", include(f"frontend.urls.{area}")) for area in AREAS),
 ]

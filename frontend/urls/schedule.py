@@ -1,12 +1,12 @@
 from django.urls import path
 
-from frontend.views import comparing, following, risk, runs, schedule
+from frontend.views import comparing, gantt_panel, risk, runs, schedule
 
 urlpatterns = [
     path("schedule/", schedule.schedule, name="schedule"),
     path("schedule/gantt/", schedule.gantt, name="gantt"),
-    path("schedule/follow/", following.follow, name="follow"),
-    path("schedule/adjust/", following.adjust, name="adjust"),
+    path("schedule/follow/", gantt_panel.follow, name="follow"),
+    path("schedule/adjust/", gantt_panel.adjust, name="adjust"),
     path("schedule/plan/", runs.plan, name="plan"),
     path("schedule/runs/", runs.history, name="runs"),
     path("schedule/runs/<int:pk>/", runs.detail, name="run"),

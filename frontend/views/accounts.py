@@ -14,8 +14,8 @@ from frontend.access import requires
 from frontend.forms.accounts import LanguageForm, NewAccountForm, OwnPasswordForm, SignInForm
 from frontend.forms.submission import submitted
 from frontend.refusals import refusals_on
-from planner import accounts
 from planner.access import Actor
+from planner.actions import accounts
 from planner.models import Order, Role, User
 
 START_PAGES = {Role.VIEWER.value: "/schedule/", Role.SUPERVISOR.value: "/floor/"}

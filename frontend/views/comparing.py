@@ -15,10 +15,10 @@ from frontend.refusals import refusals_as_messages
 from frontend.shown import finished_run
 from planner.access import Actor
 from planner.models import UNFINISHED, Role, Run, Status
-from planner.planning.difference import difference
 from planner.planning.forecast import forecast
-from planner.planning.storage import timetable_of
-from planner.planning.timetable import Timetable
+from planner.planning.storage import plan_of
+from planner.plans.difference import difference
+from planner.plans.plan import Plan
 from planner.runs import control
 from planner.runs.progress import run_progress
 
@@ -34,7 +34,7 @@ def compare(request: HttpRequest, actor: Actor) -> HttpResponse:
         finished_run(number) if (number := request.GET.get(side)) else None
         for side in ("before", "after")
     )
-    old, new = (timetable_of(run) if run else forecast() for run in (before, after))
+    old, new = (plan_of(run) if run else forecast() for run in (before, after))
     choices = _with_recent_runs(run for run in (before, after) if run)
     context: dict[str, Any] = {"before": before, "after": after, "choices": choices}
     if old and new and before != after:
@@ -87,7 +87,7 @@ def _with_recent_runs(chosen: Iterable[Run]) -> list[Run]:
     return sorted({*chosen, *recent}, key=lambda run: -run.pk)
 
 
-def _changes(old: Timetable, new: Timetable, *, in_full: bool) -> dict[str, Any]:
+def _changes(old: Plan, new: Plan, *, in_full: bool) -> dict[str, Any]:
     changes = difference(old, new)
     longest = max(len(changes.later), len(changes.earlier), len(changes.moved))
     cut_short = longest > ROWS_AT_FIRST and not in_full

@@ -14,11 +14,11 @@ from django.utils.translation import gettext_lazy as _
 
 from frontend.access import requires
 from frontend.forms.submission import search_words
-from planner import orders
 from planner.access import Actor
+from planner.actions import orders
 from planner.models import Order, Product, Role
 from planner.planning.forecast import forecast
-from planner.planning.timetable import Outcome
+from planner.plans.plan import Outcome
 
 PAGE_SIZE = 50
 Outcomes = Mapping[str, Outcome]
@@ -93,8 +93,8 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     filters.is_valid()  # A filter that makes no sense is left out.
     chosen = filters.cleaned_data
     sort = chosen.get("sort") or "due"
-    timetable = forecast()
-    outcomes = timetable.outcomes if timetable else {}
+    plan = forecast()
+    outcomes = plan.outcomes if plan else {}
     outlooks = _outlooks(outcomes)
     references = _sorted(_matching(search_words(request), chosen.get("status", "")), sort, outcomes)
     if outlook := chosen.get("outlook"):
@@ -106,7 +106,7 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "headings": [Heading(key, label, _direction(key, sort)) for key, label in COLUMNS.items()],
         "page": page,
         "rows": [(found[reference], outcomes.get(reference)) for reference in page],
-        "clock": timetable.clock if timetable else None,
+        "clock": plan.clock if plan else None,
         "open_count": len(outlooks),
         "risk_count": list(outlooks.values()).count("risk"),
         "unplanned_count": list(outlooks.values()).count("unplanned"),

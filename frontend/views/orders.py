@@ -17,12 +17,12 @@ from frontend.forms.orders import OrderForm
 from frontend.forms.submission import posted_number
 from frontend.refusals import refusals_as_messages
 from frontend.templatetags.display import number, when
-from planner import adjusting, orders, writing
 from planner.access import Actor
+from planner.actions import adjusting, change_log, orders
 from planner.models import Order, Product, Role
 from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
-from planner.planning.timetable import Timetable
+from planner.plans.plan import Plan
 
 PREFILLED = ("product", "quantity", "shade", "customer", "release_at", "due_until")
 RECENT_ORDERS = 10
@@ -66,15 +66,15 @@ def edit(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
 @requires(Role.VIEWER)
 def show(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
     order = _order(reference)
-    timetable = forecast() if order.status == Order.Status.OPEN else None
+    plan = forecast() if order.status == Order.Status.OPEN else None
     context = {
         "order": order,
-        "outcome": timetable and timetable.outcomes.get(reference),
-        "clock": timetable and timetable.clock,
-        "notices": [n for n in timetable.notices if n.order == reference] if timetable else [],
-        "steps": _steps(order, timetable),
+        "outcome": plan and plan.outcomes.get(reference),
+        "clock": plan and plan.clock,
+        "notices": [n for n in plan.notices if n.order == reference] if plan else [],
+        "steps": _steps(order, plan),
         "pins": order.pins.select_related("machine"),
-        "changes": writing.history(order)[:HISTORY_SHOWN],
+        "changes": change_log.history(order)[:HISTORY_SHOWN],
     }
     return render(request, "frontend/orders/show.html", context)
 
@@ -135,15 +135,15 @@ def _saved(order: Order) -> str:
     }
 
 
-def _steps(order: Order, timetable: Timetable | None) -> list[StepRow]:
-    if timetable and order.reference in timetable.outcomes:
-        moment = timetable.clock.moment
+def _steps(order: Order, plan: Plan | None) -> list[StepRow]:
+    if plan and order.reference in plan.outcomes:
+        moment = plan.clock.moment
         return [
             StepRow(
                 *(step.number, step.name, step.state, step.attempt, step.machine),
                 *(moment(step.begins), moment(step.end.likely)),
             )
-            for step in timetable.steps_of(order.reference)
+            for step in plan.steps_of(order.reference)
         ]
     progress = progress_of(order)
     reported = [

@@ -19,8 +19,8 @@ from frontend.forms.accounts import PasswordForm
 from frontend.forms.people import AccessForm, CredentialForm, NewUserForm, TokenForm, WallLinkForm
 from frontend.forms.submission import search_words, submitted
 from frontend.refusals import refusals_on
-from planner import accounts, credentials
 from planner.access import Actor
+from planner.actions import accounts, credentials
 from planner.models import ApiToken, Change, Credential, Role, User, WallLink
 
 PAGE_SIZE = 100

@@ -14,9 +14,10 @@ from frontend.forms.submission import posted_number
 from frontend.guide import guide
 from frontend.refusals import refusals_as_messages
 from frontend.sections import SECTIONS
-from planner import calibration, readiness, writing
 from planner.access import Actor
+from planner.actions import calibration, locking
 from planner.models import Plant, Product, Role
+from planner.planning import accuracy, readiness
 
 PAGE_SIZE = 100
 
@@ -46,12 +47,12 @@ def settings(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @requires(Role.VIEWER)
 def times(request: HttpRequest, actor: Actor) -> HttpResponse:
-    rows = sorted(calibration.accuracy(), key=lambda row: row.suggested is None)
+    rows = sorted(accuracy.step_accuracies(), key=lambda row: row.suggested is None)
     context = {
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
         "suggestions": sum(row.suggested is not None for row in rows),
-        "any_judged": any(row.reports >= calibration.ENOUGH_REPORTS for row in rows),
-        "enough": calibration.ENOUGH_REPORTS,
+        "any_judged": any(row.reports >= accuracy.ENOUGH_REPORTS for row in rows),
+        "enough": accuracy.ENOUGH_REPORTS,
     }
     return render(request, "frontend/plant/times.html", context)
 
@@ -60,9 +61,9 @@ def times(request: HttpRequest, actor: Actor) -> HttpResponse:
 @require_POST
 def accept_times(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
     step = posted_number(request, "step")
-    with refusals_as_messages(request), writing.exclusive():
+    with refusals_as_messages(request), locking.exclusive():
         product = get_object_or_404(Product, code=code)
-        writing.check_version(product, posted_number(request, "version"))
+        locking.check_version(product, posted_number(request, "version"))
         calibration.accept(actor, product, step)
         message = _("Step %(step)s of %(product)s has its new times. The next plan uses them.")
         messages.success(request, message % {"step": step, "product": product})

@@ -12,9 +12,9 @@ from frontend.access import requires
 from frontend.forms.notation import write_day
 from frontend.forms.orders import PromiseForm
 from frontend.refusals import refusals_on
-from planner import promising
 from planner.access import Actor
 from planner.models import Role
+from planner.planning import promising
 
 NOTICEABLY_SOONER_SECONDS = 15 * 60
 

@@ -21,8 +21,8 @@ from frontend.forms.submission import posted_number, search_words
 from frontend.guide import guide
 from frontend.refusals import refusals_as_messages
 from frontend.sections import Section
-from planner import master_data
 from planner.access import Actor
+from planner.actions import master_data
 from planner.models import Record, Role
 
 PAGE_SIZE = 100

@@ -11,12 +11,12 @@ from django.views.decorators.http import require_safe
 from frontend.access import requires
 from frontend.charts.drawings import Completion, completion_drawing
 from frontend.shown import shown_by
-from frontend.views.schedule import standing
-from planner import orders
+from frontend.views.schedule import overview
 from planner.access import Actor
+from planner.actions import orders
 from planner.models import Role
-from planner.planning.explanation import explain, machine_loads
-from planner.planning.timetable import OrderFacts, Outcome, Timetable
+from planner.plans.explanation import explain, machine_loads
+from planner.plans.plan import OrderFacts, Outcome, Plan
 
 ORDERS_A_PAGE = 50
 PARTS = {
@@ -36,8 +36,8 @@ class RiskRow(NamedTuple):
     drawing: Completion
 
     @classmethod
-    def of(cls, timetable: Timetable, outcome: Outcome) -> "RiskRow":
-        order = timetable.orders[outcome.order]
+    def of(cls, plan: Plan, outcome: Outcome) -> "RiskRow":
+        order = plan.orders[outcome.order]
         return cls(order, outcome, completion_drawing(outcome.completion, order.window))
 
 
@@ -45,17 +45,17 @@ class RiskRow(NamedTuple):
 @requires(Role.VIEWER)
 def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
     shown = shown_by(request)
-    context = standing(shown)
+    context = overview(shown)
     if shown:
-        timetable, search = shown.timetable, request.GET.get("q", "").strip()
-        ranked = [o for o in timetable.by_risk() if _matches(timetable.orders[o.order], search)]
+        plan, search = shown.plan, request.GET.get("q", "").strip()
+        ranked = [o for o in plan.by_risk() if _matches(plan.orders[o.order], search)]
         page = Paginator(ranked, ORDERS_A_PAGE).get_page(request.GET.get("page"))
         context |= {
-            "clock": timetable.clock,
+            "clock": plan.clock,
             "search": search,
             "page": page,
-            "rows": [RiskRow.of(timetable, outcome) for outcome in page],
-            "loads": machine_loads(timetable),
+            "rows": [RiskRow.of(plan, outcome) for outcome in page],
+            "loads": machine_loads(plan),
         }
     return render(request, "frontend/risk/dashboard.html", context)
 
@@ -65,12 +65,12 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
 def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
     shown = shown_by(request)
     context: dict[str, Any] = {"shown": shown, "reference": reference}
-    if shown and reference in shown.timetable.outcomes:
-        context |= _explanation(shown.timetable, reference)
+    if shown and reference in shown.plan.outcomes:
+        context |= _explanation(shown.plan, reference)
     elif not (reference.isprintable() and orders.find_all([reference])):
         raise Http404
     elif shown:
-        context["notices"] = [n for n in shown.timetable.notices if n.order == reference]
+        context["notices"] = [n for n in shown.plan.notices if n.order == reference]
     return render(request, "frontend/risk/order.html", context)
 
 
@@ -79,13 +79,13 @@ def _matches(order: OrderFacts, search: str) -> bool:
     return search.casefold() in " ".join(names).casefold()
 
 
-def _explanation(timetable: Timetable, reference: str) -> dict[str, Any]:
-    explanation = explain(timetable, reference)
+def _explanation(plan: Plan, reference: str) -> dict[str, Any]:
+    explanation = explain(plan, reference)
     parts = [(label, getattr(explanation, part)) for part, label in PARTS.items()]
     return {
-        "clock": timetable.clock,
-        "row": RiskRow.of(timetable, timetable.outcomes[reference]),
-        "steps": timetable.steps_of(reference),
+        "clock": plan.clock,
+        "row": RiskRow.of(plan, plan.outcomes[reference]),
+        "steps": plan.steps_of(reference),
         "parts": parts,
         "total": sum(hours for _label, hours in parts),
         "waits": explanation.waits,

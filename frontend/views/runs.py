@@ -17,12 +17,12 @@ from frontend.charts.headline import headline
 from frontend.forms.planning import TABLE_1, PlanForm
 from frontend.refusals import refusals_as_messages, refusals_on
 from frontend.shown import Shown
-from planner import publishing
 from planner.access import Actor
+from planner.actions import publishing
 from planner.models import Publication, Role, Run, Status
-from planner.planning.difference import difference
 from planner.planning.forecast import forecast
-from planner.planning.timetable import Summary
+from planner.plans.difference import difference
+from planner.plans.plan import Summary
 from planner.runs import control
 from planner.runs.progress import run_progress
 
@@ -113,13 +113,13 @@ def _progress(run: Run) -> dict[str, Any]:
 def _result(run: Run) -> dict[str, Any]:
     shown = Shown.of(run)
     current = None if shown.is_current else forecast()
-    changes = difference(current, shown.timetable) if current else None
+    changes = difference(current, shown.plan) if current else None
     before = changes.before if changes else None
     if run.summary_before:
         before = msgspec.convert(run.summary_before, Summary)
     return {
         "shown": shown,
         "changes": changes,
-        "figures": headline(shown.timetable.summary, before),
+        "figures": headline(shown.plan.summary, before),
         "out_of_date": [] if shown.is_current else publishing.out_of_date(run),
     }

@@ -12,9 +12,9 @@ from frontend.access import requires
 from frontend.charts.gantt import gantt_data
 from frontend.charts.headline import headline
 from frontend.shown import Shown, drafts, shown_by, shown_or_404
-from planner import readiness
 from planner.access import Actor
 from planner.models import UNFINISHED, Order, Role, Run
+from planner.planning import readiness
 from planner.runs.presence import live_workers
 
 
@@ -24,18 +24,18 @@ def schedule(request: HttpRequest, actor: Actor) -> HttpResponse:
     shown = shown_by(request)
     if shown and "run" in request.GET:
         return redirect(shown.chart_url)
-    return render(request, "frontend/schedule/schedule.html", standing(shown))
+    return render(request, "frontend/schedule/schedule.html", overview(shown))
 
 
 @require_safe
 @gzip_page
 @requires(Role.VIEWER)
 def gantt(request: HttpRequest, actor: Actor) -> HttpResponse:
-    data = gantt_data(shown_or_404(request).timetable)
+    data = gantt_data(shown_or_404(request).plan)
     return HttpResponse(msgspec.json.encode(data), content_type="application/json")
 
 
-def standing(shown: Shown | None) -> dict[str, Any]:
+def overview(shown: Shown | None) -> dict[str, Any]:
     """A schedule's figures, and what its reader should know before trusting them."""
     context = {
         "shown": shown,
@@ -46,7 +46,7 @@ def standing(shown: Shown | None) -> dict[str, Any]:
         return context | {"blockers": [item for item in readiness.check() if item.blocking]}
     open_orders = Order.objects.filter(status=Order.Status.OPEN).values_list("reference", flat=True)
     return context | {
-        "figures": headline(shown.timetable.summary),
+        "figures": headline(shown.plan.summary),
         "newer_draft": drafts().filter(pk__gt=shown.run.pk, comparison=None).first(),
-        "left_out": len(set(open_orders) - shown.timetable.outcomes.keys()),
+        "left_out": len(set(open_orders) - shown.plan.outcomes.keys()),
     }

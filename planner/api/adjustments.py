@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import adjusting
+from planner.actions import adjusting
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import (
     ByCode,
@@ -33,7 +33,7 @@ class StepSerializer(Strict):
     step = StepNumber()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        """Name the step as `planner.adjusting` does."""
+        """Name the step as `planner.actions.adjusting` does."""
         order = attrs.pop("order")
         return attrs | {"step": (order.reference, attrs["step"])}
 

@@ -14,9 +14,9 @@ from rest_framework import exceptions as drf
 from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
+from planner.actions.publishing import OutOfDate
 from planner.errors import Conflict
-from planner.operations.availability import is_outage
-from planner.publishing import OutOfDate
+from planner.runtime.availability import is_outage
 
 logger = logging.getLogger(__name__)
 LONGEST_MESSAGE = 500  # Messages quote the input, which may be megabytes long.

@@ -17,7 +17,6 @@ from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import empty
 
-from planner import orders
 from planner.models import CodedRecord, Order, Plant
 
 MOST_UNKNOWN_NAMED = 20
@@ -76,7 +75,7 @@ class Deadline(Moment):
     """A bare date is the end of that day."""
 
     def on_day(self, day: date) -> datetime:
-        return orders.end_of_day(day, self._plant)
+        return self._plant.end_of_day(day)
 
     @cached_property
     def _plant(self) -> Plant:

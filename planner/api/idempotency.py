@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import writing
+from planner.actions import locking
 from planner.api.errors import Fault, Refusal, invalid
 from planner.api.media import encode
 from planner.models import IdempotencyKey
@@ -31,7 +31,7 @@ def at_most_once(request: Request, act: Callable[[], HttpResponseBase]) -> HttpR
     _check(key)
     fingerprint = _fingerprint(request)
     # The work and its answer are stored together, and a concurrent retry waits here for both.
-    with writing.exclusive():
+    with locking.exclusive():
         IdempotencyKey.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
         owner: dict[str, Any] = {"token": request.auth, "key": key}
         if earlier := IdempotencyKey.objects.filter(**owner).first():

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from datetime import timedelta
+from enum import StrEnum
 from typing import Any
 
 from django.urls import path
@@ -13,8 +14,9 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import orders, writing
 from planner.access import Actor
+from planner.actions import locking, orders
+from planner.actions.orders import SaveResult
 from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, Refusal, faults_in, invalid
@@ -23,7 +25,6 @@ from planner.api.limits import MAX_ITEMS
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
-from planner.orders import Outcome
 
 ORDERS = Order.objects.select_related("product", "shade")
 SET_STATUS = {"open": orders.reopen, "done": orders.close, "cancelled": orders.cancel}
@@ -63,6 +64,13 @@ class OrderQuery(ChangedSinceQuery):
     search = Code(source="reference__icontains", required=False, help_text="Part of a reference.")
     due_after = Moment(source="due_until__gte", required=False)
     due_before = Deadline(source="due_until__lte", required=False)
+
+
+# The schema publishes this name, and generated clients rely on it.
+class Outcome(StrEnum):
+    CREATED = SaveResult.CREATED
+    UPDATED = SaveResult.UPDATED
+    UNCHANGED = SaveResult.UNCHANGED
 
 
 class Saved(Struct):
@@ -116,7 +124,7 @@ class OrderDetail(Endpoint):
         Fields that are left out go back to their defaults. Status and progress are kept.
         """
         body = self.body
-        with writing.exclusive():
+        with locking.exclusive():
             records.check_preconditions(request, ORDERS.filter(reference=reference).first())
             return self._save(reference, body)
 
@@ -129,7 +137,7 @@ class OrderDetail(Endpoint):
         A due window of the plant's default length follows a new `due_until`.
         """
         changes = self.body
-        with writing.exclusive():
+        with locking.exclusive():
             stored = find(ORDERS, reference=reference)
             records.check_preconditions(request, stored)
             body = records.merged(OrderSerializer, stored, changes)
@@ -140,7 +148,7 @@ class OrderDetail(Endpoint):
     @operation(Role.PLANNER, {200: OrderSerializer}, parameters=records.ON_WRITE)
     def delete(self, request: Request, reference: str) -> Response:
         """Cancel an order. It stays on record, and can be reopened."""
-        with writing.exclusive():
+        with locking.exclusive():
             order = find(ORDERS, reference=reference)
             records.check_preconditions(request, order)
             orders.cancel(self.actor, order)
@@ -153,7 +161,7 @@ class OrderDetail(Endpoint):
         outcome = orders.save(self.actor, order)
         _set_status(self.actor, order, status)
         stored = find(ORDERS, reference=reference)
-        return records.answer(OrderSerializer, stored, created=outcome == Outcome.CREATED)
+        return records.answer(OrderSerializer, stored, created=outcome == SaveResult.CREATED)
 
 
 class Batch:
@@ -172,7 +180,7 @@ class Batch:
         self._read()
 
     def save(self, actor: Actor) -> list[Saved]:
-        with writing.exclusive():
+        with locking.exclusive():
             reviewed = self._store_sound_orders(actor)
             saved = [self._settle(actor, *each) for each in zip(self.orders, reviewed, strict=True)]
             if self.faults:  # This takes back all that was stored.
@@ -205,10 +213,10 @@ class Batch:
         outcome = item.outcome
         try:
             if _set_status(actor, item.order, self.statuses[place]) and item.stored:
-                outcome = Outcome.UPDATED
+                outcome = SaveResult.UPDATED
         except Conflict as conflict:
             self._blame(place, [Fault("status", str(conflict))])
-        return Saved(item.order.reference, outcome, item.order.version)
+        return Saved(item.order.reference, Outcome(outcome), item.order.version)
 
     def _blame(self, place: int, faults: list[Fault]) -> None:
         item = self.items[place]

@@ -10,8 +10,8 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import master_data, writing
 from planner.access import Actor
+from planner.actions import locking, master_data
 from planner.api import plant_serializers as kinds
 from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
@@ -56,7 +56,7 @@ class Settings(Endpoint):
         return self._save(self.body, merge=True)
 
     def _save(self, body: Any, *, merge: bool) -> Response:
-        with writing.exclusive():
+        with locking.exclusive():
             records.check_preconditions(self.request, stored := Plant.load())
             whole = records.merged(PlantSerializer, stored, body) if merge else body
             plant = _store(self.actor, PlantSerializer, stored, whole)
@@ -93,7 +93,7 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             Fields that are left out go back to their defaults, but a list that is left out stays.
             """
             body = records.keyed(self.body, kind.key, key[kind.key])
-            with writing.exclusive():
+            with locking.exclusive():
                 stored = kind.rows().filter(**_read(kind, key)).first()
                 records.check_preconditions(request, stored)
                 record = _store(self.actor, kind, stored, body)
@@ -106,7 +106,7 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             A list that is sent replaces the whole stored list.
             """
             changes = records.keyed(self.body, kind.key, key[kind.key])
-            with writing.exclusive():
+            with locking.exclusive():
                 stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
                 record = _store(self.actor, kind, stored, records.merged(kind, stored, changes))
@@ -115,7 +115,7 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
         @operation(Role.PLANNER, {204: None}, parameters=records.ON_WRITE)
         def delete(self, request: Request, **key: str) -> Response:
             """Delete a record that nothing uses."""
-            with writing.exclusive():
+            with locking.exclusive():
                 stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
                 master_data.delete(self.actor, stored)

@@ -7,8 +7,9 @@ from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from planner import limits, master_data, models
+from planner import limits, models
 from planner.access import Actor
+from planner.actions import master_data
 from planner.api.fields import ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.records import STAMPS
 

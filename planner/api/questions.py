@@ -8,13 +8,14 @@ from msgspec import Meta, Struct
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import calibration, promising, readiness
+from planner.actions import calibration
 from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import ByCode, Code, Deadline, Moment, Number, StepNumber, Strict, validated
+from planner.api.plans import Hours, Remark, Times
 from planner.api.plant_serializers import ProductSerializer
 from planner.api.results import MovedOrder
-from planner.api.timetables import Hours, Remark, Times
 from planner.models import Product, Role, Shade
+from planner.planning import accuracy, promising, readiness
 
 
 class Readiness(Struct):
@@ -68,7 +69,7 @@ class StepAccuracy(Struct):
     suggested: Annotated[Hours | None, Meta(description="Null with too few reports, or no need.")]
 
     @classmethod
-    def of(cls, row: calibration.StepAccuracy) -> Self:
+    def of(cls, row: accuracy.StepAccuracy) -> Self:
         return cls(
             product=row.product.code,
             step=row.step.number,
@@ -117,7 +118,7 @@ class ReportedTimes(Endpoint):
     def get(self, request: Request) -> Response:
         """Compare each step's reported hours with the planned ones."""
         wanted = self.query.get("product")
-        rows = [row for row in calibration.accuracy() if wanted in (None, row.product.code)]
+        rows = [row for row in accuracy.step_accuracies() if wanted in (None, row.product.code)]
         return Response(Accuracy([StepAccuracy.of(row) for row in rows]))
 
 

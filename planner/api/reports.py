@@ -10,7 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import reporting
+from planner.actions import reporting
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import (
     ByCode,

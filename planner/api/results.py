@@ -1,4 +1,4 @@
-"""What a run has produced: its files, its timetable, and how that differs from another."""
+"""What a run has produced: its files, its plan, and how that differs from another."""
 
 from datetime import datetime
 from typing import Self
@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Strict
 from planner.api.limits import MAX_ID
-from planner.api.timetables import (
+from planner.api.plans import (
     Chance,
     OrderOutlook,
     Plan,
@@ -28,9 +28,10 @@ from planner.api.timetables import (
 from planner.errors import Conflict
 from planner.models import Role, Run, Status
 from planner.planning import storage
-from planner.planning.difference import OrderChange, difference
 from planner.planning.forecast import forecast
-from planner.planning.timetable import Summary, Timetable
+from planner.plans.difference import OrderChange, difference
+from planner.plans.plan import Plan as StoredPlan
+from planner.plans.plan import Summary
 
 
 class MovedOrder(Struct):
@@ -100,22 +101,22 @@ class RunTimetable(Endpoint):
     @operation(Role.VIEWER, {200: Plan}, query=PlanQuery)
     def get(self, request: Request, id: int) -> Response:
         """Read a run's result with dates, as it was planned."""
-        return Response(plan_of(id, storage.timetable_of(_done(id)), **self.query))
+        return Response(plan_of(id, storage.plan_of(_done(id)), **self.query))
 
 
 class RunOrder(Endpoint):
     @operation(Role.VIEWER, {200: OrderOutlook})
     def get(self, request: Request, id: int, reference: str) -> Response:
         """Read where an order's hours go in a run's result."""
-        return Response(outlook_of(storage.timetable_of(_done(id)), reference))
+        return Response(outlook_of(storage.plan_of(_done(id)), reference))
 
 
 class RunDifference(Endpoint):
     @operation(Role.VIEWER, {200: Difference}, query=DifferenceQuery)
     def get(self, request: Request, id: int) -> Response:
         """See what a run changes against the published schedule, or against another run."""
-        after, against = storage.timetable_of(_done(id)), self.query.get("against")
-        before = storage.timetable_of(_done(against)) if against else forecast()
+        after, against = storage.plan_of(_done(id)), self.query.get("against")
+        before = storage.plan_of(_done(against)) if against else forecast()
         if before is None:
             raise Http404(_("No schedule has been published yet."))
         return Response(_difference(before, after))
@@ -133,7 +134,7 @@ def _file(text: str) -> HttpResponse:
     return HttpResponse(text, content_type="application/json")
 
 
-def _difference(before: Timetable, after: Timetable) -> Difference:
+def _difference(before: StoredPlan, after: StoredPlan) -> Difference:
     found, was, now = difference(before, after), local_clock(before), local_clock(after)
     moved = [
         MovedStep(

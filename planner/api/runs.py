@@ -13,14 +13,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import publishing
+from planner.actions import publishing
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Number, Strict, StrictModel, validated
 from planner.api.openapi import struct_field
 from planner.api.paging import ChangedSinceQuery, page, page_of
-from planner.api.timetables import Remark
+from planner.api.plans import Remark
 from planner.models import Method, Publication, Role, Run, Status
-from planner.planning.timetable import Summary
+from planner.plans.plan import Summary
 from planner.runs import control
 from planner.runs.progress import run_progress
 from planner.runs.request import MAX_ITERATIONS, MAX_POPULATION, RunRequest

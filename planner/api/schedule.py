@@ -11,14 +11,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import publishing
+from planner.actions import publishing
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Strict, StrictModel, validated
 from planner.api.paging import PageQuery, page, page_of
-from planner.api.timetables import OrderOutlook, Plan, PlanQuery, outlook_of, plan_of
+from planner.api.plans import OrderOutlook, Plan, PlanQuery, outlook_of, plan_of
 from planner.models import Publication, Role, Run
 from planner.planning.forecast import forecast
-from planner.planning.timetable import Timetable
+from planner.plans.plan import Plan as StoredPlan
 
 
 class Schedule(Plan):
@@ -66,10 +66,10 @@ class CurrentSchedule(Endpoint):
 
         Its times follow the floor's reports and the clock, with no new run.
         """
-        publication, timetable = _current()
+        publication, plan = _current()
         return Response(
             Schedule(
-                **asdict(plan_of(publication.run_id, timetable, **self.query)),
+                **asdict(plan_of(publication.run_id, plan, **self.query)),
                 published_at=timezone.localtime(publication.published_at),
                 published_by=publication.published_by,
             )
@@ -80,17 +80,17 @@ class ScheduleOrder(Endpoint):
     @operation(Role.VIEWER, {200: OrderOutlook})
     def get(self, request: Request, reference: str) -> Response:
         """Read when an order will be complete, and why it is at risk."""
-        _publication, timetable = _current()
-        return Response(outlook_of(timetable, reference))
+        _publication, plan = _current()
+        return Response(outlook_of(plan, reference))
 
 
-def _current() -> tuple[Publication, Timetable]:
-    publication, timetable = Publication.current(), forecast()
+def _current() -> tuple[Publication, StoredPlan]:
+    publication, plan = Publication.current(), forecast()
     if publication != Publication.current():  # Somebody published between the two reads.
         return _current()
-    if publication is None or timetable is None:
+    if publication is None or plan is None:
         raise Http404(_("No schedule has been published yet."))
-    return publication, timetable
+    return publication, plan
 
 
 urlpatterns = [

@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from planner import orders, publishing, reporting, writing
 from planner.access import Actor
+from planner.actions import locking, orders, publishing, reporting
+from planner.actions.run_results import record_result
 from planner.demo import figures
 from planner.demo.plant import build_plant
 from planner.errors import Conflict
@@ -28,9 +29,8 @@ from planner.models import (
     WorkCenter,
 )
 from planner.planning import storage
-from planner.planning.survey import survey
-from planner.planning.timetable import Timetable
-from planner.runs.results import record_result
+from planner.planning.snapshot_builder import build_snapshot
+from planner.plans.plan import Plan
 from scheduling import solve
 
 DEMO = Actor("demo", Role.PLANNER)
@@ -40,7 +40,7 @@ ORDERS_A_DAY = 9
 
 def load_demo(order_count: int = 30) -> bool:
     """False if the demo is there already. Never touches a real plant."""
-    with writing.exclusive():
+    with locking.exclusive():
         if Plant.load().is_demo:
             return False
         entered = (WorkCenter, Machine, Shade, ChangeoverMatrix, Calendar, Holiday, Product, Order)
@@ -79,23 +79,23 @@ def _orders(count: int, began: datetime) -> list[Order]:
     return [order(index) for index in range(count)]
 
 
-def _publish_first_plan(began: datetime) -> Timetable:
+def _publish_first_plan(began: datetime) -> Plan:
     """By the due-date rule, which is instant and leaves the search something to improve."""
-    situation = survey(since=began)
+    snapshot = build_snapshot(since=began)
     run = Run.objects.create(method=Method.EDD, created_by=DEMO.name, created_at=began)
-    RunFiles.objects.create(run=run, **storage.situation_files(situation))
-    record_result(run, situation, solve(situation.problem, Method.EDD.value).schedule)
+    RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
+    record_result(run, snapshot, solve(snapshot.problem, Method.EDD.value).schedule)
     publishing.publish(DEMO, run)
     Publication.objects.update(published_at=began)
-    return storage.timetable_of(run)
+    return storage.plan_of(run)
 
 
-def _report_until_now(timetable: Timetable) -> None:
-    now = timetable.clock.hours(timezone.now())
+def _report_until_now(plan: Plan) -> None:
+    now = plan.clock.hours(timezone.now())
     machines = Machine.objects.in_bulk(field_name="code")
-    for step in (step for step in timetable.steps if step.begins < now):
+    for step in (step for step in plan.steps if step.begins < now):
         order = Order.objects.get(reference=step.order)
-        begun, ended = map(timetable.clock.moment, (step.begins, step.end.likely))
+        begun, ended = map(plan.clock.moment, (step.begins, step.end.likely))
         reporting.start(DEMO, order, step.number, machines[step.machine], at=begun)
         if step.end.likely < now:
             reporting.finish(DEMO, order, step.number, at=ended)

@@ -5,8 +5,9 @@ from datetime import time, timedelta
 
 from django.utils import timezone
 
-from planner import master_data, models
+from planner import models
 from planner.access import Actor
+from planner.actions import master_data
 from planner.demo import figures
 
 PARTS = [f"{part}_{corner}" for part in ("fixed", "rate") for corner in ("low", "likely", "high")]

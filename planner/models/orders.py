@@ -1,3 +1,5 @@
+from datetime import UTC, timedelta
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
@@ -7,6 +9,7 @@ from planner import limits
 from planner.models.base import Record
 from planner.models.changeovers import Shade
 from planner.models.machines import Machine
+from planner.models.plant import Plant
 from planner.models.products import Product
 from planner.models.validation import CODE, MOMENT, TEXT, positive_up_to
 
@@ -31,7 +34,7 @@ class Order(Record):
         help_text=_("With 2, each hour early or late costs double."),
     )
     release_at = models.DateTimeField(_("can start from"), null=True, blank=True, validators=MOMENT)
-    # Blank only on the way in: `planner.orders.prepare` fills it from the default window.
+    # Blank only on the way in: `prepare` fills it from the default window.
     due_from = models.DateTimeField(_("due from"), blank=True, validators=MOMENT)
     due_until = models.DateTimeField(_("due by"), validators=MOMENT)
     note = models.CharField(_("note"), max_length=500, blank=True, validators=TEXT)
@@ -61,6 +64,18 @@ class Order(Record):
     def clean(self) -> None:
         if self.due_from and self.due_until and self.due_from > self.due_until:
             raise ValidationError({"due_from": _("The window must open before it closes.")})
+
+    def prepare(self, plant: Plant) -> None:
+        """Fill in the default shade and window, and validate. Makes no query."""
+        if self.product_id is None:
+            raise ValidationError({"product": _("Choose a product.")})
+        if self.shade_id is None and self.product.default_shade_id is not None:
+            self.shade = self.product.default_shade
+        self.clean_fields(exclude=["product", "shade"])
+        if self.due_from is None:
+            window = timedelta(hours=plant.default_window_hours)
+            self.due_from = max(self.due_until.astimezone(UTC) - window, limits.EARLIEST_MOMENT)
+        self.clean()
 
 
 class Pin(models.Model):

@@ -1,4 +1,5 @@
 import uuid
+from datetime import date, datetime, time
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -109,6 +110,10 @@ class Plant(Record):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone)
+
+    def end_of_day(self, day: date) -> datetime:
+        """Return the moment that a due date with no time stands for."""
+        return datetime.combine(day, time(23, 59), self.zone)
 
 
 class Revision(models.Model):

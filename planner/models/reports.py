@@ -7,7 +7,7 @@ from planner.models.orders import Order
 
 
 class ReportQuerySet(models.QuerySet["Report"]):
-    def standing(self) -> "ReportQuerySet":
+    def in_force(self) -> "ReportQuerySet":
         return self.filter(undone_at=None)
 
 

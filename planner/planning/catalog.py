@@ -23,7 +23,7 @@ from planner.models import (
 )
 from planner.planning import progress
 from planner.planning.progress import Span
-from planner.planning.working_time import WeeklyShift, WorkingTime
+from planner.plans.working_time import WeeklyShift, WorkingTime
 from scheduling import Triangle
 
 NO_TIME = Triangle(0.0, 0.0, 0.0)
@@ -31,7 +31,7 @@ NO_TIME = Triangle(0.0, 0.0, 0.0)
 NO_SHADE = "–"
 
 
-class Pace(NamedTuple):
+class MachineTimes(NamedTuple):
     """How long one machine takes over one step."""
 
     machine: Machine
@@ -39,7 +39,7 @@ class Pace(NamedTuple):
     per_unit: Triangle
 
     @classmethod
-    def of(cls, machine: Machine, times: StepTimes, factor: float) -> "Pace":
+    def of(cls, machine: Machine, times: StepTimes, factor: float) -> "MachineTimes":
         fixed = (times.fixed_low, times.fixed_likely, times.fixed_high)
         rate = (times.rate_low, times.rate_likely, times.rate_high)
         return cls(
@@ -85,7 +85,7 @@ def family_of(order: Order, step: RouteStep) -> str:
 class Catalog:
     def __init__(self) -> None:
         self.plant = Plant.load()
-        self._paces: dict[int, list[Pace]] = {}
+        self._machine_times: dict[int, list[MachineTimes]] = {}
 
     @cached_property
     def machines(self) -> dict[str, Machine]:
@@ -101,19 +101,23 @@ class Catalog:
     def route(self, product_id: int) -> list[RouteStep]:
         return self._routes.get(product_id, [])
 
-    def paces(self, step: RouteStep) -> list[Pace]:
+    def machine_times(self, step: RouteStep) -> list[MachineTimes]:
         """The machines in service that may do the step."""
-        if step.pk not in self._paces:
+        if step.pk not in self._machine_times:
             serving = self._serving.get(step.work_center_id, [])
-            self._paces[step.pk] = [pace for m in serving if (pace := self._pace(step, m))]
-        return self._paces[step.pk]
+            self._machine_times[step.pk] = [
+                times for m in serving if (times := self._times_on(step, m))
+            ]
+        return self._machine_times[step.pk]
 
     def processing(
         self, product: Product, quantity: float, step: RouteStep, machine: str
     ) -> Triangle | None:
         """None if that machine cannot do the step."""
-        pace = next((pace for pace in self.paces(step) if pace.machine.code == machine), None)
-        return pace.hours(quantity, mass_of(product, quantity)) if pace else None
+        times = next(
+            (times for times in self.machine_times(step) if times.machine.code == machine), None
+        )
+        return times.hours(quantity, mass_of(product, quantity)) if times else None
 
     def matrix(self, machine: Machine) -> Matrix | None:
         return self._matrices.get(machine.changeover_matrix_id)
@@ -141,13 +145,13 @@ class Catalog:
             still_relevant(stops),
         )
 
-    def _pace(self, step: RouteStep, machine: Machine) -> Pace | None:
+    def _times_on(self, step: RouteStep, machine: Machine) -> MachineTimes | None:
         exception = self._exceptions.get((step.pk, machine.pk))
         if exception and exception.ruled_out:
             return None
         if exception and exception.has_times:
-            return Pace.of(machine, exception, 1.0)
-        return Pace.of(machine, step, machine.time_factor)
+            return MachineTimes.of(machine, exception, 1.0)
+        return MachineTimes.of(machine, step, machine.time_factor)
 
     @cached_property
     def _routes(self) -> dict[int, list[RouteStep]]:

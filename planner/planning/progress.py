@@ -30,7 +30,7 @@ class Work:
 
 
 @dataclass
-class Progress:
+class RouteProgress:
     done: list[Work] = field(default_factory=list)
     running: Work | None = None
     next_number: int = 0  # Steps with a lower number are behind it.
@@ -64,10 +64,10 @@ class Progress:
         )
 
 
-def progress_by_order(orders: QuerySet[Order]) -> defaultdict[int, Progress]:
+def progress_by_order(orders: QuerySet[Order]) -> defaultdict[int, RouteProgress]:
     """By order id, in one query."""
-    progress: defaultdict[int, Progress] = defaultdict(Progress)
-    reports = Report.objects.standing().filter(order__in=orders.order_by())
+    progress: defaultdict[int, RouteProgress] = defaultdict(RouteProgress)
+    reports = Report.objects.in_force().filter(order__in=orders.order_by())
     for report in reports.values_list(
         *("order_id", "kind", "at", "machine__code", "step_number", "step_name", "family"),
         *("changeover", "processing"),
@@ -77,14 +77,14 @@ def progress_by_order(orders: QuerySet[Order]) -> defaultdict[int, Progress]:
     return progress
 
 
-def progress_of(order: Order) -> Progress:
+def progress_of(order: Order) -> RouteProgress:
     return progress_by_order(Order.objects.filter(pk=order.pk))[order.pk]
 
 
 def last_families() -> dict[str, str]:
     """What each machine ran last, by code; blank where nothing is known."""
     latest = (
-        Report.objects.standing()
+        Report.objects.in_force()
         .filter(machine=OuterRef("pk"), kind__in=[Kind.START, Kind.FINISH])
         .order_by("-at", "-id")
     )
@@ -98,7 +98,7 @@ def last_families() -> dict[str, str]:
 def breakdowns() -> defaultdict[str, list[Span]]:
     """By machine code. A repair, or a new estimate, ends the breakdown before it."""
     spans: defaultdict[str, list[Span]] = defaultdict(list)
-    reports = Report.objects.standing().filter(kind__in=[Kind.BREAKDOWN, Kind.REPAIR])
+    reports = Report.objects.in_force().filter(kind__in=[Kind.BREAKDOWN, Kind.REPAIR])
     for code, at, until in reports.order_by("at", "id").values_list("machine__code", "at", "until"):
         if spans[code]:
             began, expected_end = spans[code][-1]

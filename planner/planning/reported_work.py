@@ -4,10 +4,10 @@ from msgspec.structs import replace
 
 from planner.models import Machine
 from planner.planning.catalog import Catalog
-from planner.planning.clock import Clock
 from planner.planning.progress import Work
-from planner.planning.timetable import TimedStep
-from planner.planning.working_time import WEEK, Interval, after_working, merge
+from planner.plans.clock import Clock
+from planner.plans.plan import TimedStep
+from planner.plans.working_time import WEEK, Interval, after_working, merge
 from scheduling import Triangle
 
 # A step that is past its pessimistic end has no forecast left; it is taken to need this much more.

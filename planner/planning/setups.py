@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from planner.models import Machine
 from planner.planning.catalog import Catalog, Matrix
-from planner.planning.notices import Notice
+from planner.plans.notices import Notice
 from scheduling import Job, Triangle
 
 SetupMatrix = dict[str, dict[str, Triangle]]

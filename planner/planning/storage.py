@@ -5,25 +5,26 @@ from typing import Any, Literal
 import msgspec
 
 from planner.models import Run, RunFiles
-from planner.planning.situation import Basis, Context, Situation
-from planner.planning.timetable import Timetable
+from planner.plans.plan import Plan
+from planner.plans.snapshot import DataVersion, Metadata, Snapshot
 from scheduling import problem_from_dict, problem_to_dict
 
+# The columns of `RunFiles`: "context" holds the metadata, and "timetable" the plan.
 Document = Literal["problem", "context", "start_from", "solution", "timetable"]
 
 
-class _OnlyBasis(msgspec.Struct):
-    basis: Basis
+class _OnlyDataVersion(msgspec.Struct):
+    data_version: DataVersion = msgspec.field(name="basis")
 
 
 def encode(document: Any) -> str:
     return msgspec.json.encode(document).decode()
 
 
-def situation_files(situation: Situation) -> dict[str, str]:
+def snapshot_files(snapshot: Snapshot) -> dict[str, str]:
     return {
-        "problem": encode(problem_to_dict(situation.problem)),
-        "context": encode(situation.context),
+        "problem": encode(problem_to_dict(snapshot.problem)),
+        "context": encode(snapshot.metadata),
     }
 
 
@@ -33,17 +34,17 @@ def read(run: Run, document: Document) -> str:
     return text
 
 
-def basis_of(run: Run) -> Basis:
-    return msgspec.json.decode(read(run, "context"), type=_OnlyBasis).basis
+def data_version_of(run: Run) -> DataVersion:
+    return msgspec.json.decode(read(run, "context"), type=_OnlyDataVersion).data_version
 
 
-def situation_of(run: Run) -> Situation:
-    return Situation(
+def snapshot_of(run: Run) -> Snapshot:
+    return Snapshot(
         problem_from_dict(msgspec.json.decode(read(run, "problem"))),
-        msgspec.json.decode(read(run, "context"), type=Context),
+        msgspec.json.decode(read(run, "context"), type=Metadata),
     )
 
 
-def timetable_of(run: Run) -> Timetable:
+def plan_of(run: Run) -> Plan:
     """The result of a run that is done. It never changes."""
-    return msgspec.json.decode(read(run, "timetable"), type=Timetable)
+    return msgspec.json.decode(read(run, "timetable"), type=Plan)

@@ -8,15 +8,17 @@ from importlib.util import find_spec
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from planner import limits, writing
+from planner import limits
 from planner.access import Actor
+from planner.actions import locking
+from planner.actions.run_results import end_run
 from planner.errors import Conflict
 from planner.models import UNFINISHED, Method, Plant, Role, Run, RunFiles, Share, Status
 from planner.planning import storage
-from planner.planning.forecast import continuing, published_timetable
-from planner.planning.situation import Situation
-from planner.planning.survey import survey
-from planner.runs import dispatch, results
+from planner.planning.forecast import freeze_published, published_plan
+from planner.planning.snapshot_builder import build_snapshot
+from planner.plans.snapshot import Snapshot
+from planner.runs import broker, results
 from planner.runs.presence import live_workers
 from planner.runs.request import RunRequest
 from scheduling import METHODS, schedule_to_dict
@@ -45,7 +47,7 @@ def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Ru
 def stop_run(actor: Actor, run: Run) -> None:
     """Stop and keep the best so far. A run that has found nothing yet ends as cancelled."""
     actor.require(Role.PLANNER)
-    with writing.exclusive():
+    with locking.exclusive():
         Run.objects.filter(pk=run.pk, status__in=UNFINISHED).update(stop_requested=True)
         run.shares.filter(status=Status.QUEUED).update(status=Status.CANCELLED)
     results.conclude(run.pk)
@@ -55,12 +57,12 @@ def stop_run(actor: Actor, run: Run) -> None:
 def cancel_run(actor: Actor, run: Run) -> None:
     """Stop and keep nothing."""
     actor.require(Role.PLANNER)
-    with writing.exclusive():
+    with locking.exclusive():
         run.refresh_from_db()
         if run.status in (Status.DONE, Status.FAILED):
             raise Conflict(_("This run has ended already."))
         if run.status != Status.CANCELLED:
-            results.end(run, Status.CANCELLED)
+            end_run(run, Status.CANCELLED)
 
 
 def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID | None) -> list[Run]:
@@ -68,22 +70,22 @@ def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID |
     for request in requests:
         request.validate()
     _require_room(len(requests))
-    situation, published = continuing(survey(), published_timetable())
-    _require_plannable(situation)
-    files = storage.situation_files(situation)
+    snapshot, published = freeze_published(build_snapshot(), published_plan())
+    _require_plannable(snapshot)
+    files = storage.snapshot_files(snapshot)
     if published.machines and comparison is None and requests[0].method == Method.SEARCH:
         files["start_from"] = storage.encode(schedule_to_dict(published, 0.0))
-    with writing.exclusive():
+    with locking.exclusive():
         _require_room(len(requests))
-        runs = [_queue(actor, request, situation, files, comparison) for request in requests]
-        transaction.on_commit(lambda: dispatch.send_soon(Share.objects.filter(run__in=runs)))
+        runs = [_queue(actor, request, snapshot, files, comparison) for request in requests]
+        transaction.on_commit(lambda: broker.send_soon(Share.objects.filter(run__in=runs)))
     return runs
 
 
 def _queue(
     actor: Actor,
     request: RunRequest,
-    situation: Situation,
+    snapshot: Snapshot,
     files: dict[str, str],
     comparison: uuid.UUID | None,
 ) -> Run:
@@ -91,9 +93,9 @@ def _queue(
     workers = request.workers or 1
     if request.workers is None and request.method == Method.SEARCH:
         workers = min(max(1, live_workers()), limits.MAX_RUN_SHARES)
-    seconds = request.seconds_for(situation.steps)
+    seconds = request.seconds_for(snapshot.steps)
     settings = asdict(replace(request, seconds=seconds, workers=workers)) | {
-        "settled_penalty": situation.settled_penalty,
+        "settled_penalty": snapshot.settled_penalty,
         "safety_margin": plant.safety_margin_hours,
         "min_gain_percent": plant.min_gain_percent,
     }
@@ -117,13 +119,13 @@ def _require_room(runs: int) -> None:
         )
 
 
-def _require_plannable(situation: Situation) -> None:
-    context = situation.context
-    if not context.pending:
-        reasons = [notice.text for notice in context.notices if notice.blocking]
+def _require_plannable(snapshot: Snapshot) -> None:
+    metadata = snapshot.metadata
+    if not metadata.pending:
+        reasons = [notice.text for notice in metadata.notices if notice.blocking]
         raise Conflict(" ".join(reasons[:5]) or _("There is no open order to plan."))
-    if situation.steps > limits.MAX_RUN_STEPS:
+    if snapshot.steps > limits.MAX_RUN_STEPS:
         raise Conflict(
             _("The open orders have %(steps)d steps, and a run takes at most %(most)d.")
-            % {"steps": situation.steps, "most": limits.MAX_RUN_STEPS}
+            % {"steps": snapshot.steps, "most": limits.MAX_RUN_STEPS}
         )

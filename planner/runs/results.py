@@ -5,18 +5,17 @@ from typing import Any
 
 import msgspec
 from django.db import DatabaseError, transaction
-from django.utils import timezone
 
-from planner import writing
-from planner.models import UNFINISHED, Run, RunFiles, Share, Status
+from planner.actions import locking
+from planner.actions.run_results import end_run, record_result
+from planner.models import UNFINISHED, Run, Share, Status
 from planner.planning import storage
-from planner.planning.situation import Situation
-from scheduling import Schedule, schedule_from_dict, schedule_to_dict
+from scheduling import schedule_from_dict
 
 logger = logging.getLogger(__name__)
 
 
-class Found(msgspec.Struct, frozen=True):
+class ShareResult(msgspec.Struct, frozen=True):
     """One share's result."""
 
     schedule: dict[str, Any]  # A schedule file.
@@ -37,7 +36,7 @@ def conclude(run_id: int) -> None:
     )
     if not over.exists():
         return
-    with writing.exclusive():
+    with locking.exclusive():
         run = over.first()
         if run is None:
             return
@@ -45,45 +44,22 @@ def conclude(run_id: int) -> None:
         if best:
             _adopt(run, best)
         elif run.stop_requested:
-            end(run, Status.CANCELLED)
+            end_run(run, Status.CANCELLED)
         else:
             run.failure = run.failure or Run.Failure.CRASHED
-            end(run, Status.FAILED)
+            end_run(run, Status.FAILED)
     logger.info("%s: %s, penalty %s", run, run.status, run.penalty)
 
 
-def record_result(run: Run, situation: Situation, schedule: Schedule) -> None:
-    laid_out, evaluation = situation.evaluate(schedule)
-    timetable = laid_out.timetable(schedule)
-    files = {
-        "solution": storage.encode(schedule_to_dict(schedule, evaluation.penalty)),
-        "timetable": storage.encode(timetable),
-    }
-    if laid_out is not situation:  # The stored problem must have the shifts that were applied.
-        files |= storage.situation_files(laid_out)
-    RunFiles.objects.filter(run=run).update(**files)
-    run.penalty, run.summary = timetable.summary.penalty, msgspec.to_builtins(timetable.summary)
-    run.failure = run.failure_detail = ""
-    end(run, Status.DONE)
-
-
-def end(run: Run, status: str) -> None:
-    run.status = status
-    run.finished_at = run.updated_at = timezone.now()
-    run.save()
-    run.shares.filter(status__in=UNFINISHED).update(status=Status.CANCELLED)
-    run.shares.update(result="")
-
-
 def _adopt(run: Run, share: Share) -> None:
-    found = msgspec.json.decode(share.result, type=Found)
+    found = msgspec.json.decode(share.result, type=ShareResult)
     run.bound, run.optimal, run.kept_published = found.bound, found.optimal, found.kept_published
     try:
         with transaction.atomic():
-            record_result(run, storage.situation_of(run), schedule_from_dict(found.schedule))
+            record_result(run, storage.snapshot_of(run), schedule_from_dict(found.schedule))
     except DatabaseError:
         raise
     except Exception:  # Left unfinished, the run would be swept and fail again for ever.
         logger.exception("%s: its result cannot be stored", run)
         run.failure = Run.Failure.ERROR
-        end(run, Status.FAILED)
+        end_run(run, Status.FAILED)

@@ -8,7 +8,7 @@ from django.conf import settings
 
 from planner import limits
 from planner.models import Share
-from planner.runs.results import Found
+from planner.runs.results import ShareResult
 from scheduling import (
     GeneticSettings,
     Problem,
@@ -32,7 +32,7 @@ def solve_share(
     start_file: str,
     on_progress: Callable[[Progress], None],
     should_stop: Callable[[], bool],
-) -> Found:
+) -> ShareResult:
     options = share.run.settings
     problem = problem_from_dict(msgspec.json.decode(problem_file))
     published = None
@@ -55,8 +55,12 @@ def solve_share(
     schedule, penalty = result.schedule, result.evaluation.penalty
     if published and not _worth_it(problem, published, penalty, options["min_gain_percent"]):
         penalty = evaluate(problem, published).penalty
-        return Found(schedule_to_dict(published, penalty), result.seconds, kept_published=True)
-    return Found(schedule_to_dict(schedule, penalty), result.seconds, result.bound, result.optimal)
+        return ShareResult(
+            schedule_to_dict(published, penalty), result.seconds, kept_published=True
+        )
+    return ShareResult(
+        schedule_to_dict(schedule, penalty), result.seconds, result.bound, result.optimal
+    )
 
 
 def _worth_it(problem: Problem, published: Schedule, penalty: float, percent: float) -> bool:

@@ -7,10 +7,11 @@ from datetime import datetime
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from planner import limits, writing
+from planner import limits
+from planner.actions import locking
 from planner.models import UNFINISHED, Run, Share, Status
-from planner.operations.background import repeat
-from planner.runs import dispatch, presence, results
+from planner.runs import broker, presence, results
+from planner.runtime.background import repeat
 
 logger = logging.getLogger(__name__)
 SWEEPS_PER_SILENCE = 8
@@ -42,14 +43,14 @@ class Sweeper:
         silent = _running().filter(heartbeat_at__lt=timezone.now() - presence.silence())
         self.suspects = set(silent.values_list("id", "heartbeat_at"))
         for share_id, last_beat in self.suspects & suspects:
-            with writing.exclusive():
+            with locking.exclusive():
                 for share in _running().filter(pk=share_id, heartbeat_at=last_beat):
                     _recover(share)
 
 
 def requeue_running_shares() -> None:
     """For when it is certain that no worker has them: after a restart, or a restore."""
-    with writing.exclusive():
+    with locking.exclusive():
         for share in _running():
             _recover(share)
 
@@ -90,4 +91,4 @@ def _send_again() -> None:
     due = Q(sent_at=None)
     if presence.live_workers() > _running().count():
         due |= Q(sent_at__lt=timezone.now() - presence.silence() / 2)
-    dispatch.send_soon(Share.objects.filter(due, status=Status.QUEUED), patience=None)
+    broker.send_soon(Share.objects.filter(due, status=Status.QUEUED), patience=None)

@@ -12,9 +12,9 @@ from celery import signals
 from django.conf import settings
 
 from planner.celery import app
-from planner.operations import warming
-from planner.operations.availability import OUTAGE
-from planner.runs import dispatch, presence, sweeping, working
+from planner.runs import broker, presence, sweeping, worker
+from planner.runtime import warming
+from planner.runtime.availability import OUTAGE
 
 logger = logging.getLogger(__name__)
 # Containers may share a host name and a process number.
@@ -25,7 +25,7 @@ _busy = threading.Lock()
 
 def solve_share(share_id: int) -> None:
     with _busy:
-        working.work_on(share_id, WORKER, _leaving)
+        worker.work_on(share_id, WORKER, _leaving)
 
 
 def leave(patience: float) -> None:
@@ -61,7 +61,7 @@ def _on_exit(**_details: Any) -> None:
         leave(patience=0)
 
 
-app.task(name=dispatch.TASK)(solve_share)
+app.task(name=broker.TASK)(solve_share)
 signals.celeryd_init.connect(_on_command)
 signals.worker_init.connect(_on_start)
 signals.worker_shutting_down.connect(_on_stop_signal)

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from planner.errors import Conflict
 from planner.models import Run, Status
 from planner.planning.forecast import forecast
-from planner.planning.storage import timetable_of
-from planner.planning.timetable import Outcome, TimedStep, Timetable
+from planner.planning.storage import plan_of
+from planner.plans.plan import Outcome, Plan, TimedStep
 from planner.spreadsheets.tables import Download, Table, download
 
 Item = TypeVar("Item")
@@ -21,31 +21,31 @@ def export_schedule(name: str, kind: str, run: Run | None = None) -> Download:
     """One of `EXPORTS`. With no run, the published schedule as it stands now."""
     if run and run.status != Status.DONE:
         raise Conflict(_("This run has no schedule to export."))
-    timetable = timetable_of(run) if run else forecast()
-    if timetable is None:
+    plan = plan_of(run) if run else forecast()
+    if plan is None:
         raise Conflict(_("No schedule has been published yet."))
     file_name = f"{name}-run-{run.pk}" if run else name
-    return download(file_name, kind, EXPORTS[name](timetable), timetable.clock.zone)
+    return download(file_name, kind, EXPORTS[name](plan), plan.clock.zone)
 
 
-def _schedule(timetable: Timetable) -> list[Table]:
-    at = _clock(timetable)
+def _schedule(plan: Plan) -> list[Table]:
+    at = _clock(plan)
     columns: Columns[TimedStep] = {
-        **_lot(timetable),
+        **_lot(plan),
         _("Machine"): lambda step: step.machine,
-        **_work(timetable),
+        **_work(plan),
         _("Processing starts"): lambda step: at(step.changeover_ends),
         _("End, low"): lambda step: at(step.end.low),
         _("End, high"): lambda step: at(step.end.high),
         _("Processing (hours)"): lambda step: round(step.processing.likely, 2),
     }
-    return [_table(_("Schedule"), columns, timetable.steps)]
+    return [_table(_("Schedule"), columns, plan.steps)]
 
 
-def _risk(timetable: Timetable) -> list[Table]:
-    at, orders = _clock(timetable), timetable.orders
+def _risk(plan: Plan) -> list[Table]:
+    at, orders = _clock(plan), plan.orders
     columns: Columns[Outcome] = {
-        **_order(timetable),
+        **_order(plan),
         _("Customer"): lambda outcome: orders[outcome.order].customer,
         _("Chance of being late (%)"): lambda outcome: round(100 * outcome.late_possibility, 2),
         _("Due from"): lambda outcome: at(orders[outcome.order].window[0]),
@@ -57,18 +57,18 @@ def _risk(timetable: Timetable) -> list[Table]:
         _("Expected hours early"): lambda outcome: round(outcome.earliness, 2),
         _("Penalty"): lambda outcome: round(outcome.penalty, 2),
     }
-    return [_table(_("Risk"), columns, timetable.by_risk())]
+    return [_table(_("Risk"), columns, plan.by_risk())]
 
 
-def _dispatch(timetable: Timetable) -> list[Table]:
+def _dispatch(plan: Plan) -> list[Table]:
     """All machines in one table, then a sheet to print for each that has work."""
-    queues = {code: queue for code in timetable.machines if (queue := timetable.queue(code))}
+    queues = {code: queue for code in plan.machines if (queue := plan.queue(code))}
     places = {step.key: place for queue in queues.values() for place, step in enumerate(queue, 1)}
     columns: Columns[TimedStep] = {
         _("Machine"): lambda step: step.machine,
         _("Place in the queue"): lambda step: places[step.key],
-        **_lot(timetable),
-        **_work(timetable),
+        **_lot(plan),
+        **_work(plan),
     }
     every_step = [step for queue in queues.values() for step in queue]
     return [
@@ -77,8 +77,8 @@ def _dispatch(timetable: Timetable) -> list[Table]:
     ]
 
 
-def _order(timetable: Timetable) -> Columns[TimedStep | Outcome]:
-    orders = timetable.orders
+def _order(plan: Plan) -> Columns[TimedStep | Outcome]:
+    orders = plan.orders
     return {
         _("Order number"): lambda item: item.order,
         _("Product"): lambda item: orders[item.order].product,
@@ -88,15 +88,15 @@ def _order(timetable: Timetable) -> Columns[TimedStep | Outcome]:
     }
 
 
-def _lot(timetable: Timetable) -> Columns[TimedStep]:
+def _lot(plan: Plan) -> Columns[TimedStep]:
     def name(step: TimedStep) -> str:
         return step.name if step.attempt == 1 else _("%(step)s (repeat)") % {"step": step.name}
 
-    return {**_order(timetable), _("Step number"): lambda step: step.number, _("Step"): name}
+    return {**_order(plan), _("Step number"): lambda step: step.number, _("Step"): name}
 
 
-def _work(timetable: Timetable) -> Columns[TimedStep]:
-    at = _clock(timetable)
+def _work(plan: Plan) -> Columns[TimedStep]:
+    at = _clock(plan)
     states = {"done": _("Done"), "running": _("Running"), "planned": _("Planned")}
     return {
         _("Status"): lambda step: states[step.state],
@@ -109,8 +109,8 @@ def _work(timetable: Timetable) -> Columns[TimedStep]:
     }
 
 
-def _clock(timetable: Timetable) -> Callable[[float], datetime]:
-    return lambda hours: timetable.clock.moment(hours).replace(second=0)
+def _clock(plan: Plan) -> Callable[[float], datetime]:
+    return lambda hours: plan.clock.moment(hours).replace(second=0)
 
 
 def _table(title: str, columns: Columns[Item], items: Iterable[Item]) -> Table:
@@ -118,7 +118,7 @@ def _table(title: str, columns: Columns[Item], items: Iterable[Item]) -> Table:
     return Table(title, list(columns), [[cell(item) for cell in cells] for item in items])
 
 
-EXPORTS: dict[str, Callable[[Timetable], Sequence[Table]]] = {
+EXPORTS: dict[str, Callable[[Plan], Sequence[Table]]] = {
     "schedule": _schedule,
     "risk": _risk,
     "dispatch": _dispatch,

@@ -9,13 +9,14 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from planner import accounts, credentials, models, writing
+from planner import models
 from planner.access import COMMAND_LINE
+from planner.actions import accounts, change_log, credentials, locking
+from planner.actions.run_results import record_result
 from planner.demo import load_demo
-from planner.operations import backups
 from planner.planning import storage
-from planner.planning.survey import survey
-from planner.runs.results import record_result
+from planner.planning.snapshot_builder import build_snapshot
+from planner.server import backups
 from scheduling import solve
 from tests import plants
 from tests.services.installation import PASSWORD
@@ -29,7 +30,7 @@ def fill():
     backups.upgrade()
     load_demo(OPEN_ORDERS)
     days = [timezone.now() - timedelta(days=2 + day) for day in range(DAYS, 0, -1)]
-    with writing.exclusive():
+    with locking.exclusive():
         _add_publications(days)
         _add_reports(_add_done_orders(days))
     # Overdue, so that no search can end early at a penalty of 0.
@@ -65,7 +66,7 @@ def _add_done_orders(days):
         for number in range(ORDERS_A_DAY)
     )
     models.Change.objects.bulk_create(
-        writing.change(COMMAND_LINE, action, order)
+        change_log.entry(COMMAND_LINE, action, order)
         for order in orders
         for action in ("created", "closed")
     )
@@ -100,11 +101,11 @@ def _add_reports(orders):
 
 def _add_publications(days):
     """Each holds a day's worth of orders; no page reads an old schedule unless asked to."""
-    situation = survey()
-    situation = situation.only(list(situation.context.pending)[:ORDERS_A_DAY])
+    snapshot = build_snapshot()
+    snapshot = snapshot.only(list(snapshot.metadata.pending)[:ORDERS_A_DAY])
     run = models.Run.objects.create(method="edd")
-    models.RunFiles.objects.create(run=run, **storage.situation_files(situation))
-    record_result(run, situation, solve(situation.problem, "edd").schedule)
+    models.RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
+    record_result(run, snapshot, solve(snapshot.problem, "edd").schedule)
     files = models.RunFiles.objects.get(run=run)
     for day in days:
         run.pk, run.created_at = None, day

@@ -32,7 +32,7 @@ PAGES = {
     "Reported times": "/plant/times/",
 }
 SMALL_PLANT = """
-from planner import accounts
+from planner.actions import accounts
 from tests import plants
 accounts.create_first_admin("admin", "never-used-to-sign-in")
 print(plants.plan("spt").pk)
@@ -51,14 +51,14 @@ def print_query_counts(paths):
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
 
-    from planner import writing
+    from planner.actions import locking
     from planner.models import User
 
     client = Client(headers={"Host": "localhost"})
     client.force_login(User.objects.get(), "django.contrib.auth.backends.ModelBackend")
 
     def count(path):
-        writing.expire_forecast()
+        locking.expire_forecast()
         with CaptureQueriesContext(connection) as queries:
             assert client.get(path).status_code == 200, path
         return len(queries)

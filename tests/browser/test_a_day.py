@@ -48,8 +48,8 @@ def test_plan_publish_start_breakdown_rush_order_replan_publish(open_page, worke
     phone.locator("#feedback").get_by_role("button", name="Undo").click()
     jet.get_by_role("button", name="Start FIRST").click()
     expect(jet).to_contain_text("Running")
-    timetable = forecast()
-    expect(jet).to_contain_text(f"Ends about {plants.span(timetable, 'FIRST')[1]}")
+    plan = forecast()
+    expect(jet).to_contain_text(f"Ends about {plants.span(plan, 'FIRST')[1]}")
 
     jet.get_by_text("Breakdown or re-dye").click()
     jet.get_by_role("button", name="24 h").click()

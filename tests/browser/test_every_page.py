@@ -11,9 +11,10 @@ from django.utils import timezone
 from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
-from planner import adjusting, credentials, models, publishing, reporting
+from planner import models
 from planner.access import COMMAND_LINE
-from planner.planning.storage import timetable_of
+from planner.actions import adjusting, credentials, publishing, reporting
+from planner.planning.storage import plan_of
 from planner.runs.control import start_comparison, start_run
 from planner.runs.request import RunRequest
 from tests import plants
@@ -71,7 +72,7 @@ def marked_up_plant(transactional_db):
     models.User.objects.create_user(markup("user"))
     credentials.issue(COMMAND_LINE, models.ApiToken(name=markup("token"), role="viewer"))
     credentials.issue(COMMAND_LINE, models.WallLink(name=markup("screen")))
-    return timetable_of(draft)
+    return plan_of(draft)
 
 
 def faults_on(page):

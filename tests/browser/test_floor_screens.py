@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from planner import credentials, reporting
 from planner.access import COMMAND_LINE
+from planner.actions import credentials, reporting
 from planner.demo import load_demo
 from planner.models import Report, WallLink
 from tests.plants import SUPERVISOR, machine, order, product, publish, step

@@ -5,8 +5,8 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from planner import orders
-from planner.planning.storage import timetable_of
+from planner.actions import orders
+from planner.planning.storage import plan_of
 from tests import plants
 from tests.frontend.schedules import dye_house, newest_run
 
@@ -45,8 +45,8 @@ def test_from_an_order_to_the_gantt_chart_and_the_dashboard(open_page, worker):
     page.get_by_role("link", name="Schedule", exact=True).click()
     page.get_by_role("button", name="Plan", exact=True).click()
     point_at(page, "WH/MO/7")
-    timetable = timetable_of(newest_run())
-    local = timetable.clock.moment(timetable.steps[0].begins)
+    plan = plan_of(newest_run())
+    local = plan.clock.moment(plan.steps[0].begins)
     expect(page.locator(".hovertext")).to_contain_text(f"{local:%a} {local.day} {local:%b %H:%M}")
 
     page.get_by_role("button", name="Publish", exact=True).click()
@@ -82,7 +82,7 @@ def test_a_step_is_moved_from_its_bar_and_the_view_is_kept(open_page, transactio
     page.get_by_role("button", name="Move", exact=True).click()
 
     expect(page.locator(".headline")).to_contain_text("up from")
-    assert plants.queue(timetable_of(newest_run()), "JET-2") == ["ORDER-A", "ORDER-B"]
+    assert plants.queue(plan_of(newest_run()), "JET-2") == ["ORDER-A", "ORDER-B"]
     assert time_range(page) == day
     expect(page.get_by_role("button", name="Colour by risk", pressed=True)).to_be_visible()
     expect(page.locator("#gantt-panel tr[aria-current]")).to_contain_text("JET-2")

@@ -11,8 +11,9 @@ from django.template.loader import render_to_string
 from django.test import Client
 from django.utils import timezone
 
-from planner import accounts, credentials, limits
+from planner import limits
 from planner.access import COMMAND_LINE, Actor
+from planner.actions import accounts, credentials
 from planner.errors import Conflict
 from planner.models import ApiToken, Change, User, WallLink
 from tests import plants

@@ -5,8 +5,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from planner import adjusting, credentials, publishing
 from planner.access import COMMAND_LINE
+from planner.actions import adjusting, credentials, publishing
 from planner.models import Product, Report, WallLink
 from tests.plants import (
     PLANNER,

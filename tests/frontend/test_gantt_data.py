@@ -3,9 +3,9 @@ import time_machine
 
 from frontend.charts.drawings import DUE_LINE, completion_drawing, penalty_curve
 from frontend.charts.gantt import gantt_data
-from planner import adjusting, reporting
+from planner.actions import adjusting, reporting
 from planner.models import Machine
-from planner.planning.storage import timetable_of
+from planner.planning.storage import plan_of
 from scheduling import Triangle
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house
@@ -76,12 +76,12 @@ def test_steps_are_told_apart_by_state():
     plants.publish()
     reporting.start(plants.SUPERVISOR, first, 10, Machine.objects.get(code=jet))
     run = plants.plan()
-    marks = [bar.marks for bar in gantt_data(timetable_of(run))["steps"]]
+    marks = [bar.marks for bar in gantt_data(plan_of(run))["steps"]]
     assert marks == [("running",), ("frozen",), (), ()]
 
     run = adjusting.pin(plants.PLANNER, run, ("B", 20), Machine.objects.get(code="DRY-1"))
     run = adjusting.hold(plants.PLANNER, run, ("B", 20), plants.local("2027-03-02 09:00"))
-    last = gantt_data(timetable_of(run))["steps"][-1]
+    last = gantt_data(plan_of(run))["steps"][-1]
     assert (last.marks, last.held_until) == (("pinned", "held"), "2027-03-02T09:00")
 
 

@@ -3,9 +3,9 @@ import json
 import pytest
 import time_machine
 
-from planner import reporting
+from planner.actions import reporting
 from planner.models import Machine, Order, Pin, Publication, Run
-from planner.planning.storage import timetable_of
+from planner.planning.storage import plan_of
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house, newest_run, text_of
 
@@ -27,7 +27,7 @@ def adjust(planner, order, step, **fields):
 
 
 def queue(machine):
-    return plants.queue(timetable_of(newest_run()), machine)
+    return plants.queue(plan_of(newest_run()), machine)
 
 
 def test_the_panel_offers_the_machines_that_can_do_the_step_and_their_queues(planner):

@@ -6,8 +6,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from frontend.forms.orders import next_reference
-from planner import adjusting, orders, reporting
 from planner.access import Actor
+from planner.actions import adjusting, orders, reporting
 from planner.models import Change, Machine, Order, Pin, Run
 from tests import plants
 from tests.frontend.visiting import Visit

@@ -7,8 +7,10 @@ from django.urls import reverse
 from django.utils import timezone
 
 from frontend.sections import SECTIONS
-from planner import calibration, master_data, models, reporting
+from planner import models
+from planner.actions import master_data, reporting
 from planner.models import Changeover, Machine, Product, RouteStep, StepMachine
+from planner.planning import accuracy
 from tests import plants
 from tests.frontend.visiting import Visit
 
@@ -263,7 +265,7 @@ def test_maintenance_is_offered_a_code(planner, jets):
 def test_accepting_suggested_times(planner, jets):
     product = plants.product("RIB", plants.step("DYE", 4))
     assert "No step has been timed yet" in Visit(planner, "/plant/times/").text
-    for lot in range(calibration.ENOUGH_REPORTS):
+    for lot in range(accuracy.ENOUGH_REPORTS):
         order, began = (
             plants.order(f"A{lot}", product),
             timezone.now() - timedelta(hours=70 - 7 * lot),

@@ -3,7 +3,7 @@ import re
 import pytest
 import time_machine
 
-from planner import reporting
+from planner.actions import reporting
 from planner.models import Machine
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house, text_of

@@ -6,7 +6,7 @@ import time_machine
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from planner import orders, publishing
+from planner.actions import orders, publishing
 from planner.models import Publication, Run, Share, Status
 from planner.runs import presence
 from planner.runs.control import start_comparison, start_run

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.conf import settings
 
-from planner.operations.data_folder import stored_secret_key
+from planner.runtime.data_folder import stored_secret_key
 
 
 @pytest.mark.django_db

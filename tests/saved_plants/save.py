@@ -17,10 +17,11 @@ import django
 def build():
     from django.utils import timezone
 
-    from planner import accounts, adjusting, credentials, models, orders, publishing, reporting
+    from planner import models
     from planner.access import Actor
+    from planner.actions import accounts, adjusting, credentials, orders, publishing, reporting
     from planner.demo import load_demo
-    from planner.planning.storage import timetable_of
+    from planner.planning.storage import plan_of
     from planner.runs import control
     from planner.runs.request import RunRequest
     from planner.spreadsheets import staging
@@ -51,7 +52,7 @@ def build():
     reporting.redo(admin, finished.order, finished.step_number)
 
     searched = plants.publish("search")
-    last = [step for step in timetable_of(searched).steps if step.order == "WH/MO/00042"][-1]
+    last = [step for step in plan_of(searched).steps if step.order == "WH/MO/00042"][-1]
     publishing.publish(admin, adjusting.hold(admin, searched, (last.order, last.number), soon))
     for run in control.start_comparison(admin, RunRequest(iterations=20, seconds=1)):
         plants.work_off(run)
@@ -68,7 +69,7 @@ def main(destination):
             REDIS_URL="",
         )
         django.setup()
-        from planner.operations import backups
+        from planner.server import backups
 
         backups.upgrade()
         build()

@@ -8,10 +8,10 @@ import time_machine
 from django.apps import apps
 from django.urls import reverse
 
-from planner import credentials, publishing
 from planner.access import COMMAND_LINE
+from planner.actions import credentials, publishing
 from planner.models import ApiToken, Order, Product, Run
-from planner.operations import backups
+from planner.server import backups
 from tests import plants
 from tests.conftest import PASSWORD
 from tests.saved_plants.reading import SAVED_PLANTS, tables_in

@@ -7,7 +7,7 @@ import pytest
 from celery import Celery
 
 from planner import limits
-from planner.runs import dispatch
+from planner.runs import broker
 from tests.services.conftest import IMPATIENT, LATE_ORDER, LONG_RUN
 from tests.services.installation import Installation
 from tests.services.processes import wait_for
@@ -171,7 +171,7 @@ def test_a_message_delivered_twice_is_worked_on_once(cluster, redis):
     [share] = cluster.query(f"SELECT id FROM planner_share WHERE run_id = {run}")
 
     with Celery(broker=redis.url, set_as_current=False, fixups=[]) as sender:
-        sender.send_task(dispatch.TASK, args=share)
+        sender.send_task(broker.TASK, args=share)
     behind_it = cluster.press_plan()
 
     assert cluster.api.wait_for_end(behind_it)["status"] == "done"

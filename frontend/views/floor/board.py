@@ -10,8 +10,9 @@ from django.views.decorators.http import require_safe
 
 from frontend.access import WALL_LINK_KEY, requires
 from frontend.views.floor.stations import stations
-from planner import credentials, limits
+from planner import limits
 from planner.access import Actor
+from planner.actions import credentials
 from planner.models import Report, Role, WallLink, WorkCenter
 from planner.planning.forecast import forecast
 
@@ -31,13 +32,13 @@ def board(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
     context = _place(request)
-    center, timetable = context["center"], context["timetable"]
+    center, plan = context["center"], context["plan"]
     wall = "wall" in request.GET or not request.user.is_authenticated
     depth = 1 if wall else 4 if center else 2
     return context | {
         "wall": wall,
         "may_report": actor.can(Role.SUPERVISOR) and not wall,
-        "stations": stations(timetable, center, steps=depth) if timetable else [],
+        "stations": stations(plan, center, steps=depth) if plan else [],
         "reports": [] if wall else _latest_reports(center),
         "breakdown_hours": BREAKDOWN_HOURS,
     }
@@ -48,9 +49,9 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
 def dispatch_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = _place(request)
     hours = next((h for h in DISPATCH_HOURS if str(h) == request.GET.get("hours")), 24)
-    if timetable := context["timetable"]:
+    if plan := context["plan"]:
         every = limits.MAX_RUN_STEPS
-        context["stations"] = stations(timetable, context["center"], steps=every, hours=hours)
+        context["stations"] = stations(plan, context["center"], steps=every, hours=hours)
     context |= {"hours": hours, "choices": DISPATCH_HOURS}
     return render(request, "frontend/floor/dispatch.html", context)
 
@@ -83,11 +84,11 @@ def _latest_reports(center: WorkCenter | None) -> list[Report]:
 
 def _place(request: HttpRequest) -> dict[str, Any]:
     is_refresh = request.method == "GET" and "HX-Request" in request.headers
-    centers, timetable = list(WorkCenter.objects.all()), forecast(wait=not is_refresh)
+    centers, plan = list(WorkCenter.objects.all()), forecast(wait=not is_refresh)
     return {
         "centers": centers,
         "center": next((c for c in centers if c.code == request.GET.get("center")), None),
-        "timetable": timetable,
-        "clock": timetable.clock if timetable else None,
+        "plan": plan,
+        "clock": plan.clock if plan else None,
         "now": timezone.now(),
     }

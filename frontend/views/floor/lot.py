@@ -36,15 +36,17 @@ def _matches(typed: str) -> QuerySet[Order]:
 
 
 def _details(order: Order) -> dict[str, Any]:
-    catalog, progress, timetable = Catalog(), progress_of(order), forecast()
+    catalog, progress, plan = Catalog(), progress_of(order), forecast()
     ahead = [s for s in catalog.route(order.product_id) if s.number >= progress.next_number]
     startable = ahead and not progress.running and order.status == Order.Status.OPEN
-    steps = timetable.steps_of(order.reference) if timetable else ()
+    steps = plan.steps_of(order.reference) if plan else ()
     return {
         "order": order,
         "progress": progress,
         "next_step": ahead[0] if startable else None,
-        "machines": [pace.machine for pace in catalog.paces(ahead[0])] if startable else [],
+        "machines": [times.machine for times in catalog.machine_times(ahead[0])]
+        if startable
+        else [],
         "planned_machine": next((s.machine for s in steps if s.state == "planned"), None),
         "reports": order.reports.select_related("machine", "order").order_by("-id"),
         "may_report": order.status != Order.Status.CANCELLED,

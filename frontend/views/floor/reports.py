@@ -16,8 +16,9 @@ from django.views.decorators.http import require_POST
 from frontend.access import requires
 from frontend.refusals import refusals_as_messages
 from frontend.views.floor.board import board_context
-from planner import limits, reporting
+from planner import limits
 from planner.access import Actor
+from planner.actions import reporting
 from planner.models import Machine, Order, Report, Role
 
 Kind = Report.Kind

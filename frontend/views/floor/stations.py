@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planner.models import WorkCenter
-from planner.planning.timetable import MachineFacts, OrderFacts, TimedStep, Timetable
+from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
 
 
 class Ticket(NamedTuple):
@@ -24,35 +24,35 @@ class Station(NamedTuple):
 
 
 def stations(
-    timetable: Timetable, center: WorkCenter | None, *, steps: int, hours: float = float("inf")
+    plan: Plan, center: WorkCenter | None, *, steps: int, hours: float = float("inf")
 ) -> list[Station]:
     """Each with up to `steps` coming steps, of those that begin within `hours`."""
     return [
-        _station(timetable, machine, steps, hours)
-        for machine in timetable.machines.values()
+        _station(plan, machine, steps, hours)
+        for machine in plan.machines.values()
         if center is None or center.code in machine.work_centers
     ]
 
 
-def _station(timetable: Timetable, machine: MachineFacts, steps: int, hours: float) -> Station:
-    queue = timetable.queue(machine.code)
+def _station(plan: Plan, machine: MachineFacts, steps: int, hours: float) -> Station:
+    queue = plan.queue(machine.code)
     running = next((step for step in queue if step.state == "running"), None)
     planned = [step for step in queue if step.state == "planned"]
     shown = [step for step in planned[:steps] if step.begins < hours]
     closed = machine.downtime[0] if machine.downtime else None
     return Station(
         machine,
-        running=_ticket(timetable, running) if running else None,
-        coming=[_ticket(timetable, step) for step in shown],
+        running=_ticket(plan, running) if running else None,
+        coming=[_ticket(plan, step) for step in shown],
         more=len(planned) - len(shown),
         closed_until=closed[1] if closed and closed[0] <= 0 else None,
     )
 
 
-def _ticket(timetable: Timetable, step: TimedStep) -> Ticket:
-    route, order = timetable.steps_of(step.order), timetable.orders[step.order]
+def _ticket(plan: Plan, step: TimedStep) -> Ticket:
+    route, order = plan.steps_of(step.order), plan.orders[step.order]
     earlier = route[: route.index(step)]
-    outcome = timetable.outcomes.get(step.order)
+    outcome = plan.outcomes.get(step.order)
     return Ticket(
         step,
         order,

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from planner.operations.commands import plain_errors
 from planner.runs import presence
+from planner.server.commands import plain_errors
 
 
 class Command(BaseCommand):

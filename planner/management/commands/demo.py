@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from planner.demo import load_demo
-from planner.operations import backups
-from planner.operations.commands import plain_errors
+from planner.server import backups
+from planner.server.commands import plain_errors
 
 MOST_ORDERS = 5_000
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from planner.operations.backups import restore
-from planner.operations.commands import plain_errors
+from planner.server.backups import restore
+from planner.server.commands import plain_errors
 
 
 class Command(BaseCommand):

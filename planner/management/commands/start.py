@@ -5,9 +5,10 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
-from planner import accounts
-from planner.operations import backups, serving, warming
-from planner.operations.commands import plain_errors
+from planner.actions import accounts
+from planner.runtime import warming
+from planner.server import backups, serving
+from planner.server.commands import plain_errors
 
 HIGHEST_PORT = 65_535
 

@@ -6,11 +6,12 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
-from planner import credentials, limits
+from planner import limits
 from planner.access import COMMAND_LINE
+from planner.actions import credentials
 from planner.models import ApiToken, Role
-from planner.operations import backups
-from planner.operations.commands import plain_errors
+from planner.server import backups
+from planner.server.commands import plain_errors
 
 MOST_DAYS = 365 * limits.YEARS_AHEAD
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from planner import limits, orders, writing
+from planner import limits
 from planner.access import Actor
+from planner.actions import locking, orders
 from planner.models import Order, Plant, Role
 from planner.spreadsheets.orders.reader import Entry, Reader
 from planner.spreadsheets.orders.table import Table, find_table, remember
@@ -50,7 +51,7 @@ def import_orders(
         raise Refused(preview)
     # With a fault, the other rows are only reviewed, so that all faults come at once.
     settle = partial(orders.save_all, actor) if preview.is_ready else orders.review
-    with writing.exclusive():
+    with locking.exclusive():
         _match(preview, table, entries, settle)
         preview.confirm(fingerprint)
         remember(table, options)

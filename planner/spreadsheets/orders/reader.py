@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from planner import orders
 from planner.models import Order, Plant, Product, Shade
 from planner.spreadsheets.orders.rows import sort_rows, unit_in, units_row
 from planner.spreadsheets.orders.table import Table
@@ -137,7 +136,7 @@ class Reader:
         clock = time() if cell == "" else read_time(cell)
         # In a column of its own, midnight is what SAP writes for "no time" and for "24:00".
         if clock == time():
-            return orders.end_of_day(day, self.plant)
+            return self.plant.end_of_day(day)
         return datetime.combine(day, clock)
 
     def _zone(self, field: str) -> tzinfo:

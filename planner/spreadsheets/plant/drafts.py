@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from planner import master_data
+from planner.actions import master_data
 from planner.models import CodedRecord
 from planner.spreadsheets.plant.exporting import shown, stored_records, value_of
 from planner.spreadsheets.plant.layout import Layout

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_col_to_name
 
-from planner import master_data
+from planner.actions import master_data
 from planner.models import Changeover, Shade
 from planner.spreadsheets.plant.drafts import Draft, Drafts, repeated
 from planner.spreadsheets.plant.exporting import triangle_text

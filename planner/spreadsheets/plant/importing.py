@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from planner import master_data, writing
 from planner.access import Actor
+from planner.actions import locking, master_data
 from planner.models import Plant, Revision, Role, RouteStep
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.drafts import Draft, Drafts, overlay
@@ -30,7 +30,7 @@ def preview_plant(actor: Actor, content: bytes, options: Options) -> Preview:
     actor.require(Role.PLANNER)
     preview, workbook = _open(content, options)
     if workbook:
-        with writing.exclusive():
+        with locking.exclusive():
             _apply(actor, workbook)
             transaction.set_rollback(True)
     return preview
@@ -42,7 +42,7 @@ def import_plant(
     """Store all or nothing. With a preview's fingerprint, exactly what that preview showed."""
     actor.require(Role.PLANNER)
     preview, workbook = _open(content, options)
-    with writing.exclusive():
+    with locking.exclusive():
         if workbook:
             _apply(actor, workbook)
         preview.confirm(fingerprint)

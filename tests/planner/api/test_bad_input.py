@@ -145,6 +145,6 @@ def test_a_fault_of_ours_is_logged_and_gives_nothing_away(
     def fail():
         raise error
 
-    monkeypatch.setattr("planner.readiness.check", fail)
+    monkeypatch.setattr("planner.planning.readiness.check", fail)
     assert "secret" not in str(refused(erp.get("readiness/"), status, code))
     assert "secret" in caplog.text

@@ -2,7 +2,7 @@ from urllib.parse import quote
 
 import pytest
 
-from planner import reporting
+from planner.actions import reporting
 from planner.models import Change, Machine, Order
 from tests import plants
 from tests.planner.api.conftest import ORDER, bad_fields, ok, refused

@@ -1,7 +1,7 @@
 from datetime import timedelta
 
-from planner.calibration import ENOUGH_REPORTS
 from planner.models import Order
+from planner.planning.accuracy import ENOUGH_REPORTS
 from tests import plants
 from tests.planner.api.conftest import ORDER, bad_fields, ok, refused
 

@@ -18,7 +18,7 @@ def test_a_run_that_is_not_done_has_a_problem_but_no_result(erp, run, part):
     assert "queued" in refused(erp.get(f"runs/{waiting}/{part}/"), 409, "conflict")["message"]
 
 
-def test_a_timetable_is_given_in_the_plant_s_present_zone(erp, run):
+def test_a_plan_is_given_in_the_plant_s_present_zone(erp, run):
     assert erp.read(f"runs/{run.pk}/timetable/")["as_of"] == "2027-03-01T08:00:00-05:00"
     plants.configure(time_zone="Europe/Madrid")
     assert erp.read(f"runs/{run.pk}/timetable/")["as_of"] == "2027-03-01T14:00:00+01:00"

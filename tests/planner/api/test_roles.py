@@ -10,10 +10,10 @@ import pytest
 from django.db import transaction
 from jsonschema import Draft202012Validator
 
-from planner import adjusting, publishing, reporting
+from planner.actions import adjusting, publishing, reporting
 from planner.api import urls
-from planner.calibration import ENOUGH_REPORTS
 from planner.models import Machine, Pin, Report, Role
+from planner.planning.accuracy import ENOUGH_REPORTS
 from planner.runs.control import start_comparison
 from planner.spreadsheets.plant.exporting import export_plant
 from tests import plants

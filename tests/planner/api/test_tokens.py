@@ -9,8 +9,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 import planner
-from planner import credentials
 from planner.access import COMMAND_LINE
+from planner.actions import credentials
 from planner.models import ApiToken
 from tests.planner.api.conftest import NOW, Erp, ok, refused
 

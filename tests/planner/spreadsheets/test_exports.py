@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 import pytest
 from django.utils import translation
 
-from planner import orders
+from planner.actions import orders
 from planner.errors import Conflict
 from planner.models import Order, Product
-from planner.planning.storage import timetable_of
+from planner.planning.storage import plan_of
 from planner.spreadsheets.orders.exporting import export_orders, order_template
 from planner.spreadsheets.schedules import EXPORTS, export_schedule
 from tests import plants
@@ -91,16 +91,14 @@ def test_schedule_files_hold_the_published_schedule():
     plants.machine("Jet [2]/old", "OLD")
     plants.order("LATE", plants.product("TWILL", plants.step("OLD", 5)))
     plants.order("FINE", Product.objects.get(code="JERSEY"), due_in=20)
-    timetable = timetable_of(plants.publish())
+    plan = plan_of(plants.publish())
 
     header, *rows = csv_rows(export_schedule("risk", "csv"))
     chance = header.index("Chance of being late (%)")
     assert [(row[0], row[chance]) for row in rows] == [("LATE", "100"), ("FINE", "0")]
 
     header, *rows = sheets_of(export_schedule("schedule", "xlsx").content)["Schedule"]
-    ends = [
-        timetable.clock.moment(step.end.likely).replace(tzinfo=None) for step in timetable.steps
-    ]
+    ends = [plan.clock.moment(step.end.likely).replace(tzinfo=None) for step in plan.steps]
     assert [row[header.index("End, likely")] for row in rows] == ends
 
     lists = sheets_of(export_schedule("dispatch", "xlsx").content)

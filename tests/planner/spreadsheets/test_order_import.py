@@ -6,7 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
 
-from planner import orders
+from planner.actions import orders
 from planner.models import Change, ColumnMapping, Order, Product, Report
 from planner.spreadsheets.orders.importing import import_orders
 from planner.spreadsheets.preview import ChangedSincePreview, Options, Refused

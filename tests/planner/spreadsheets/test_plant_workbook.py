@@ -3,8 +3,9 @@ from datetime import date, time
 import pytest
 from django.utils import translation
 
-from planner import master_data, models
+from planner import models
 from planner.access import COMMAND_LINE
+from planner.actions import master_data
 from planner.demo.plant import build_plant
 from planner.spreadsheets.plant.exporting import export_plant
 from planner.spreadsheets.plant.importing import import_plant, preview_plant

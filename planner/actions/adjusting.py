@@ -1,0 +1,212 @@
+"""A planner's changes by hand. Each gives a new draft and leaves the run that it began from."""
+
+from collections.abc import Callable
+from copy import copy
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from msgspec import to_builtins
+
+from planner.access import Actor
+from planner.actions import change_log, locking
+from planner.actions.run_results import record_result
+from planner.errors import Conflict
+from planner.models import Change, Machine, Method, Order, Pin, Role, Run, RunFiles, Status
+from planner.planning import storage
+from planner.planning.snapshot_builder import build_snapshot
+from planner.plans.carry_over import carry_over, placements_in
+from planner.plans.plan import Plan
+from planner.plans.snapshot import Snapshot
+from scheduling import Assignment, InfeasibleSchedule, Schedule
+
+StepRef = tuple[str, int]  # An order's reference and a step's number.
+
+
+def move(
+    actor: Actor,
+    run: Run,
+    step: StepRef,
+    machine: Machine,
+    *,
+    before: StepRef | None = None,
+    last: bool = False,
+) -> Run:
+    """Put a step on a machine: `before` another, `last`, or else at about the same time.
+
+    A pinned step takes its pin along.
+    """
+
+    def follow(pin: Pin) -> None:
+        pin.machine = machine if pin.machine else None
+
+    def rearrange(snapshot: Snapshot, schedule: Schedule) -> Schedule:
+        return _moved(snapshot, schedule, step, machine.code, before, last)
+
+    return _adjust(actor, run, step, follow, rearrange, machine)
+
+
+def pin(actor: Actor, run: Run, step: StepRef, machine: Machine) -> Run:
+    """Keep a step on one machine, in this and every later plan."""
+
+    def fasten(pin: Pin) -> None:
+        pin.machine = machine
+
+    return _adjust(actor, run, step, fasten, machine=machine)
+
+
+def hold(actor: Actor, run: Run, step: StepRef, until: datetime) -> Run:
+    """Keep a step from starting before a moment, in this and every later plan."""
+
+    def delay(pin: Pin) -> None:
+        if until <= timezone.now():
+            raise ValidationError({"hold_until": _("Choose a time in the future.")})
+        pin.hold_until = until
+        pin.clean_fields()
+
+    return _adjust(actor, run, step, delay)
+
+
+def free(actor: Actor, run: Run, step: StepRef) -> Run:
+    """Lift a step's pin and hold, the engine's hold included."""
+
+    def release(snapshot: Snapshot, schedule: Schedule) -> Schedule:
+        target = _locate(snapshot, step)
+        return Schedule(
+            {
+                machine: tuple(target if entry[:2] == target[:2] else entry for entry in queue)
+                for machine, queue in schedule.machines.items()
+            }
+        )
+
+    return _adjust(actor, run, step, _loosen, release)
+
+
+def unpin(actor: Actor, order: Order, step_number: int) -> None:
+    """Lift a step's pin and hold for later plans, with no new draft."""
+    actor.require(Role.PLANNER)
+    with locking.exclusive():
+        _edit_pin(actor, (order.reference, step_number), _loosen)
+
+
+def _adjust(
+    actor: Actor,
+    run: Run,
+    step: StepRef,
+    edit_pin: Callable[[Pin], None],
+    rearrange: Callable[[Snapshot, Schedule], Schedule] = lambda _, schedule: schedule,
+    machine: Machine | None = None,
+) -> Run:
+    actor.require(Role.PLANNER)
+    if run.status != Status.DONE:
+        raise Conflict(_("Only a run that is done can be changed."))
+    base = storage.plan_of(run)
+    with locking.exclusive():
+        before = _without_the_change(base, step, machine)
+        _edit_pin(actor, step, edit_pin)
+        snapshot = build_snapshot().only(base.outcomes)
+        schedule = rearrange(snapshot, carry_over(base, snapshot))
+        draft = Run.objects.create(
+            method=Method.MANUAL,
+            parent=run,
+            created_by=actor.name,
+            summary_before=to_builtins(before.summary),
+        )
+        RunFiles.objects.create(run=draft, **storage.snapshot_files(snapshot))
+        try:
+            record_result(draft, snapshot, schedule)
+        except InfeasibleSchedule as error:
+            raise Conflict(
+                _(
+                    "There the step would wait for work that itself waits for this step, "
+                    "so neither could start. Choose another place in the queue."
+                )
+            ) from error
+    return draft
+
+
+def _without_the_change(base: Plan, step: StepRef, machine: Machine | None) -> Plan:
+    """The base as of now, for a fair comparison. Refuses a step or machine that is out of reach."""
+    placements = dict(placements_in(base))
+    if step in placements:
+        placements[step] = placements[step]._replace(machine=None)
+    snapshot = build_snapshot(placements=placements).only(base.outcomes)
+    order, index, _hold = _locate(snapshot, step)
+    job = next(job for job in snapshot.problem.jobs if job.id == order)
+    options = job.operations[index].options
+    if machine and machine.code not in options:
+        raise Conflict(
+            _("%(machine)s cannot do this step. These can: %(machines)s.")
+            % {"machine": machine, "machines": ", ".join(options)}
+        )
+    return snapshot.plan(carry_over(base, snapshot))
+
+
+def _locate(snapshot: Snapshot, step: StepRef) -> Assignment:
+    order, number = step
+    for index, facts in enumerate(snapshot.metadata.pending.get(order, ())):
+        if facts.number == number:
+            return Assignment(order, index)
+    raise Conflict(
+        _("Step %(step)s of order %(order)s has begun, or is not in this plan.")
+        % {"step": number, "order": order}
+    )
+
+
+def _moved(
+    snapshot: Snapshot,
+    schedule: Schedule,
+    step: StepRef,
+    machine: str,
+    before: StepRef | None,
+    last: bool,
+) -> Schedule:
+    moving = _locate(snapshot, step)
+    queues = {code: list(queue) for code, queue in schedule.machines.items()}
+    for queue in queues.values():
+        for entry in [entry for entry in queue if entry[:2] == moving[:2]]:
+            queue.remove(entry)
+            # At a chosen place, its old hold would only idle the machine.
+            moving = moving if before or last else entry
+    queue = queues.setdefault(machine, [])
+    waiting = [entry[:2] for entry in queue]
+    if last:
+        place = len(queue)
+    elif before is None:
+        timings = snapshot.evaluate(schedule)[1].timings
+        place = sum(timings[entry].begins < timings[moving[:2]].begins for entry in waiting)
+    elif (successor := _locate(snapshot, before)[:2]) in waiting:
+        place = waiting.index(successor)
+    else:
+        raise Conflict(
+            _("Step %(step)s of order %(order)s is not in the queue of %(machine)s.")
+            % {"step": before[1], "order": before[0], "machine": machine}
+        )
+    queue.insert(place, moving)
+    return Schedule({code: tuple(queue) for code, queue in queues.items()})
+
+
+def _loosen(pin: Pin) -> None:
+    pin.machine = pin.hold_until = None
+
+
+def _edit_pin(actor: Actor, step: StepRef, edit: Callable[[Pin], None]) -> None:
+    order, number = Order.objects.get(reference=step[0]), step[1]
+    stored = order.pins.filter(step_number=number).first() or Pin(order=order, step_number=number)
+    edited = copy(stored)
+    edit(edited)
+    fields = change_log.changed_fields(stored, edited)
+    if not fields:
+        return
+    if edited.machine or edited.hold_until:
+        edited.full_clean()
+        edited.save()
+        action = Change.Action.PINNED
+    else:
+        edited.delete()
+        action = Change.Action.UNPINNED
+    # A new version of the order tells other drafts that they are out of date.
+    locking.stamp(actor, order, order)
+    order.save()
+    change_log.entry(actor, action, order, {"step_number": ["", str(number)], **fields}).save()

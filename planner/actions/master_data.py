@@ -1,0 +1,214 @@
+"""Changing the plant's set-up. Pages, the API and the workbook all come through here.
+
+Each function takes unsaved or edited model instances, validates them, and stores all or nothing.
+`version` is the one that the caller last saw; with `None` the save overwrites.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from planner import limits
+from planner.access import Actor
+from planner.actions import change_log, locking
+from planner.errors import Conflict
+from planner.models import (
+    Calendar,
+    Change,
+    Changeover,
+    ChangeoverMatrix,
+    Machine,
+    Product,
+    Record,
+    Role,
+    RouteStep,
+    Shift,
+    StepMachine,
+    WorkCenter,
+)
+
+Part = TypeVar("Part", bound=models.Model)
+
+
+class Step(NamedTuple):
+    """A step of a route, with its exceptions for single machines."""
+
+    step: RouteStep
+    exceptions: Sequence[StepMachine] = ()
+
+
+def save(actor: Actor, record: Record, *, version: int | None = None) -> None:
+    """Store a record and leave its parts (route, shifts, entries, work centers) as they are."""
+    with _saving(actor, record, version):
+        pass
+
+
+def save_machine(
+    actor: Actor,
+    machine: Machine,
+    work_centers: Sequence[WorkCenter],
+    *,
+    version: int | None = None,
+) -> None:
+    with _saving(actor, machine, version):
+        machine.work_centers.set(work_centers)
+
+
+def save_calendar(
+    actor: Actor, calendar: Calendar, shifts: Sequence[Shift], *, version: int | None = None
+) -> None:
+    with _saving(actor, calendar, version):
+        _check_parts("shifts", shifts, "calendar")
+        Shift.objects.filter(calendar=calendar).delete()
+        Shift.objects.bulk_create(_adopt(shifts, calendar=calendar))
+
+
+def save_matrix(
+    actor: Actor,
+    matrix: ChangeoverMatrix,
+    entries: Sequence[Changeover],
+    *,
+    version: int | None = None,
+) -> None:
+    with _saving(actor, matrix, version):
+        _check_parts("entries", entries, "matrix")
+        _check_unique("entries", (f"{entry.previous} → {entry.following}" for entry in entries))
+        Changeover.objects.filter(matrix=matrix).delete()
+        Changeover.objects.bulk_create(_adopt(entries, matrix=matrix))
+
+
+def save_product(
+    actor: Actor, product: Product, route: Sequence[Step], *, version: int | None = None
+) -> None:
+    with _saving(actor, product, version):
+        _check_route(route)
+        RouteStep.objects.filter(product=product).delete()
+        RouteStep.objects.bulk_create(_adopt([step for step, _rest in route], product=product))
+        StepMachine.objects.bulk_create(
+            row for step, exceptions in route for row in _adopt(exceptions, step=step)
+        )
+
+
+def route_of(product: Product) -> list[Step]:
+    """The stored route, in the shape that `save_product` takes."""
+    steps = RouteStep.objects.filter(product=product).select_related("work_center")
+    return [
+        Step(step, list(step.exceptions.all()))
+        for step in steps.prefetch_related("exceptions__machine")
+    ]
+
+
+def delete(actor: Actor, record: Record, *, version: int | None = None) -> None:
+    actor.require(Role.PLANNER)
+    with locking.exclusive():
+        locking.check_version(_stored(record), version)
+        entry = change_log.entry(actor, Change.Action.DELETED, record)
+        _release_dependants(actor, record)
+        try:
+            record.delete()
+        except models.ProtectedError as error:
+            raise Conflict(_still_in_use(record, error.protected_objects)) from error
+        entry.save()
+        locking.expire_master_data()
+
+
+@contextmanager
+def _saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
+    actor.require(Role.PLANNER)
+    with locking.exclusive():
+        stored = _stored(record)
+        locking.check_version(stored, version)
+        fields = change_log.changed_fields(stored, record) if stored else {}
+        if "code" in fields:
+            raise ValidationError({"code": _("A code cannot be changed. Change the name instead.")})
+        record.full_clean()
+        locking.stamp(actor, record, stored)
+        record.save()
+        try:
+            yield
+        except ValidationError:
+            if stored is None:  # The row is rolled back, so the instance must forget its key.
+                record.pk, record._state.adding = None, True
+            raise
+        action = Change.Action.EDITED if stored else Change.Action.CREATED
+        change_log.entry(actor, action, record, fields).save()
+        locking.expire_master_data()
+
+
+def _release_dependants(actor: Actor, record: Record) -> None:
+    """The database would cascade to these unlogged, and "changed since" would miss them."""
+    altered: Iterable[Record] = ()
+    if isinstance(record, WorkCenter):
+        altered = record.machines.all()
+    elif isinstance(record, Machine):
+        altered = Product.objects.filter(steps__exceptions__machine=record).distinct()
+        for stop in record.maintenance.all():
+            delete(actor, stop)
+    for dependant in altered:
+        save(actor, dependant)
+
+
+def _still_in_use(record: Record, users: Iterable[models.Model]) -> str:
+    if isinstance(record, Machine):
+        return _("%(name)s has reports or pins, so it cannot be deleted. Retire it instead.") % {
+            "name": record
+        }
+    names = sorted({str(user.product if isinstance(user, RouteStep) else user) for user in users})
+    return _("%(name)s cannot be deleted: it is used by %(users)s.") % {
+        "name": record,
+        "users": ", ".join(names[:5]),
+    }
+
+
+def _stored(record: Record) -> Record | None:
+    return type(record)._default_manager.filter(pk=record.pk).first() if record.pk else None
+
+
+def _check_route(route: Sequence[Step]) -> None:
+    if len(route) > limits.MAX_ROUTE_STEPS:
+        message = _("A route has at most %(most)d steps.") % {"most": limits.MAX_ROUTE_STEPS}
+        raise ValidationError({"steps": message})
+    _check_parts("steps", [step for step, _rest in route], "product")
+    _check_unique("steps", (step.number for step, _rest in route))
+    for step, exceptions in route:
+        _check_parts("steps", exceptions, "step")
+        _check_unique("steps", (exception.machine for exception in exceptions))
+        if not step.has_times:
+            message = _("Step %(number)d needs a time.") % {"number": step.number}
+            raise ValidationError({"steps": message})
+
+
+def _check_parts(field: str, parts: Sequence[models.Model], owner: str) -> None:
+    faults = []
+    for row, part in enumerate(parts, start=1):
+        try:
+            part.full_clean(["id", owner], validate_unique=False, validate_constraints=False)
+        except ValidationError as error:
+            faults += [
+                _("Row %(row)d: %(fault)s") % {"row": row, "fault": fault}
+                for fault in error.messages
+            ]
+    if faults:
+        raise ValidationError({field: faults})
+
+
+def _check_unique(field: str, keys: Iterable[Hashable]) -> None:
+    repeated = [key for key, count in Counter(keys).items() if count > 1]
+    if repeated:
+        raise ValidationError(
+            {field: [_("%(key)s is listed more than once.") % {"key": key} for key in repeated]}
+        )
+
+
+def _adopt(parts: Sequence[Part], **owner: models.Model) -> Sequence[Part]:
+    """Make the parts new rows of `owner`, whether or not they were stored before."""
+    for part in parts:
+        part.pk, part._state.adding = None, True
+        for name, value in owner.items():
+            setattr(part, name, value)
+    return parts

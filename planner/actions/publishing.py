@@ -1,0 +1,96 @@
+"""Making a run's result the schedule that the floor follows."""
+
+from collections.abc import Iterator
+
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from planner.access import Actor
+from planner.actions import change_log, locking
+from planner.errors import Conflict
+from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
+from planner.planning import storage
+from planner.plans.notices import Notice
+from planner.plans.snapshot import DataVersion
+
+
+class OutOfDate(Conflict):
+    def __init__(self, reasons: list[Notice]) -> None:
+        named = " ".join(reason.text for reason in reasons[:5])
+        super().__init__(_("This plan is out of date. %(reasons)s") % {"reasons": named})
+        self.reasons = reasons
+
+
+def publish(actor: Actor, run: Run, *, accept_out_of_date: bool = False) -> Publication:
+    """Publishing the current schedule again changes nothing."""
+    actor.require(Role.PLANNER)
+    with locking.exclusive():
+        if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
+            raise Conflict(_("Only a run that is done can be published."))
+        current = Publication.current()
+        if current and current.run_id == run.pk:
+            return current
+        if not accept_out_of_date and (reasons := out_of_date(run)):
+            raise OutOfDate(reasons)
+        Publication.objects.filter(is_current=True).update(is_current=False)
+        Run.objects.filter(pk__in=[run.pk, current and current.run_id]).update(
+            updated_at=timezone.now()
+        )
+        change_log.entry(actor, Change.Action.PUBLISHED, run).save()
+        locking.expire_forecast()
+        return Publication.objects.create(run=run, published_by=actor.name)
+
+
+def out_of_date(run: Run) -> list[Notice]:
+    """What has happened since a finished run read the plant, and that it does not allow for."""
+    data_version = storage.data_version_of(run)
+    reasons = [*_order_changes(data_version), *_departures(run, data_version)]
+    if str(Revision.load().master_data) != data_version.master_data:
+        reasons.append(Notice("plant_changed"))
+    current = Publication.current()
+    if current and current.pk != data_version.publication and current.run_id != run.pk:
+        reasons.append(Notice("published_since"))
+    return reasons
+
+
+def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
+    touched = Order.objects.filter(
+        Q(status=Order.Status.OPEN) | Q(updated_at__gte=data_version.taken_at)
+    )
+    for reference, status, version in touched.values_list("reference", "status", "version"):
+        planned_version = data_version.order_versions.get(reference)
+        if status == Order.Status.OPEN and version != planned_version:
+            kind = "order_missing" if planned_version is None else "order_changed"
+        elif status == Order.Status.CANCELLED and planned_version is not None:
+            kind = "order_cancelled"
+        else:
+            continue
+        yield Notice(kind, {"order": reference}, fix=("order", reference))
+
+
+def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
+    """The floor reports all day; steps that run where the plan has them are no news."""
+    new = Q(id__gt=data_version.last_report, undone_at=None)
+    undone = Q(
+        id__lte=data_version.last_report,
+        updated_at__gt=data_version.taken_at,
+        undone_at__isnull=False,
+    )
+    reports = Report.objects.filter(new | undone).values_list(
+        "kind", "order__reference", "step_number", "machine__code", "undone_at"
+    )
+    if not reports:
+        return []
+    planned = {(s.order, s.number, s.machine) for s in storage.plan_of(run).steps}
+    machines: set[str] = set()
+    orders: set[str] = set()
+    for kind, order, number, machine, undone_at in reports:
+        if order is None:
+            machines.add(machine)
+        elif undone_at or kind == Report.Kind.REDO or (order, number, machine) not in planned:
+            orders.add(order)
+    return [
+        *(Notice("machine_reported", {"machine": machine}) for machine in sorted(machines)),
+        *(Notice("order_reported", {"order": order}) for order in sorted(orders)),
+    ]

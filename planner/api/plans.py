@@ -1,0 +1,222 @@
+"""A plan as the ERP reads it: moments with the plant's offset in place of hours."""
+
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from django.http import Http404
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from planner.api.fields import Code, Strict
+from planner.plans.clock import Clock
+from planner.plans.explanation import explain, machine_loads
+from planner.plans.notices import Notice
+from planner.plans.plan import Outcome, Summary, TimedStep
+from planner.plans.plan import Plan as StoredPlan
+from scheduling import Triangle
+
+Chance = Annotated[float, Meta(description="The chance of being late, from 0 to 1.")]
+
+
+class Hours(Struct):
+    low: float
+    likely: float
+    high: float
+
+
+class Times(Struct):
+    """If all goes fast, as is likely, and if all goes slowly."""
+
+    low: datetime
+    likely: datetime
+    high: datetime
+
+    @classmethod
+    def of(cls, hours: Triangle, clock: Clock) -> Self:
+        return cls(*map(clock.moment, hours))
+
+
+class Remark(Struct):
+    """Something that a planner should know. What is `blocking` keeps an order out of the plan."""
+
+    code: str
+    message: str
+    blocking: bool
+    order: str | None
+
+    @classmethod
+    def of(cls, notice: Notice) -> Self:
+        return cls(notice.kind, notice.text, notice.blocking, notice.order)
+
+
+class ScheduledOrder(Struct):
+    reference: str
+    product: str
+    quantity: float
+    unit: str
+    shade: str | None
+    customer: str
+    due_from: datetime
+    due_until: datetime
+    completion: Times
+    late_possibility: Chance
+    hours_late: Annotated[float, Meta(description="Expected, like `hours_early`.")]
+    hours_early: float
+    penalty: float
+
+
+class ScheduledStep(Struct):
+    order: str
+    step: int
+    attempt: Annotated[int, Meta(description="2 for the first repeat.")]
+    name: str
+    machine: str
+    family: Annotated[str, Meta(description="The shade or class that decides changeovers.")]
+    state: Literal["done", "running", "planned"]
+    starts_at: Annotated[datetime, Meta(description="Likely; the changeover comes first.")]
+    changeover_ends_at: datetime
+    end: Times
+    changeover_hours: Hours
+    processing_hours: Hours
+    held_until: Annotated[datetime | None, Meta(description="Do not start before this.")]
+    pinned: bool
+    frozen: bool
+    overdue: Annotated[bool, Meta(description="Still running past its pessimistic end.")]
+
+
+class MachineLoad(Struct):
+    """Likely hours from now to the end of the last step on any machine."""
+
+    machine: str
+    processing_hours: float
+    changeover_hours: float
+    available_hours: float
+
+
+class Plan(Struct):
+    """Orders come with the most at risk first, and steps by their start."""
+
+    run: int
+    as_of: datetime
+    summary: Summary
+    orders: list[ScheduledOrder]
+    steps: list[ScheduledStep]
+    machines: list[MachineLoad]
+    notices: list[Remark]
+
+
+class HoursAhead(Struct):
+    """Likely hours from `as_of` to the order's completion, by cause. They add up."""
+
+    release: float
+    queue: float
+    held: float
+    changeover: float
+    downtime: float
+    processing: float
+    rest: float
+
+
+class Wait(Struct):
+    """Hours in a machine's queue behind another order."""
+
+    machine: str
+    behind: str
+    hours: float
+
+
+class OrderOutlook(Struct):
+    as_of: datetime
+    order: ScheduledOrder
+    hours: HoursAhead
+    waits: list[Wait]
+    steps: list[ScheduledStep]
+
+
+class PlanQuery(Strict):
+    machine = Code(required=False, help_text="Only this machine's steps, and their orders.")
+    work_center = Code(required=False, help_text="The same for all of a work center's machines.")
+
+
+def plan_of(
+    run: int, plan: StoredPlan, machine: str | None = None, work_center: str | None = None
+) -> Plan:
+    clock = local_clock(plan)
+    machines = {
+        code
+        for code, facts in plan.machines.items()
+        if machine in (None, code) and work_center in (None, *facts.work_centers)
+    }
+    steps = [step for step in plan.steps if step.machine in machines]
+    shown = {step.order for step in steps} if machine or work_center else plan.outcomes
+    return Plan(
+        run=run,
+        as_of=clock.moment(0),
+        summary=plan.summary,
+        orders=[_order(plan, o, clock) for o in plan.by_risk() if o.order in shown],
+        steps=[_step(step, clock) for step in steps],
+        machines=[MachineLoad(*row) for row in machine_loads(plan) if row.machine in machines],
+        notices=[Remark.of(notice) for notice in plan.notices],
+    )
+
+
+def outlook_of(plan: StoredPlan, reference: str) -> OrderOutlook:
+    if reference not in plan.outcomes:
+        why = [notice.text for notice in plan.notices if notice.order == reference]
+        absent = _("Order %(order)s is not in this plan.") % {"order": reference}
+        raise Http404(" ".join([absent, *why]))
+    clock, parts = local_clock(plan), explain(plan, reference)
+    return OrderOutlook(
+        as_of=clock.moment(0),
+        order=_order(plan, plan.outcomes[reference], clock),
+        hours=HoursAhead(*(getattr(parts, cause) for cause in HoursAhead.__struct_fields__)),
+        waits=[Wait(*wait) for wait in parts.waits],
+        steps=[_step(step, clock) for step in plan.steps_of(reference)],
+    )
+
+
+def local_clock(plan: StoredPlan) -> Clock:
+    """In the plant's time zone of today, which a stored plan may predate."""
+    return replace(plan.clock, time_zone=timezone.get_current_timezone_name())
+
+
+def _order(plan: StoredPlan, outcome: Outcome, clock: Clock) -> ScheduledOrder:
+    facts = plan.orders[outcome.order]
+    return ScheduledOrder(
+        reference=facts.reference,
+        product=facts.product,
+        quantity=facts.quantity,
+        unit=facts.unit,
+        shade=facts.shade or None,
+        customer=facts.customer,
+        due_from=clock.moment(facts.window[0]),
+        due_until=clock.moment(facts.window[1]),
+        completion=Times.of(outcome.completion, clock),
+        late_possibility=outcome.late_possibility,
+        hours_late=outcome.tardiness,
+        hours_early=outcome.earliness,
+        penalty=outcome.penalty,
+    )
+
+
+def _step(step: TimedStep, clock: Clock) -> ScheduledStep:
+    return ScheduledStep(
+        order=step.order,
+        step=step.number,
+        attempt=step.attempt,
+        name=step.name,
+        machine=step.machine,
+        family=step.family,
+        state=step.state,
+        starts_at=clock.moment(step.begins),
+        changeover_ends_at=clock.moment(step.changeover_ends),
+        end=Times.of(step.end, clock),
+        changeover_hours=Hours(*step.changeover),
+        processing_hours=Hours(*step.processing),
+        held_until=clock.moment(step.held_until) if step.held_until else None,
+        pinned=step.pinned,
+        frozen=step.frozen,
+        overdue=step.overdue,
+    )

@@ -1,0 +1,100 @@
+"""When could a new order be ready? Answered in the web process, so it never waits for a run."""
+
+import dataclasses
+from datetime import datetime
+from typing import NamedTuple
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from msgspec.structs import replace
+
+from planner.access import Actor
+from planner.errors import Conflict
+from planner.models import Order, Plant, Product, Role, Shade
+from planner.planning.forecast import freeze_published, published_plan
+from planner.planning.snapshot_builder import build_snapshot
+from planner.plans.difference import OrderChange, difference
+from planner.plans.plan import Plan
+from planner.plans.snapshot import Snapshot
+from scheduling import Schedule, complete
+
+ENQUIRY = "/enquiry/"  # Not a valid order number, so it cannot clash with one.
+# What an hour's wait of the new order costs, beside the other orders' penalties.
+PATIENT, URGENT = 1e-6, 1e6
+
+
+class Offer(NamedTuple):
+    low: datetime
+    likely: datetime
+    high: datetime
+    late_possibility: float | None  # Against the date asked for, if there is one.
+    cost_to_others: float  # The rise in their penalty.
+    delayed: list[OrderChange]
+
+
+class Promise(NamedTuple):
+    fitted_in: Offer  # As soon as it can be done at the least cost to other orders.
+    rushed: Offer  # Ahead of everything that is not running or frozen.
+
+
+def promise(
+    actor: Actor,
+    product: Product,
+    quantity: float,
+    *,
+    shade: Shade | None = None,
+    release_at: datetime | None = None,
+    due_until: datetime | None = None,
+) -> Promise:
+    """Try the order in the published schedule, with all other open orders. Stores nothing."""
+    actor.require(Role.VIEWER)
+    enquiry = Order(
+        reference="enquiry",
+        product=product,
+        quantity=quantity,
+        shade=shade,
+        release_at=release_at,
+        due_until=due_until or timezone.now(),
+    )
+    enquiry.prepare(Plant.load())
+    enquiry.reference = ENQUIRY
+
+    snapshot, published = freeze_published(build_snapshot(extra=[enquiry]), published_plan())
+    _refuse_if_unplannable(snapshot)
+    others = snapshot.only(snapshot.metadata.pending.keys() - {ENQUIRY})
+    schedule = complete(others.problem, published)
+    before = others.plan(schedule)
+    fitted_in, rushed = (
+        _offer(before, _with_enquiry(snapshot, schedule, urgency), due_until)
+        for urgency in (PATIENT, URGENT)
+    )
+    return Promise(fitted_in, rushed)
+
+
+def _refuse_if_unplannable(snapshot: Snapshot) -> None:
+    for notice in snapshot.metadata.notices:
+        if notice.blocking and notice.order == ENQUIRY:
+            raise Conflict(replace(notice, facts=notice.facts | {"order": _("(new)")}).text)
+
+
+def _with_enquiry(snapshot: Snapshot, schedule: Schedule, urgency: float) -> Plan:
+    jobs = tuple(
+        dataclasses.replace(job, window=(0.0, 0.0), tardiness_weight=urgency)
+        if job.id == ENQUIRY
+        else job
+        for job in snapshot.problem.jobs
+    )
+    return snapshot.plan(complete(dataclasses.replace(snapshot.problem, jobs=jobs), schedule))
+
+
+def _offer(before: Plan, after: Plan, due_until: datetime | None) -> Offer:
+    outcome = after.outcomes[ENQUIRY]
+    low, likely, high = map(after.clock.moment, outcome.completion)
+    return Offer(
+        low,
+        likely,
+        high,
+        late_possibility=outcome.late_possibility if due_until else None,
+        cost_to_others=max(0.0, after.summary.penalty - outcome.penalty - before.summary.penalty),
+        delayed=difference(before, after).later,
+    )

@@ -1,0 +1,16 @@
+"""Where and from when a step must run, by a planner's pin or by an earlier plan."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+
+class Placement(NamedTuple):
+    """What a planner has fixed for a step."""
+
+    machine: str | None = None
+    hold_until: datetime | None = None
+    pinned: bool = True  # If not, the machine is only where the step happens to be planned.
+
+
+Placements = Mapping[tuple[str, int], Placement]  # By order reference and step number.

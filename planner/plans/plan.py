@@ -1,0 +1,166 @@
+"""A schedule in the plant's terms, with every time worked out.
+
+Runs store these as JSON, so a field may be added with a default but never renamed or removed.
+All times are hours on the plan's `clock`.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+from typing import Literal
+
+from msgspec import Struct
+
+from planner.plans.clock import Clock
+from planner.plans.notices import Notice
+from planner.plans.working_time import Interval
+from scheduling import Triangle, Weights, assess
+
+
+class OrderFacts(Struct, frozen=True):
+    reference: str
+    product: str
+    product_name: str
+    quantity: float
+    unit: str
+    customer: str
+    shade: str
+    colour: str  # Blank with no shade.
+    weight: float
+    window: Interval
+    release: float
+
+
+class MachineFacts(Struct, frozen=True):
+    code: str
+    name: str
+    work_centers: tuple[str, ...]
+    downtime: tuple[Interval, ...] = ()
+    broken_until: float | None = None
+
+
+class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
+    order: str
+    number: int
+    attempt: int  # 2 for the first repeat.
+    name: str
+    machine: str
+    family: str
+    state: Literal["done", "running", "planned"]
+    start: Triangle  # When lot and machine are both free; this may fall in downtime.
+    begins: float  # When the machine likely starts on it, with the changeover.
+    changeover_ends: float
+    end: Triangle
+    changeover: Triangle  # Working hours, like `processing`.
+    processing: Triangle
+    previous_family: str = ""
+    rest: float = 0.0
+    hold: float = 0.0  # The engine's choice.
+    not_before: float = 0.0  # The planner's choice.
+    pinned: bool = False
+    frozen: bool = False
+    overdue: bool = False  # Still running past its pessimistic end.
+
+    @property
+    def key(self) -> tuple[str, int, int]:
+        return self.order, self.number, self.attempt
+
+    @property
+    def held_until(self) -> float | None:
+        """The "do not start before" of a dispatch list."""
+        return max(self.hold, self.not_before) or None
+
+
+class Outcome(Struct, frozen=True):
+    """How an order is expected to end. Earliness and tardiness are expected hours."""
+
+    order: str
+    completion: Triangle
+    earliness: float
+    tardiness: float
+    late_possibility: float
+    penalty: float
+
+    @classmethod
+    def of(cls, order: OrderFacts, completion: Triangle, weights: Weights) -> "Outcome":
+        earliness, tardiness, possibility = assess(completion, order.window)
+        cost = weights.earliness * earliness + weights.tardiness * tardiness
+        return cls(
+            order.reference, completion, earliness, tardiness, possibility, order.weight * cost
+        )
+
+
+class Summary(Struct, frozen=True):
+    penalty: float
+    orders: int
+    possibly_late: int
+    mean_late_possibility: float
+    hours_late: float
+    hours_early: float
+    changeover_hours: float
+
+
+class Plan(Struct, frozen=True, dict=True):
+    clock: Clock
+    machines: dict[str, MachineFacts]  # In the order of their work centers.
+    orders: dict[str, OrderFacts]
+    steps: tuple[TimedStep, ...]  # By likely beginning.
+    outcomes: dict[str, Outcome]  # Only orders whose every step is in the plan.
+    notices: tuple[Notice, ...]
+    format: int = 1
+
+    @cached_property
+    def summary(self) -> Summary:
+        outcomes = self.outcomes.values()
+        possibilities = [outcome.late_possibility for outcome in outcomes]
+        return Summary(
+            penalty=sum((outcome.penalty for outcome in outcomes), 0.0),
+            orders=len(outcomes),
+            possibly_late=sum(possibility > 0 for possibility in possibilities),
+            mean_late_possibility=sum(possibilities) / max(1, len(possibilities)),
+            hours_late=sum((outcome.tardiness for outcome in outcomes), 0.0),
+            hours_early=sum((outcome.earliness for outcome in outcomes), 0.0),
+            changeover_hours=sum(
+                (s.changeover.likely for s in self.steps if s.state != "done"), 0.0
+            ),
+        )
+
+    def by_risk(self) -> list[Outcome]:
+        def urgency(outcome: Outcome) -> tuple[float, float, float]:
+            slack = self.orders[outcome.order].window[1] - outcome.completion.high
+            return -outcome.late_possibility, -outcome.tardiness, slack
+
+        return sorted(self.outcomes.values(), key=urgency)
+
+    def queue(self, machine: str) -> Sequence[TimedStep]:
+        """What runs on the machine now, then what it is to do."""
+        return self._queues.get(machine, ())
+
+    def steps_of(self, order: str) -> Sequence[TimedStep]:
+        """In the order of its route, finished ones first."""
+        return self._routes.get(order, ())
+
+    def is_ready(self, step: TimedStep) -> bool:
+        """Whether all earlier steps of its order are reported finished."""
+        return next((s for s in self.steps_of(step.order) if s.state != "done"), None) is step
+
+    @cached_property
+    def _queues(self) -> dict[str, list[TimedStep]]:
+        return _grouped((s for s in self.steps if s.state != "done"), lambda step: step.machine)
+
+    @cached_property
+    def _routes(self) -> dict[str, list[TimedStep]]:
+        def place(step: TimedStep) -> tuple[bool, float]:
+            # Repeats make numbers recur, but only among finished steps.
+            return (False, step.end.likely) if step.state == "done" else (True, step.number)
+
+        return _grouped(sorted(self.steps, key=place), lambda step: step.order)
+
+
+def _grouped(
+    steps: Iterable[TimedStep], key: Callable[[TimedStep], str]
+) -> dict[str, list[TimedStep]]:
+    groups = defaultdict(list)
+    for step in steps:
+        groups[key(step)].append(step)
+    return dict(groups)

@@ -1,0 +1,218 @@
+"""The plant at one moment: the engine's problem, and all it takes to read a schedule back."""
+
+import dataclasses
+from collections.abc import Collection, Iterator, Mapping
+from datetime import datetime
+from typing import TypeVar
+
+from msgspec import Struct, field
+from msgspec.structs import replace
+
+from planner import limits
+from planner.plans.clock import Clock
+from planner.plans.notices import Notice
+from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
+from planner.plans.working_time import WorkingTime
+from scheduling import Assignment, Evaluation, Job, Problem, Schedule, Triangle, evaluate
+
+V = TypeVar("V")
+
+
+class StepFacts(Struct, frozen=True, omit_defaults=True):
+    number: int
+    attempt: int
+    name: str
+    pinned: bool = False
+
+
+class DataVersion(Struct, frozen=True):
+    """Which data a snapshot was read from, to tell later whether it is out of date."""
+
+    taken_at: datetime
+    master_data: str
+    order_versions: dict[str, int]
+    last_report: int
+    publication: int | None
+
+
+class Metadata(Struct, frozen=True):
+    """Stored with a run, under the same rule as a plan: fields are only ever added."""
+
+    clock: Clock
+    data_version: DataVersion = field(name="basis")
+    machines: dict[str, MachineFacts]
+    working_times: dict[str, WorkingTime]
+    orders: dict[str, OrderFacts]
+    # For each order that can be planned, what its job's operations stand for.
+    pending: dict[str, tuple[StepFacts, ...]]
+    settled: tuple[TimedStep, ...]  # Done, running or frozen: the engine never sees these.
+    notices: tuple[Notice, ...]
+    frozen_hours: float
+    horizon: float = 0.0  # How far shifts are laid out in the problem.
+    format: int = 1
+
+
+@dataclasses.dataclass(frozen=True)
+class Snapshot:
+    problem: Problem
+    metadata: Metadata
+
+    @property
+    def steps(self) -> int:
+        return sum(len(job.operations) for job in self.problem.jobs)
+
+    @property
+    def settled_penalty(self) -> float:
+        """Of the orders that have no step left for the engine to decide."""
+        metadata, weights = self.metadata, self.problem.weights
+        ends = {step.order: step.end for step in metadata.settled}
+        settled = [order for order, steps in metadata.pending.items() if not steps]
+        return sum(Outcome.of(metadata.orders[o], ends[o], weights).penalty for o in settled)
+
+    def with_horizon(self, horizon: float) -> "Snapshot":
+        metadata = self.metadata
+        machines = tuple(
+            dataclasses.replace(
+                machine,
+                downtime=metadata.working_times[machine.id].downtime(metadata.clock, 0.0, horizon),
+            )
+            for machine in self.problem.machines
+        )
+        return Snapshot(
+            dataclasses.replace(self.problem, machines=machines), replace(metadata, horizon=horizon)
+        )
+
+    def only(self, references: Collection[str]) -> "Snapshot":
+        """Plan no other orders. Their running steps still occupy machines."""
+        metadata = self.metadata
+        dropped = metadata.pending.keys() - set(references)
+        jobs = tuple(job for job in self.problem.jobs if job.id not in dropped)
+        versions = _without(metadata.data_version.order_versions, dropped)
+        return Snapshot(
+            dataclasses.replace(self.problem, jobs=jobs),
+            replace(
+                metadata,
+                pending=_without(metadata.pending, dropped),
+                data_version=replace(metadata.data_version, order_versions=versions),
+            ),
+        )
+
+    def evaluate(self, schedule: Schedule) -> tuple["Snapshot", Evaluation]:
+        """Evaluate, laying out more shifts for as long as the schedule runs past the last."""
+        snapshot = self
+        while True:
+            evaluation = evaluate(snapshot.problem, schedule)
+            end = min(evaluation.makespan.high, limits.MAX_PLAN_HOURS)
+            if end <= snapshot.metadata.horizon:
+                return snapshot, evaluation
+            snapshot = snapshot.with_horizon(min(2 * end, limits.MAX_PLAN_HOURS))
+
+    def plan(self, schedule: Schedule) -> Plan:
+        snapshot, evaluation = self.evaluate(schedule)
+        metadata = snapshot.metadata
+        steps = [*metadata.settled, *snapshot._timed_steps(schedule, evaluation)]
+        ends = {step.order: step.end for step in metadata.settled} | dict(evaluation.completions)
+        downtime = {machine.id: machine.downtime for machine in snapshot.problem.machines}
+        last_hour = max((step.end.high for step in steps), default=0.0)
+        return Plan(
+            clock=metadata.clock,
+            machines={
+                code: replace(
+                    facts, downtime=tuple(d for d in downtime[code] if d[0] < last_hour + 24)
+                )
+                for code, facts in metadata.machines.items()
+            },
+            orders=metadata.orders,
+            steps=tuple(sorted(steps, key=lambda step: step.begins)),
+            outcomes={
+                order: Outcome.of(metadata.orders[order], ends[order], self.problem.weights)
+                for order in metadata.pending
+            },
+            notices=metadata.notices,
+        )
+
+    def freeze(self, schedule: Schedule, hours: float) -> "Snapshot":
+        """Settle the steps that the schedule begins within `hours`. It may leave out whole jobs."""
+        scheduled = {step.job for queue in schedule.machines.values() for step in queue}
+        part, evaluation = self.only(scheduled).evaluate(schedule)
+        frozen = [
+            replace(step, frozen=True)
+            for step in part._timed_steps(schedule, evaluation)
+            if step.begins < hours
+        ]
+        last_on_machine = {step.machine: step for step in frozen}
+        frozen.sort(key=lambda step: step.number)
+        last_of_order = {step.order: step for step in frozen}
+        pending = {
+            order: tuple(s for s in steps if s.number > last_of_order[order].number)
+            if order in last_of_order
+            else steps
+            for order, steps in self.metadata.pending.items()
+        }
+        machines = tuple(
+            dataclasses.replace(machine, ready=last.end, initial_family=last.family)
+            if (last := last_on_machine.get(machine.id))
+            else machine
+            for machine in self.problem.machines
+        )
+        jobs = tuple(
+            _remainder(job, len(pending[job.id]), last_of_order.get(job.id))
+            for job in self.problem.jobs
+            if pending[job.id]
+        )
+        return Snapshot(
+            dataclasses.replace(self.problem, machines=machines, jobs=jobs),
+            replace(self.metadata, pending=pending, settled=(*self.metadata.settled, *frozen)),
+        )
+
+    def _timed_steps(self, schedule: Schedule, evaluation: Evaluation) -> Iterator[TimedStep]:
+        jobs = {job.id: job for job in self.problem.jobs}
+        for machine in self.problem.machines:
+            previous = machine.initial_family or ""
+            for assignment in schedule.machines.get(machine.id, ()):
+                step = self._timed_step(jobs[assignment.job], assignment, evaluation, previous)
+                previous = step.family
+                yield step
+
+    def _timed_step(
+        self, job: Job, assignment: Assignment, evaluation: Evaluation, previous_family: str
+    ) -> TimedStep:
+        operation = job.operations[assignment.operation]
+        facts = self.metadata.pending[job.id][assignment.operation]
+        timing = evaluation.timings[job.id, assignment.operation]
+        return TimedStep(
+            order=job.id,
+            number=facts.number,
+            attempt=facts.attempt,
+            name=facts.name,
+            machine=timing.machine,
+            family=operation.family or "",
+            state="planned",
+            start=timing.start,
+            begins=timing.begins,
+            changeover_ends=timing.setup_ends,
+            end=timing.end,
+            changeover=timing.setup,
+            processing=operation.options[timing.machine],
+            previous_family=previous_family,
+            rest=operation.wait_after,
+            hold=float(assignment.hold),
+            not_before=operation.not_before,
+            pinned=facts.pinned,
+        )
+
+
+def ready_after(step: TimedStep, earliest: float = 0.0) -> Triangle:
+    """When the step's lot can go on."""
+    return Triangle(*(max(earliest, end + step.rest) for end in step.end))
+
+
+def _remainder(job: Job, operations_left: int, last_frozen: TimedStep | None) -> Job:
+    if last_frozen is None:
+        return job
+    operations = job.operations[-operations_left:]
+    return dataclasses.replace(job, operations=operations, release=ready_after(last_frozen))
+
+
+def _without(mapping: Mapping[str, V], keys: Collection[str]) -> dict[str, V]:
+    return {key: value for key, value in mapping.items() if key not in keys}

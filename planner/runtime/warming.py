@@ -1,0 +1,35 @@
+"""Getting a long-lived process ready, so that its first and its largest requests are quick."""
+
+import gc
+import os
+import sys
+import threading
+
+import scheduling
+from planner.runtime.background import in_thread
+
+# A plan of 1,000 orders is made of so many objects that, by Python's default of 700, collecting
+# would take as long as planning.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_compiling = threading.Lock()
+
+
+def warm_up() -> None:
+    """Returns at once. Django's and Numba's own objects are then left out of every collection."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
+    gc.freeze()
+    in_thread("warm-up", _load_kernels)
+
+
+def exit_if_compiling() -> None:
+    """The last step of a clean stop. An ordinary exit would pull LLVM from under its thread."""
+    if _compiling.locked():
+        sys.stdout.flush()
+        os._exit(0)
+
+
+def _load_kernels() -> None:
+    with _compiling:
+        scheduling.warm_up()
+    gc.collect()
+    gc.freeze()
