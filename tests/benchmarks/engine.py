@@ -1,159 +1,143 @@
-"""The methods side by side on folders of problems, as Markdown. See docs/benchmarks.md.
+"""The methods side by side on groups of problems, as Markdown. See docs/benchmarks.md.
 
-python -m tests.benchmarks.engine PROBLEMS [--only 'textile/*'] [--methods search ga] [--seeds 2]
-
-PROBLEMS holds .json and .fjs files at any depth, and perhaps a best.csv with the columns `problem`
-(the file's relative path) and `best` (a reference penalty).
+python -m tests.benchmarks.engine [PROBLEMS] [--groups textile] [--methods search ga] [--resume]
 """
 
-import csv
 import os
 import platform
-import sys
-from argparse import ArgumentParser
-from itertools import groupby
-from pathlib import Path, PurePosixPath
-from statistics import fmean
+from argparse import ArgumentParser, ArgumentTypeError
+from math import inf
+from pathlib import Path
 
-from scheduling import METHODS, UnsupportedProblem
+from scheduling import METHODS, ProblemError, UnsupportedProblem
+from tests.benchmarks import engine_targets as targets
+from tests.benchmarks.engine_problems import SYNTHETIC, find_groups
+from tests.benchmarks.engine_results import ResultsFile
 from tests.benchmarks.engine_runs import measure_apart
-from tests.benchmarks.engine_targets import GROUP_TARGETS, group_of, seconds_for, verdict_on
+from tests.benchmarks.engine_tables import group_cells, print_problems, print_rows
 
 UNSEEDED = ("edd", "cr", "spt", "exact")
 
 
-def main():
-    options = parse_arguments()
+def main(arguments=None):
+    parser = argument_parser()
+    options = parser.parse_args(arguments)
+    groups = chosen_groups(options, parser.error)
+    results = ResultsFile(options.results)
     print(
         f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}; "
-        f"{options.threads} threads, means of {options.seeds} seeds.\n"
+        f"{options.threads} threads, {options.seeds} seeds. Results go to {options.results}.\n"
     )
-    references = read_references(options.problems)
-    summary = []
-    for folder, names in groupby(problem_names(options), lambda name: str(name.parent)):
-        results = {name: run_methods(name, options) for name in names}
-        print(f"### {folder}\n")
-        print_problems(results, references, options.methods)
-        for group, members in groups_of(folder, results).items():
-            summary.append(group_row(group, members, references, options.methods))
-    print("### Mean of penalty ÷ reference\n")
-    print_table(["Group", "Problems", *options.methods, "Target for search"], summary)
+    rows = [row for group in groups for row in run_group(group, groups[group], options, results)]
+    if rows and len(groups) > 1:
+        print("### Penalty ÷ reference")
+        print_rows(rows)
 
 
-def parse_arguments():
+def argument_parser():
     parser = ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("problems", type=Path)
-    parser.add_argument("--only", nargs="+", default=["*"], help="patterns like 'textile/busy-*'")
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=["search", "edd"])
-    parser.add_argument("--seeds", type=int, default=2)
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument("--seconds", type=float, help="for search and exact; default: as targeted")
-    options = parser.parse_args()
-    if not problem_names(options):
-        parser.error(f"no problem in {options.problems} matches")
-    return options
+    add = parser.add_argument
+    add("problems", type=Path, nargs="?", default=SYNTHETIC, help="default: the synthetic ones")
+    add("--groups", nargs="+", help="folders, textile-large or textile-paper; default: all")
+    add("--only", nargs="+", default=["*"], help="patterns like 'textile/busy-*'")
+    add("--methods", nargs="+", choices=METHODS, default=["search"])
+    add("--seeds", type=positive(int), default=targets.SEEDS, help="how many, counted from 0")
+    add("--threads", type=positive(int), default=targets.THREADS)
+    add("--seconds", type=positive(float), help="for search and exact; default: by problem")
+    add("--results", type=Path, default=Path("build/engine-benchmark.jsonl"), help="appended to")
+    add("--resume", action="store_true", help="reuse what the results file has from this engine")
+    return parser
 
 
-def problem_names(options):
-    files = (path for suffix in ("json", "fjs") for path in options.problems.rglob(f"*.{suffix}"))
-    names = (PurePosixPath(path.relative_to(options.problems).as_posix()) for path in files)
-    chosen = (name for name in names if any(map(name.match, options.only)))
-    return sorted(chosen, key=lambda name: (name.parent, name.name))
+def positive(kind):
+    def number(text):
+        if not 0 < kind(text) < inf:
+            raise ArgumentTypeError("must be above 0")
+        return kind(text)
+
+    return number
 
 
-def read_references(folder):
-    table = folder / "best.csv"
-    rows = csv.DictReader(table.read_text(encoding="utf-8").splitlines()) if table.exists() else ()
-    return {PurePosixPath(row["problem"]): float(row["best"]) for row in rows}
+def chosen_groups(options, refuse):
+    groups, chosen = find_groups(options.problems), {}
+    for group in options.groups or groups:
+        if group not in groups:
+            refuse(f"{options.problems} has no group {group}; it has: {', '.join(groups)}")
+        if files := [file for file in groups[group] if any(map(file.name.match, options.only))]:
+            chosen[group] = files
+    if not chosen:
+        refuse(f"no problem in {options.problems} matches")
+    return chosen
 
 
-def run_methods(name, options):
-    """By method, the figures of all seeds together. Methods that refuse the problem are absent."""
-    results = {}
+def run_group(group, files, options, results):
+    """Measure and print a group, and return its summary: a row for each method."""
+    print(f"### {group}\n", flush=True)
+    found = {file: run_methods(file, options, results) for file in files}
+    as_targeted = is_as_targeted(files, options)
+    print_problems(found, options.methods, as_targeted)
+    rows = []
     for method in options.methods:
-        seconds = seconds_for(name, method)
-        seconds = seconds and (options.seconds or seconds)
-        seeds = range(1 if method in UNSEEDED else options.seeds)
-        try:
-            results[method] = measure_apart(
-                options.problems / name, method, seeds, seconds, options.threads
-            )
-        except UnsupportedProblem as reason:
-            print(f"{name} {method}: {reason}", file=sys.stderr)
-        else:
-            print(f"{name} {method}: {results[method].penalty:.2f}", file=sys.stderr)
-    return results
+        if ratios := ratios_of(method, found):
+            has_target = method == "search"
+            verdict = targets.group_verdict(group, ratios, as_targeted) if has_target else ""
+            results.add(group=group, method=method, **ratios._asdict(), verdict=verdict)
+            rows.append(group_cells(group, method, ratios, verdict))
+    print_rows(rows)
+    return rows
 
 
-def ratio(penalty, reference):
-    if reference == 0:
-        return 1.0 if penalty < 1e-6 else float("inf")
-    return penalty / reference
-
-
-def print_problems(results, references, methods):
-    rows = [
-        problem_cells(name, found, references.get(name), methods) for name, found in results.items()
-    ]
-    header = [column for column in rows[0] if any(row[column] for row in rows)]
-    print_table(header, [[row[column] for column in header] for row in rows])
-
-
-def problem_cells(name, found, reference, methods):
-    cells = {"Problem": name.stem, "Reference": "" if reference is None else f"{reference:,.1f}"}
-    cells |= {method: penalty_cell(method, found.get(method)) for method in methods}
-    if search := found.get("search"):
-        share = None if reference is None else ratio(search.penalty, reference)
-        cells |= {
-            "search ÷ reference": "" if share is None else f"{share:.3f}",
-            "Flow factor": f"{search.flow_factor:.2f}" if search.holds_work else "",
-            "Took": f"{search.seconds:.1f} s",
-            "First schedule": f"{search.first_seconds:.1f} s" if search.is_large else "",
-            "Peak memory": f"{search.megabytes:,.0f} MB" if search.is_large else "",
-            "Target": verdict_on(name, search, found.get("exact")),
-        }
-    return cells
-
-
-def penalty_cell(method, figures):
-    if figures is None:
-        return "unsupported"
-    if method == "ga":
-        return f"{figures.penalty:,.1f} in {figures.seconds:.1f} s"
-    if method == "exact" and figures.optimal:
-        return f"{figures.penalty:,.1f} (optimal)"
-    return f"{figures.penalty:,.1f}"
-
-
-def groups_of(folder, results):
-    groups = {}
-    for name, found in results.items():
-        groups.setdefault(group_of(name) or folder, {})[name] = found
-    return groups
-
-
-def group_row(group, results, references, methods):
-    def mean_ratio(method):
-        ratios = [
-            ratio(found[method].penalty, references[name])
-            for name, found in results.items()
-            if name in references and method in found
-        ]
-        return fmean(ratios) if ratios else None
-
-    means = {method: mean_ratio(method) for method in methods}
-    target, search = GROUP_TARGETS.get(group), means.get("search")
-    verdict = (
-        f"{target:.2f}: {'met' if search <= target else 'missed'}" if target and search else ""
+def is_as_targeted(files, options):
+    usual_seconds = (targets.seconds_for(file.name, "search") for file in files)
+    return (
+        options.seeds >= targets.SEEDS
+        and options.threads == targets.THREADS
+        and all(options.seconds in (None, seconds) for seconds in usual_seconds)
     )
-    cells = ("" if mean is None else f"{mean:.3f}" for mean in means.values())
-    return [group, len(results), *cells, verdict]
 
 
-def print_table(header, rows):
-    for cells in (header, ["---", *["---:"] * (len(header) - 1)], *rows):
-        print("|", " | ".join(map(str, cells)), "|")
-    print(flush=True)
+def ratios_of(method, found):
+    by_problem = [
+        [targets.ratio(penalty, file.reference) for penalty in figures[method].penalties]
+        for file, figures in found.items()
+        if method in figures and file.reference is not None
+    ]
+    return targets.summarise(by_problem) if by_problem else None
+
+
+def run_methods(file, options, results):
+    """The figures by method. One that cannot read or solve the problem is absent."""
+    found = {}
+    for method in options.methods:
+        try:
+            found[method] = run_method(file, method, options, results)
+        except (ProblemError, UnsupportedProblem) as reason:
+            outcome = f"refused: {reason}"
+        else:
+            outcome = ", ".join(describe(penalty, file) for penalty in found[method].penalties)
+        print(f"- {file.name}, {method}: {outcome}", flush=True)
+    return found
+
+
+def run_method(file, method, options, results):
+    seconds = targets.seconds_for(file.name, method)
+    settings = {
+        "method": method,
+        "seeds": 1 if method in UNSEEDED else options.seeds,
+        "seconds": seconds and (options.seconds or seconds),
+        "threads": options.threads,
+    }
+    if options.resume and (earlier := results.find(problem=str(file.name), **settings)):
+        return earlier
+    figures = measure_apart(file, **settings)
+    results.add(problem=str(file.name), **settings, figures=figures._asdict())
+    return figures
+
+
+def describe(penalty, file):
+    if file.reference is None:
+        return f"{penalty:.2f}"
+    return f"{penalty:.2f} ({targets.ratio(penalty, file.reference):.3f})"
 
 
 def processor():

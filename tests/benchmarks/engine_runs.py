@@ -8,16 +8,16 @@ from multiprocessing import get_context
 from statistics import fmean
 from typing import NamedTuple
 
-from scheduling import read_problem, solve
+from scheduling import solve
 from tests.scheduling import reference
 
 LARGE = 1000  # operations
 
 
 class Figures(NamedTuple):
-    """Means over the seeds."""
+    """Each seed's penalty, and the rest over all seeds."""
 
-    penalty: float
+    penalties: list[float]
     flow_factor: float
     seconds: float
     first_seconds: float
@@ -26,15 +26,19 @@ class Figures(NamedTuple):
     holds_work: bool
     is_large: bool
 
+    @property
+    def penalty(self):
+        return fmean(self.penalties)
 
-def measure_apart(path, method, seeds, seconds, threads):
+
+def measure_apart(file, method, seeds, seconds, threads):
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
-        return process.submit(measure, path, method, seeds, seconds, threads).result()
+        return process.submit(measure, file, method, seeds, seconds, threads).result()
 
 
-def measure(path, method, seeds, seconds, threads):
-    problem, results, firsts = read_problem(path), [], []
-    for seed in seeds:
+def measure(file, method, seeds, seconds, threads):
+    problem, results, firsts = file.read(), [], []
+    for seed in range(seeds):
         reports = []
         result = solve(
             problem, method, seed=seed, seconds=seconds, threads=threads, on_progress=reports.append
@@ -44,7 +48,7 @@ def measure(path, method, seeds, seconds, threads):
         firsts.append(reports[0].seconds)
     queues = results[0].schedule.machines.values()
     return Figures(
-        penalty=fmean(result.evaluation.penalty for result in results),
+        penalties=[result.evaluation.penalty for result in results],
         flow_factor=fmean(result.evaluation.flow_factor for result in results),
         seconds=fmean(result.seconds for result in results),
         first_seconds=fmean(firsts),
