@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from frontend.forms.calendars import WorkingHours
 from frontend.forms.fields import Day, Deadline, Moment, Number, Quantity, Times
+from planner.spreadsheets.reading.dates import date_readings
 from tests import plants
 
 MADRID = ZoneInfo("Europe/Madrid")
@@ -130,6 +131,8 @@ def test_moments(madrid, field, text, utc):
         ("0001-01-01T00:00+10:00", "year"),
         ("9999-12-31", "year"),
         ("5", "Enter a date"),
+        ("12-14 Jan", "Enter a date"),
+        ("12-14 Jan 9:00", "Enter a date"),
         ("5 Jan\0", "valid"),
     ],
 )
@@ -144,6 +147,13 @@ def test_a_moment_reads_back_as_it_was_shown(madrid, language):
         for month in range(1, 13):
             moment = datetime(2027, month, 3, 4, 5, tzinfo=MADRID)
             assert Moment().clean(Moment().prepare_value(moment)) == moment
+
+
+@pytest.mark.parametrize(
+    "text", ["20270315", "15-MAR-27", "March 15th, 2027", "lun, 15 mar. 2027", "2027/3/15"]
+)
+def test_a_form_reads_a_date_as_a_file_does(madrid, text):
+    assert {read(Day, text)} == set(date_readings(text).values()) == {date(2027, 3, 15)}
 
 
 def test_any_text_is_read_or_refused(madrid):

@@ -1,8 +1,13 @@
-"""Dates and times as people and programs write them, in English and Spanish."""
+"""Dates and times as people and programs write them, in English and Spanish.
+
+Forms and files share `split_time`, `parse_date` and `at_time`. They differ only in what they make
+of a missing year, and of a date that can be read in two ways.
+"""
 
 import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from typing import NamedTuple
 
 from django.utils import timezone as django_timezone
 from django.utils.translation import gettext as _
@@ -47,8 +52,59 @@ MONTHS = _by_prefix(MONTH_NAMES, 1)
 WEEKDAYS = _by_prefix(WEEKDAY_NAMES, 0)
 
 
+class WrittenDate(NamedTuple):
+    """The parts of a date, which may not exist in the calendar."""
+
+    year: str  # The digits as written, if any.
+    month: int
+    day: int
+
+
+def split_time(text: str) -> tuple[str, re.Match[str] | None]:
+    """Split folded text into its date and the time that follows, if there is one."""
+    clock = TIME.search(text)
+    return text[: clock and clock.start()], clock
+
+
+def parse_date(text: str) -> dict[str, WrittenDate]:
+    """Return the parts of folded text under each order of day and month; none if it is no date."""
+    if compact := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", text):
+        text = "-".join(compact.groups())
+    numbers = re.findall(r"[0-9]+", text)
+    words = [word for word in re.findall(r"[^0-9\s,./-]+", text) if word not in FILLERS]
+    # "mar" is both a Tuesday and March, so only the count of parts tells which.
+    if len(words) + len(numbers) == 4 and words and words[0] in WEEKDAYS:
+        del words[0]
+    if len(words) + len(numbers) == 2:
+        numbers.append("")
+    if len(words) == 1 and words[0] in MONTHS and len(numbers) == 2:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 and numbers[1] else numbers
+        return dict.fromkeys(DATE_ORDERS, WrittenDate(year, MONTHS[words[0]], int(day)))
+    if words or len(numbers) != 3:
+        return {}
+    first, second, third = numbers
+    if len(first) == 4 and third:
+        return dict.fromkeys(DATE_ORDERS, WrittenDate(first, int(second), int(third)))
+    return {
+        "dmy": WrittenDate(third, int(second), int(first)),
+        "mdy": WrittenDate(third, int(first), int(second)),
+    }
+
+
+def at_time(day: date, clock: re.Match[str]) -> datetime:
+    """Return the day at a time that `split_time` found. Raise ValueError for one like 25:00."""
+    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+    if clock["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "p")
+    elif clock["half"] == "a":
+        raise ValueError(hour)
+    if (hour, minute, second) == (24, 0, 0):
+        day, hour = day + timedelta(days=1), 0
+    return datetime.combine(day, time(hour, minute, second), _offset(clock))
+
+
 def date_readings(cell: Cell) -> dict[str, date]:
-    """The value under each order of day and month that makes sense of it.
+    """Return a cell's value under each order of day and month that makes sense of it.
 
     It is a `datetime` only if the cell gives a time, and has a zone only if the cell gives one.
     """
@@ -57,19 +113,21 @@ def date_readings(cell: Cell) -> dict[str, date]:
     text = fold(read_text(cell))[:LONGEST]
     if SERIAL.fullmatch(text):
         return dict.fromkeys(DATE_ORDERS, _from_serial(float(text.replace(",", "."))))
-    clock = TIME.search(text)
+    text, clock = split_time(text)
+    if not (written := parse_date(text)):
+        raise _not_a_date()
     readings: dict[str, date] = {}
-    for order, (year, month, day) in _calendar_parts(text[: clock and clock.start()]).items():
+    for order, (year, month, day) in written.items():
         with suppress(ValueError, OverflowError):
-            found = date(year, month, day)
-            readings[order] = _at(found, clock) if clock else found
+            found = date(_year(year), month, day)
+            readings[order] = at_time(found, clock) if clock else found
     if not readings:
         raise BadCell(_("There is no such date or time."))
     return readings
 
 
 def read_time(cell: Cell) -> time:
-    """A time of day; 24:00 is midnight."""
+    """Return a cell's time of day; 24:00 is midnight."""
     if isinstance(cell, float) and 0 <= cell <= 1 and not cell.is_integer():
         cell = timedelta(days=cell)
     elif isinstance(cell, float) and cell.is_integer() and 0 <= cell <= 24:
@@ -80,12 +138,12 @@ def read_time(cell: Cell) -> time:
         return _round(datetime.combine(SERIAL_EPOCH, cell)).time()
     if clock := TIME.fullmatch(fold(read_text(cell))):
         with suppress(ValueError):
-            return _at(SERIAL_EPOCH, clock).time()
+            return at_time(SERIAL_EPOCH, clock).time()
     raise BadCell(_("Enter a time such as 14:30."))
 
 
 def in_zone(value: date, zone: tzinfo) -> datetime:
-    """The moment in UTC. A bare date is its first minute."""
+    """Return the moment in UTC. A bare date is its first minute."""
     if not isinstance(value, datetime):
         value = datetime.combine(value, time(), zone)
     elif value.tzinfo is None:
@@ -107,26 +165,6 @@ def clocks_change_at(local: datetime) -> bool:
     return local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
 
 
-def _calendar_parts(text: str) -> dict[str, tuple[int, int, int]]:
-    """Year, month and day, under each order."""
-    if compact := re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", text):
-        text = "-".join(compact.groups())
-    numbers = re.findall(r"[0-9]+", text)
-    words = [word for word in re.findall(r"[^0-9\s,./-]+", text) if word not in FILLERS]
-    # "mar" is both a Tuesday and March, so only the count of parts tells which.
-    if len(words) + len(numbers) == 4 and words and words[0] in WEEKDAYS:
-        del words[0]
-    if len(words) == 1 and words[0] in MONTHS and len(numbers) == 2:
-        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-        return dict.fromkeys(DATE_ORDERS, (_year(year), MONTHS[words[0]], int(day)))
-    if words or len(numbers) != 3:
-        raise _not_a_date()
-    first, second, third = map(int, numbers)
-    if len(numbers[0]) == 4:
-        return dict.fromkeys(DATE_ORDERS, (first, second, third))
-    return {"dmy": (_year(numbers[2]), second, first), "mdy": (_year(numbers[2]), first, second)}
-
-
 def _year(digits: str) -> int:
     if len(digits) == 4:
         return int(digits)
@@ -138,17 +176,6 @@ def _year(digits: str) -> int:
 
 def _not_a_date() -> BadCell:
     return BadCell(_("Enter a date with its year, such as 2027-03-04 or 4 March 2027 14:00."))
-
-
-def _at(day: date, clock: re.Match[str]) -> datetime:
-    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
-    if clock["half"] and hour <= 12:
-        hour = hour % 12 + 12 * (clock["half"] == "p")
-    elif clock["half"] == "a":
-        raise ValueError(hour)
-    if (hour, minute, second) == (24, 0, 0):
-        day, hour = day + timedelta(days=1), 0
-    return datetime.combine(day, time(hour, minute, second), _offset(clock))
 
 
 def _offset(clock: re.Match[str]) -> tzinfo | None:

@@ -1,8 +1,9 @@
-"""Numbers as people write them, with either decimal mark."""
+"""Numbers as people write them, with either decimal mark. Forms and files both read them here."""
 
 import math
 import re
 import unicodedata
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -35,14 +36,28 @@ UNITS = {
 }
 
 
+class WrittenNumber(NamedTuple):
+    value: float
+    is_grouped: bool  # In thousands.
+    has_exponent: bool
+
+
+def parse_number(text: str) -> dict[str, WrittenNumber]:
+    """Return the number under each decimal mark that fits it. 1.250 has two, 13,75 one."""
+    return {
+        mark: WrittenNumber(value, bool(match["gap"]), bool(match["exponent"]))
+        for mark, pattern in PATTERNS.items()
+        if (match := pattern.fullmatch(text)) and math.isfinite(value := _value(match))
+    }
+
+
 def number_readings(cell: Cell) -> dict[str, float]:
-    """The value under each decimal mark that makes sense of it. 1.250 has two, 13,75 one."""
+    """Return a cell's value under each decimal mark that makes sense of it."""
     if isinstance(cell, float):
         readings = dict.fromkeys(OTHER_MARK, cell)
     else:
         text = unicodedata.normalize("NFKC", read_text(cell)).replace("−", "-")
-        matches = {mark: pattern.fullmatch(text) for mark, pattern in PATTERNS.items()}
-        readings = {mark: _value(match) for mark, match in matches.items() if match}
+        readings = {mark: number.value for mark, number in parse_number(text).items()}
     if not readings or not all(map(math.isfinite, readings.values())):
         raise BadCell(_("Enter a number."))
     return readings
