@@ -31,7 +31,6 @@ class WorkingHours(Typed):
 class CalendarForm(RecordForm[Calendar]):
     class Meta(RecordForm.Meta):
         model = Calendar
-        fields = ["code", "name"]
 
     def set_up(self) -> None:
         offer_machines(self, "calendar")

@@ -32,7 +32,6 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
 
     class Meta(RecordForm.Meta):
         model = ChangeoverMatrix
-        fields = ["code", "name", "default_low", "default_likely", "default_high"]
 
     def __init__(
         self, data: QueryDict | None, instance: ChangeoverMatrix | None, **options: Any
@@ -43,7 +42,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
         super().__init__(data, instance, **options)
 
     def set_up(self) -> None:
-        self.settings = [self[name] for name in self.Meta.fields]
+        self.settings = self.model_boxes()
         self.entries = _entries_of(self.original) if self.original else {}
         if self.original:
             del self.fields["goes_by"]
@@ -83,7 +82,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
         return [(page.number, page[0], page[-1]) for page in self.page.paginator if len(page)]
 
     def store(self, actor: Actor) -> None:
-        entries = self.entries if self.original else _no_change(self.cleaned_data["goes_by"])
+        entries = self.entries if self.original else _zero_diagonal(self.cleaned_data["goes_by"])
         typed = {pair: self.cleaned_data[_cell_name(*pair)] for pair in self.pairs}
         rows = [
             Changeover(previous=previous, following=following, **hours._asdict())
@@ -104,7 +103,7 @@ def _entries_of(matrix: ChangeoverMatrix) -> Entries:
     return {(previous, following): Triangle(*hours) for previous, following, *hours in rows}
 
 
-def _no_change(goes_by: str) -> Entries:
+def _zero_diagonal(goes_by: str) -> Entries:
     """A new matrix starts with no changeover from a family to itself."""
     families = _shades() if goes_by == "shades" else _classes(RouteStep.objects.all())
     return {(family, family): Triangle.crisp(0.0) for family in families}

@@ -1,7 +1,7 @@
 """The plant's settings, and the records that have no parts."""
 
 from datetime import date, timedelta
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 from django import forms
@@ -26,14 +26,10 @@ class SettingsForm(RecordForm[Plant]):
         _("Replanning"): ["frozen_hours", "min_gain_percent", "safety_margin_hours"],
         _("Reading spreadsheets"): ["date_order", "decimal_mark"],
     }
+    field_order = list(chain(*GROUPS.values()))
 
     class Meta(RecordForm.Meta):
         model = Plant
-        fields = [
-            *("time_zone", "name", "tardiness_weight", "earliness_weight", "default_window_hours"),
-            *("frozen_hours", "min_gain_percent", "safety_margin_hours"),
-            *("date_order", "decimal_mark"),
-        ]
         help_texts = {"time_zone": _("Type the nearest large city. All times are shown in it.")}
 
     def set_up(self) -> None:
@@ -45,13 +41,15 @@ class SettingsForm(RecordForm[Plant]):
             name_blank_choice(self.fields[name], _("Ask each time"))
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
-        return [(str(title), [self[n] for n in names]) for title, names in self.GROUPS.items()]
+        """Return each title with its boxes. A setting that `GROUPS` leaves out joins the first."""
+        groups = [(str(title), [self[n] for n in names]) for title, names in self.GROUPS.items()]
+        groups[0][1].extend(box for box in self.model_boxes() if box.name not in self.field_order)
+        return groups
 
 
 class WorkCenterForm(RecordForm[WorkCenter]):
     class Meta(RecordForm.Meta):
         model = WorkCenter
-        fields = ["code", "name", "position"]
 
     def set_up(self) -> None:
         if self.is_new:
@@ -60,20 +58,18 @@ class WorkCenterForm(RecordForm[WorkCenter]):
 
 
 class MachineForm(RecordForm[Machine]):
+    field_order = [
+        *("code", "name", "work_centers", "max_load_kg", "time_factor", "calendar"),
+        *("changeover_matrix", "last_family"),
+    ]
+
     class Meta(RecordForm.Meta):
         model = Machine
-        fields = [
-            *("code", "name", "work_centers", "max_load_kg", "time_factor", "calendar"),
-            *("changeover_matrix", "last_family", "may_pause", "retired"),
-        ]
         field_classes = {"max_load_kg": Quantity}
-        widgets = {"work_centers": forms.CheckboxSelectMultiple}
         help_texts = {"retired": _("It gets no more work, and its history is kept.")}
 
     def set_up(self) -> None:
         suggest(self.fields["last_family"], Shade.objects.values_list("code", flat=True))
-        name_blank_choice(self.fields["calendar"], _("None"))
-        name_blank_choice(self.fields["changeover_matrix"], _("None"))
         # A machine whose work centers were deleted must still be free to retire.
         self.fields["work_centers"].required = self.is_new
         if self.is_new:
@@ -87,7 +83,6 @@ class MachineForm(RecordForm[Machine]):
 class ShadeForm(RecordForm[Shade]):
     class Meta(RecordForm.Meta):
         model = Shade
-        fields = ["code", "name", "colour"]
         widgets = {"colour": forms.ColorInput}
 
 
@@ -100,7 +95,6 @@ class HolidayForm(RecordForm[Holiday]):
 
     class Meta(RecordForm.Meta):
         model = Holiday
-        fields = ["day", "name"]
 
     def set_up(self) -> None:
         if not self.is_new:
@@ -126,9 +120,10 @@ class HolidayForm(RecordForm[Holiday]):
 
 
 class MaintenanceForm(RecordForm[Maintenance]):
+    field_order = ["machine", "starts_at", "ends_at", "name"]
+
     class Meta(RecordForm.Meta):
         model = Maintenance
-        fields = ["machine", "starts_at", "ends_at", "name", "code"]
         field_classes = {"ends_at": Deadline}
         labels = {"name": _("What is done")}
         help_texts = {

@@ -15,6 +15,7 @@ from frontend.forms.fields import Day, Moment, Number
 from planner.access import Actor
 from planner.actions import master_data
 from planner.models import Record
+from planner.models.introspection import editable_fields
 
 R = TypeVar("R", bound=Record)
 TYPED_AS = {models.FloatField: Number, models.DateField: Day, models.DateTimeField: Moment}
@@ -25,6 +26,10 @@ def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field |
         options.setdefault("form_class", TYPED_AS[type(field)])
     elif field.is_relation:
         options["to_field_name"] = "code"
+        if field.many_to_many:
+            options.setdefault("widget", forms.CheckboxSelectMultiple)
+        elif field.null and "form_class" not in options:
+            options["empty_label"] = _("None")
     elif field.name == "code":
         options.setdefault("help_text", _("Short, and as in your ERP. It cannot change later."))
     return field.formfield(**options)
@@ -39,12 +44,16 @@ def name_blank_choice(field: Any, label: Any) -> None:
 
 
 class RecordForm(forms.ModelForm[R], Generic[R]):
-    """Edits `instance`, or else makes a new record, which may start out `like` another."""
+    """Edits `instance`, or else makes a new record, which may start out `like` another.
+
+    It has a box for each editable field of its model. Those in `field_order` come first.
+    """
 
     version = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
     identifier = "code"
 
     class Meta:
+        fields: Any = forms.ALL_FIELDS
         formfield_callback = form_field
 
     def __init__(
@@ -59,7 +68,7 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
             if isinstance(field, Moment):
                 field.stored = self.initial.get(name)
             elif isinstance(field, forms.ModelChoiceField) and self.original:
-                self.initial[name] = _chosen(self.original, name)
+                self.initial[name] = _related_records(self.original, name)
         if key := self.fields.get(self.identifier):
             key.error_messages = {**key.error_messages, "unique": _("This is in use already.")}
             key.widget.attrs["autocomplete"] = "off"
@@ -91,13 +100,18 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         """The same boxes, holding what is stored now."""
         return type(self)(None, stored)
 
+    def model_boxes(self) -> list[forms.BoundField]:
+        """Return the boxes of the model's own fields, without those that the form adds."""
+        names = editable_fields(type(self.instance))
+        return [box for box in self if box.name in names]
+
     def boxes(self) -> Iterator[forms.BoundField]:
         """Everything that a person can fill in."""
         for form in (self, *self.parts):
             yield from (box for box in form.visible_fields() if not box.field.disabled)
 
 
-def _chosen(record: Record, name: str) -> Any:
-    """Choices go by code, whereas a model form starts from primary keys."""
+def _related_records(record: Record, name: str) -> Any:
+    """Return what a relation holds. Choices go by code, but a model form starts from keys."""
     related = getattr(record, name)
     return list(related.all()) if isinstance(related, models.Manager) else related

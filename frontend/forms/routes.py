@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django import forms
-from django.forms.models import model_to_dict
+from django.db.models import FloatField
 from django.utils.translation import gettext as _
 
 from frontend.forms.fields import ByCode, Times
@@ -16,6 +16,7 @@ from planner.access import Actor
 from planner.actions import master_data
 from planner.actions.master_data import Step
 from planner.models import Machine, Product, RouteStep, StepMachine, StepTimes, WorkCenter
+from planner.models.introspection import editable_fields
 from planner.models.validation import NOT_A_TRIANGLE
 from scheduling import Triangle
 
@@ -23,6 +24,9 @@ STEP_INPUT = re.compile(r"(step-\w{1,16})-\w+")
 NUMBER_GAP = 10
 PARTS = ("fixed", "rate")
 TIME_FIELDS = [f"{part}_{corner}" for part in PARTS for corner in Triangle._fields]
+# The page has a place for each of these. Every other field of a step goes below its times.
+PLACED_FIELDS = ["number", "name", "work_center", *TIME_FIELDS]
+OTHER_FIELDS = editable_fields(RouteStep, first=["rest_hours"], without=["product", *PLACED_FIELDS])
 
 
 class MachineRow(NamedTuple):
@@ -35,7 +39,7 @@ class MachineRow(NamedTuple):
 class StepForm(forms.ModelForm[RouteStep]):
     class Meta:
         model = RouteStep
-        fields = ["number", "name", *TIME_FIELDS, "rest_hours", "changeover_class"]
+        fields = ["number", "name", *TIME_FIELDS, *OTHER_FIELDS]
         formfield_callback = form_field
 
     def __init__(
@@ -47,14 +51,16 @@ class StepForm(forms.ModelForm[RouteStep]):
         **initial: Any,
     ) -> None:
         if stored:
-            initial = model_to_dict(stored.step) | {"work_center": stored.step.work_center.code}
+            initial = {name: getattr(stored.step, name) for name in self.Meta.fields}
+            initial["work_center"] = stored.step.work_center.code
         super().__init__(data, prefix=prefix, initial=initial)
         self.centers = centers
         self.fields["work_center"] = forms.ChoiceField(
             label=_("Work center"),
             choices=[("", ""), *((code, center.label) for code, center in centers.items())],
         )
-        for name in (*TIME_FIELDS, "rest_hours"):
+        self._zero_if_blank = [name for name in OTHER_FIELDS if _is_zero_by_default(name)]
+        for name in (*TIME_FIELDS, *self._zero_if_blank):
             self.fields[name].required = False
         self._blank_zeros()
         self.machines = self._machines(stored)
@@ -70,6 +76,9 @@ class StepForm(forms.ModelForm[RouteStep]):
         boxes = [self[name] for name in TIME_FIELDS]
         return [(_("Hours per load"), boxes[:3]), (_("Minutes per kg or metre"), boxes[3:])]
 
+    def other_boxes(self) -> list[forms.BoundField]:
+        return [self[name] for name in OTHER_FIELDS]
+
     def machine_rows(self) -> list[MachineRow]:
         return [
             MachineRow(machine, *(self[f"{name}_{machine.pk}"] for name in MachineRow._fields[1:]))
@@ -83,7 +92,7 @@ class StepForm(forms.ModelForm[RouteStep]):
         for part in PARTS:
             self._complete_triangle(*(f"{part}_{corner}" for corner in Triangle._fields))
         data = self.cleaned_data
-        data["rest_hours"] = data.get("rest_hours") or 0.0
+        data.update({name: data.get(name) or 0.0 for name in self._zero_if_blank})
         if not self.errors and not any(data[name] for name in TIME_FIELDS):
             self.add_error("fixed_likely", _("Enter hours per load, minutes per unit, or both."))
         return data
@@ -94,7 +103,7 @@ class StepForm(forms.ModelForm[RouteStep]):
         return Step(self.instance, [row for row in rows if row.ruled_out or row.has_times])
 
     def _blank_zeros(self) -> None:
-        groups = [TIME_FIELDS[:3], TIME_FIELDS[3:], ["rest_hours"]]
+        groups = [TIME_FIELDS[:3], TIME_FIELDS[3:], *([name] for name in self._zero_if_blank)]
         for names in groups:
             if not any(self.initial.get(name) for name in names):
                 self.initial.update(dict.fromkeys(names))
@@ -145,7 +154,6 @@ class StepForm(forms.ModelForm[RouteStep]):
 class ProductForm(RecordForm[Product]):
     class Meta(RecordForm.Meta):
         model = Product
-        fields = ["code", "name", "unit", "kg_per_metre", "default_shade"]
         field_classes = {"default_shade": ByCode}
 
     @cached_property
@@ -166,6 +174,11 @@ class ProductForm(RecordForm[Product]):
 
 def work_centers() -> dict[str, WorkCenter]:
     return {center.code: center for center in WorkCenter.objects.prefetch_related("machines")}
+
+
+def _is_zero_by_default(name: str) -> bool:
+    field = RouteStep._meta.get_field(name)
+    return isinstance(field, FloatField) and field.default == 0
 
 
 def _triangle_of(times: StepTimes, part: str) -> Triangle | None:

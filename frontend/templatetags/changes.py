@@ -61,4 +61,4 @@ def _in_words(field: "models.Field[Any, Any]", text: str) -> str:
         return number(float(text), 4)
     if isinstance(field, models.BooleanField):
         return _("Yes") if text == "True" else _("No")
-    return str(dict(field.flatchoices).get(text, text))
+    return next((str(label) for value, label in field.flatchoices if str(value) == text), text)

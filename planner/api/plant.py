@@ -161,7 +161,7 @@ def _save(actor: Actor, kind: Kind, record: Record, parts: list[Any] | None) -> 
         else:
             kind.save_with_parts(actor, record, parts)
     except ValidationError as error:
-        faults = (Fault(f.field or kind.checked_last, f.message) for f in faults_in(error))
+        faults = (Fault(f.field or kind.constraint_field, f.message) for f in faults_in(error))
         raise invalid(faults) from error
 
 

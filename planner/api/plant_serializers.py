@@ -3,7 +3,7 @@
 from datetime import time
 from typing import Any, ClassVar, cast
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TimeField
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -12,10 +12,10 @@ from planner.access import Actor
 from planner.actions import master_data
 from planner.api.fields import ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.records import STAMPS
+from planner.models.introspection import editable_fields
 
 MOST_PARTS = 1_000
 MOST_ENTRIES = 10_000
-TIMES = ["fixed_low", "fixed_likely", "fixed_high", "rate_low", "rate_likely", "rate_high"]
 KEPT = "Left out, these stay as they are."
 OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True, "allow_blank": True}
 
@@ -40,18 +40,34 @@ def _list_of(part: StrictModel, most: int, **options: Any) -> serializers.ListSe
     return serializers.ListSerializer(child=part, **options)
 
 
+def _fields_of(model: type[models.Record], *more: str) -> list[str]:
+    return [*editable_fields(model), *more, *STAMPS]
+
+
+# A record or a part of one, which refers to other records by their codes.
+class MasterDataSerializer(StrictModel):
+    serializer_field_mapping = {**StrictModel.serializer_field_mapping, TimeField: TimeOfDay}
+
+    def build_relational_field(self, field_name: str, relation_info: Any) -> tuple[Any, Any]:
+        options = OPTIONAL if relation_info.model_field.null else {}
+        return ByCode, {"model": relation_info.related_model, **options}
+
+
 # One kind of record. `planner.api.plant` makes its routes from what is declared here.
-class RecordSerializer(StrictModel):
+class RecordSerializer(MasterDataSerializer):
     key: ClassVar[str] = "code"  # The field that stands in the path.
     parts: ClassVar[str] = ""  # The field that lists its parts.
     # The field to name when a check that spans several fails.
-    checked_last: ClassVar[str | None] = None
-    prefetch: ClassVar[list[str]] = []
+    constraint_field: ClassVar[str | None] = None
+    prefetch: ClassVar[list[str]] = []  # What its parts need. Its own relations are fetched anyway.
 
     @classmethod
     def rows(cls) -> QuerySet[Any]:
         model = cast(type[models.Record], cls.Meta.model)
-        return model._default_manager.prefetch_related(*cls.prefetch)
+        related = [
+            name for name in editable_fields(model) if model._meta.get_field(name).is_relation
+        ]
+        return model._default_manager.prefetch_related(*related, *cls.prefetch)
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
@@ -65,37 +81,28 @@ class CodedSerializer(RecordSerializer):
 class PlantSerializer(RecordSerializer):
     class Meta:
         model = models.Plant
-        fields = [
-            *("name", "time_zone", "tardiness_weight", "earliness_weight", "default_window_hours"),
-            *("safety_margin_hours", "frozen_hours", "min_gain_percent"),
-            *("date_order", "decimal_mark", "is_demo", *STAMPS),
-        ]
+        fields = _fields_of(model, "is_demo")
         extra_kwargs = {"time_zone": {"required": True}}
 
 
 class WorkCenterSerializer(CodedSerializer):
     class Meta:
         model = models.WorkCenter
-        fields = ["code", "name", "position", *STAMPS]
+        fields = _fields_of(model)
         extra_kwargs = {"position": {"max_value": 32_767}}
 
 
 class MachineSerializer(CodedSerializer):
     parts = "work_centers"
-    prefetch = ["work_centers", "calendar", "changeover_matrix"]
 
     work_centers = Codes(
         child=ByCode(models.WorkCenter), max_length=MOST_PARTS, required=False, help_text=KEPT
     )
     calendar = ByCode(models.Calendar, help_text="With none, around the clock.", **OPTIONAL)
-    changeover_matrix = ByCode(models.ChangeoverMatrix, **OPTIONAL)
 
     class Meta:
         model = models.Machine
-        fields = [
-            *("code", "name", "work_centers", "calendar", "may_pause", "changeover_matrix"),
-            *("last_family", "max_load_kg", "time_factor", "retired", *STAMPS),
-        ]
+        fields = _fields_of(model)
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
@@ -105,57 +112,52 @@ class MachineSerializer(CodedSerializer):
 class ShadeSerializer(CodedSerializer):
     class Meta:
         model = models.Shade
-        fields = ["code", "name", "colour", *STAMPS]
+        fields = _fields_of(model)
 
 
-class ChangeoverSerializer(StrictModel):
+class ChangeoverSerializer(MasterDataSerializer):
     """Hours from one shade or class to the next."""
 
     class Meta:
         model = models.Changeover
-        fields = ["previous", "following", "low", "likely", "high"]
+        fields = editable_fields(model, without=["matrix"])
 
 
 class ChangeoverMatrixSerializer(CodedSerializer):
     parts = "entries"
-    checked_last = "default_likely"
+    constraint_field = "default_likely"
     prefetch = ["entries"]
 
     entries = _list_of(ChangeoverSerializer(), MOST_ENTRIES, help_text=KEPT)
 
     class Meta:
         model = models.ChangeoverMatrix
-        fields = [
-            *("code", "name", "default_low", "default_likely", "default_high", "entries", *STAMPS)
-        ]
+        fields = _fields_of(model, "entries")
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
         master_data.save_matrix(actor, record, [models.Changeover(**entry) for entry in parts])
 
 
-class StepMachineSerializer(StrictModel):
+class StepMachineSerializer(MasterDataSerializer):
     """One machine is ruled out for the step, or has times of its own."""
-
-    machine = ByCode(models.Machine)
 
     class Meta:
         model = models.StepMachine
-        fields = ["machine", "ruled_out", *TIMES]
+        fields = editable_fields(model, first=["machine", "ruled_out"], without=["step"])
 
 
-class RouteStepSerializer(StrictModel):
+class RouteStepSerializer(MasterDataSerializer):
     """It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre."""
 
     number = StepNumber(help_text="Steps run in this order. Count in tens to leave room.")
-    work_center = ByCode(models.WorkCenter)
     exceptions = _list_of(StepMachineSerializer(), MOST_PARTS)
 
     class Meta:
         model = models.RouteStep
         fields = [
-            *("number", "name", "work_center", *TIMES),
-            *("changeover_class", "rest_hours", "exceptions"),
+            *editable_fields(model, first=["number", "name", "work_center"], without=["product"]),
+            "exceptions",
         ]
 
     def validate(self, attrs: dict[str, Any]) -> master_data.Step:
@@ -165,21 +167,20 @@ class RouteStepSerializer(StrictModel):
 
 class ProductSerializer(CodedSerializer):
     parts = "steps"
-    prefetch = ["default_shade", "steps__work_center", "steps__exceptions__machine"]
+    prefetch = ["steps__work_center", "steps__exceptions__machine"]
 
-    default_shade = ByCode(models.Shade, **OPTIONAL)
     steps = _list_of(RouteStepSerializer(), limits.MAX_ROUTE_STEPS, help_text=KEPT)
 
     class Meta:
         model = models.Product
-        fields = ["code", "name", "unit", "kg_per_metre", "default_shade", "steps", *STAMPS]
+        fields = _fields_of(model, "steps")
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
         master_data.save_product(actor, record, parts)
 
 
-class ShiftSerializer(StrictModel):
+class ShiftSerializer(MasterDataSerializer):
     """One that does not end after it starts runs into the next day."""
 
     weekday = serializers.IntegerField(min_value=0, max_value=6, help_text="0 is Monday.")
@@ -188,7 +189,7 @@ class ShiftSerializer(StrictModel):
 
     class Meta:
         model = models.Shift
-        fields = ["weekday", "starts", "ends"]
+        fields = editable_fields(model, without=["calendar"])
 
 
 class CalendarSerializer(CodedSerializer):
@@ -199,7 +200,7 @@ class CalendarSerializer(CodedSerializer):
 
     class Meta:
         model = models.Calendar
-        fields = ["code", "name", "shifts", *STAMPS]
+        fields = _fields_of(model, "shifts")
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
@@ -213,16 +214,14 @@ class HolidaySerializer(RecordSerializer):
 
     class Meta:
         model = models.Holiday
-        fields = ["day", "name", *STAMPS]
+        fields = _fields_of(model)
 
 
 class MaintenanceSerializer(CodedSerializer):
-    checked_last = "ends_at"
-    prefetch = ["machine"]
+    constraint_field = "ends_at"
 
-    machine = ByCode(models.Machine)
     ends_at = Deadline(help_text="A bare date means 23:59 of that day.")
 
     class Meta:
         model = models.Maintenance
-        fields = ["code", "name", "machine", "starts_at", "ends_at", *STAMPS]
+        fields = _fields_of(model)

@@ -6,8 +6,9 @@ from django.db.models import CharField, Model
 from django.utils.translation import gettext as _
 
 from planner.models import Changeover, ChangeoverMatrix, Plant, Shade, StepMachine
+from planner.models.validation import CORNERS
 from planner.spreadsheets.plant import layout
-from planner.spreadsheets.plant.layout import CORNERS, Layout
+from planner.spreadsheets.plant.layout import Layout
 from planner.spreadsheets.reading.numbers import write_number
 from planner.spreadsheets.tables import Download, Heading, Table, decimal_mark, download
 
@@ -40,10 +41,10 @@ def shown(sheet: Layout, name: str, value: object) -> object:
 
 
 def value_of(record: Model, name: str) -> object:
-    if name == "work_centers":
+    if any(field.name == name for field in record._meta.many_to_many):
         return sorted(getattr(record, name).all(), key=str) if record.pk else []
-    borrowed = isinstance(record, StepMachine) and name in ("product", "number")
-    return getattr(record.step if borrowed else record, name)  # type: ignore[attr-defined]
+    of_step = isinstance(record, StepMachine) and name in ("product", "number")
+    return getattr(record.step if of_step else record, name)  # type: ignore[attr-defined]
 
 
 def triangle_text(entry: Changeover) -> str:
@@ -53,9 +54,8 @@ def triangle_text(entry: Changeover) -> str:
 
 def stored_records(sheet: Layout) -> Iterable[Model]:
     related = [name for name in sheet.columns if sheet.field(name).many_to_one]
-    records = sheet.model._default_manager.all()
-    if sheet is layout.MACHINES:
-        records = records.prefetch_related("work_centers")
+    lists = [field.name for field in sheet.model._meta.many_to_many]
+    records = sheet.model._default_manager.prefetch_related(*lists)
     if sheet is layout.EXCEPTIONS:
         related = ["step__product", "machine"]
     return records.select_related(*related).order_by(

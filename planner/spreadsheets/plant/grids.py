@@ -9,9 +9,10 @@ from xlsxwriter.utility import xl_col_to_name
 
 from planner.actions import master_data
 from planner.models import Changeover, Shade
+from planner.models.validation import CORNERS
 from planner.spreadsheets.plant.drafts import Draft, Drafts, repeated
 from planner.spreadsheets.plant.exporting import triangle_text
-from planner.spreadsheets.plant.layout import CHANGEOVERS, CORNERS
+from planner.spreadsheets.plant.layout import CHANGEOVERS
 from planner.spreadsheets.plant.reader import Entry, keys_of
 from planner.spreadsheets.preview import Difference
 from planner.spreadsheets.reading.cells import (

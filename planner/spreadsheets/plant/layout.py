@@ -9,12 +9,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from planner import models
+from planner.models.introspection import editable_fields
+from planner.models.validation import CORNERS
 
-CORNERS = ("low", "likely", "high")
-TIMES = tuple(f"{part}_{corner}" for part in ("fixed", "rate") for corner in CORNERS)
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # By identity: a title's hash changes with the language.
 class Layout:
     title: StrOrPromise
     model: type[Model]
@@ -23,8 +22,8 @@ class Layout:
     keys: int = 1  # How many of the first columns tell one row from another.
 
     def field(self, name: str) -> "Field[Any, Any]":
-        borrowed = self.model is models.StepMachine and name in ("product", "number")
-        field = (models.RouteStep if borrowed else self.model)._meta.get_field(name)
+        of_step = self.model is models.StepMachine and name in ("product", "number")
+        field = (models.RouteStep if of_step else self.model)._meta.get_field(name)
         assert isinstance(field, Field)
         return field
 
@@ -39,17 +38,12 @@ class Layout:
         return capfirst(str(self.label(name)))
 
 
-def _all_of(model: type[Model]) -> tuple[str, ...]:
-    """So that a field added to a model is never missing from the workbook."""
-    fields = [*model._meta.fields, *model._meta.many_to_many]
-    names = [field.name for field in fields if field.editable and not field.primary_key]
-    return tuple(
-        sorted(names, key=lambda name: name not in ("code", "day", "name", "work_centers"))
-    )
+def _columns(model: type[Model], *first: str, without: str = "") -> tuple[str, ...]:
+    return tuple(editable_fields(model, first=first, without=[without]))
 
 
 def _records(title: StrOrPromise, model: type[Model], advice: StrOrPromise) -> Layout:
-    return Layout(title, model, _all_of(model), advice)
+    return Layout(title, model, _columns(model), advice)
 
 
 READ_ME = _("Read me")
@@ -69,7 +63,7 @@ MATRICES = _records(
 CHANGEOVERS = Layout(
     _("Changeovers"),
     models.Changeover,
-    ("low", "likely", "high"),
+    CORNERS,
     _(
         "One grid for each matrix. Its first row has the matrix in column A and, from column C on, "
         "the shades changed to. Each further row has the shade changed from in column B. "
@@ -80,14 +74,14 @@ PRODUCTS = _records(_("Products"), models.Product, _("The unit is kg or m."))
 ROUTES = Layout(
     _("Routes"),
     models.RouteStep,
-    ("product", "number", "name", "work_center", *TIMES, "changeover_class", "rest_hours"),
+    _columns(models.RouteStep, "product", "number", "name", "work_center"),
     _("One row for each step. A product's rows replace its route. The likely time is enough."),
     keys=2,
 )
 EXCEPTIONS = Layout(
     _("Machine exceptions"),
     models.StepMachine,
-    ("product", "number", "machine", "ruled_out", *TIMES),
+    _columns(models.StepMachine, "product", "number", "machine", "ruled_out", without="step"),
     _("A machine that is ruled out for a step, or that has times of its own."),
     keys=3,
 )
@@ -95,7 +89,7 @@ CALENDARS = _records(_("Calendars"), models.Calendar, _("One row for each weekly
 SHIFTS = Layout(
     _("Shifts"),
     models.Shift,
-    ("calendar", "weekday", "starts", "ends"),
+    _columns(models.Shift, "calendar", "weekday", "starts", "ends"),
     _("One row for each day and shift, such as Monday, 22:00, 06:00. They replace the calendar's."),
     keys=4,
 )

@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from planner.models.validation import validate_text
 from planner.spreadsheets.plant.layout import READ_ME, SHEETS, Layout
 from planner.spreadsheets.preview import Fault, Preview, excerpt, quoted
 from planner.spreadsheets.reading import cells
@@ -139,7 +140,7 @@ class Workbook:
             return read_time
         if isinstance(field, models.BooleanField):
             return _yes_or_no
-        return as_text if field.name == "name" else cells.read_code
+        return as_text if validate_text in field.validators else cells.read_code
 
     def _places(self, layout: Layout, title: str, header: Row) -> dict[str, int]:
         """Where each field's column is; none at all if the rows cannot be told apart."""

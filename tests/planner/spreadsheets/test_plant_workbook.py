@@ -40,6 +40,16 @@ def empty_the_plant():
         model.objects.all().delete()
 
 
+def test_routes_are_listed_by_product_in_every_language():
+    codes = ("ZEPHYR", "BATISTE")
+    for code in codes:
+        plants.product(code, plants.step("DYE", (3, 4, 6)), plants.step("DYE", (1, 2, 3)))
+    for language, title in {"en": "Routes", "es": "Rutas"}.items():
+        with translation.override(language):
+            products = [row[0] for row in exported()[title][1:] if row[0] in codes]
+        assert products == ["BATISTE", "BATISTE", "ZEPHYR", "ZEPHYR"]
+
+
 def test_an_export_is_unchanged_and_recreates_the_plant():
     empty_the_plant()
     build_plant(COMMAND_LINE)
