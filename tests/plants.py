@@ -8,6 +8,7 @@ from planner import models
 from planner.access import Actor
 from planner.actions import master_data, orders, publishing
 from planner.planning.storage import plan_of
+from planner.plans.keys import StepKey
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
 from planner.runs.worker import work_on
@@ -125,7 +126,11 @@ def publish(method="edd", **options):
 
 
 def find(plan, reference, number=10, attempt=1):
-    (found,) = [step for step in plan.steps if step.key == (reference, number, attempt)]
+    (found,) = [
+        step
+        for step in plan.steps
+        if (step.key, step.attempt) == (StepKey(reference, number), attempt)
+    ]
     return found
 
 

@@ -13,6 +13,7 @@ from planner.access import Actor
 from planner.actions import adjusting
 from planner.models import Machine, Order, Run
 from planner.planning.catalog import Catalog
+from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, TimedStep
 
 LAST = "last"
@@ -51,11 +52,11 @@ class AdjustForm(forms.Form):
             self.add_error(needed, self.fields[needed].error_messages["required"])
 
     def apply(self, actor: Actor, run: Run) -> Run:
-        chosen, step = self.cleaned_data, (self.step.order, self.step.number)
+        chosen, step = self.cleaned_data, self.step.key
         match chosen["action"]:
             case "move":
                 number, _colon, order = chosen["place"].partition(":")
-                before = (order, int(number)) if order else None
+                before = StepKey(order, int(number)) if order else None
                 last = chosen["place"] == LAST
                 return adjusting.move(actor, run, step, chosen["machine"], before=before, last=last)
             case "pin":

@@ -5,7 +5,7 @@ from frontend.views import comparing, gantt_panel, risk, runs, schedule
 urlpatterns = [
     path("schedule/", schedule.schedule, name="schedule"),
     path("schedule/gantt/", schedule.gantt, name="gantt"),
-    path("schedule/follow/", gantt_panel.follow, name="follow"),
+    path("schedule/follow/", gantt_panel.show, name="follow"),
     path("schedule/adjust/", gantt_panel.adjust, name="adjust"),
     path("schedule/plan/", runs.plan, name="plan"),
     path("schedule/runs/", runs.history, name="runs"),

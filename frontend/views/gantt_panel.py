@@ -21,8 +21,8 @@ PANEL = "frontend/schedule/panel.html"
 
 @require_safe
 @requires(Role.VIEWER)
-def follow(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """`?order=` names the order, `?step=` a step to change, `?machine=` a queue to offer."""
+def show(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """Show the panel for `?order=`; `?step=` is a step to change, `?machine=` a queue to offer."""
     shown, reference = shown_or_404(request), request.GET.get("order", "")
     context = _panel(shown, reference)
     step = _planned_step(shown, reference, request.GET.get("step"))

@@ -153,8 +153,5 @@ def _steps(order: Order, plan: Plan | None) -> list[StepRow]:
         )
         for work in filter(None, [*progress.done, progress.running])
     ]
-    ahead = order.product.steps.filter(number__gte=progress.next_number)
-    return reported + [
-        StepRow(step.number, step.label, "unplanned")
-        for step in ahead.select_related("work_center")
-    ]
+    ahead = progress.steps_ahead(order.product.steps.select_related("work_center"))
+    return reported + [StepRow(step.number, step.label, "unplanned") for step in ahead]

@@ -17,20 +17,19 @@ from planner.models import Change, Machine, Method, Order, Pin, Role, Run, RunFi
 from planner.planning import storage
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.carry_over import carry_over, placements_in
+from planner.plans.keys import StepKey
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Assignment, InfeasibleSchedule, Schedule
-
-StepRef = tuple[str, int]  # An order's reference and a step's number.
 
 
 def move(
     actor: Actor,
     run: Run,
-    step: StepRef,
+    step: StepKey,
     machine: Machine,
     *,
-    before: StepRef | None = None,
+    before: StepKey | None = None,
     last: bool = False,
 ) -> Run:
     """Put a step on a machine: `before` another, `last`, or else at about the same time.
@@ -47,7 +46,7 @@ def move(
     return _adjust(actor, run, step, follow, rearrange, machine)
 
 
-def pin(actor: Actor, run: Run, step: StepRef, machine: Machine) -> Run:
+def pin(actor: Actor, run: Run, step: StepKey, machine: Machine) -> Run:
     """Keep a step on one machine, in this and every later plan."""
 
     def fasten(pin: Pin) -> None:
@@ -56,7 +55,7 @@ def pin(actor: Actor, run: Run, step: StepRef, machine: Machine) -> Run:
     return _adjust(actor, run, step, fasten, machine=machine)
 
 
-def hold(actor: Actor, run: Run, step: StepRef, until: datetime) -> Run:
+def hold(actor: Actor, run: Run, step: StepKey, until: datetime) -> Run:
     """Keep a step from starting before a moment, in this and every later plan."""
 
     def delay(pin: Pin) -> None:
@@ -68,7 +67,7 @@ def hold(actor: Actor, run: Run, step: StepRef, until: datetime) -> Run:
     return _adjust(actor, run, step, delay)
 
 
-def free(actor: Actor, run: Run, step: StepRef) -> Run:
+def free(actor: Actor, run: Run, step: StepKey) -> Run:
     """Lift a step's pin and hold, the engine's hold included."""
 
     def release(snapshot: Snapshot, schedule: Schedule) -> Schedule:
@@ -87,13 +86,13 @@ def unpin(actor: Actor, order: Order, step_number: int) -> None:
     """Lift a step's pin and hold for later plans, with no new draft."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
-        _edit_pin(actor, (order.reference, step_number), _loosen)
+        _edit_pin(actor, StepKey(order.reference, step_number), _loosen)
 
 
 def _adjust(
     actor: Actor,
     run: Run,
-    step: StepRef,
+    step: StepKey,
     edit_pin: Callable[[Pin], None],
     rearrange: Callable[[Snapshot, Schedule], Schedule] = lambda _, schedule: schedule,
     machine: Machine | None = None,
@@ -126,7 +125,7 @@ def _adjust(
     return draft
 
 
-def _without_the_change(base: Plan, step: StepRef, machine: Machine | None) -> Plan:
+def _without_the_change(base: Plan, step: StepKey, machine: Machine | None) -> Plan:
     """The base as of now, for a fair comparison. Refuses a step or machine that is out of reach."""
     placements = dict(placements_in(base))
     if step in placements:
@@ -143,8 +142,8 @@ def _without_the_change(base: Plan, step: StepRef, machine: Machine | None) -> P
     return snapshot.plan(carry_over(base, snapshot))
 
 
-def _locate(snapshot: Snapshot, step: StepRef) -> Assignment:
-    order, number = step
+def _locate(snapshot: Snapshot, step: StepKey) -> Assignment:
+    order, number = step.order, step.number
     for index, facts in enumerate(snapshot.metadata.pending.get(order, ())):
         if facts.number == number:
             return Assignment(order, index)
@@ -157,9 +156,9 @@ def _locate(snapshot: Snapshot, step: StepRef) -> Assignment:
 def _moved(
     snapshot: Snapshot,
     schedule: Schedule,
-    step: StepRef,
+    step: StepKey,
     machine: str,
-    before: StepRef | None,
+    before: StepKey | None,
     last: bool,
 ) -> Schedule:
     moving = _locate(snapshot, step)
@@ -181,7 +180,7 @@ def _moved(
     else:
         raise Conflict(
             _("Step %(step)s of order %(order)s is not in the queue of %(machine)s.")
-            % {"step": before[1], "order": before[0], "machine": machine}
+            % {"step": before.number, "order": before.order, "machine": machine}
         )
     queue.insert(place, moving)
     return Schedule({code: tuple(queue) for code, queue in queues.items()})
@@ -191,8 +190,8 @@ def _loosen(pin: Pin) -> None:
     pin.machine = pin.hold_until = None
 
 
-def _edit_pin(actor: Actor, step: StepRef, edit: Callable[[Pin], None]) -> None:
-    order, number = Order.objects.get(reference=step[0]), step[1]
+def _edit_pin(actor: Actor, step: StepKey, edit: Callable[[Pin], None]) -> None:
+    order, number = Order.objects.get(reference=step.order), step.number
     stored = order.pins.filter(step_number=number).first() or Pin(order=order, step_number=number)
     edited = copy(stored)
     edit(edited)

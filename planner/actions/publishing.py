@@ -11,6 +11,7 @@ from planner.actions import change_log, locking
 from planner.errors import Conflict
 from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
 from planner.planning import storage
+from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
 from planner.plans.snapshot import DataVersion
 
@@ -23,7 +24,7 @@ class OutOfDate(Conflict):
 
 
 def publish(actor: Actor, run: Run, *, accept_out_of_date: bool = False) -> Publication:
-    """Publishing the current schedule again changes nothing."""
+    """Make the run the floor's schedule. Publishing the current one again changes nothing."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
         if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
@@ -43,7 +44,7 @@ def publish(actor: Actor, run: Run, *, accept_out_of_date: bool = False) -> Publ
 
 
 def out_of_date(run: Run) -> list[Notice]:
-    """What has happened since a finished run read the plant, and that it does not allow for."""
+    """List what has happened since a finished run read the plant, and is not in its plan."""
     data_version = storage.data_version_of(run)
     reasons = [*_order_changes(data_version), *_departures(run, data_version)]
     if str(Revision.load().master_data) != data_version.master_data:
@@ -82,13 +83,17 @@ def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
     )
     if not reports:
         return []
-    planned = {(s.order, s.number, s.machine) for s in storage.plan_of(run).steps}
+    planned = {(step.key, step.machine) for step in storage.plan_of(run).steps}
     machines: set[str] = set()
     orders: set[str] = set()
     for kind, order, number, machine, undone_at in reports:
         if order is None:
             machines.add(machine)
-        elif undone_at or kind == Report.Kind.REDO or (order, number, machine) not in planned:
+        elif (
+            undone_at
+            or kind == Report.Kind.REDO
+            or (StepKey(order, number or 0), machine) not in planned
+        ):
             orders.add(order)
     return [
         *(Notice("machine_reported", {"machine": machine}) for machine in sorted(machines)),

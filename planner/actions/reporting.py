@@ -130,7 +130,7 @@ def _reporting_on(
 
 
 def _next_step(order: Order, progress: RouteProgress) -> RouteStep | None:
-    return order.product.steps.filter(number__gte=progress.next_number).first()
+    return next(iter(progress.steps_ahead(order.product.steps.all())), None)
 
 
 def _on_next_step(

@@ -24,6 +24,7 @@ from planner.api.fields import (
 from planner.api.paging import PageQuery, page, page_of
 from planner.api.runs import RunDetailSerializer, answer_with_run
 from planner.models import Machine, Pin, Role, Run
+from planner.plans.keys import StepKey
 
 NEW_DRAFT = {201: RunDetailSerializer}
 
@@ -35,7 +36,7 @@ class StepSerializer(Strict):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         """Name the step as `planner.actions.adjusting` does."""
         order = attrs.pop("order")
-        return attrs | {"step": (order.reference, attrs["step"])}
+        return attrs | {"step": StepKey(order.reference, attrs["step"])}
 
 
 class StepOnMachineSerializer(StepSerializer):

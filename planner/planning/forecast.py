@@ -26,9 +26,10 @@ _refreshing = threading.Lock()
 
 
 def forecast(*, wait: bool = True) -> Plan | None:
-    """None until something is published. Worked out once for all who ask.
+    """Return the published plan, timed again from the floor's reports, or None if there is none.
 
-    A screen that asks again soon need not `wait`: it gets the last one while the next is made.
+    It is worked out once for all who ask. A screen that asks again soon need not `wait`: it gets
+    the last one while the next is made.
     """
     global _cached
     revision, minute = _present()
@@ -47,7 +48,7 @@ def forecast(*, wait: bool = True) -> Plan | None:
 
 
 def published_plan() -> Plan | None:
-    """The current schedule as it was published."""
+    """Return the current schedule as it was published."""
     publication = Publication.current()
     return plan_of(publication.run) if publication else None
 

@@ -1,13 +1,14 @@
 """How far each order has come and what state each machine is in, read from the floor's reports."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import OuterRef, QuerySet, Subquery
 
-from planner.models import Machine, Order, Report
+from planner.models import Machine, Order, Report, RouteStep
 from scheduling import Triangle
 
 Span = tuple[datetime, datetime]
@@ -34,6 +35,10 @@ class RouteProgress:
     done: list[Work] = field(default_factory=list)
     running: Work | None = None
     next_number: int = 0  # Steps with a lower number are behind it.
+
+    def steps_ahead(self, route: Iterable[RouteStep]) -> list[RouteStep]:
+        """Return the steps that have yet to start. The first is the order's next step."""
+        return [step for step in route if step.number >= self.next_number]
 
     def attempt_at(self, number: int) -> int:
         return 1 + sum(work.number == number for work in self.done)

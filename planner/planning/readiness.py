@@ -10,7 +10,7 @@ from planner.plans.notices import Notice
 
 
 def check() -> list[Notice]:
-    """Blocking items come first; each names where to mend it."""
+    """List what is missing or odd, blocking items first. Each names where to mend it."""
     notices = [*_missing(), *_unfinished(), *build_snapshot().metadata.notices]
     return sorted((notice for notice in notices if notice.fix), key=lambda n: not n.blocking)
 

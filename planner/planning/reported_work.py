@@ -7,7 +7,8 @@ from planner.planning.catalog import Catalog
 from planner.planning.progress import Work
 from planner.plans.clock import Clock
 from planner.plans.plan import TimedStep
-from planner.plans.working_time import WEEK, Interval, after_working, merge
+from planner.plans.timing import end_of_work
+from planner.plans.working_time import WEEK, Interval, merge
 from scheduling import Triangle
 
 # A step that is past its pessimistic end has no forecast left; it is taken to need this much more.
@@ -49,18 +50,18 @@ def pauses(
 
 
 def _still_running(step: TimedStep, catalog: Catalog, clock: Clock) -> TimedStep:
-    hours = [sum(pair) for pair in zip(step.changeover, step.processing, strict=True)]
+    hours = Triangle(*map(sum, zip(step.changeover, step.processing, strict=True)))
     # Far enough for a machine that works four hours a week, and bounded for absurd times.
-    until = min(step.begins + WEEK * (1 + hours[-1] / 4), 100 * WEEK)
+    until = min(step.begins + WEEK * (1 + hours.high / 4), 100 * WEEK)
     rests = pauses(catalog, clock, catalog.machines[step.machine], step.begins, until)
-    ends = [after_working(step.begins, part, rests) for part in hours]
-    overdue = ends[-1] < 0
+    ends = end_of_work(step.begins, hours, rests)
+    overdue = ends.high < 0
     if overdue:
-        ends = [after_working(0.0, part, rests) for part in OVERRUN]
+        ends = end_of_work(0.0, OVERRUN, rests)
     return replace(
         step,
         state="running",
-        changeover_ends=after_working(step.begins, step.changeover.likely, rests),
+        changeover_ends=end_of_work(step.begins, step.changeover, rests).likely,
         end=Triangle(*(max(0.0, end) for end in ends)),
         overdue=overdue,
     )

@@ -17,10 +17,11 @@ from planner.planning.progress import RouteProgress, progress_by_order
 from planner.planning.reported_work import timed_work
 from planner.planning.setups import setup_matrices
 from planner.plans.clock import Clock
+from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import MachineFacts, OrderFacts, TimedStep
-from planner.plans.snapshot import DataVersion, Metadata, Snapshot, StepFacts, ready_after
+from planner.plans.snapshot import DataVersion, Metadata, Snapshot, StepFacts
 from planner.plans.working_time import WEEK
 from scheduling import Job, Problem, Triangle, Weights
 
@@ -33,7 +34,7 @@ def build_snapshot(
     extra: Sequence[Order] = (),
     since: datetime | None = None,
 ) -> Snapshot:
-    """All open orders and any unsaved `extra` ones; by default from now, under the stored pins."""
+    """Read the open orders and any unsaved `extra` ones; by default from now, as pinned."""
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
     open_orders = Order.objects.filter(status=Order.Status.OPEN)
@@ -106,8 +107,8 @@ class _SnapshotBuilder:
         if not route:
             about: dict[str, str | float] = {"order": reference, "product": order.product.code}
             raise Unplannable(Notice("no_route", about, True, ("product", order.product.code)))
-        steps = [step for step in route if step.number >= progress.next_number]
-        placements = [self.placements.get((reference, step.number), FREE) for step in steps]
+        steps = progress.steps_ahead(route)
+        placements = [self.placements.get(StepKey(reference, step.number), FREE) for step in steps]
         operations = tuple(map(self.operations.build, [order] * len(steps), steps, placements))
         self.pending[reference] = tuple(
             StepFacts(
@@ -120,7 +121,8 @@ class _SnapshotBuilder:
         )
         if operations:
             # Once work has begun the fabric is evidently there, whatever its release date says.
-            release = ready_after(last) if last else Triangle.crisp(max(0.0, facts.release))
+            ready = last.rested if last else Triangle.crisp(facts.release)
+            release = Triangle(*(max(0.0, hours) for hours in ready))
             self.jobs.append(
                 Job(
                     reference, operations, weight=order.weight, window=facts.window, release=release
@@ -191,7 +193,7 @@ def _with_master_data(orders: Iterable[Order]) -> list[Order]:
 def _stored_pins() -> Placements:
     pins = Pin.objects.filter(order__status=Order.Status.OPEN)
     return {
-        (reference, number): Placement(machine, hold_until)
+        StepKey(reference, number): Placement(machine, hold_until)
         for reference, number, machine, hold_until in pins.values_list(
             "order__reference", "step_number", "machine__code", "hold_until"
         )

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import msgspec
 
 from planner.models import Run, RunFiles
+from planner.plans import formats
 from planner.plans.plan import Plan
 from planner.plans.snapshot import DataVersion, Metadata, Snapshot
 from scheduling import problem_from_dict, problem_to_dict
@@ -29,7 +30,7 @@ def snapshot_files(snapshot: Snapshot) -> dict[str, str]:
 
 
 def read(run: Run, document: Document) -> str:
-    """JSON text; blank for a document that the run does not have."""
+    """Return JSON text, which is blank for a document that the run does not have."""
     text: str = RunFiles.objects.values_list(document, flat=True).get(run=run)
     return text
 
@@ -41,10 +42,10 @@ def data_version_of(run: Run) -> DataVersion:
 def snapshot_of(run: Run) -> Snapshot:
     return Snapshot(
         problem_from_dict(msgspec.json.decode(read(run, "problem"))),
-        msgspec.json.decode(read(run, "context"), type=Metadata),
+        formats.decode(read(run, "context"), Metadata),
     )
 
 
 def plan_of(run: Run) -> Plan:
-    """The result of a run that is done. It never changes."""
-    return msgspec.json.decode(read(run, "timetable"), type=Plan)
+    """Return the result of a run that is done. It never changes."""
+    return formats.decode(read(run, "timetable"), Plan)

@@ -1,15 +1,21 @@
 """An earlier plan's decisions, applied to the snapshot as it is now."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from planner.plans.keys import StepKey
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
+from planner.plans.timing import starts_without_queues
 from scheduling import Assignment, Job, Operation, Schedule
 
 TICK = 1e-7  # Far less than a second, but enough to order two steps that begin together.
+MINUTE = 1 / 60
+NEW = (0, None)  # The rank and step of what the earlier plan did not have.
 
 
 class _Slot(NamedTuple):
@@ -24,13 +30,13 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     Every step gets a place on one time line, later than the step before it in its route, and
     queues are read off that line. So the result cannot deadlock, whatever has changed.
     """
-    known = {step.key: (rank, step) for rank, step in enumerate(earlier.steps)}
-    shift = snapshot.metadata.clock.hours(earlier.clock.origin)
+    known = {(step.key, step.attempt): (rank, step) for rank, step in enumerate(earlier.steps)}
+    elapsed = earlier.clock.hours(snapshot.metadata.clock.origin)
     slots = [
         slot
         for job in snapshot.problem.jobs
         if job.id in earlier.outcomes
-        for slot in _slots(job, snapshot, known, shift)
+        for slot in _slots(job, snapshot, known, elapsed)
     ]
     queues = defaultdict(list)
     for slot in sorted(slots):
@@ -41,7 +47,7 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
 def placements_in(plan: Plan) -> Placements:
     """Each step on its machine, under the pins and holds that the plan was made with."""
     return {
-        (step.order, step.number): Placement(
+        step.key: Placement(
             step.machine,
             plan.clock.moment(step.not_before) if step.not_before else None,
             step.pinned,
@@ -53,25 +59,51 @@ def placements_in(plan: Plan) -> Placements:
 def _slots(
     job: Job,
     snapshot: Snapshot,
-    known: Mapping[tuple[str, int, int], tuple[int, TimedStep]],
-    shift: float,
+    known: Mapping[tuple[StepKey, int], tuple[int, TimedStep]],
+    elapsed: float,
 ) -> Iterator[_Slot]:
-    place, ready, put_back = -float("inf"), job.release.likely, False
-    holds_pay = snapshot.problem.weights.earliness > 0
-    for index, facts in enumerate(snapshot.metadata.pending[job.id]):
-        operation = job.operations[index]
-        rank, step = known.get((job.id, facts.number, facts.attempt), (0, None))
-        planned = step.begins + shift if step else ready
-        # After a repeat or a new hold, the lot gives up its turn instead of idling the machines.
-        newly_held = operation.not_before > max(0.0, planned) + 1 / 60
-        put_back = put_back or step is None or newly_held
-        begins = max(planned, ready, operation.not_before) if put_back else planned
-        place = max(begins + rank * TICK / len(known), place + TICK)
-        _, first_attempt = known.get((job.id, facts.number, 1), (0, None))
-        machine = _machine(operation, step or first_attempt)
-        hold = max(0.0, step.hold + shift) if step and step.hold and holds_pay else 0.0
-        yield _Slot(place, machine, Assignment(job.id, index, hold))
-        ready = begins + operation.options[machine].likely + operation.wait_after
+    pending = snapshot.metadata.pending[job.id]
+    keys = [StepKey(job.id, facts.number) for facts in pending]
+    found = [known.get((key, f.attempt), NEW) for key, f in zip(keys, pending, strict=True)]
+    machines = [
+        _machine(operation, step or known.get((key, 1), NEW)[1])
+        for operation, key, (_rank, step) in zip(job.operations, keys, found, strict=True)
+    ]
+    begins = _begins(job, [step for _rank, step in found], machines, elapsed)
+    place, holds_pay = -math.inf, snapshot.problem.weights.earliness > 0
+    for index, (rank, step) in enumerate(found):
+        place = max(begins[index] + rank * TICK / len(known), place + TICK)
+        hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
+        yield _Slot(place, machines[index], Assignment(job.id, index, hold))
+
+
+def _begins(
+    job: Job, steps: Sequence[TimedStep | None], machines: Sequence[str], elapsed: float
+) -> list[float]:
+    """Return when each operation takes its turn, on the earlier plan's clock.
+
+    After a repeat or a new hold, the lot gives up its turns instead of idling the machines.
+    """
+    holds = [op.not_before + elapsed if op.not_before else 0.0 for op in job.operations]
+    kept: list[float] = []
+    for step, hold in zip(steps, holds, strict=True):
+        if step is None or hold > max(elapsed, step.begins) + MINUTE:
+            break
+        kept.append(step.begins)
+    else:
+        return kept
+    operations = [
+        replace(
+            operation,
+            options={machine: operation.options[machine]},
+            not_before=max(hold, elapsed, step.begins if step else 0.0),
+        )
+        for operation, machine, step, hold in zip(
+            job.operations, machines, steps, holds, strict=True
+        )
+    ]
+    starts = starts_without_queues(job.release.likely + elapsed, operations)
+    return kept + starts[len(kept) :]
 
 
 def _machine(operation: Operation, earlier: TimedStep | None) -> str:

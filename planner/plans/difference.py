@@ -65,7 +65,11 @@ def _order_changes(before: Plan, after: Plan) -> Iterator[OrderChange]:
 
 def _moved_steps(before: Plan, after: Plan) -> list[StepChange]:
     old = {step.key: step for step in before.steps if step.state == "planned"}
-    new = {step.key: step for step in after.steps if step.state == "planned" and step.key in old}
+    new = {
+        step.key: step
+        for step in after.steps
+        if step.state == "planned" and step.key in old and step.attempt == old[step.key].attempt
+    }
     unmoved = set()
     for machine in after.machines:
         staying = {s.key for s in after.queue(machine) if s.key in new}

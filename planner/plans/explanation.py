@@ -1,7 +1,9 @@
 """Where the hours go: for one order until it is complete, and for each machine."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import NamedTuple
 
 from planner.plans.plan import Plan, TimedStep
@@ -49,13 +51,14 @@ def explain(plan: Plan, order: str) -> Explanation:
     for step in plan.steps_of(order):
         if step.state == "planned":
             if previous is None:
-                ready = parts.release = max(0.0, plan.orders[order].release)
+                parts.release = step.lot_ready
             else:
-                ready = max(moment, previous.end.likely + previous.rest)
-                parts.rest += ready - moment
-            moment = _queue_up(plan, step, ready, waits)
-            parts.queue += moment - ready
-            parts.held += max(0.0, step.start.likely - moment)
+                parts.rest += max(0.0, step.lot_ready - moment)
+            queued = max(0.0, step.machine_free - step.lot_ready)
+            parts.queue += queued
+            parts.held += max(0.0, step.start.likely - step.lot_ready - queued)
+            for ahead, hours in _steps_waited_for(plan, step):
+                waits[step.machine, ahead.order] += hours
         if step.state != "done":
             changeover, processing = _work_left(plan, step)
             parts.changeover += changeover
@@ -86,17 +89,13 @@ def machine_loads(plan: Plan) -> list[MachineLoad]:
     return loads
 
 
-def _queue_up(
-    plan: Plan, step: TimedStep, ready: float, waits: defaultdict[tuple[str, str], float]
-) -> float:
-    """Charge the wait to the steps ahead, and return when the machine is free."""
-    for ahead in plan.queue(step.machine):
-        if ahead is step:
-            break
-        if ahead.end.likely > ready:
-            waits[step.machine, ahead.order] += ahead.end.likely - ready
-            ready = ahead.end.likely
-    return ready
+def _steps_waited_for(plan: Plan, step: TimedStep) -> Iterator[tuple[TimedStep, float]]:
+    """Share a step's hours in the queue among the steps ahead of it."""
+    since = step.lot_ready
+    for ahead in takewhile(lambda other: other is not step, plan.queue(step.machine)):
+        if ahead.end.likely > since:
+            yield ahead, ahead.end.likely - since
+            since = ahead.end.likely
 
 
 def _work_left(plan: Plan, step: TimedStep) -> tuple[float, float]:

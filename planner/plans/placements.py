@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import NamedTuple
 
+from planner.plans.keys import StepKey
+
 
 class Placement(NamedTuple):
     """What a planner has fixed for a step."""
@@ -13,4 +15,4 @@ class Placement(NamedTuple):
     pinned: bool = True  # If not, the machine is only where the step happens to be planned.
 
 
-Placements = Mapping[tuple[str, int], Placement]  # By order reference and step number.
+Placements = Mapping[StepKey, Placement]

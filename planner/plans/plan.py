@@ -1,6 +1,6 @@
 """A schedule in the plant's terms, with every time worked out.
 
-Runs store these as JSON, so a field may be added with a default but never renamed or removed.
+Runs store these as JSON; `formats` says how they may change.
 All times are hours on the plan's `clock`.
 """
 
@@ -12,9 +12,11 @@ from typing import Literal
 from msgspec import Struct
 
 from planner.plans.clock import Clock
+from planner.plans.formats import FORMAT
+from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
 from planner.plans.working_time import Interval
-from scheduling import Triangle, Weights, assess
+from scheduling import Job, Triangle, Weights, assess, job_penalty
 
 
 class OrderFacts(Struct, frozen=True):
@@ -55,6 +57,8 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     processing: Triangle
     previous_family: str = ""
     rest: float = 0.0
+    lot_ready: float = 0.0  # What a planned step waits for, on likely times.
+    machine_free: float = 0.0
     hold: float = 0.0  # The engine's choice.
     not_before: float = 0.0  # The planner's choice.
     pinned: bool = False
@@ -62,8 +66,13 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     overdue: bool = False  # Still running past its pessimistic end.
 
     @property
-    def key(self) -> tuple[str, int, int]:
-        return self.order, self.number, self.attempt
+    def key(self) -> StepKey:
+        return StepKey(self.order, self.number)
+
+    @property
+    def rested(self) -> Triangle:
+        """When the lot has had its rest after this step."""
+        return Triangle(*(end + self.rest for end in self.end))
 
     @property
     def held_until(self) -> float | None:
@@ -83,11 +92,9 @@ class Outcome(Struct, frozen=True):
 
     @classmethod
     def of(cls, order: OrderFacts, completion: Triangle, weights: Weights) -> "Outcome":
-        earliness, tardiness, possibility = assess(completion, order.window)
-        cost = weights.earliness * earliness + weights.tardiness * tardiness
-        return cls(
-            order.reference, completion, earliness, tardiness, possibility, order.weight * cost
-        )
+        job = Job(order.reference, (), order.weight, order.window)
+        penalty = job_penalty(job, completion, weights)
+        return cls(order.reference, completion, *assess(completion, order.window), penalty)
 
 
 class Summary(Struct, frozen=True):
@@ -107,7 +114,7 @@ class Plan(Struct, frozen=True, dict=True):
     steps: tuple[TimedStep, ...]  # By likely beginning.
     outcomes: dict[str, Outcome]  # Only orders whose every step is in the plan.
     notices: tuple[Notice, ...]
-    format: int = 1
+    format: int = FORMAT
 
     @cached_property
     def summary(self) -> Summary:
@@ -140,9 +147,9 @@ class Plan(Struct, frozen=True, dict=True):
         """In the order of its route, finished ones first."""
         return self._routes.get(order, ())
 
-    def is_ready(self, step: TimedStep) -> bool:
-        """Whether all earlier steps of its order are reported finished."""
-        return next((s for s in self.steps_of(step.order) if s.state != "done"), None) is step
+    def next_step(self, order: str) -> TimedStep | None:
+        """Return the order's first step that is not finished."""
+        return next((step for step in self.steps_of(order) if step.state != "done"), None)
 
     @cached_property
     def _queues(self) -> dict[str, list[TimedStep]]:

@@ -10,10 +10,11 @@ from msgspec.structs import replace
 
 from planner import limits
 from planner.plans.clock import Clock
+from planner.plans.formats import FORMAT
 from planner.plans.notices import Notice
 from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
 from planner.plans.working_time import WorkingTime
-from scheduling import Assignment, Evaluation, Job, Problem, Schedule, Triangle, evaluate
+from scheduling import Assignment, Evaluation, Job, Problem, Schedule, evaluate
 
 V = TypeVar("V")
 
@@ -36,7 +37,7 @@ class DataVersion(Struct, frozen=True):
 
 
 class Metadata(Struct, frozen=True):
-    """Stored with a run, under the same rule as a plan: fields are only ever added."""
+    """What a problem's ids and hours stand for. Runs store it; see `formats`."""
 
     clock: Clock
     data_version: DataVersion = field(name="basis")
@@ -49,7 +50,7 @@ class Metadata(Struct, frozen=True):
     notices: tuple[Notice, ...]
     frozen_hours: float
     horizon: float = 0.0  # How far shifts are laid out in the problem.
-    format: int = 1
+    format: int = FORMAT
 
 
 @dataclasses.dataclass(frozen=True)
@@ -180,6 +181,7 @@ class Snapshot:
         operation = job.operations[assignment.operation]
         facts = self.metadata.pending[job.id][assignment.operation]
         timing = evaluation.timings[job.id, assignment.operation]
+        wait = evaluation.waits[job.id, assignment.operation]
         return TimedStep(
             order=job.id,
             number=facts.number,
@@ -196,22 +198,19 @@ class Snapshot:
             processing=operation.options[timing.machine],
             previous_family=previous_family,
             rest=operation.wait_after,
+            lot_ready=wait.job_ready,
+            machine_free=wait.machine_ready,
             hold=float(assignment.hold),
             not_before=operation.not_before,
             pinned=facts.pinned,
         )
 
 
-def ready_after(step: TimedStep, earliest: float = 0.0) -> Triangle:
-    """When the step's lot can go on."""
-    return Triangle(*(max(earliest, end + step.rest) for end in step.end))
-
-
 def _remainder(job: Job, operations_left: int, last_frozen: TimedStep | None) -> Job:
     if last_frozen is None:
         return job
     operations = job.operations[-operations_left:]
-    return dataclasses.replace(job, operations=operations, release=ready_after(last_frozen))
+    return dataclasses.replace(job, operations=operations, release=last_frozen.rested)
 
 
 def _without(mapping: Mapping[str, V], keys: Collection[str]) -> dict[str, V]:

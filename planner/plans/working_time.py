@@ -62,15 +62,6 @@ def overlap(intervals: Iterable[Interval], since: float, until: float) -> float:
     return sum(max(0.0, min(end, until) - max(start, since)) for start, end in intervals)
 
 
-def after_working(start: float, hours: float, pauses: Sequence[Interval]) -> float:
-    """When work that began at `start` is done, if it rests during the merged `pauses`."""
-    end = start + hours
-    for stops, resumes in pauses:
-        if resumes > start and stops < end - 1e-9:
-            end += resumes - max(stops, start)
-    return end
-
-
 def _in_hours(
     spans: Iterable[tuple[datetime, datetime]], clock: Clock, since: float
 ) -> list[Interval]:

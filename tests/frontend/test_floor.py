@@ -8,6 +8,7 @@ from django.utils import timezone
 from planner.access import COMMAND_LINE
 from planner.actions import adjusting, credentials, publishing
 from planner.models import Product, Report, WallLink
+from planner.plans.keys import StepKey
 from tests.plants import (
     PLANNER,
     machine,
@@ -41,7 +42,7 @@ def test_an_empty_floor_says_what_it_waits_for(as_role):
 
 def test_the_board_shows_changeovers_holds_and_what_a_step_waits_for(run, as_role):
     until = timezone.now() + timedelta(hours=5)
-    publishing.publish(PLANNER, adjusting.hold(PLANNER, run, ("WH/1", 10), until))
+    publishing.publish(PLANNER, adjusting.hold(PLANNER, run, StepKey("WH/1", 10), until))
     viewer = as_role("viewer")
     jets = viewer.get("/floor/?center=JET").text
     assert "Changeover 2 h 30 min: BLACK → WHITE" in jets

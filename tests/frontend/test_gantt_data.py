@@ -6,6 +6,7 @@ from frontend.charts.gantt import gantt_data
 from planner.actions import adjusting, reporting
 from planner.models import Machine
 from planner.planning.storage import plan_of
+from planner.plans.keys import StepKey
 from scheduling import Triangle
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house
@@ -79,8 +80,8 @@ def test_steps_are_told_apart_by_state():
     marks = [bar.marks for bar in gantt_data(plan_of(run))["steps"]]
     assert marks == [("running",), ("frozen",), (), ()]
 
-    run = adjusting.pin(plants.PLANNER, run, ("B", 20), Machine.objects.get(code="DRY-1"))
-    run = adjusting.hold(plants.PLANNER, run, ("B", 20), plants.local("2027-03-02 09:00"))
+    run = adjusting.pin(plants.PLANNER, run, StepKey("B", 20), Machine.objects.get(code="DRY-1"))
+    run = adjusting.hold(plants.PLANNER, run, StepKey("B", 20), plants.local("2027-03-02 09:00"))
     last = gantt_data(plan_of(run))["steps"][-1]
     assert (last.marks, last.held_until) == (("pinned", "held"), "2027-03-02T09:00")
 

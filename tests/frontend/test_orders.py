@@ -9,6 +9,7 @@ from frontend.forms.orders import next_reference
 from planner.access import Actor
 from planner.actions import adjusting, orders, reporting
 from planner.models import Change, Machine, Order, Pin, Run
+from planner.plans.keys import StepKey
 from tests import plants
 from tests.frontend.visiting import Visit
 
@@ -210,7 +211,7 @@ def test_an_orders_page_shows_progress_and_pins(planner, jersey):
     assert "Not planned yet" in Visit(planner, "/orders/show/A/").text
     run = plants.publish()
     reporting.start(plants.SUPERVISOR, order, 10, Machine.objects.get(code="DYE-1"))
-    adjusting.pin(Actor("ana", "planner"), run, ("A", 20), Machine.objects.get(code="DRY-1"))
+    adjusting.pin(Actor("ana", "planner"), run, StepKey("A", 20), Machine.objects.get(code="DRY-1"))
 
     page = Visit(planner, "/orders/show/A/")
     assert "10 DYE Running DYE-1 Mon 1 Mar 08:00 Mon 1 Mar 12:00 20 DRY Planned" in page.text

@@ -53,7 +53,7 @@ def build():
 
     searched = plants.publish("search")
     last = [step for step in plan_of(searched).steps if step.order == "WH/MO/00042"][-1]
-    publishing.publish(admin, adjusting.hold(admin, searched, (last.order, last.number), soon))
+    publishing.publish(admin, adjusting.hold(admin, searched, last.key, soon))
     for run in control.start_comparison(admin, RunRequest(iterations=20, seconds=1)):
         plants.work_off(run)
     control.cancel_run(admin, control.start_run(admin))

@@ -37,7 +37,7 @@ def _matches(typed: str) -> QuerySet[Order]:
 
 def _details(order: Order) -> dict[str, Any]:
     catalog, progress, plan = Catalog(), progress_of(order), forecast()
-    ahead = [s for s in catalog.route(order.product_id) if s.number >= progress.next_number]
+    ahead = progress.steps_ahead(catalog.route(order.product_id))
     startable = ahead and not progress.running and order.status == Order.Status.OPEN
     steps = plan.steps_of(order.reference) if plan else ()
     return {

@@ -1,6 +1,5 @@
 """The forecast, arranged as the floor sees it: machine by machine."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from planner.models import WorkCenter
@@ -11,7 +10,7 @@ class Ticket(NamedTuple):
     step: TimedStep
     order: OrderFacts
     late_possibility: float
-    not_before: float | None
+    not_before: float | None  # A hold, the fabric's arrival or the end of its rest.
     waits_for: TimedStep | None  # The step of its order that is not finished yet.
 
 
@@ -50,25 +49,13 @@ def _station(plan: Plan, machine: MachineFacts, steps: int, hours: float) -> Sta
 
 
 def _ticket(plan: Plan, step: TimedStep) -> Ticket:
-    route, order = plan.steps_of(step.order), plan.orders[step.order]
-    earlier = route[: route.index(step)]
-    outcome = plan.outcomes.get(step.order)
+    outcome, next_step = plan.outcomes.get(step.order), plan.next_step(step.order)
+    is_next = next_step is step
+    not_before = max(step.held_until or 0.0, step.lot_ready if is_next else 0.0)
     return Ticket(
         step,
-        order,
+        plan.orders[step.order],
         late_possibility=outcome.late_possibility if outcome else 0.0,
-        not_before=_not_before(step, order, earlier),
-        waits_for=next((other for other in earlier if other.state != "done"), None),
+        not_before=not_before or None,
+        waits_for=None if is_next else next_step,
     )
-
-
-def _not_before(step: TimedStep, order: OrderFacts, earlier: Sequence[TimedStep]) -> float | None:
-    """A hold, the fabric's arrival or the end of its rest, whichever comes last."""
-    if not earlier:
-        available = order.release
-    elif earlier[-1].state == "done":
-        available = earlier[-1].end.likely + earlier[-1].rest
-    else:
-        available = 0.0
-    moment = max(step.held_until or 0.0, available)
-    return moment if moment > 0 else None

@@ -14,6 +14,7 @@ from planner.actions import adjusting, publishing, reporting
 from planner.api import urls
 from planner.models import Machine, Pin, Report, Role
 from planner.planning.accuracy import ENOUGH_REPORTS
+from planner.plans.keys import StepKey
 from planner.runs.control import start_comparison
 from planner.spreadsheets.plant.exporting import export_plant
 from tests import plants
@@ -121,7 +122,7 @@ def ids(erp, run, jersey, clock):
         clock.shift(timedelta(hours=1))
         reporting.finish(plants.SUPERVISOR, order, 10)
     publishing.publish(plants.PLANNER, run, accept_out_of_date=True)
-    draft = adjusting.pin(plants.PLANNER, run, ("C", 10), jet)
+    draft = adjusting.pin(plants.PLANNER, run, StepKey("C", 10), jet)
     for address, body in RECORDS.items():
         ok(erp.put(address, body), 201)
     waiting = start_comparison(plants.PLANNER)[0]

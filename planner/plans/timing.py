@@ -1,0 +1,29 @@
+"""Times for work outside any schedule. The engine gives them, so that its rule is the only one."""
+
+from collections.abc import Sequence
+
+from planner.plans.working_time import Interval
+from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
+
+
+def end_of_work(start: float, hours: Triangle, pauses: Sequence[Interval]) -> Triangle:
+    """Return when work that began at `start` ends, if it stands still during `pauses`."""
+    # The engine's clock has no past, so it starts with the work.
+    machine = Machine("", downtime=tuple((since - start, until - start) for since, until in pauses))
+    problem = Problem((machine,), (Job("", (Operation({"": hours}),)),))
+    end = evaluate(problem, Schedule({"": (Assignment("", 0),)})).completions[""]
+    return Triangle(*(start + corner for corner in end))
+
+
+def starts_without_queues(release: float, operations: Sequence[Operation]) -> list[float]:
+    """Return when each operation likely starts if no machine keeps the lot waiting.
+
+    Each operation must have a single machine.
+    """
+    queues: dict[str, tuple[Assignment, ...]] = {}
+    for index, operation in enumerate(operations):
+        (machine,) = operation.options
+        queues[machine] = (*queues.get(machine, ()), Assignment("", index))
+    job = Job("", tuple(operations), release=Triangle.crisp(release))
+    timings = evaluate(Problem(tuple(map(Machine, queues)), (job,)), Schedule(queues)).timings
+    return [timings["", index].start.likely for index in range(len(operations))]
