@@ -9,7 +9,7 @@ from django.utils.dates import WEEKDAYS
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from frontend.forms.fields import Typed
+from frontend.forms.fields import ParsedField
 from frontend.forms.notation import read_clock
 from frontend.forms.plant import assign_machines, offer_machines
 from frontend.forms.records import RecordForm
@@ -20,7 +20,7 @@ from planner.models import Calendar, Shift
 Hours = tuple[tuple[time, time], ...]
 
 
-class WorkingHours(Typed):
+class WorkingHours(ParsedField):
     def read(self, text: str) -> Hours:
         return tuple(_read_span(span) for span in re.split("[,;]", text) if span.strip())
 

@@ -23,7 +23,7 @@ from scheduling import Triangle
 LONGEST_ENTRY = 500
 
 
-class Typed(forms.Field):
+class ParsedField(forms.Field):
     """A value that `write` puts into a text box and `read` takes out again."""
 
     attrs: Mapping[str, Any] = {}
@@ -47,7 +47,7 @@ class Typed(forms.Field):
         return {"autocomplete": "off", **self.attrs}
 
 
-class Number(Typed):
+class Number(ParsedField):
     attrs = {"inputmode": "decimal"}
 
     def read(self, text: str) -> float:
@@ -64,7 +64,7 @@ class Quantity(Number):
         return notation.read_number(text, thousands=True)
 
 
-class Times(Typed):
+class Times(ParsedField):
     """Low/likely/high in one box. A single number stands for all three."""
 
     def read(self, text: str) -> Triangle:
@@ -82,7 +82,7 @@ class Times(Typed):
         return "/".join(map(notation.write_number, value[:1] if value[0] == value[2] else value))
 
 
-class Day(Typed):
+class Day(ParsedField):
     attrs = {"data-calendar": gettext_lazy("Choose from a calendar")}
 
     def read(self, text: str) -> date:
@@ -136,7 +136,7 @@ def suggest(field: forms.Field, values: Iterable[str]) -> None:
     field.widget.suggestions = [(value, "") for value in values]
 
 
-class ByCode(Typed):
+class ByCode(ParsedField):
     """A record typed by its code or name, which beats scrolling a list of hundreds."""
 
     widget = SuggestingInput

@@ -18,12 +18,12 @@ from planner.models import Record
 from planner.models.introspection import editable_fields
 
 R = TypeVar("R", bound=Record)
-TYPED_AS = {models.FloatField: Number, models.DateField: Day, models.DateTimeField: Moment}
+FIELD_CLASSES = {models.FloatField: Number, models.DateField: Day, models.DateTimeField: Moment}
 
 
 def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field | None:
-    if type(field) in TYPED_AS:
-        options.setdefault("form_class", TYPED_AS[type(field)])
+    if type(field) in FIELD_CLASSES:
+        options.setdefault("form_class", FIELD_CLASSES[type(field)])
     elif field.is_relation:
         options["to_field_name"] = "code"
         if field.many_to_many:

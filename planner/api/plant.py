@@ -137,7 +137,7 @@ def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
     parts = values.pop(kind.parts, None)
     record = kind.rows().model(**values)
     if stored:
-        _put_in_place_of(stored, record)
+        _copy_identity(stored, record)
     with transaction.atomic():
         _save(actor, kind, record, parts)
         saved = kind.rows().get(pk=record.pk)
@@ -147,7 +147,7 @@ def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
     return saved
 
 
-def _put_in_place_of(stored: Record, record: Record) -> None:
+def _copy_identity(stored: Record, record: Record) -> None:
     record._state.adding = False
     for field in stored._meta.fields:
         if field.primary_key or not field.editable:

@@ -69,7 +69,7 @@ HOURS = up_to(limits.MAX_HOURS)
 
 
 def check_triangle(record: models.Model, prefix: str = "") -> None:
-    """The constraint's twin, since Django validates a constraint with a query for each row."""
+    """Check what the constraint does, without the query that Django would make for each row."""
     corners = [getattr(record, prefix + corner) for corner in CORNERS]
     if all(isinstance(corner, float) for corner in corners) and corners != sorted(corners):
         raise ValidationError(NOT_A_TRIANGLE)

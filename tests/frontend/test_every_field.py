@@ -13,7 +13,7 @@ from planner.api.plant import urlpatterns
 from planner.api.plant_serializers import MasterDataSerializer
 from planner.demo.plant import build_plant
 from planner.spreadsheets.plant import layout
-from planner.spreadsheets.plant.importing import STAGES
+from planner.spreadsheets.plant.importing import IMPORT_ORDER
 
 RECORDS = [
     model
@@ -83,6 +83,6 @@ def test_each_field_has_a_column_in_the_workbook(model):
 
 
 def test_each_kind_of_record_is_imported_and_has_routes_in_the_api():
-    assert {models.Plant, *(sheet.model for sheet in STAGES)} == set(RECORDS)
+    assert {models.Plant, *(sheet.model for sheet in IMPORT_ORDER)} == set(RECORDS)
     # A list and a detail route for each, but only one for the settings.
     assert len(urlpatterns) == 2 * len(RECORDS) - 1

@@ -29,8 +29,8 @@ def export_plant(*, empty: bool = False) -> Download:
     return download("plant-template" if empty else "plant", "xlsx", tables, plant.zone)
 
 
-def shown(sheet: Layout, name: str, value: object) -> object:
-    """A field's value as its cell holds it."""
+def cell_value(sheet: Layout, name: str, value: object) -> object:
+    """Return a field's value as its cell holds it."""
     if isinstance(value, bool):
         return _("Yes") if value else _("No")
     if isinstance(value, list):
@@ -76,7 +76,11 @@ def _read_me() -> Table:
 def _settings(plant: Plant) -> Table:
     sheet = layout.SETTINGS
     rows = [
-        [sheet.heading(name), shown(sheet, name, getattr(plant, name)), sheet.field(name).help_text]
+        [
+            sheet.heading(name),
+            cell_value(sheet, name, getattr(plant, name)),
+            sheet.field(name).help_text,
+        ]
         for name in sheet.columns
     ]
     return Table(str(sheet.title), [_("Setting"), _("Value"), _("Note")], rows)
@@ -84,7 +88,7 @@ def _settings(plant: Plant) -> Table:
 
 def _records(sheet: Layout, empty: bool) -> Table:
     rows = [
-        [shown(sheet, name, value_of(record, name)) for name in sheet.columns]
+        [cell_value(sheet, name, value_of(record, name)) for name in sheet.columns]
         for record in (() if empty else stored_records(sheet))
     ]
     fields = map(sheet.field, sheet.columns)

@@ -10,10 +10,10 @@ from xlsxwriter.utility import xl_col_to_name
 from planner.actions import master_data
 from planner.models import Changeover, Shade
 from planner.models.validation import CORNERS
-from planner.spreadsheets.plant.drafts import Draft, Drafts, repeated
 from planner.spreadsheets.plant.exporting import triangle_text
 from planner.spreadsheets.plant.layout import CHANGEOVERS
-from planner.spreadsheets.plant.reader import Entry, keys_of
+from planner.spreadsheets.plant.pending import PendingRecord, PendingRecords, repeated
+from planner.spreadsheets.plant.reader import ParsedRow, keys_of
 from planner.spreadsheets.preview import Difference
 from planner.spreadsheets.reading.cells import (
     BadCell,
@@ -29,13 +29,13 @@ from planner.spreadsheets.reading.codes import Finder
 MATRIX, FROM, FIRST_CELL = 0, 1, 2
 
 
-def attach_grids(matrices: Drafts) -> None:
+def attach_grids(matrices: PendingRecords) -> None:
     if CHANGEOVERS in matrices.workbook.sheets:
         _Grids(matrices).attach()
 
 
 class _Grids:
-    def __init__(self, matrices: Drafts) -> None:
+    def __init__(self, matrices: PendingRecords) -> None:
         self.matrices, self.workbook = matrices, matrices.workbook
         sheet = self.workbook.sheets[CHANGEOVERS]
         self.title, self.rows = sheet.name, filled_rows(sheet)
@@ -46,7 +46,7 @@ class _Grids:
         self.read_hours = partial(_triangle, self.workbook.conventions.numbers(self.title, hours))
         self.find_matrix = self.workbook.finder(matrices.owners)
         self.shades = Finder(Shade.objects.all())
-        self.seen: dict[tuple[str, ...], Entry] = {}
+        self.seen: dict[tuple[str, ...], ParsedRow] = {}
 
     def attach(self) -> None:
         grids: list[tuple[Row, list[Row]]] = []
@@ -55,39 +55,39 @@ class _Grids:
                 grids.append((row, []))
             else:
                 grids[-1][1].append(row)
-        drafts = [self._grid(top, rows) for top, rows in grids]
-        for draft in {id(draft): draft for draft in drafts if draft}.values():
-            _compare(draft)
+        pending_records = [self._grid(top, rows) for top, rows in grids]
+        for pending in {id(pending): pending for pending in pending_records if pending}.values():
+            _compare(pending)
 
-    def _grid(self, top: Row, rows: list[Row]) -> Draft | None:
-        entry = Entry(self.title, top.number)
+    def _grid(self, top: Row, rows: list[Row]) -> PendingRecord | None:
+        entry = ParsedRow(self.title, top.number)
         if top.at(MATRIX) == "" or top.at(FROM) != "":
             message = _("Start a grid with its matrix in column A, and each row of it in column B.")
             self.workbook.preview.faults.append(entry.fault(message))
             return None
         self.workbook.fill(entry, "matrix", "A", top.at(MATRIX), self.find_matrix)
-        if entry.broken:
+        if entry.has_faults:
             return None
-        draft = self.matrices.of(entry.values["matrix"], entry)
+        pending = self.matrices.of(entry.values["matrix"], entry)
         for row in rows:
             for place in range(FIRST_CELL, len(row.cells)):
                 if row.at(place) != "":
-                    self._cell(draft, top, row, place)
-        return draft
+                    self._cell(pending, top, row, place)
+        return pending
 
-    def _cell(self, draft: Draft, top: Row, row: Row, place: int) -> None:
-        entry, letter = Entry(self.title, row.number), xl_col_to_name(place)
+    def _cell(self, pending: PendingRecord, top: Row, row: Row, place: int) -> None:
+        entry, letter = ParsedRow(self.title, row.number), xl_col_to_name(place)
         self.workbook.fill(entry, "previous", "B", row.at(FROM), self._family)
         self.workbook.fill(entry, "following", letter, top.at(place), self._family)
         self.workbook.fill(entry, "hours", letter, row.at(place), self.read_hours)
-        if not entry.broken:
+        if not entry.has_faults:
             pair = {name: entry.values[name] for name in ("previous", "following")}
-            first = self.seen.setdefault((str(draft.record), *pair.values()), entry)
+            first = self.seen.setdefault((str(pending.record), *pair.values()), entry)
             if first is entry:
-                draft.parts.append((entry, Changeover(**pair, **entry.values["hours"])))
+                pending.parts.append((entry, Changeover(**pair, **entry.values["hours"])))
                 return
             self.workbook.preview.faults.append(repeated(entry, first, "hours"))
-        draft.entry.broken = True
+        pending.entry.has_faults = True
 
     def _family(self, cell: Cell) -> str:
         if cell == "":
@@ -108,16 +108,16 @@ def _triangle(number: Callable[[Cell], float], cell: Cell) -> dict[str, float]:
     return dict(zip(CORNERS, hours * (3 // len(hours)), strict=True))
 
 
-def _compare(draft: Draft) -> None:
-    entries = [part for _entry, part in draft.parts if isinstance(part, Changeover)]
-    stored = Changeover.objects.filter(matrix=draft.record) if draft.record.pk else ()
+def _compare(pending: PendingRecord) -> None:
+    entries = [part for _entry, part in pending.parts if isinstance(part, Changeover)]
+    stored = Changeover.objects.filter(matrix=pending.record) if pending.record.pk else ()
     before, after = (
         {f"{entry.previous} → {entry.following}": triangle_text(entry) for entry in side}
         for side in (stored, entries)
     )
-    draft.differences += [
+    pending.differences += [
         Difference(pair, before.get(pair), after.get(pair))
         for pair in before | after
         if before.get(pair) != after.get(pair)
     ]
-    draft.action, draft.arguments = master_data.save_matrix, (entries,)
+    pending.action, pending.arguments = master_data.save_matrix, (entries,)

@@ -14,10 +14,10 @@ from planner.access import Actor
 from planner.actions import locking, master_data
 from planner.models import Plant, Revision, Role, RouteStep
 from planner.spreadsheets.plant import layout
-from planner.spreadsheets.plant.drafts import Draft, Drafts, overlay
 from planner.spreadsheets.plant.grids import attach_grids
 from planner.spreadsheets.plant.parts import attach_routes, attach_shifts
-from planner.spreadsheets.plant.reader import Entry, Workbook, column_names
+from planner.spreadsheets.plant.pending import PendingRecord, PendingRecords, apply_values
+from planner.spreadsheets.plant.reader import ParsedRow, Workbook, column_names
 from planner.spreadsheets.preview import Fault, Line, Options, Preview, Unreadable, Verdict
 from planner.spreadsheets.reading.cells import as_text, filled_rows, fold, header_key
 from planner.spreadsheets.reading.conventions import Conventions
@@ -63,15 +63,15 @@ def _open(content: bytes, options: Options) -> tuple[Preview, Workbook | None]:
     return preview, workbook
 
 
-def _attach_work_centers(machines: Drafts) -> None:
-    for draft in machines.by_code.values():
-        if "work_centers" in draft.entry.values:
-            draft.action = master_data.save_machine
-            draft.arguments = (draft.entry.values["work_centers"],)
+def _attach_work_centers(machines: PendingRecords) -> None:
+    for pending in machines.by_code.values():
+        if "work_centers" in pending.entry.values:
+            pending.action = master_data.save_machine
+            pending.arguments = (pending.entry.values["work_centers"],)
 
 
 # Each after those that it refers to.
-STAGES: dict[layout.Layout, Callable[[Drafts], None] | None] = {
+IMPORT_ORDER: dict[layout.Layout, Callable[[PendingRecords], None] | None] = {
     layout.WORK_CENTERS: None,
     layout.SHADES: None,
     layout.CALENDARS: attach_shifts,
@@ -90,26 +90,26 @@ def _apply(actor: Actor, workbook: Workbook) -> None:
     if layout.SETTINGS in workbook.sheets:
         _store(actor, workbook, _settings(workbook))
     workbook.conventions.plant = Plant.load()
-    for sheet, attach in STAGES.items():
-        drafts = Drafts(workbook, sheet)
+    for sheet, attach in IMPORT_ORDER.items():
+        pending_records = PendingRecords(workbook, sheet)
         if attach:
-            attach(drafts)
-        for draft in drafts.by_code.values():
-            _store(actor, workbook, draft)
+            attach(pending_records)
+        for pending in pending_records.by_code.values():
+            _store(actor, workbook, pending)
     places = {sheet.name: place for place, sheet in enumerate(sheets)}
     preview.faults = sorted(
         dict.fromkeys(preview.faults), key=lambda fault: (places[fault.sheet], fault.row or 0)
     )
 
 
-def _settings(workbook: Workbook) -> Draft:
+def _settings(workbook: Workbook) -> PendingRecord:
     sheet, names = workbook.sheets[layout.SETTINGS], column_names(layout.SETTINGS)
     rows = filled_rows(sheet)
-    whole = Entry(sheet.name, rows[0].number)
+    whole = ParsedRow(sheet.name, rows[0].number)
     start = min(next(at for at, cell in enumerate(row.cells) if cell != "") for row in rows)
     column = [row.at(start + 1) for row in rows]
     for row, cell in zip(rows, column, strict=True):
-        entry, label = Entry(sheet.name, row.number), as_text(row.at(start))
+        entry, label = ParsedRow(sheet.name, row.number), as_text(row.at(start))
         if name := names.get(header_key(label)):
             read = workbook.reader(layout.SETTINGS, name, label, column)
             workbook.fill(entry, name, label, cell, read)
@@ -117,40 +117,40 @@ def _settings(workbook: Workbook) -> Draft:
             entry.texts["name"] = "", label
             workbook.preview.faults.append(entry.fault(_("There is no such setting."), "name"))
         whole.values |= entry.values
-    return Draft(whole, *overlay(layout.SETTINGS, Plant.load(), whole.values))
+    return PendingRecord(whole, *apply_values(layout.SETTINGS, Plant.load(), whole.values))
 
 
-def _store(actor: Actor, workbook: Workbook, draft: Draft) -> None:
-    is_new = draft.record.pk is None
-    if draft.broken:
-        workbook.preview.faults += _faults_of_parts(draft)
-    elif is_new or draft.differences:
+def _store(actor: Actor, workbook: Workbook, pending: PendingRecord) -> None:
+    is_new = pending.record.pk is None
+    if pending.has_faults:
+        workbook.preview.faults += _faults_of_parts(pending)
+    elif is_new or pending.differences:
         try:
-            draft.action(actor, draft.record, *draft.arguments)
+            pending.action(actor, pending.record, *pending.arguments)
         except ValidationError as error:
-            located = list(_faults_of_parts(draft)) or _faults(draft.entry, error)
+            located = list(_faults_of_parts(pending)) or _faults(pending.entry, error)
             workbook.preview.faults += located
-    if draft.broken:
-        workbook.unsaved.add(fold(str(draft.record)))
+    if pending.has_faults:
+        workbook.faulty_codes.add(fold(str(pending.record)))
         return
-    changed = Verdict.CHANGED if draft.differences else Verdict.UNCHANGED
+    changed = Verdict.CHANGED if pending.differences else Verdict.UNCHANGED
     workbook.preview.lines.append(
         Line(
-            draft.entry.row,
+            pending.entry.row,
             Verdict.NEW if is_new else changed,
-            str(draft.record),
-            differences=() if is_new else tuple(draft.differences),
-            remark=getattr(draft.record, "name", "") if is_new else "",
-            sheet=draft.entry.sheet,
+            str(pending.record),
+            differences=() if is_new else tuple(pending.differences),
+            remark=getattr(pending.record, "name", "") if is_new else "",
+            sheet=pending.entry.sheet,
         )
     )
 
 
-def _faults_of_parts(draft: Draft) -> Iterator[Fault]:
+def _faults_of_parts(pending: PendingRecord) -> Iterator[Fault]:
     """`master_data` counts a record's parts from one, but the user needs the row of the sheet."""
-    for entry, part in draft.parts:
+    for entry, part in pending.parts:
         try:
-            if not entry.broken:
+            if not entry.has_faults:
                 part.full_clean(OWNER_FIELDS, validate_unique=False, validate_constraints=False)
                 if isinstance(part, RouteStep) and not part.has_times:
                     yield entry.fault(_("Step %(number)d needs a time.") % {"number": part.number})
@@ -158,7 +158,7 @@ def _faults_of_parts(draft: Draft) -> Iterator[Fault]:
             yield from _faults(entry, error)
 
 
-def _faults(entry: Entry, error: ValidationError) -> list[Fault]:
+def _faults(entry: ParsedRow, error: ValidationError) -> list[Fault]:
     faults = []
     for name, messages in error.message_dict.items():
         about = "hours" if "hours" in entry.texts and name not in entry.texts else name

@@ -27,17 +27,17 @@ CellReader = Callable[[Cell], Any]
 
 
 @dataclass
-class Entry:
+class ParsedRow:
     """One row: a value for each field that has a column and could be read."""
 
     sheet: str
     row: int
     values: dict[str, Any] = field(default_factory=dict)
     texts: dict[str, tuple[str, str]] = field(default_factory=dict)  # Header and cell.
-    broken: bool = False
+    has_faults: bool = False
 
     def fault(self, message: str, name: str = "") -> Fault:
-        self.broken = True
+        self.has_faults = True
         header, text = self.texts.get(name, ("", ""))
         return Fault(message, self.row, header, excerpt(text), self.sheet)
 
@@ -46,7 +46,7 @@ class Workbook:
     def __init__(self, sheets: Sequence[Sheet], conventions: Conventions) -> None:
         self.conventions = conventions
         self.preview: Preview = conventions.preview
-        self.unsaved: set[str] = set()  # Codes with faults, which need not be blamed again.
+        self.faulty_codes: set[str] = set()  # Rows that refer to these need no second fault.
         self.sheets: dict[Layout, Sheet] = {}
         titles = {key: layout for layout in SHEETS for key in keys_of(layout.title)}
         unread = []
@@ -61,7 +61,7 @@ class Workbook:
                 _("Sheets that are not read: %(sheets)s.") % {"sheets": quoted(unread)}
             )
 
-    def entries(self, layout: Layout, **readers: CellReader) -> list[Entry]:
+    def entries(self, layout: Layout, **readers: CellReader) -> list[ParsedRow]:
         """`readers` stand in for the usual ones of some columns."""
         if layout not in self.sheets:
             return []
@@ -71,17 +71,17 @@ class Workbook:
         places = self._places(layout, title, header)
         body = [row for row in rows if row.number > header.number and row.cells != header.cells]
         body = [row for row in body if any(row.at(place) != "" for place in places.values())]
-        entries = [Entry(title, row.number) for row in body]
+        entries = [ParsedRow(title, row.number) for row in body]
         for name, place in places.items():
             heading, column = as_text(header.at(place)), [row.at(place) for row in body]
             read = readers.get(name) or self.reader(layout, name, heading, column)
             for entry, cell in zip(entries, column, strict=True):
                 self.fill(entry, name, heading, cell, read)
         for entry in entries:
-            _spread_likely_times(entry)
+            _fill_blank_bounds(entry)
         return entries
 
-    def fill(self, entry: Entry, name: str, heading: str, cell: Cell, read: CellReader) -> None:
+    def fill(self, entry: ParsedRow, name: str, heading: str, cell: Cell, read: CellReader) -> None:
         entry.texts[name] = heading, as_text(cell)
         try:
             entry.values[name] = read(cell)
@@ -90,7 +90,7 @@ class Workbook:
         except ValidationError as error:
             self.preview.faults.append(entry.fault(" ".join(error.messages), name))
         except Undecided:
-            entry.broken = True
+            entry.has_faults = True
 
     def reader(self, layout: Layout, name: str, heading: str, column: list[Cell]) -> CellReader:
         field = layout.field(name)
@@ -114,7 +114,7 @@ class Workbook:
             try:
                 return find(cell)
             except BadCell:
-                if fold(as_text(cell)) in self.unsaved:
+                if fold(as_text(cell)) in self.faulty_codes:
                     raise Undecided from None
                 raise
 
@@ -127,7 +127,7 @@ class Workbook:
             find = self.finder(field.related_model._default_manager.all())
             return (lambda cell: _several(cell, find)) if field.many_to_many else find
         if field.choices:
-            return _chooser(field)
+            return _choice_reader(field)
         if isinstance(field, models.DateField):
             day, zone = self.conventions.dates(header, column), self.conventions.plant.zone
             if isinstance(field, models.DateTimeField):
@@ -180,14 +180,14 @@ def column_names(layout: Layout) -> Mapping[str, str]:
     }
 
 
-def _spread_likely_times(entry: Entry) -> None:
+def _fill_blank_bounds(entry: ParsedRow) -> None:
     for name in [name for name in entry.values if name.endswith(("_low", "_high"))]:
         likely = entry.values.get(f"{name.rpartition('_')[0]}_likely")
         if likely is not None and entry.texts[name][1] == "":
             entry.values[name] = likely
 
 
-def _chooser(field: "models.Field[Any, Any]") -> CellReader:
+def _choice_reader(field: "models.Field[Any, Any]") -> CellReader:
     choices: dict[str, object] = {
         fold(spelling): value
         for value, label in field.flatchoices

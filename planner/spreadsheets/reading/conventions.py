@@ -38,7 +38,7 @@ class Conventions:
     plant: Plant
     options: Options
     preview: Preview
-    _spoken_of: set[tuple[str, str]] = field(default_factory=set)
+    _reported: set[tuple[str, str]] = field(default_factory=set)
 
     def numbers(self, header: str, cells: Iterable[Cell]) -> Callable[[Cell], float]:
         readings = cache(number_readings)
@@ -85,8 +85,8 @@ class Conventions:
     def _decide(self, option: str, header: str, cell: Cell, possible: dict[str, Value]) -> str:
         answer, setting = getattr(self.options, option), getattr(self.plant, option)
         way = str(answer or setting)
-        if (option, header) not in self._spoken_of:
-            self._spoken_of.add((option, header))
+        if (option, header) not in self._reported:
+            self._reported.add((option, header))
             words = {"value": excerpt(as_text(cell)), "column": header}
             meanings = {each: _meaning(each, value) for each, value in possible.items()}
             if way:
