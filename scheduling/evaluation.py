@@ -9,10 +9,10 @@ import numpy as np
 
 from scheduling.decisions import from_schedule, operation_keys
 from scheduling.fuzzy import Triangle, assess
-from scheduling.kernels.lanes import LIKELY
-from scheduling.kernels.layout import Decisions, Floats, Shop, Timetable
+from scheduling.kernels.corners import LIKELY
+from scheduling.kernels.evaluator import locate_setups, score
+from scheduling.kernels.layout import Decisions, Floats, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty
-from scheduling.kernels.timetable import locate_setups, score
 from scheduling.packing import due_terms, pack
 from scheduling.problem import Job, Problem, Weights
 from scheduling.schedule import Schedule
@@ -60,7 +60,15 @@ class Evaluation:
 
 
 def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
-    """Time and score a schedule, or raise `InfeasibleSchedule`."""
+    """Time and score a schedule.
+
+    Args:
+        problem: The jobs, machines and weights.
+        schedule: A sequence for each machine in use, with every operation exactly once.
+
+    Raises:
+        InfeasibleSchedule: If it omits, repeats or misplaces an operation, or deadlocks.
+    """
     shop = pack(problem)
     return evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
 
@@ -68,15 +76,18 @@ def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
 def job_penalty(job: Job, completion: Triangle, weights: Weights) -> float:
     """Return what one job adds to the penalty if it ends at `completion`.
 
-    Only the job's window and weights are read. `weights` fills in those that it leaves out.
+    Args:
+        job: Only its window and weights are read, so it needs no operations.
+        completion: The end of its last operation.
+        weights: The problem's, for those that the job leaves out.
     """
     return completion_penalty(due_terms(job, weights), completion)
 
 
 def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Evaluation:
-    timetable = Timetable.blank(shop)
-    penalty = score(shop, decisions, timetable)
-    timings = _timings(problem, shop, decisions, timetable)
+    buffer = TimingBuffer.blank(shop)
+    penalty = score(shop, decisions, buffer)
+    timings = _timings(problem, shop, decisions, buffer)
     completions = {job.id: timings[job.id, len(job.operations) - 1].end for job in problem.jobs}
     possibilities = [
         assess(completions[job.id], job.window).late_possibility
@@ -85,37 +96,37 @@ def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Ev
     ]
     return Evaluation(
         penalty=penalty,
-        makespan=Triangle(*timetable.operations["end"].max(axis=0, initial=0).tolist()),
-        flow_factor=_flow_factor(shop, timetable),
+        makespan=Triangle(*buffer.operations["end"].max(axis=0, initial=0).tolist()),
+        flow_factor=_flow_factor(shop, buffer),
         possibly_late_jobs=sum(possibility > 0 for possibility in possibilities),
         mean_late_possibility=fmean(possibilities or [0.0]),
         timings=timings,
         completions=completions,
-        waits=dict(zip(timings, _waits(timetable), strict=True)),
+        waits=dict(zip(timings, _waits(buffer), strict=True)),
     )
 
 
 def penalty_of(shop: Shop, decisions: Decisions) -> float:
-    return score(shop, decisions, Timetable.blank(shop))
+    return score(shop, decisions, TimingBuffer.blank(shop))
 
 
 def _timings(
-    problem: Problem, shop: Shop, decisions: Decisions, timetable: Timetable
+    problem: Problem, shop: Shop, decisions: Decisions, buffer: TimingBuffer
 ) -> dict[tuple[str, int], Timing]:
     setup_spans = np.zeros((len(shop.operations), 2))
-    locate_setups(shop, decisions, timetable, setup_spans)
+    locate_setups(shop, decisions, buffer, setup_spans)
     machines = shop.options["machine"][decisions.option].tolist()
     timings = map(
         Timing,
         [problem.machines[machine].id for machine in machines],
-        *(_triangles(timetable.operations[name]) for name in ("start", "end", "setup")),
+        *(_triangles(buffer.operations[name]) for name in ("start", "end", "setup")),
         *setup_spans.T.tolist(),
     )
     return dict(zip(operation_keys(problem), timings, strict=True))
 
 
-def _waits(timetable: Timetable) -> Iterator[Wait]:
-    times = timetable.operations
+def _waits(buffer: TimingBuffer) -> Iterator[Wait]:
+    times = buffer.operations
     start, job, machine = times["start"][:, LIKELY], times["job_ready"], times["machine_ready"]
     causes = np.select([job >= start, machine >= start], ["job", "machine"], "hold")
     return map(Wait, job.tolist(), machine.tolist(), causes.tolist())
@@ -125,9 +136,9 @@ def _triangles(rows: Floats) -> Iterator[Triangle]:
     return map(Triangle, *rows.T.tolist())
 
 
-def _flow_factor(shop: Shop, timetable: Timetable) -> float:
+def _flow_factor(shop: Shop, buffer: TimingBuffer) -> float:
     """Likely time on the floor over the time spent in operations and the waits between them."""
-    starts, ends = (timetable.operations[name][:, LIKELY] for name in ("start", "end"))
+    starts, ends = (buffer.operations[name][:, LIKELY] for name in ("start", "end"))
     first, last, waits = shop.jobs["first"], shop.jobs["last"], shop.operations["wait_after"]
     busy = (ends - starts).sum() + waits.sum() - waits[last].sum()
     return float((ends[last] - starts[first]).sum() / busy) if busy else 1.0

@@ -34,7 +34,12 @@ class Assessment(NamedTuple):
 
 
 def assess(completion: Triangle, window: tuple[float, float] | None) -> Assessment:
-    """Apply the paper's Equations 23 to 29. With no window a job is neither early nor late."""
+    """Measure how early and how late a completion is (the paper's Equations 23 to 29).
+
+    Args:
+        completion: The end of a job's last operation.
+        window: When it opens and closes. With None, a job is neither early nor late.
+    """
     if window is None:
         return Assessment(0.0, 0.0, 0.0)
     opens, closes = window

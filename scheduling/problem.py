@@ -11,7 +11,7 @@ SetupMatrix = Mapping[str, Mapping[str, Triangle]]
 
 @dataclass(frozen=True, slots=True)
 class Weights:
-    """Cost per hour."""
+    """What an hour of tardiness, earliness and makespan costs."""
 
     tardiness: float = 1.0
     earliness: float = 0.4
@@ -20,7 +20,10 @@ class Weights:
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """With `pauses`, work stops for downtime and goes on; without, it must fit in between."""
+    """A resource that does one thing at a time.
+
+    With `pauses`, work stops for downtime and goes on; without, it must fit in between.
+    """
 
     id: str
     ready: Triangle = ZERO

@@ -1,4 +1,4 @@
-"""The front door to every method."""
+"""`solve`, which runs any method."""
 
 import os
 from collections.abc import Callable
@@ -17,12 +17,12 @@ from scheduling.methods.genetic import genetic_algorithm
 from scheduling.methods.monte_carlo import monte_carlo
 from scheduling.methods.rules import RULES, follow_rule
 from scheduling.methods.search.phases import search
-from scheduling.methods.task import GeneticSettings, Outcome, Task
+from scheduling.methods.task import GeneticSettings, Solution, Task
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem
 from scheduling.schedule import Schedule
 
-_METHODS: dict[str, Callable[[Task], Outcome]] = {
+_METHODS: dict[str, Callable[[Task], Solution]] = {
     "search": search,
     "ga": genetic_algorithm,
     **{name: partial(follow_rule, rule) for name, rule in RULES.items()},
@@ -35,12 +35,17 @@ _MOST_TO_FILL = 1_000_000  # missing jobs times operations, which is under a sec
 
 # Two jobs that cannot both be on time: enough to send each method through all its kernels.
 _STEP = Operation({"M": Triangle.crisp(1.0)})
-_REHEARSAL = Problem((Machine("M"),), tuple(Job(id, (_STEP,) * 2, window=(5, 5)) for id in "AB"))
+_WARM_UP_PROBLEM = Problem(
+    (Machine("M"),), tuple(Job(id, (_STEP,) * 2, window=(5, 5)) for id in "AB")
+)
 
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """`bound` is a penalty that no schedule can beat; only `exact` gives one."""
+    """The schedule that `solve` found, with its evaluation and the effort spent.
+
+    `bound` is a penalty that no schedule can beat; only `exact` gives one.
+    """
 
     schedule: Schedule
     evaluation: Evaluation
@@ -68,7 +73,24 @@ def solve(
     """Find a schedule, and return the best so far once a limit is reached or `should_stop` says so.
 
     The same seed, iterations and threads give the same schedule when there is no time limit.
-    Both callbacks run in the caller's thread. Compiling does not count against `seconds`.
+
+    Args:
+        problem: What to schedule.
+        method: One of `METHODS`.
+        seed: Any integer.
+        seconds: A time limit, against which compiling does not count.
+        iterations: A limit on work, in the method's own unit. With neither limit, each method
+            has its default.
+        threads: For `search` and `exact`; by default one for each core.
+        start_from: An earlier schedule, whole or partial, for `search` and `exact` to improve.
+        safety_margin: Hours by which `search` has a held job ready before its last operation.
+        genetic: The parameters of `ga`.
+        on_progress: Called in the caller's thread, about ten times a second.
+        should_stop: Asked as often, in the same thread. Answer True to end early.
+
+    Raises:
+        ValueError: For an unknown method, or a limit that is out of range.
+        UnsupportedProblem: If `exact` cannot model the problem or is not installed.
     """
     _check(method, threads, seconds=seconds, iterations=iterations, safety_margin=safety_margin)
     earlier = start_from if method in _WARM_STARTING else None
@@ -83,19 +105,19 @@ def solve(
         start = None if earlier is None else _starting_point(problem, shop, earlier)
         threads = threads or _available_cores()
         task = Task(shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic)
-        outcome = _METHODS[method](task)
+        solution = _METHODS[method](task)
     else:
-        outcome = Outcome(Decisions.blank(shop))
-    evaluation = evaluate_decisions(problem, shop, outcome.decisions)
+        solution = Solution(Decisions.blank(shop))
+    evaluation = evaluate_decisions(problem, shop, solution.decisions)
     budget.report(evaluation.penalty, fraction=1.0)
     return Result(
-        schedule=to_schedule(problem, shop, outcome.decisions),
+        schedule=to_schedule(problem, shop, solution.decisions),
         evaluation=evaluation,
         method=method,
         seconds=budget.elapsed,
         iterations=budget.used_iterations,
-        bound=outcome.bound,
-        optimal=outcome.optimal or evaluation.penalty == 0,
+        bound=solution.bound,
+        optimal=solution.optimal or evaluation.penalty == 0,
     )
 
 
@@ -107,7 +129,7 @@ def warm_up() -> None:
 
 
 def _starting_point(problem: Problem, shop: Shop, earlier: Schedule) -> Decisions | None:
-    """None if so much is missing that starting afresh is both quicker and better."""
+    """Complete an earlier schedule, or return None if starting afresh is quicker and better."""
     known = from_partial_schedule(problem, shop, earlier)
     too_much = len(unfinished_jobs(shop, known)) * len(shop.operations) > _MOST_TO_FILL
     return None if too_much else fill(shop, known)
@@ -115,15 +137,15 @@ def _starting_point(problem: Problem, shop: Shop, earlier: Schedule) -> Decision
 
 @cache
 def _compile(method: str) -> None:
-    shop = pack(_REHEARSAL)
+    shop = pack(_WARM_UP_PROBLEM)
     compiled_part = _METHODS["edd" if method == "exact" else method]
-    outcome = compiled_part(Task(shop, Budget(iterations=100)))
-    evaluate_decisions(_REHEARSAL, shop, outcome.decisions)
+    solution = compiled_part(Task(shop, Budget(iterations=100)))
+    evaluate_decisions(_WARM_UP_PROBLEM, shop, solution.decisions)
 
 
 @cache
 def _compile_completion() -> None:
-    evaluate(_REHEARSAL, complete(_REHEARSAL, Schedule({})))
+    evaluate(_WARM_UP_PROBLEM, complete(_WARM_UP_PROBLEM, Schedule({})))
 
 
 def _check(method: str, threads: int | None, **amounts: float | None) -> None:

@@ -55,6 +55,7 @@ def schedule_from_dict(document: Mapping[str, Any]) -> Schedule:
 
 
 def schedule_to_dict(schedule: Schedule, penalty: float) -> dict[str, Any]:
+    """Write a schedule, with the penalty that it states."""
     machines = {
         machine: [
             {"job": job, "operation": operation} | ({"hold": hold} if hold else {})

@@ -1,7 +1,7 @@
 """Work around a machine's downtime, forwards and backwards."""
 
 from scheduling.kernels.compiler import inline, routine
-from scheduling.kernels.lanes import HIGH, LIKELY, LOW, Lanes, plus
+from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, plus
 from scheduling.kernels.layout import Record, Records
 
 TOLERANCE = 1e-9  # work that overruns a shift by a rounding error does not wait for the next
@@ -33,7 +33,7 @@ def finish(downtime: Records, machine: Record, start: float, work: float) -> flo
 
 
 @inline
-def finish_lanes(downtime: Records, machine: Record, start: Lanes, work: Lanes) -> Lanes:
+def finish_corners(downtime: Records, machine: Record, start: Corners, work: Corners) -> Corners:
     if machine.first_downtime == machine.end_downtime:
         return plus(start, work)
     return (

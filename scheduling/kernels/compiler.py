@@ -5,14 +5,14 @@ import hashlib
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,7 +27,9 @@ def kernel(function: Function) -> Function:
     config: Any = numba.config
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
     try:
-        return cast("Function", numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
+        return cast(
+            "Function", numba.njit(nogil=True, cache=True, forceinline=True, **_OPTIONS)(function)
+        )
     finally:
         config.CACHE_DIR = theirs
 
@@ -42,6 +44,29 @@ def routine(function: Function) -> Function:
     """Like `inline`, but compiled once and called: for long functions used in many places."""
     register_jitable(**_OPTIONS)(function)
     return function
+
+
+def switch(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any, ...]], None]:
+    """Make `call(n, arguments)`, with which a kernel calls the nth of `functions`.
+
+    Numba cannot index a list of functions, so this writes the chain of `if`s for it.
+    """
+
+    def call(typing: Any, index: Any, arguments: Any) -> Any:
+        kinds = [typing.resolve_value_type(function) for function in functions]
+        cases = [(kind, typing.resolve_function_type(kind, tuple(arguments), {})) for kind in kinds]
+
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            chosen = values[0]
+            unpacked = [builder.extract_value(values[1], n) for n in range(len(arguments))]
+            for number, case in enumerate(cases):
+                with builder.if_then(builder.icmp_signed("==", chosen, chosen.type(number))):
+                    context.get_function(*case)(builder, unpacked)
+            return context.get_dummy_value()
+
+        return numba.void(index, arguments), generate
+
+    return cast("Callable[[int, tuple[Any, ...]], None]", intrinsic(call))
 
 
 @cache
@@ -67,7 +92,8 @@ def _cache_parent() -> Path:
 
 
 def _source_digest() -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
+    config: Any = numba.config
+    digest = hashlib.sha256(f"{numba.__version__} {config.BOUNDSCHECK} {config.OPT}".encode())
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]

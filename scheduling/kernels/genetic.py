@@ -4,54 +4,54 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.kernels.chance import Dice, below, chance
 from scheduling.kernels.compiler import inline, kernel
+from scheduling.kernels.evaluator import score
 from scheduling.kernels.layout import (
     INDEX,
     Decisions,
     Floats,
-    Indices,
+    Inrngs,
     Record,
     Records,
     Shop,
-    Timetable,
+    TimingBuffer,
     record,
 )
-from scheduling.kernels.timetable import score
+from scheduling.kernels.rng import Rng, below, chance
 
 # An alpha chromosome has a gene per operation. A job's nth gene stands for its nth operation,
 # and `share`, from 0 to 1, picks one of that operation's machines.
 GENE = record(job=INDEX, share=np.float64)
 
 
-class Bench(NamedTuple):
+class DecodingBuffer(NamedTuple):
     """Working space for one chromosome at a time."""
 
     beta: Decisions
-    timetable: Timetable
-    tally: Indices  # by job
+    buffer: TimingBuffer
+    tally: Inrngs  # by job
 
 
 @kernel
-def decode(shop: Shop, alpha: Records, bench: Bench) -> None:
+def decode(shop: Shop, alpha: Records, decoding: DecodingBuffer) -> None:
     """Step 3: write the beta chromosome, in which each gene names its operation and machine."""
     for job in range(len(shop.jobs)):
-        bench.tally[job] = shop.jobs[job].first
+        decoding.tally[job] = shop.jobs[job].first
     for place in range(len(alpha)):
         gene = alpha[place]
-        op = bench.tally[gene.job]
-        bench.tally[gene.job] += 1
+        op = decoding.tally[gene.job]
+        decoding.tally[gene.job] += 1
         operation = shop.operations[op]
-        bench.beta.order[place] = op
-        bench.beta.option[op] = operation.first_option + int(gene.share * operation.option_count)
+        decoding.beta.order[place] = op
+        decoding.beta.option[op] = operation.first_option + int(gene.share * operation.option_count)
 
 
 @kernel
-def rate(shop: Shop, population: Records, bench: Bench, penalties: Floats) -> None:
+def rate(shop: Shop, population: Records, decoding: DecodingBuffer, penalties: Floats) -> None:
     """Step 4: the fitness of every chromosome."""
     for index in range(len(population)):
-        decode(shop, population[index], bench)
-        penalties[index] = score(shop, bench.beta, bench.timetable)
+        decode(shop, population[index], decoding)
+        penalties[index] = score(shop, decoding.beta, decoding.buffer)
 
 
 @kernel
@@ -60,22 +60,22 @@ def breed(
     parents: Records,
     offspring: Records,
     rates: tuple[float, float],
-    tally: Indices,
-    dice: Dice,
+    tally: Inrngs,
+    rng: Rng,
 ) -> None:
     """Steps 6 and 7: fill `offspring`, two at a time, from parents drawn uniformly."""
     crossover_rate, mutation_rate = rates
     length = parents.shape[1]
     for pair in range(0, len(offspring), 2):
-        mother, father = parents[below(dice, len(parents))], parents[below(dice, len(parents))]
-        cut = 1 + below(dice, length - 1) if chance(dice, crossover_rate) else length
+        mother, father = parents[below(rng, len(parents))], parents[below(rng, len(parents))]
+        cut = 1 + below(rng, length - 1) if chance(rng, crossover_rate) else length
         for index in range(pair, min(pair + 2, len(offspring))):
             child = offspring[index]
             for place in range(length):
                 child[place] = mother[place] if place < cut else father[place]
-            if chance(dice, mutation_rate):
-                _swap(child[below(dice, length)], child[below(dice, length)])
-            _repair(shop, child, tally, dice)
+            if chance(rng, mutation_rate):
+                _swap(child[below(rng, length)], child[below(rng, length)])
+            _repair(shop, child, tally, rng)
             mother, father = father, mother
 
 
@@ -86,7 +86,7 @@ def _swap(a: Record, b: Record) -> None:
 
 
 @inline
-def _repair(shop: Shop, alpha: Records, surplus: Indices, dice: Dice) -> None:
+def _repair(shop: Shop, alpha: Records, surplus: Inrngs, rng: Rng) -> None:
     """Hand random genes of jobs that have too many to jobs that have too few."""
     for job in range(len(shop.jobs)):
         surplus[job] = shop.jobs[job].first - shop.jobs[job].last - 1
@@ -94,7 +94,7 @@ def _repair(shop: Shop, alpha: Records, surplus: Indices, dice: Dice) -> None:
         surplus[gene.job] += 1
     for job in range(len(shop.jobs)):
         while surplus[job] < 0:
-            gene = alpha[below(dice, len(alpha))]
+            gene = alpha[below(rng, len(alpha))]
             if surplus[gene.job] > 0:
                 surplus[gene.job] -= 1
                 surplus[job] += 1

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Indices = NDArray[np.int32]
+Inrngs = NDArray[np.int32]
 Records = NDArray[Any]
 Record = Any
 
@@ -57,15 +57,15 @@ class Shop(NamedTuple):
     options: Records
     machines: Records
     downtime: Records  # machine by machine, in order and without overlaps
-    setups: Floats  # by matrix, previous family, next family and lane; index 0 stands for none
+    setups: Floats  # by matrix, previous family, next family and corner; index 0 stands for none
     makespan_rate: float
 
 
 class Decisions(NamedTuple):
     """A schedule. Any `order` that keeps each route's order is free of deadlock."""
 
-    order: Indices  # every machine takes its operations in this order
-    option: Indices  # by operation, an index into the shop's options
+    order: Inrngs  # every machine takes its operations in this order
+    option: Inrngs  # by operation, an index into the shop's options
     hold: Floats  # by operation
 
     @classmethod
@@ -95,7 +95,7 @@ TIMES = record(
 MACHINE_STATE = record(ready=TRIANGLE, family=INDEX)
 
 
-class Timetable(NamedTuple):
+class TimingBuffer(NamedTuple):
     """The times that follow from decisions, and where machines and jobs stand after them."""
 
     operations: Records
@@ -103,7 +103,7 @@ class Timetable(NamedTuple):
     job_ready: Floats
 
     @classmethod
-    def blank(cls, shop: Shop) -> "Timetable":
+    def blank(cls, shop: Shop) -> "TimingBuffer":
         return cls(
             np.zeros(len(shop.operations), TIMES),
             np.zeros(len(shop.machines), MACHINE_STATE),

@@ -3,14 +3,14 @@
 from math import sqrt
 
 from scheduling.kernels.compiler import inline
-from scheduling.kernels.lanes import HIGH, LIKELY, LOW, Lanes, flat, mean
+from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, crisp, mean
 from scheduling.kernels.layout import Record
 
-HAIR = 1e-9  # hours inside a window, so that rounding cannot make a held job early
+EPSILON = 1e-9  # hours inside a window, so that rounding cannot make a held job early
 
 
 @inline
-def beyond(time: Lanes, limit: float) -> tuple[float, float]:
+def beyond(time: Corners, limit: float) -> tuple[float, float]:
     """The share of a triangle's area past `limit`, and its mean excess over `limit`."""
     low, likely, high = time
     if limit >= high:
@@ -27,14 +27,14 @@ def beyond(time: Lanes, limit: float) -> tuple[float, float]:
 
 
 @inline
-def short_of(time: Lanes, limit: float) -> tuple[float, float]:
+def short_of(time: Corners, limit: float) -> tuple[float, float]:
     """The mirror image of `beyond`."""
     low, likely, high = time
     return beyond((-high, -likely, -low), -limit)
 
 
 @inline
-def completion_penalty(job: Record, completion: Lanes) -> float:
+def completion_penalty(job: Record, completion: Corners) -> float:
     """Price a job's expected tardiness and earliness (Equation 30)."""
     _, tardiness = beyond(completion, job.closes)
     _, earliness = short_of(completion, job.opens)
@@ -43,8 +43,8 @@ def completion_penalty(job: Record, completion: Lanes) -> float:
 
 
 @inline
-def ideal_low_end(job: Record, work: Lanes) -> float:
-    """When a held last operation should end in the low lane, for a job with an earliness rate.
+def ideal_low_end(job: Record, work: Corners) -> float:
+    """When a held last operation should end on low times, for a job with an earliness rate.
 
     That is as the window opens. A triangle wider than the window sticks out at both ends,
     and as each tip costs its length cubed, the cheapest split goes by the roots of the rates.
@@ -52,18 +52,18 @@ def ideal_low_end(job: Record, work: Lanes) -> float:
     opens: float = job.opens
     excess: float = work[HIGH] - work[LOW] - (job.closes - opens)
     if excess <= 0:
-        return opens + min(HAIR, -excess / 2)
+        return opens + min(EPSILON, -excess / 2)
     late, early = sqrt(job.tardiness_rate), sqrt(job.earliness_rate)
     return opens - excess * late / (late + early)
 
 
 @inline
-def tardiness_slopes(time: Lanes, limit: float) -> Lanes:
+def tardiness_slopes(time: Corners, limit: float) -> Corners:
     """How fast the mean excess over `limit` grows with each corner of the triangle."""
     low, likely, high = time
     share, excess = beyond(time, limit)
     if limit >= high or limit <= low:
-        return flat(share / 3)
+        return crisp(share / 3)
     if limit >= likely:
         by_low, by_likely = excess / (high - low), excess / (high - likely)
         return by_low, by_likely, share - by_low - by_likely
@@ -73,8 +73,8 @@ def tardiness_slopes(time: Lanes, limit: float) -> Lanes:
 
 
 @inline
-def delay_prices(job: Record, completion: Lanes) -> Lanes:
-    """What an hour's delay in each lane adds to the job's penalty, or 0 where it would help."""
+def marginal_costs(job: Record, completion: Corners) -> Corners:
+    """What an hour's delay of each corner adds to the job's penalty, or 0 where it would help."""
     low, likely, high = completion
     late = tardiness_slopes(completion, job.closes)
     early_high, early_likely, early_low = tardiness_slopes((-high, -likely, -low), -job.opens)

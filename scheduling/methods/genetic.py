@@ -4,24 +4,26 @@ from math import inf
 
 import numpy as np
 
-from scheduling.kernels.chance import new_dice
-from scheduling.kernels.genetic import GENE, Bench, breed, decode, rate
-from scheduling.kernels.layout import INDEX, Decisions, Records, Shop, Timetable
-from scheduling.methods.task import GeneticSettings, Outcome, Task
+from scheduling.kernels.genetic import GENE, DecodingBuffer, breed, decode, rate
+from scheduling.kernels.layout import INDEX, Decisions, Records, Shop, TimingBuffer
+from scheduling.kernels.rng import new_rng
+from scheduling.methods.task import GeneticSettings, Solution, Task
 
 
-def genetic_algorithm(task: Task) -> Outcome:
+def genetic_algorithm(task: Task) -> Solution:
     shop, budget, settings = task.shop, task.budget, task.genetic or GeneticSettings()
     if budget.iterations is None and (budget.seconds is None or task.genetic is not None):
         budget.iterations = settings.generations
-    bench = Bench(Decisions.blank(shop), Timetable.blank(shop), np.zeros(len(shop.jobs), INDEX))
-    dice = new_dice(task.seed)
+    decoding = DecodingBuffer(
+        Decisions.blank(shop), TimingBuffer.blank(shop), np.zeros(len(shop.jobs), INDEX)
+    )
+    rng = new_rng(task.seed)
     rates = float(settings.crossover_rate), float(settings.mutation_rate)
     elite = int(settings.population * settings.elitism_rate + 1e-9)
 
     population = _random_population(shop, settings.population, task.seed)
     penalties = np.zeros(settings.population)
-    rate(shop, population, bench, penalties)
+    rate(shop, population, decoding, penalties)
     best, least, generations = population[0], inf, 0
     while True:
         ranking = np.argsort(penalties, kind="stable")
@@ -31,11 +33,11 @@ def genetic_algorithm(task: Task) -> Outcome:
         if not budget.spend(generations, least) or least == 0:
             break
         population[:elite] = parents[:elite]
-        breed(shop, parents, population[elite:], rates, bench.tally, dice)
-        rate(shop, population[elite:], bench, penalties[elite:])
+        breed(shop, parents, population[elite:], rates, decoding.tally, rng)
+        rate(shop, population[elite:], decoding, penalties[elite:])
         generations = 1
-    decode(shop, best, bench)
-    return Outcome(bench.beta)
+    decode(shop, best, decoding)
+    return Solution(decoding.beta)
 
 
 def _random_population(shop: Shop, size: int, seed: int) -> Records:

@@ -4,28 +4,28 @@ from math import inf
 
 import numpy as np
 
-from scheduling.kernels.dispatch import choose_machines
-from scheduling.kernels.layout import Decisions, Timetable
-from scheduling.kernels.timetable import score
-from scheduling.methods.task import Outcome, Task
+from scheduling.kernels.assignment import assign_machines
+from scheduling.kernels.evaluator import score
+from scheduling.kernels.layout import Decisions, TimingBuffer
+from scheduling.methods.task import Solution, Task
 
 PAPER_SAMPLES = 2000
 
 
-def monte_carlo(task: Task) -> Outcome:
+def monte_carlo(task: Task) -> Solution:
     shop, budget = task.shop, task.budget
     if budget.unlimited:
         budget.iterations = PAPER_SAMPLES
     random = np.random.default_rng(task.seed)
-    sample, timetable = Decisions.blank(shop), Timetable.blank(shop)
+    sample, buffer = Decisions.blank(shop), TimingBuffer.blank(shop)
     best, least = sample, inf
     while True:
         # A job's nth gene stands for its nth operation, which keeps every route in order.
         genes = random.permutation(shop.operations["job"])
         sample.order[np.argsort(genes, kind="stable")] = np.arange(len(genes))
-        choose_machines(shop, sample, timetable)
-        penalty = score(shop, sample, timetable)
+        assign_machines(shop, sample, buffer)
+        penalty = score(shop, sample, buffer)
         if penalty < least:
             best, least = sample.copy(), penalty
         if not budget.spend(1, least) or least == 0:
-            return Outcome(best)
+            return Solution(best)

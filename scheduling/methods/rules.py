@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from scheduling.evaluation import penalty_of
-from scheduling.kernels.dispatch import choose_machines
-from scheduling.kernels.layout import INDEX, Decisions, Floats, Shop, Timetable
-from scheduling.methods.task import Outcome, Task
+from scheduling.kernels.assignment import assign_machines
+from scheduling.kernels.layout import INDEX, Decisions, Floats, Shop, TimingBuffer
+from scheduling.methods.task import Solution, Task
 from scheduling.packing import mean_route_times
 
 Rule = Callable[[Shop], Floats]
@@ -28,19 +28,19 @@ def critical_ratios(shop: Shop) -> Floats:
 RULES: dict[str, Rule] = {"edd": due_dates, "cr": critical_ratios, "spt": mean_route_times}
 
 
-def follow_rule(rule: Rule, task: Task) -> Outcome:
-    return Outcome(dispatch(task.shop, rule))
+def follow_rule(rule: Rule, task: Task) -> Solution:
+    return Solution(schedule_by(task.shop, rule))
 
 
-def dispatch(shop: Shop, rule: Rule) -> Decisions:
+def schedule_by(shop: Shop, rule: Rule) -> Decisions:
     order = np.argsort(rule(shop)[shop.operations["job"]], kind="stable").astype(INDEX)
     decisions = Decisions.blank(shop)._replace(order=order)
-    choose_machines(shop, decisions, Timetable.blank(shop))
+    assign_machines(shop, decisions, TimingBuffer.blank(shop))
     return decisions
 
 
 def best_known(task: Task) -> Decisions:
     """The best of the rules' schedules and the one to start from."""
     candidates = [] if task.start is None else [task.start]
-    candidates += [dispatch(task.shop, rule) for rule in RULES.values()]
+    candidates += [schedule_by(task.shop, rule) for rule in RULES.values()]
     return min(candidates, key=lambda decisions: penalty_of(task.shop, decisions))

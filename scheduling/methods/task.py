@@ -40,8 +40,8 @@ class Task:
     genetic: GeneticSettings | None = None
 
 
-class Outcome(NamedTuple):
-    """`bound` is a penalty that no schedule can beat, if the method knows one."""
+class Solution(NamedTuple):
+    """A method's schedule, and a penalty that no schedule can beat if it knows one."""
 
     decisions: Decisions
     bound: float | None = None

@@ -15,7 +15,7 @@ def end_of(machine, start, work):
 
 
 def times(problem, schedule):
-    """By job id and operation index, the (starts, ends) of the three lanes."""
+    """By job id and operation index, the (starts, ends) of the three corners."""
     jobs = {job.id: job for job in problem.jobs}
     places = {
         step[:2]: (machine, step.hold, before and before[:2])
@@ -24,26 +24,27 @@ def times(problem, schedule):
     }
 
     @cache
-    def span(job, index, lane):
+    def span(job, index, corner):
         machine, hold, before = places[job, index]
         route = jobs[job].operations
         if before:
-            free, family = span(*before, lane)[1], jobs[before[0]].operations[before[1]].family
+            free, family = span(*before, corner)[1], jobs[before[0]].operations[before[1]].family
         else:
-            free, family = machine.ready[lane], machine.initial_family
+            free, family = machine.ready[corner], machine.initial_family
         if index:
-            arrives = span(job, index - 1, lane)[1] + route[index - 1].wait_after
+            arrives = span(job, index - 1, corner)[1] + route[index - 1].wait_after
         else:
-            arrives = jobs[job].release[lane]
+            arrives = jobs[job].release[corner]
         row = problem.setup_matrices.get(machine.setups, {}).get(family, {})
         work = (
-            row.get(route[index].family, (0, 0, 0))[lane] + route[index].options[machine.id][lane]
+            row.get(route[index].family, (0, 0, 0))[corner]
+            + route[index].options[machine.id][corner]
         )
         start = max(hold, route[index].not_before, arrives, free)
         return start, end_of(machine, start, work)
 
     return {
-        key: tuple(zip(*(span(*key, lane) for lane in range(3)), strict=True)) for key in places
+        key: tuple(zip(*(span(*key, corner) for corner in range(3)), strict=True)) for key in places
     }
 
 

@@ -1,15 +1,17 @@
 from dataclasses import replace
+from math import inf
+from random import Random
 
 import pytest
 from hypothesis import given
 
 from scheduling import Job, Machine, Problem, Weights, evaluate, solve
 from scheduling.evaluation import penalty_of
-from scheduling.kernels.chance import new_dice
+from scheduling.kernels.rng import new_rng
 from scheduling.kernels.search.annealing import Goal
-from scheduling.methods.rules import dispatch, due_dates
-from scheduling.methods.search.annealer import Annealer, Stage
-from scheduling.methods.search.rents import scarcity
+from scheduling.methods.rules import due_dates, schedule_by
+from scheduling.methods.search.annealer import Annealer, Subproblem
+from scheduling.methods.search.shadow_prices import scarcity
 from scheduling.packing import pack
 from tests.scheduling.samples import examples, holds, problems, random_problem, step, textile
 
@@ -20,7 +22,7 @@ def search(problem, iterations=30_000, **options):
 
 def annealer_for(problem, goal):
     shop = pack(problem)
-    return Annealer(Stage(shop, goal), dispatch(shop, due_dates), new_dice(0))
+    return Annealer(Subproblem(shop, goal), schedule_by(shop, due_dates), new_rng(0))
 
 
 def check_incremental_scores(problem):
@@ -33,17 +35,30 @@ def check_incremental_scores(problem):
         )
 
 
+def check_every_move(problem):
+    """At an infinite temperature every move is kept; at the others, most are taken back."""
+    annealer = annealer_for(problem, Goal())
+    for temperature in (inf, 1.0, 0.01):
+        annealer.run(temperature, 1)
+        for op in Random(0).choices(range(len(annealer.shop.operations)), k=60):
+            annealer.try_move(temperature, op)
+            full = penalty_of(annealer.shop, annealer.current())
+            assert annealer.cost == pytest.approx(full, abs=1e-7)
+
+
 def check_flow_costs_nothing(problem):
     annealer = annealer_for(problem, Goal(for_flow=True))
     before = annealer.cost
     annealer.run(1.0, 1500)
     assert annealer.cost <= before + 1e-7
     assert penalty_of(annealer.shop, annealer.flowing()) == pytest.approx(annealer.cost, abs=1e-7)
-    afresh = Annealer(Stage(annealer.shop, annealer.goal), annealer.current(), new_dice(0))
-    assert annealer.standing == pytest.approx(afresh.standing, abs=1e-4)
+    afresh = Annealer(Subproblem(annealer.shop, annealer.goal), annealer.current(), new_rng(0))
+    assert annealer.objective == pytest.approx(afresh.objective, abs=1e-4)
 
 
-@pytest.mark.parametrize("check", [check_incremental_scores, check_flow_costs_nothing])
+@pytest.mark.parametrize(
+    "check", [check_every_move, check_incremental_scores, check_flow_costs_nothing]
+)
 class TestIncrementalScoresEqualFullOnes:
     @examples(100)
     @given(problem=problems())
@@ -139,7 +154,9 @@ def test_a_route_may_be_very_long():
     problem = Problem(
         (Machine("A"), Machine("B")), (Job("x", route), Job("y", route)), {}, Weights(makespan=1)
     )
-    assert search(problem).evaluation.penalty <= 400
+    # It starts from 300. With both machines always busy it would be 267.
+    assert search(problem, 0).evaluation.penalty == 300
+    assert search(problem).evaluation.penalty < 295
 
 
 def test_a_long_schedule_is_built_window_by_window():
@@ -149,10 +166,10 @@ def test_a_long_schedule_is_built_window_by_window():
     assert result.evaluation.penalty < first.evaluation.penalty / 2
 
 
-def test_only_a_bottleneck_that_will_run_late_charges_rent():
-    def rents(due):
+def test_only_a_bottleneck_that_will_run_late_has_a_shadow_price():
+    def shadow_prices(due):
         jobs = tuple(Job(f"J{n}", (step(A=1), step(B=10)), window=(due, due)) for n in range(10))
         return scarcity(pack(Problem((Machine("A"), Machine("B")), jobs)))
 
-    assert rents(due=90) == pytest.approx([0, 1], abs=1e-3)
-    assert not rents(due=300).any()
+    assert shadow_prices(due=90) == pytest.approx([0, 1], abs=1e-3)
+    assert not shadow_prices(due=300).any()

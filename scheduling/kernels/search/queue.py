@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from scheduling.kernels.compiler import inline
 from scheduling.kernels.layout import Record
-from scheduling.kernels.search.board import link
+from scheduling.kernels.search.graph import link
 
 Ranks = NDArray[np.int64]
 

@@ -2,103 +2,102 @@
 
 from math import inf
 
-from scheduling.kernels.calendar import finish_lanes
 from scheduling.kernels.compiler import inline, routine
-from scheduling.kernels.lanes import (
+from scheduling.kernels.corners import (
     HIGH,
     LIKELY,
     LOW,
-    Lanes,
+    Corners,
+    crisp,
     dot,
-    flat,
     later,
-    load,
     mean,
     minus,
     plus,
-    store,
+    read,
+    write,
 )
 from scheduling.kernels.layout import Record, Shop
 from scheduling.kernels.penalty import completion_penalty
-from scheduling.kernels.search.board import LAST_RANK, Board, link, op_of, undo
-from scheduling.kernels.search.queue import Ranks, enqueue
-from scheduling.kernels.search.timing import (
+from scheduling.kernels.search.graph import LAST_RANK, Graph, link, op_of, undo
+from scheduling.kernels.search.nodes import (
     allowed_start,
+    charge_for,
     job_of,
-    machine_of,
     makespan_of,
-    ready,
-    rent_for,
     settle_operation,
+    settled_work,
+    time_node,
     work_of,
 )
+from scheduling.kernels.search.queue import Ranks, enqueue
 
 
 @routine
-def score_move(shop: Shop, board: Board, queue: Ranks, limit: float) -> float:
+def score_move(shop: Shop, graph: Graph, queue: Ranks, limit: float) -> float:
     """What the current move adds to the cost, or infinity once that seems to exceed `limit`.
 
-    Changes spread in order of rank. Those that have not arrived yet are valued at the prices of
-    the links they travel on, and as delays cost ever more, that is an optimistic outlook.
+    Changes spread in order of rank. Those that have not arrived yet are valued at the marginal
+    costs of the links they travel on. As delays cost ever more, that estimate is optimistic.
     """
-    queued, last_gain = _queue_edited(board, queue)
-    change, outlook, visited = 0.0, 0.0, 0
+    queued, last_gain = _queue_edited(graph, queue)
+    change, estimated_delta, visited = 0.0, 0.0, 0
     while visited < queued:
         rank = queue[link(visited)]
-        if change + outlook > limit and rank > last_gain:
+        if change + estimated_delta > limit and rank > last_gain:
             change = inf
             break
         visited += 1
-        change += _retime(shop, board, op_of(rank))
-        node = board.nodes[op_of(rank)]
-        queued, passed_on = _pass_on(board, queue, queued, node)
-        outlook += passed_on - node.outlook
+        change += _retime(shop, graph, op_of(rank))
+        node = graph.nodes[op_of(rank)]
+        queued, passed_on = _pass_on(graph, queue, queued, node)
+        estimated_delta += passed_on - node.estimated_delta
         _dequeue(node)
     for slot in range(visited, queued):
-        _dequeue(board.nodes[op_of(queue[slot])])
-    status = board.status[0]
+        _dequeue(graph.nodes[op_of(queue[slot])])
+    status = graph.status[0]
     status.visited = visited
     if shop.makespan_rate > 0 and change < inf:
-        change += shop.makespan_rate * mean(minus(makespan_of(shop, board), load(status.makespan)))
+        change += shop.makespan_rate * mean(minus(makespan_of(shop, graph), read(status.makespan)))
     return change
 
 
 @routine
-def keep_move(shop: Shop, board: Board, queue: Ranks, change: float) -> None:
-    status = board.status[0]
+def keep_move(shop: Shop, graph: Graph, queue: Ranks, change: float) -> None:
+    status = graph.status[0]
     for slot in range(status.visited):
-        settle_operation(shop, board, op_of(queue[slot]))
+        settle_operation(shop, graph, op_of(queue[slot]))
     if shop.makespan_rate > 0:
-        store(status.makespan, makespan_of(shop, board))
+        write(status.makespan, makespan_of(shop, graph))
     status.cost += change
 
 
 @inline
-def drop_move(board: Board, queue: Ranks) -> None:
-    for slot in range(board.status[0].visited):
-        node = board.nodes[op_of(queue[slot])]
-        store(node.new_end, load(node.end))
-    undo(board)
+def drop_move(graph: Graph, queue: Ranks) -> None:
+    for slot in range(graph.status[0].visited):
+        node = graph.nodes[op_of(queue[slot])]
+        write(node.new_end, read(node.end))
+    undo(graph)
 
 
 @inline
 def is_critical(node: Record) -> bool:
     """Whether the schedule would gain if what the operation waits for ended sooner."""
-    return dot(plus(load(node.machine_price), load(node.job_price)), flat(1.0)) > 0
+    return dot(plus(read(node.machine_marginal), read(node.job_marginal)), crisp(1.0)) > 0
 
 
 @inline
-def _queue_edited(board: Board, queue: Ranks) -> tuple[int, int]:
+def _queue_edited(graph: Graph, queue: Ranks) -> tuple[int, int]:
     """Queue what the move touched. Return how many, and the last rank at which it may gain."""
-    nodes, queued, last_gain = board.nodes, 0, -LAST_RANK
-    for index in range(board.status[0].edits):
-        edit = board.edits[index]
+    nodes, queued, last_gain = graph.nodes, 0, -LAST_RANK
+    for index in range(graph.status[0].edits):
+        edit = graph.edits[index]
         node = nodes[edit.op]
         if edit.relinked or edit.advance != node.advance:
             node.is_edited = True
             queued, last_gain = enqueue(queue, queued, node, node.rank), max(last_gain, node.rank)
         for op in (edit.after, node.after):
-            if edit.relinked and op < board.operation_count:
+            if edit.relinked and op < graph.operation_count:
                 follower = nodes[op]
                 follower.is_edited = True
                 queued = enqueue(queue, queued, follower, follower.rank)
@@ -107,46 +106,45 @@ def _queue_edited(board: Board, queue: Ranks) -> tuple[int, int]:
 
 
 @inline
-def _retime(shop: Shop, board: Board, op: int) -> float:
+def _retime(shop: Shop, graph: Graph, op: int) -> float:
     """Set the operation's new end, and return what it adds to the cost."""
-    node, change = board.nodes[op], 0.0
-    work, allowed = load(node.work), node.allowed
+    node, change = graph.nodes[op], 0.0
+    work, allowed = settled_work(node), node.allowed
     if node.is_edited:
-        work = work_of(shop, board, node)
-        allowed = allowed_start(shop, board, op, work)
-        change += rent_for(board, node, work) - node.rent_paid
-    start = later(ready(board, node), flat(allowed))
-    end = finish_lanes(shop.downtime, machine_of(shop, board, node), start, work)
-    store(node.new_end, end)
+        work = work_of(shop, graph, node)
+        allowed = allowed_start(shop, graph, op, work)
+        change += charge_for(graph, node, work) - node.charge
+    _, end = time_node(shop, graph, node, allowed, work)
+    write(node.new_end, end)
     if node.is_last:
         change += completion_penalty(job_of(shop, op), end) - node.penalty
     return change
 
 
 @inline
-def _pass_on(board: Board, queue: Ranks, queued: int, node: Record) -> tuple[int, float]:
-    """Queue the followers that feel the node's new end. Return the size and the delays' price."""
-    old, new = load(node.end), load(node.new_end)
+def _pass_on(graph: Graph, queue: Ranks, queued: int, node: Record) -> tuple[int, float]:
+    """Queue the followers that the new end affects. Return the size and the estimated delta."""
+    old, new = read(node.end), read(node.new_end)
     delay, reach = minus(new, old), later(new, old)
-    after, job_after = board.nodes[node.after], board.nodes[node.job_after]
+    after, job_after = graph.nodes[node.after], graph.nodes[node.job_after]
     by_machine, by_job = 0.0, 0.0
-    if _feels(after, delay, reach):
-        by_machine = dot(load(after.machine_price), delay)
-        after.outlook += by_machine
+    if _is_affected(after, delay, reach):
+        by_machine = dot(read(after.machine_marginal), delay)
+        after.estimated_delta += by_machine
         queued = enqueue(queue, queued, after, after.rank)
-    if _feels(job_after, delay, plus(reach, flat(node.wait_after))):
-        by_job = dot(load(job_after.job_price), delay)
-        job_after.outlook += by_job
+    if _is_affected(job_after, delay, plus(reach, crisp(node.wait_after))):
+        by_job = dot(read(job_after.job_marginal), delay)
+        job_after.estimated_delta += by_job
         queued = enqueue(queue, queued, job_after, job_after.rank)
-    elif node.is_last:  # the job's anchor bears the price of the makespan
-        by_job = dot(load(job_after.job_price), delay)
+    elif node.is_last:  # the job's sentinel bears the marginal cost of the makespan
+        by_job = dot(read(job_after.job_marginal), delay)
     return queued, by_machine + by_job
 
 
 @inline
-def _feels(node: Record, delay: Lanes, reach: Lanes) -> bool:
+def _is_affected(node: Record, delay: Corners, reach: Corners) -> bool:
     """Whether a changed end did set, or now sets, the node's start. Free of branches for speed."""
-    start = load(node.start)
+    start = read(node.start)
     return (
         ((delay[LOW] != 0) & (reach[LOW] >= start[LOW]))
         | ((delay[LIKELY] != 0) & (reach[LIKELY] >= start[LIKELY]))
@@ -156,4 +154,4 @@ def _feels(node: Record, delay: Lanes, reach: Lanes) -> bool:
 
 @inline
 def _dequeue(node: Record) -> None:
-    node.is_queued, node.is_edited, node.outlook = False, False, 0.0
+    node.is_queued, node.is_edited, node.estimated_delta = False, False, 0.0

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback
 
-from scheduling.kernels.lanes import LIKELY
-from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop, Timetable
-from scheduling.kernels.timetable import score
+from scheduling.kernels.corners import LIKELY
+from scheduling.kernels.evaluator import score
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop, TimingBuffer
 from scheduling.methods.exact.grid import Grid
 
 MOST_TIME_STEPS, MOST_RATE_STEPS = 1e8, 1e7
@@ -25,7 +25,7 @@ class Model:
     def __init__(self, shop: Shop, start: Decisions, halt: Event) -> None:
         self.shop, self.cp, self._halt = shop, CpModel(), halt
         self._owners = np.repeat(np.arange(len(shop.operations)), shop.operations["option_count"])
-        self._hints = Timetable.blank(shop)
+        self._hints = TimingBuffer.blank(shop)
         score(shop, start, self._hints)
         self._start = start
 

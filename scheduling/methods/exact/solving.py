@@ -10,10 +10,10 @@ import numpy as np
 from scheduling.budget import REPORT_SECONDS
 from scheduling.errors import UnsupportedProblem
 from scheduling.evaluation import penalty_of
-from scheduling.kernels.lanes import LIKELY
+from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.layout import Floats, Shop
 from scheduling.methods.rules import best_known
-from scheduling.methods.task import Outcome, Task
+from scheduling.methods.task import Solution, Task
 
 if TYPE_CHECKING:
     from scheduling.methods.exact.sat import Run
@@ -22,7 +22,7 @@ DEFAULT_SECONDS = 60.0
 MOST_ARCS = 400_000  # the model for more takes gigabytes, and CP-SAT gets nowhere with it
 
 
-def exact(task: Task) -> Outcome:
+def exact(task: Task) -> Solution:
     """The bound is for likely times, so it is given only when those are the only times."""
     _refuse_unsupported(task.shop)
     if task.budget.unlimited:
@@ -45,9 +45,9 @@ def exact(task: Task) -> Outcome:
     candidates = [known] if run.found is None else [run.found, known]
     best = min(candidates, key=lambda decisions: penalty_of(task.shop, decisions))
     if bound is None or not _is_crisp(task.shop):
-        return Outcome(best)
+        return Solution(best)
     penalty = penalty_of(task.shop, best)
-    return Outcome(best, min(bound, penalty), isclose(bound, penalty, rel_tol=1e-9, abs_tol=1e-9))
+    return Solution(best, min(bound, penalty), isclose(bound, penalty, rel_tol=1e-9, abs_tol=1e-9))
 
 
 def load_solver() -> "type[Run]":

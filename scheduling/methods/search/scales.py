@@ -11,7 +11,7 @@ from scheduling.packing import mean_operation_times
 MAKESPAN_SHARE = 0.04
 
 
-class Heat(NamedTuple):
+class Cooling(NamedTuple):
     """A temperature that falls geometrically."""
 
     hot: float
@@ -20,8 +20,10 @@ class Heat(NamedTuple):
     def at(self, fraction: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** fraction)
 
-    def legs(self, count: int) -> list["Heat"]:
-        return [Heat(self.at(leg / count), self.at((leg + 1) / count)) for leg in range(count)]
+    def epochs(self, count: int) -> list["Cooling"]:
+        return [
+            Cooling(self.at(epoch / count), self.at((epoch + 1) / count)) for epoch in range(count)
+        ]
 
 
 def typical_duration(shop: Shop) -> float:
@@ -31,12 +33,12 @@ def typical_duration(shop: Shop) -> float:
 def typical_cost(shop: Shop) -> float:
     """About what it costs when one job slips by one operation."""
     rates = np.maximum(shop.jobs["tardiness_rate"], shop.jobs["earliness_rate"])
-    # The median, so that one order of overriding weight does not keep all the others molten.
+    # The median, so that one order of overriding weight does not keep all the others too loose.
     rate = float(np.median(rates[rates > 0])) if rates.any() else 0.0
     return max((rate + MAKESPAN_SHARE * shop.makespan_rate) * typical_duration(shop), 1e-100)
 
 
-def melting_point(shop: Shop, penalty: float) -> float:
+def starting_temperature(shop: Shop, penalty: float) -> float:
     """A temperature that loosens a schedule of this penalty without wasting time on chaos."""
     unit = typical_cost(shop)
     return min(max(1.5 * penalty / len(shop.jobs), 0.1 * unit), 2 * unit)

@@ -1,1 +1,1 @@
-"""The changes that the search tries. Each edits the board, and may leave it as it was."""
+"""The changes that the search tries. Each edits the graph, and may leave it as it was."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.kernels.lanes import HIGH
+from scheduling.kernels.corners import HIGH
 from scheduling.kernels.layout import Floats, Shop
 
 SHARPNESS = 12  # a machine at 80% of the bottleneck's load is worth a tenth as much

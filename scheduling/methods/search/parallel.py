@@ -6,25 +6,25 @@ from threading import Event
 
 from scheduling.budget import REPORT_SECONDS, Budget
 from scheduling.evaluation import penalty_of
-from scheduling.kernels.chance import new_dice
 from scheduling.kernels.layout import Decisions
-from scheduling.methods.search.annealer import NOTHING, Annealer, Stage
-from scheduling.methods.search.scales import Heat
+from scheduling.kernels.rng import new_rng
+from scheduling.methods.search.annealer import NOTHING, Annealer, Subproblem
+from scheduling.methods.search.scales import Cooling
 from scheduling.methods.task import Task
 
 MOVES_PER_CALL = 4000  # a few milliseconds
-LEAST_CALLS = 8  # so that even a short leg cools in steps
+LEAST_CALLS = 8  # so that even a short epoch cools in steps
 
 
-class Team:
-    """Keeps the best schedule of the whole problem. Threads meet only between legs, so the same
+class ParallelAnnealer:
+    """Keeps the best schedule of the whole problem. Threads meet only between epochs, so the same
     iterations give the same result however they are scheduled."""
 
     def __init__(self, task: Task, pool: ThreadPoolExecutor, start: Decisions) -> None:
         self.shop, self.budget, self.threads = task.shop, task.budget, task.threads
         self.best, self.penalty = start, penalty_of(task.shop, start)
         self._pool = pool
-        self._dice = [new_dice(task.seed, thread) for thread in range(task.threads)]
+        self._rng = [new_rng(task.seed, thread) for thread in range(task.threads)]
 
     def offer(self, decisions: Decisions) -> None:
         """Keep a schedule of the whole problem if it is the best so far."""
@@ -35,36 +35,40 @@ class Team:
     def may_improve(self) -> bool:
         return self.budget.spend(0, self.penalty) and self.penalty > NOTHING
 
-    def cool(self, stage: Stage, start: Decisions, legs: list[Heat], until: float) -> Decisions:
+    def cool(
+        self, subproblem: Subproblem, start: Decisions, epochs: list[Cooling], until: float
+    ) -> Decisions:
         """Anneal until that fraction of the budget is used, and return the best schedule seen.
 
-        After each leg, all threads go on from the one that stands best.
+        After each epoch, all threads go on from the one that is best.
         """
         best, least, began = start, float("inf"), self.budget.fraction
-        for done, heat in enumerate(legs, start=1):
-            limit = self.budget.part(began + (until - began) * done / len(legs), self.threads)
-            annealers = self.run_leg(stage, start, heat, limit)
-            start = min(annealers, key=lambda annealer: annealer.standing).current()
+        for done, cooling in enumerate(epochs, start=1):
+            limit = self.budget.part(began + (until - began) * done / len(epochs), self.threads)
+            annealers = self.run_epoch(subproblem, start, cooling, limit)
+            start = min(annealers, key=lambda annealer: annealer.objective).current()
             leader = min(annealers, key=lambda annealer: annealer.best_cost)
             if leader.best_cost < least:
                 best, least = leader.best(), leader.best_cost
-            if stage.shop is self.shop:
+            if subproblem.shop is self.shop:
                 self.offer(best)
             if leader.is_done or not self.may_improve():
                 break
         return best
 
-    def run_leg(self, stage: Stage, start: Decisions, heat: Heat, limit: Budget) -> list[Annealer]:
+    def run_epoch(
+        self, subproblem: Subproblem, start: Decisions, cooling: Cooling, limit: Budget
+    ) -> list[Annealer]:
         """Let every thread anneal its own copy of `start`, each within `limit`."""
-        first, halt = Annealer(stage, start, self._dice[0]), Event()
-        annealers = [first, *map(first.fork, self._dice[1:])]
-        running = [self._pool.submit(_anneal, each, heat, limit, halt) for each in annealers]
+        first, halt = Annealer(subproblem, start, self._rng[0]), Event()
+        annealers = [first, *map(first.fork, self._rng[1:])]
+        running = [self._pool.submit(_anneal, each, cooling, limit, halt) for each in annealers]
         before = self.budget.used_iterations
         try:
             while True:
                 unfinished = wait(running, timeout=REPORT_SECONDS / 2).not_done
                 self.budget.used_iterations = before + sum(each.tried for each in annealers)
-                self.budget.spend(0, self._least_penalty(stage, annealers))
+                self.budget.spend(0, self._least_penalty(subproblem, annealers))
                 if self.budget.stopped or not unfinished:
                     break
         finally:
@@ -73,12 +77,12 @@ class Team:
             future.result()
         return annealers
 
-    def _least_penalty(self, stage: Stage, annealers: list[Annealer]) -> float:
-        whole = annealers if stage.shop is self.shop else []
+    def _least_penalty(self, subproblem: Subproblem, annealers: list[Annealer]) -> float:
+        whole = annealers if subproblem.shop is self.shop else []
         return max(0.0, min([self.penalty, *(annealer.best_cost for annealer in whole)]))
 
 
-def _anneal(annealer: Annealer, heat: Heat, limit: Budget, halt: Event) -> None:
+def _anneal(annealer: Annealer, cooling: Cooling, limit: Budget, halt: Event) -> None:
     moves = MOVES_PER_CALL
     if limit.iterations is not None:
         moves = min(moves, ceil(limit.iterations / LEAST_CALLS))
@@ -86,6 +90,6 @@ def _anneal(annealer: Annealer, heat: Heat, limit: Budget, halt: Event) -> None:
         fraction = limit.fraction_at(annealer.tried)
         if fraction >= 1:
             return
-        annealer.run(heat.at(fraction), moves)
+        annealer.run(cooling.at(fraction), moves)
     if limit.seconds is not None:  # otherwise the result must not depend on who finishes first
         halt.set()

@@ -1,0 +1,23 @@
+"""Kernels check no bounds, so one pass runs them all with Numba's checks turned on."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from scheduling import METHODS, Schedule, complete, evaluate, solve
+from tests.scheduling.samples import random_problem
+
+
+def run_every_kernel():
+    problems = [random_problem(seed, jobs=1 + seed, machines=1 + seed % 4) for seed in range(12)]
+    for problem in [*problems, random_problem(0, jobs=150)]:
+        evaluate(problem, complete(problem, Schedule({})))
+        for method in sorted(set(METHODS) - {"exact"}):
+            solve(problem, method, iterations=10_000 if method == "search" else 3, threads=1)
+
+
+def test_no_kernel_reaches_outside_an_array():
+    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # to compile faster
+    command = [sys.executable, "-c", f"import {__name__} as test; test.run_every_kernel()"]
+    subprocess.run(command, cwd=Path(__file__).parents[2], env=checked, check=True)
