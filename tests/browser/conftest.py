@@ -1,4 +1,14 @@
-"""Real Chromium against a live server with an embedded Celery worker."""
+"""Real Chromium against a live server with an embedded Celery worker.
+
+To write a browser test that also holds on a busy machine:
+
+- Get pages from `open_page`, and act as a user would. Each click, key and `goto` returns once the
+  navigation, htmx swap or chart drawing that it caused is over, so add no waits for those.
+- What comes by itself, such as the end of a run or a timed refresh, needs an `expect(...)` that
+  only the new state can meet. Read the database or measure the page after that, not before.
+- Never sleep, and give no timeout of your own. Move timers on with `page.clock`.
+- If a page gets a new kind of background work, add it to `underWay` in settling.js.
+"""
 
 from urllib.parse import urlsplit
 
@@ -9,10 +19,12 @@ from playwright.sync_api import expect, sync_playwright
 import scheduling
 from planner.celery import app
 from planner.runs import presence
+from tests.browser import settling
 from tests.browser.chromium import FLAGS, find_chromium
 from tests.conftest import PASSWORD
 
-expect.set_options(timeout=30_000)
+TIMEOUT_MS = 90_000  # Only a failing test waits this long.
+expect.set_options(timeout=TIMEOUT_MS)
 
 
 @pytest.fixture(scope="module")
@@ -22,7 +34,9 @@ def browser():
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright keeps an event loop in this thread, which Django would take for async code.
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
-        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
+        launched = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
+        settling.settle_around_actions(patch, launched)
+        yield launched
 
 
 @pytest.fixture
@@ -41,8 +55,11 @@ def open_page(browser, live_server, cast):
 
     def open_(role=None, **options):
         options = {"timezone_id": "Pacific/Auckland", "locale": "en-GB", **options}
-        contexts.append(browser.new_context(base_url=live_server.url, **options))
-        page = contexts[-1].new_page()
+        context = browser.new_context(base_url=live_server.url, **options)
+        contexts.append(context)
+        context.set_default_timeout(TIMEOUT_MS)
+        settling.watch(context)
+        page = context.new_page()
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", check_host)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from planner.models import Publication
 from planner.planning.forecast import forecast
 from tests import plants
+from tests.browser.addresses import PUBLISHED_SCHEDULE
 
 pytestmark = pytest.mark.browser
 
@@ -18,7 +19,7 @@ def plan_and_publish(page):
     page.get_by_role("button", name="Plan", exact=True).click()
     page.locator("#gantt-chart[data-drawn]").wait_for()
     page.get_by_role("button", name="Publish", exact=True).click()
-    page.wait_for_url("**/schedule/")
+    expect(page).to_have_url(PUBLISHED_SCHEDULE)
 
 
 def enter_order(page, reference, due_in):
@@ -27,8 +28,7 @@ def enter_order(page, reference, due_in):
     entry = {"reference": reference, "product": "KNIT", "quantity": "300"}
     for name, value in (entry | {"due_until": f"{due:%Y-%m-%d %H:%M}"}).items():
         page.fill(f"[name={name}]", value)
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
 
 
 def test_plan_publish_start_breakdown_rush_order_replan_publish(open_page, worker):

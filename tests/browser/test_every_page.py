@@ -8,13 +8,13 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from django.urls import resolve, reverse
 from django.utils import timezone
-from playwright.sync_api import TimeoutError as PlaywrightTimeout
 from playwright.sync_api import expect
 
 from planner import models
 from planner.access import COMMAND_LINE
 from planner.actions import adjusting, credentials, publishing, reporting
 from planner.planning.storage import plan_of
+from planner.plans.keys import StepKey
 from planner.runs.control import start_comparison, start_run
 from planner.runs.request import RunRequest
 from tests import plants
@@ -59,7 +59,7 @@ def marked_up_plant(transactional_db):
     plants.order(markup("blocked"), plants.product(markup("bare")))
 
     first = plants.publish()
-    publishing.publish(PLANNER, adjusting.pin(PLANNER, first, (lots[1].reference, 20), jet))
+    publishing.publish(PLANNER, adjusting.pin(PLANNER, first, StepKey(lots[1].reference, 20), jet))
     reporting.start(SUPERVISOR, lots[0], 10, jet, at=now - timedelta(hours=9))
     reporting.finish(SUPERVISOR, lots[0], 10)
     reporting.start(SUPERVISOR, lots[1], 10, jet)
@@ -77,7 +77,7 @@ def marked_up_plant(transactional_db):
 
 def faults_on(page):
     if page.locator("#gantt-chart").count():
-        page.locator("#gantt-chart[data-drawn]").wait_for()
+        expect(page.locator("#gantt-chart[data-drawn]")).to_be_visible()
     faults = ["user text became markup"] * page.evaluate(HAS_PLANTED_MARKUP)
     if "&lt;" in page.inner_text("body"):
         faults.append("user text is escaped twice")
@@ -91,13 +91,9 @@ def faults_on(page):
 def overflows_a_phone(page):
     size = page.viewport_size
     page.set_viewport_size({"width": 390, "height": 800})
-    try:  # Charts take a moment to follow.
-        page.wait_for_function("() => document.documentElement.scrollWidth <= 390", timeout=5000)
-    except PlaywrightTimeout:
-        return True
-    finally:
-        page.set_viewport_size(size)
-    return False
+    width = page.evaluate("document.documentElement.scrollWidth")
+    page.set_viewport_size(size)
+    return width > 390
 
 
 def test_every_page_shows_markup_as_text_passes_axe_and_fits_a_phone(open_page, marked_up_plant):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from planner.actions import orders
 from planner.planning.storage import plan_of
 from tests import plants
+from tests.browser.settling import settle
 from tests.frontend.schedules import dye_house, newest_run
 
 pytestmark = pytest.mark.browser
@@ -17,6 +18,7 @@ DESKTOP = {"viewport": {"width": 1400, "height": 1000}}
 def chart_of(page):
     chart = page.locator("#gantt-chart[data-drawn]")
     chart.wait_for()
+    settle(page)
     return chart
 
 
@@ -39,8 +41,7 @@ def test_from_an_order_to_the_gantt_chart_and_the_dashboard(open_page, worker):
     entry = {"reference": "WH/MO/7", "product": "JERSEY", "quantity": "300"}
     for name, value in (entry | {"due_until": f"{due:%Y-%m-%d} 14:00"}).items():
         page.fill(f"[name={name}]", value)
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
 
     page.get_by_role("link", name="Schedule", exact=True).click()
     page.get_by_role("button", name="Plan", exact=True).click()

@@ -46,8 +46,7 @@ def test_pasted_cells_with_an_unknown_header_and_a_question(open_page):
     expect(page.get_by_text("Did you mean FLEECE?")).to_be_visible()
     cells = page.get_by_label("Cells")
     cells.fill(cells.input_value().replace("fleese", "fleece"))
-    with page.expect_navigation():
-        page.get_by_role("button", name="Preview the cells").click()
+    page.get_by_role("button", name="Preview the cells").click()
 
     page.get_by_label("3 April 2027").check()
     page.keyboard.press("Enter")

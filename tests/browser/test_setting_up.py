@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from planner.actions.accounts import first_account_path
 from planner.models import Changeover, Order, Plant, Product, Publication, Shift, StepMachine, User
 from tests import plants
+from tests.browser.addresses import PUBLISHED_SCHEDULE
 from tests.conftest import PASSWORD
 
 pytestmark = pytest.mark.browser
@@ -81,7 +82,7 @@ def test_a_small_plant_from_nothing_to_a_published_schedule(open_page, worker):
     expect(page.get_by_role("status")).to_contain_text("Order 1001 is saved")
     press(page, "Plan")
     page.get_by_role("button", name=re.compile("^Publish")).click()
-    page.wait_for_url("**/schedule/")
+    expect(page).to_have_url(PUBLISHED_SCHEDULE)
     press(page, "Orders")
     expect(page.get_by_role("row", name="1001")).to_contain_text("On time")
 
@@ -99,12 +100,11 @@ def test_orders_are_entered_from_the_keyboard_alone(open_page):
     page.goto("/orders/new/")
 
     def enter(keys):
-        with page.expect_navigation():
-            for place, text in enumerate(keys.split("\t")):
-                if place:
-                    page.keyboard.press("Tab")
-                page.keyboard.type(text)
-            page.keyboard.press("Enter")
+        for place, text in enumerate(keys.split("\t")):
+            if place:
+                page.keyboard.press("Tab")
+            page.keyboard.type(text)
+        page.keyboard.press("Enter")
 
     enter("WH/0099\tjer\t1,200\tn\tAcme\t+5")
     expect(page.get_by_label("Order number")).to_be_focused()
