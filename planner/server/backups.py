@@ -37,7 +37,7 @@ def back_up(destination: Path | None = None, label: str = "backup") -> Path:
         raise Conflict("This database holds no plant yet, so there is nothing to back up.")
     path = _new_path(destination, label)
     with _scratch_folder(path.parent) as scratch:
-        database_copy.save_snapshot(scratch / "plain")
+        database_copy.save_copy(scratch / "plain")
         (scratch / "packed").touch(mode=0o600)  # It holds password hashes.
         with (scratch / "plain").open("rb") as plain, gzip.open(scratch / "packed", "wb", 3) as out:
             shutil.copyfileobj(plain, out)
@@ -47,7 +47,7 @@ def back_up(destination: Path | None = None, label: str = "backup") -> Path:
 
 def restore(path: Path, *, replace: bool = False) -> Path | None:
     """All or nothing. Returns the backup that was made of the data that it replaced."""
-    with _unpacked(path) as snapshot:
+    with _unpacked(path) as saved:
         upgrade()
         with locking.exclusive():
             occupied = _holds_data()
@@ -57,7 +57,7 @@ def restore(path: Path, *, replace: bool = False) -> Path | None:
                     "Add --replace to back that data up and replace it."
                 )
             replaced = back_up(label="before-restore") if occupied else None
-            database_copy.replace_rows(apps, snapshot, connection)
+            database_copy.replace_rows(apps, saved, connection)
             locking.expire_forecast()
             sweeping.requeue_running_shares()
     return replaced

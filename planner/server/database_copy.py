@@ -21,7 +21,7 @@ LARGE_ROWS_AT_ONCE = 5
 LARGE_TABLES = ("planner_runfiles", "planner_stagedimport")
 
 
-def save_snapshot(path: Path) -> None:
+def save_copy(path: Path) -> None:
     """The database as it stood at one moment, under whichever migrations it has had."""
     with _connected(connections[DEFAULT_DB_ALIAS].settings_dict) as live:
         if live.vendor == "sqlite":

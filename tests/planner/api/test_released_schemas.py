@@ -1,4 +1,4 @@
-"""A client generated from a release's schema keeps working. `released/` has each, less its prose."""
+"""A client generated from a release's schema keeps working. `released/` has each, bare."""
 
 import gzip
 import json
