@@ -9,7 +9,7 @@ import numpy as np
 from scheduling.decisions import from_partial_schedule, to_schedule
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.insertion import PartialSchedule, delay_cost, insert_job, time_partial
-from scheduling.kernels.layout import INDEX, NONE, Decisions, Inrngs, Shop, TimingBuffer
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Indices, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty
 from scheduling.packing import mean_route_times, pack
 from scheduling.problem import Problem
@@ -43,7 +43,7 @@ def fill(shop: Shop, decisions: Decisions, trials: int | None = None) -> Decisio
     return decisions
 
 
-def unfinished_jobs(shop: Shop, decisions: Decisions) -> Inrngs:
+def unfinished_jobs(shop: Shop, decisions: Decisions) -> Indices:
     return np.unique(shop.operations["job"][decisions.option == NONE])
 
 

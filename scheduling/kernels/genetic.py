@@ -10,7 +10,7 @@ from scheduling.kernels.layout import (
     INDEX,
     Decisions,
     Floats,
-    Inrngs,
+    Indices,
     Record,
     Records,
     Shop,
@@ -29,7 +29,7 @@ class DecodingBuffer(NamedTuple):
 
     beta: Decisions
     buffer: TimingBuffer
-    tally: Inrngs  # by job
+    tally: Indices  # by job
 
 
 @kernel
@@ -60,7 +60,7 @@ def breed(
     parents: Records,
     offspring: Records,
     rates: tuple[float, float],
-    tally: Inrngs,
+    tally: Indices,
     rng: Rng,
 ) -> None:
     """Steps 6 and 7: fill `offspring`, two at a time, from parents drawn uniformly."""
@@ -86,7 +86,7 @@ def _swap(a: Record, b: Record) -> None:
 
 
 @inline
-def _repair(shop: Shop, alpha: Records, surplus: Inrngs, rng: Rng) -> None:
+def _repair(shop: Shop, alpha: Records, surplus: Indices, rng: Rng) -> None:
     """Hand random genes of jobs that have too many to jobs that have too few."""
     for job in range(len(shop.jobs)):
         surplus[job] = shop.jobs[job].first - shop.jobs[job].last - 1

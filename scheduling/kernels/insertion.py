@@ -7,7 +7,7 @@ from scheduling.kernels.calendar import latest_start
 from scheduling.kernels.compiler import inline, kernel
 from scheduling.kernels.corners import LOW, Corners, crisp, later, mean, minus, plus, read
 from scheduling.kernels.evaluator import rewind, run_next
-from scheduling.kernels.layout import NONE, Decisions, Inrngs, Record, Shop, TimingBuffer
+from scheduling.kernels.layout import NONE, Decisions, Indices, Record, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty, ideal_low_end
 from scheduling.kernels.timing import Work, setup_time, start_and_end, total
 
@@ -20,8 +20,8 @@ class PartialSchedule(NamedTuple):
 
     decisions: Decisions
     buffer: TimingBuffer
-    queued: Inrngs  # places in the order, machine by machine
-    queue_starts: Inrngs  # where each machine's places begin in `queued`
+    queued: Indices  # places in the order, machine by machine
+    queue_starts: Indices  # where each machine's places begin in `queued`
 
 
 class Slot(NamedTuple):
@@ -73,7 +73,7 @@ def insert_job(
 
 
 @kernel
-def delay_cost(shop: Shop, whole_jobs: Inrngs, before: TimingBuffer, after: TimingBuffer) -> float:
+def delay_cost(shop: Shop, whole_jobs: Indices, before: TimingBuffer, after: TimingBuffer) -> float:
     """What a trial costs the given jobs. That it makes some less early is no merit."""
     cost = 0.0
     for index in whole_jobs:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-Inrngs = NDArray[np.int32]
+Indices = NDArray[np.int32]
 Records = NDArray[Any]
 Record = Any
 
@@ -64,8 +64,8 @@ class Shop(NamedTuple):
 class Decisions(NamedTuple):
     """A schedule. Any `order` that keeps each route's order is free of deadlock."""
 
-    order: Inrngs  # every machine takes its operations in this order
-    option: Inrngs  # by operation, an index into the shop's options
+    order: Indices  # every machine takes its operations in this order
+    option: Indices  # by operation, an index into the shop's options
     hold: Floats  # by operation
 
     @classmethod

@@ -4,7 +4,7 @@ from math import log
 from typing import NamedTuple
 
 from scheduling.kernels.compiler import inline, kernel
-from scheduling.kernels.layout import Floats, Inrngs, Shop
+from scheduling.kernels.layout import Floats, Indices, Shop
 from scheduling.kernels.rng import Rng, uniform
 from scheduling.kernels.search.flow import try_for_flow
 from scheduling.kernels.search.graph import TICK, Graph, link
@@ -21,7 +21,7 @@ class Snapshot(NamedTuple):
     """The decisions of a solution graph, by operation, and their cost in an array of one."""
 
     rank: Ranks
-    option: Inrngs
+    option: Indices
     allowed: Floats
     cost: Floats
 

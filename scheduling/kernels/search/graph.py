@@ -12,7 +12,7 @@ import numpy as np
 from scheduling.kernels.compiler import inline, routine
 from scheduling.kernels.layout import HOURS, TRIANGLE, Record, Records, record
 
-# Unsigned, so that Numba need not check for inrngs that count from the end.
+# Unsigned, so that Numba need not check for indices that count from the end.
 LINK = np.uint32
 link = cast("Callable[[int], int]", LINK)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from scheduling.completion import fill
 from scheduling.kernels.insertion import time_partial
-from scheduling.kernels.layout import INDEX, Decisions, Floats, Inrngs, Shop, TimingBuffer
+from scheduling.kernels.layout import INDEX, Decisions, Floats, Indices, Shop, TimingBuffer
 from scheduling.methods.search.annealer import Subproblem
 from scheduling.methods.search.parallel import ParallelAnnealer
 from scheduling.methods.search.scales import Cooling, typical_cost
@@ -55,14 +55,14 @@ def roll_horizon(parallel: ParallelAnnealer, scarcity: Floats, until: float) -> 
     parallel.offer(decisions._replace(order=np.append(frozen, free)))
 
 
-def _batches(shop: Shop, step: int) -> list[Inrngs]:
+def _batches(shop: Shop, step: int) -> list[Indices]:
     """Job numbers by due date, in groups of about a step."""
     count = min(len(shop.jobs), ceil(len(shop.operations) / step))
     ranking = np.lexsort((shop.jobs["release"][:, 0], shop.jobs["closes"]))
     return np.array_split(ranking.astype(INDEX), count)
 
 
-def _window(shop: Shop, frozen: Decisions, ops: Inrngs) -> Shop:
+def _window(shop: Shop, frozen: Decisions, ops: Indices) -> Shop:
     """The problem of scheduling just `ops`, which end their jobs, after the frozen operations."""
     after_frozen = TimingBuffer.blank(shop)
     time_partial(shop, frozen, after_frozen)
