@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
 def save(actor: Actor, record: Record, *, version: int | None = None) -> None:
     """Store a record and leave its parts (route, shifts, entries, work centers) as they are."""
-    with _saving(actor, record, version):
+    with saving(actor, record, version):
         pass
 
 
@@ -55,14 +55,14 @@ def save_machine(
     *,
     version: int | None = None,
 ) -> None:
-    with _saving(actor, machine, version):
+    with saving(actor, machine, version):
         machine.work_centers.set(work_centers)
 
 
 def save_calendar(
     actor: Actor, calendar: Calendar, shifts: Sequence[Shift], *, version: int | None = None
 ) -> None:
-    with _saving(actor, calendar, version):
+    with saving(actor, calendar, version):
         _check_parts("shifts", shifts, "calendar")
         Shift.objects.filter(calendar=calendar).delete()
         Shift.objects.bulk_create(_adopt(shifts, calendar=calendar))
@@ -75,7 +75,7 @@ def save_matrix(
     *,
     version: int | None = None,
 ) -> None:
-    with _saving(actor, matrix, version):
+    with saving(actor, matrix, version):
         _check_parts("entries", entries, "matrix")
         _check_unique("entries", (f"{entry.previous} → {entry.following}" for entry in entries))
         Changeover.objects.filter(matrix=matrix).delete()
@@ -85,7 +85,7 @@ def save_matrix(
 def save_product(
     actor: Actor, product: Product, route: Sequence[Step], *, version: int | None = None
 ) -> None:
-    with _saving(actor, product, version):
+    with saving(actor, product, version):
         _check_route(route)
         RouteStep.objects.filter(product=product).delete()
         RouteStep.objects.bulk_create(_adopt([step for step, _rest in route], product=product))
@@ -118,7 +118,8 @@ def delete(actor: Actor, record: Record, *, version: int | None = None) -> None:
 
 
 @contextmanager
-def _saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
+def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
+    """Validate, store and log a record. The block stores its parts, and all fail together."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
         stored = _stored(record)

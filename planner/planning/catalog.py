@@ -2,18 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
 from planner.models import (
-    Calendar,
     Changeover,
     ChangeoverMatrix,
-    Holiday,
     Machine,
-    Maintenance,
     Order,
     Plant,
     Product,
@@ -22,8 +18,9 @@ from planner.models import (
     StepTimes,
 )
 from planner.planning import progress
+from planner.planning.calendars import Calendars
 from planner.planning.progress import Span
-from planner.plans.working_time import WeeklyShift, WorkingTime
+from planner.plans.working_time import WorkingTime
 from scheduling import Triangle
 
 NO_TIME = Triangle(0.0, 0.0, 0.0)
@@ -85,6 +82,7 @@ def family_of(order: Order, step: RouteStep) -> str:
 class Catalog:
     def __init__(self) -> None:
         self.plant = Plant.load()
+        self.calendars = Calendars(self.plant)
         self._machine_times: dict[int, list[MachineTimes]] = {}
 
     @cached_property
@@ -135,15 +133,7 @@ class Catalog:
         return progress.breakdowns()
 
     def working_time(self, machine: Machine, since: datetime) -> WorkingTime:
-        def still_relevant(spans: Iterable[Span]) -> tuple[Span, ...]:
-            return tuple(span for span in spans if span[1] > since)
-
-        stops = self._maintenance.get(machine.pk, []) + self.breakdowns.get(machine.code, [])
-        return WorkingTime(
-            self._shifts.get(machine.calendar_id),
-            still_relevant(self._holidays),
-            still_relevant(stops),
-        )
+        return self.calendars.working_time(machine, since, self.breakdowns.get(machine.code, []))
 
     def _times_on(self, step: RouteStep, machine: Machine) -> MachineTimes | None:
         exception = self._exceptions.get((step.pk, machine.pk))
@@ -186,30 +176,3 @@ class Catalog:
         ):
             matrices[matrix_id].entries[previous, following] = Triangle(low, likely, high)
         return matrices
-
-    @cached_property
-    def _shifts(self) -> dict[int | None, tuple[WeeklyShift, ...]]:
-        return {
-            calendar.pk: tuple(
-                WeeklyShift(shift.weekday, shift.starts, shift.ends)
-                for shift in calendar.shifts.all()
-            )
-            for calendar in Calendar.objects.prefetch_related("shifts")
-        }
-
-    @cached_property
-    def _holidays(self) -> list[Span]:
-        def midnight(day: date) -> datetime:
-            return datetime.combine(day, time(), self.plant.zone)
-
-        days = Holiday.objects.values_list("day", flat=True)
-        return [(midnight(day), midnight(day + timedelta(days=1))) for day in days]
-
-    @cached_property
-    def _maintenance(self) -> dict[int, list[Span]]:
-        spans = defaultdict(list)
-        for machine_id, start, end in Maintenance.objects.values_list(
-            "machine_id", "starts_at", "ends_at"
-        ):
-            spans[machine_id].append((start, end))
-        return spans
