@@ -8,17 +8,14 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.calendars import CalendarForm
+from frontend.forms.dated import DatedHoursForm, HolidayForm, MaintenanceForm
 from frontend.forms.matrices import MatrixForm
-from frontend.forms.plant import (
-    HolidayForm,
-    MachineForm,
-    MaintenanceForm,
-    ShadeForm,
-    WorkCenterForm,
-)
+from frontend.forms.plant import MachineForm, ShadeForm, WorkCenterForm
 from frontend.forms.records import RecordForm
 from frontend.forms.routes import ProductForm
 from planner import models
+
+SHIFTS = _("Shifts")
 
 
 @dataclass(frozen=True)
@@ -30,6 +27,7 @@ class Section:
     add_label: Any
     about: Any
     form_template: str = "record"
+    group: Any = None  # Sections of one group share a tab, which has this title.
 
     @property
     def kind(self) -> str:
@@ -98,18 +96,31 @@ SECTIONS = [
         "shifts",
         CalendarForm,
         models.Calendar.objects.prefetch_related("shifts", "machines"),
-        _("Shifts"),
+        _("Weekly shifts"),
         _("Add a shift calendar"),
         _("A calendar is a week of working hours. Each machine picks one, or works non-stop."),
         "calendar",
+        group=SHIFTS,
     ),
     Section(
         "holidays",
         HolidayForm,
-        models.Holiday.objects.order_by("-day"),
+        models.Holiday.objects.prefetch_related("spared_machines").order_by("-day"),
         _("Holidays"),
         _("Add a holiday"),
-        _("On a holiday every machine stands still, from midnight to midnight."),
+        _("A holiday cancels the shifts that start on it. Non-stop machines stop for the day."),
+        "with_machines",
+        group=SHIFTS,
+    ),
+    Section(
+        "dated-hours",
+        DatedHoursForm,
+        models.DatedHours.objects.prefetch_related("machines").order_by("-starts_at", "code"),
+        _("Extra and closed hours"),
+        _("Add extra or closed hours"),
+        _("Overtime, a Saturday shift or an early close, for the machines that you choose."),
+        "with_machines",
+        group=SHIFTS,
     ),
     Section(
         "maintenance",

@@ -1,21 +1,19 @@
 """The plant's settings, and the records that have no parts."""
 
-from datetime import date, timedelta
-from itertools import chain, count
+from itertools import chain
 from typing import Any
 
 from django import forms
 from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
-from frontend.forms.fields import Day, Deadline, Quantity, suggest
+from frontend.forms.fields import Quantity, suggest
 from frontend.forms.records import RecordForm, name_blank_choice
 from planner.access import Actor
-from planner.actions import locking, master_data
-from planner.models import Holiday, Machine, Maintenance, Plant, Shade, WorkCenter
+from planner.actions import master_data
+from planner.models import Machine, Plant, Shade, WorkCenter
 from planner.models.plant import time_zone_names
 
-LONGEST_SHUTDOWN_DAYS = 92
 POSITION_GAP = 10
 
 
@@ -84,58 +82,6 @@ class ShadeForm(RecordForm[Shade]):
     class Meta(RecordForm.Meta):
         model = Shade
         widgets = {"colour": forms.ColorInput}
-
-
-class HolidayForm(RecordForm[Holiday]):
-    last_day = Day(
-        label=_("Last day"), required=False, help_text=_("For a shutdown of several days.")
-    )
-    field_order = ["day", "last_day"]
-    identifier = "day"
-
-    class Meta(RecordForm.Meta):
-        model = Holiday
-
-    def set_up(self) -> None:
-        if not self.is_new:
-            del self.fields["last_day"]
-
-    def clean_last_day(self) -> date | None:
-        first = self.cleaned_data.get("day")
-        last: date | None = self.cleaned_data["last_day"]
-        if first and last and not 0 <= (last - first).days <= LONGEST_SHUTDOWN_DAYS:
-            message = _("Choose a day at most %(days)d days after the first.")
-            raise forms.ValidationError(message % {"days": LONGEST_SHUTDOWN_DAYS})
-        return last
-
-    def store(self, actor: Actor) -> None:
-        first = self.instance.day
-        last = self.cleaned_data.get("last_day") or first
-        with locking.exclusive():
-            super().store(actor)
-            known = set(Holiday.objects.values_list("day", flat=True))
-            for day in (first + timedelta(days=n) for n in range((last - first).days + 1)):
-                if day not in known:
-                    master_data.save(actor, Holiday(day=day, name=self.instance.name))
-
-
-class MaintenanceForm(RecordForm[Maintenance]):
-    field_order = ["machine", "starts_at", "ends_at", "name"]
-
-    class Meta(RecordForm.Meta):
-        model = Maintenance
-        field_classes = {"ends_at": Deadline}
-        labels = {"name": _("What is done")}
-        help_texts = {
-            "starts_at": _("Such as 5 Jan 14:00. With no time, the start of the day."),
-            "ends_at": _("With no time, the end of the day."),
-        }
-
-    def set_up(self) -> None:
-        if self.is_new:
-            codes = set(Maintenance.objects.values_list("code", flat=True))
-            candidates = (f"M-{number:04}" for number in count(len(codes) + 1))
-            self.initial["code"] = next(code for code in candidates if code not in codes)
 
 
 def offer_machines(form: RecordForm[Any], link: str) -> None:

@@ -17,9 +17,10 @@ from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, faults_in, invalid
 from planner.api.fields import Code, Deadline, Moment, validated
+from planner.api.later_fields import with_later_fields
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.api.plant_serializers import PlantSerializer, RecordSerializer
-from planner.models import Plant, Record, Role
+from planner.models import DatedHours, Plant, Record, Role
 
 Kind = type[RecordSerializer]
 
@@ -29,10 +30,18 @@ class MachineQuery(ChangedSinceQuery):
     retired = serializers.BooleanField(required=False)
 
 
-class MaintenanceQuery(ChangedSinceQuery):
-    machine = Code(source="machine__code", required=False)
+class PeriodQuery(ChangedSinceQuery):
     ends_after = Moment(source="ends_at__gte", required=False)
     starts_before = Deadline(source="starts_at__lte", required=False)
+
+
+class MaintenanceQuery(PeriodQuery):
+    machine = Code(source="machine__code", required=False)
+
+
+class DatedHoursQuery(PeriodQuery):
+    machine = Code(source="machines__code", required=False)
+    kind = serializers.ChoiceField(DatedHours.Kind.values, required=False)
 
 
 class Settings(Endpoint):
@@ -45,7 +54,10 @@ class Settings(Endpoint):
         Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
     )
     def put(self, request: Request) -> Response:
-        """Replace the plant's settings."""
+        """Replace the plant's settings.
+
+        Those that are left out go back to their defaults, but any added since 0.1.0 stay.
+        """
         return self._save(self.body, merge=False)
 
     @operation(
@@ -91,6 +103,7 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             """Create or replace a record.
 
             Fields that are left out go back to their defaults, but a list that is left out stays.
+            So does any field added since 0.1.0, also in a route's steps, which match by number.
             """
             body = records.keyed(self.body, kind.key, key[kind.key])
             with locking.exclusive():
@@ -103,7 +116,7 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
         def patch(self, request: Request, **key: str) -> Response:
             """Change some fields of a record.
 
-            A list that is sent replaces the whole stored list.
+            A list that is sent replaces the whole stored list, as in a PUT.
             """
             changes = records.keyed(self.body, kind.key, key[kind.key])
             with locking.exclusive():
@@ -133,7 +146,8 @@ def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
 
 def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
     """A save that changes nothing is taken back, or a nightly sync would outdate every draft."""
-    values = validated(kind, body)
+    before = _content(kind, stored) if stored else None
+    values = validated(kind, with_later_fields(kind(), before, body))
     parts = values.pop(kind.parts, None)
     record = kind.rows().model(**values)
     if stored:
@@ -141,7 +155,7 @@ def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
     with transaction.atomic():
         _save(actor, kind, record, parts)
         saved = kind.rows().get(pk=record.pk)
-        if stored and _content(kind, saved) == _content(kind, stored):
+        if stored and _content(kind, saved) == before:
             transaction.set_rollback(True)
             return stored
     return saved
@@ -178,5 +192,6 @@ urlpatterns = [
     *_routes("products", kinds.ProductSerializer),
     *_routes("calendars", kinds.CalendarSerializer),
     *_routes("holidays", kinds.HolidaySerializer),
+    *_routes("dated-hours", kinds.DatedHoursSerializer, DatedHoursQuery),
     *_routes("maintenance", kinds.MaintenanceSerializer, MaintenanceQuery),
 ]

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from planner import limits, models
 from planner.access import Actor
-from planner.actions import master_data
+from planner.actions import calendars, master_data
 from planner.api.fields import ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.records import STAMPS
 from planner.models.introspection import editable_fields
@@ -35,7 +35,7 @@ class Codes(serializers.ListField):
         return [record.code for record in data.all()]
 
 
-def _list_of(part: StrictModel, most: int, **options: Any) -> serializers.ListSerializer[Any]:
+def _list_of(part: "PartSerializer", most: int, **options: Any) -> serializers.ListSerializer[Any]:
     options |= {"max_length": most, "required": False}
     return serializers.ListSerializer(child=part, **options)
 
@@ -51,6 +51,11 @@ class MasterDataSerializer(StrictModel):
     def build_relational_field(self, field_name: str, relation_info: Any) -> tuple[Any, Any]:
         options = OPTIONAL if relation_info.model_field.null else {}
         return ByCode, {"model": relation_info.related_model, **options}
+
+
+# A row of a record's list.
+class PartSerializer(MasterDataSerializer):
+    matched_by: ClassVar[list[str]]  # The fields that tell it from the other rows.
 
 
 # One kind of record. `planner.api.plant` makes its routes from what is declared here.
@@ -115,8 +120,10 @@ class ShadeSerializer(CodedSerializer):
         fields = _fields_of(model)
 
 
-class ChangeoverSerializer(MasterDataSerializer):
+class ChangeoverSerializer(PartSerializer):
     """Hours from one shade or class to the next."""
+
+    matched_by = ["previous", "following"]
 
     class Meta:
         model = models.Changeover
@@ -139,16 +146,20 @@ class ChangeoverMatrixSerializer(CodedSerializer):
         master_data.save_matrix(actor, record, [models.Changeover(**entry) for entry in parts])
 
 
-class StepMachineSerializer(MasterDataSerializer):
+class StepMachineSerializer(PartSerializer):
     """One machine is ruled out for the step, or has times of its own."""
+
+    matched_by = ["machine"]
 
     class Meta:
         model = models.StepMachine
         fields = editable_fields(model, first=["machine", "ruled_out"], without=["step"])
 
 
-class RouteStepSerializer(MasterDataSerializer):
+class RouteStepSerializer(PartSerializer):
     """It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre."""
+
+    matched_by = ["number"]
 
     number = StepNumber(help_text="Steps run in this order. Count in tens to leave room.")
     exceptions = _list_of(StepMachineSerializer(), MOST_PARTS)
@@ -180,8 +191,10 @@ class ProductSerializer(CodedSerializer):
         master_data.save_product(actor, record, parts)
 
 
-class ShiftSerializer(MasterDataSerializer):
-    """One that does not end after it starts runs into the next day."""
+class ShiftSerializer(PartSerializer):
+    """One that does not end after it starts runs into the next day. 23:59 means midnight."""
+
+    matched_by = ["weekday", "starts"]
 
     weekday = serializers.IntegerField(min_value=0, max_value=6, help_text="0 is Monday.")
     starts = TimeOfDay()
@@ -208,13 +221,44 @@ class CalendarSerializer(CodedSerializer):
 
 
 class HolidaySerializer(RecordSerializer):
+    """It cancels the shifts that start on it. A machine with no calendar stops for the day."""
+
     key = "day"
+    parts = "spared_machines"
 
     day = serializers.DateField(required=False, help_text="The path has it too.")
+    spared_machines = Codes(
+        child=ByCode(models.Machine),
+        max_length=MOST_PARTS,
+        required=False,
+        help_text=f"They work as usual. {KEPT}",
+    )
 
     class Meta:
         model = models.Holiday
         fields = _fields_of(model)
+
+    @staticmethod
+    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
+        calendars.save_holiday(actor, record, parts)
+
+
+class DatedHoursSerializer(CodedSerializer):
+    """Hours in which some machines work or stand still, whatever shifts and holidays say."""
+
+    parts = "machines"
+    constraint_field = "ends_at"
+
+    machines = Codes(child=ByCode(models.Machine), max_length=MOST_PARTS)
+    ends_at = Deadline(help_text="A bare date, or 23:59, means the midnight that ends the day.")
+
+    class Meta:
+        model = models.DatedHours
+        fields = _fields_of(model)
+
+    @staticmethod
+    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
+        calendars.save_dated_hours(actor, record, parts)
 
 
 class MaintenanceSerializer(CodedSerializer):

@@ -1,5 +1,5 @@
 from planner.models.base import CodedRecord, Record
-from planner.models.calendars import Calendar, Holiday, Maintenance, Shift
+from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade
 from planner.models.exchange import ColumnMapping, IdempotencyKey, StagedImport
 from planner.models.machines import Machine, WorkCenter
@@ -29,6 +29,7 @@ __all__ = [
     "CodedRecord",
     "ColumnMapping",
     "Credential",
+    "DatedHours",
     "Holiday",
     "IdempotencyKey",
     "Machine",

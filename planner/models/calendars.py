@@ -1,3 +1,5 @@
+from typing import TYPE_CHECKING, Any
+
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.dates import WEEKDAYS
@@ -6,6 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from planner import limits
 from planner.models.base import CodedRecord, Record
 from planner.models.validation import MOMENT, TEXT
+
+if TYPE_CHECKING:
+    from planner.models.machines import Machine
 
 
 class Calendar(CodedRecord):
@@ -31,7 +36,7 @@ class Shift(models.Model):
 
 
 class Holiday(Record):
-    """A day on which every machine stands still, from midnight to midnight."""
+    """A day off. It cancels the shifts that start on it, or with no calendar the whole day."""
 
     day = models.DateField(
         _("day"),
@@ -42,6 +47,12 @@ class Holiday(Record):
         ],
     )
     name = models.CharField(_("name"), max_length=120, blank=True, validators=TEXT)
+    spared_machines: "models.ManyToManyField[Machine, Any]" = models.ManyToManyField(
+        "Machine",
+        blank=True,
+        related_name="holidays_worked",
+        verbose_name=_("machines that work as usual"),
+    )
 
     class Meta:
         verbose_name = _("holiday")
@@ -49,6 +60,38 @@ class Holiday(Record):
 
     def __str__(self) -> str:
         return self.day.isoformat()
+
+
+class DatedHours(CodedRecord):
+    """Hours in which some machines work or stand still, whatever shifts and holidays say."""
+
+    class Kind(models.TextChoices):
+        EXTRA = "extra", _("Extra hours")
+        CLOSED = "closed", _("Closed")
+
+    kind = models.CharField(
+        _("extra or closed"),
+        max_length=6,
+        choices=Kind,
+        help_text=_("Extra hours count on a holiday too. Where the two overlap, closed wins."),
+    )
+    machines: "models.ManyToManyField[Machine, Any]" = models.ManyToManyField(
+        "Machine", related_name="dated_hours", verbose_name=_("machines")
+    )
+    starts_at = models.DateTimeField(_("from"), validators=MOMENT)
+    ends_at = models.DateTimeField(_("until"), validators=MOMENT)
+
+    class Meta:
+        verbose_name = _("extra or closed hours")
+        verbose_name_plural = _("extra or closed hours")
+        ordering = ["starts_at", "code"]
+        constraints = [
+            models.CheckConstraint(
+                name="dated_hours_end_after_start",
+                condition=models.Q(ends_at__gt=models.F("starts_at")),
+                violation_error_message=_("The end must come after the start."),
+            )
+        ]
 
 
 class Maintenance(CodedRecord):

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from django.db.models import Count, Q
+from django.utils import timezone
 
-from planner.models import Calendar, Machine, Order, Product, WorkCenter
+from planner.models import Calendar, DatedHours, Machine, Order, Product, WorkCenter
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.notices import Notice
 
@@ -29,10 +30,12 @@ def _missing() -> Iterator[Notice]:
 
 def _unfinished() -> Iterator[Notice]:
     in_service = Count("machines", filter=Q(machines__retired=False))
+    extra = DatedHours.objects.filter(kind=DatedHours.Kind.EXTRA, ends_at__gt=timezone.now())
+    never_open = Calendar.objects.filter(shifts=None).exclude(machines__dated_hours__in=extra)
     gaps = {
         ("idle_machine", "machine"): Machine.objects.filter(retired=False, work_centers=None),
         ("empty_work_center", "work_center"): WorkCenter.objects.annotate(n=in_service).filter(n=0),
-        ("empty_calendar", "calendar"): Calendar.objects.filter(shifts=None),
+        ("empty_calendar", "calendar"): never_open,
         ("empty_route", "product"): Product.objects.filter(steps=None),
     }
     for (kind, subject), records in gaps.items():

@@ -1,8 +1,9 @@
-"""When a machine works: weekly shifts, less holidays, maintenance and breakdowns."""
+"""When a machine works: weekly shifts, holidays, dated hours, maintenance and breakdowns."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, time, timedelta
+from collections import deque
+from collections.abc import Container, Iterable, Iterator, Sequence
+from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from msgspec import Struct
 from planner.plans.clock import Clock
 
 Interval = tuple[float, float]
+Span = tuple[datetime, datetime]
 WEEK = 7 * 24
 
 
@@ -25,22 +27,49 @@ class WeeklyShift(NamedTuple):
 
 
 class WorkingTime(Struct, frozen=True):
+    """Extra hours overrule shifts and holidays; closed hours and stops overrule everything.
+
+    Runs store it, so a field never changes its meaning.
+    """
+
     shifts: tuple[WeeklyShift, ...] | None  # None: around the clock.
-    holidays: tuple[tuple[datetime, datetime], ...] = ()
-    stops: tuple[tuple[datetime, datetime], ...] = ()  # Maintenance and breakdowns.
+    holidays: tuple[Span, ...] = ()  # These cut through any shift.
+    stops: tuple[Span, ...] = ()  # Maintenance and breakdowns.
+    days_without_shifts: tuple[date, ...] = ()  # No shift starts on these.
+    extra: tuple[Span, ...] = ()
+    closed: tuple[Span, ...] = ()
+    valid_from: Clock | None = None  # What was over by its origin is left out.
 
     def downtime(self, clock: Clock, since: float, until: float) -> tuple[Interval, ...]:
         """The closed intervals that reach past `since`, laid out at least as far as `until`."""
         return merge([*self.time_off(clock, since, until), *self.stopped(clock, since)])
 
     def time_off(self, clock: Clock, since: float, until: float) -> tuple[Interval, ...]:
-        between = () if self.shifts is None else _between_shifts(self.shifts, clock, since, until)
-        return merge([*between, *_in_hours(self.holidays, clock, since)])
+        usual = _in_hours(self.holidays, clock, since)
+        if self.shifts is not None:
+            usual += _between_shifts(self.shifts, self.days_without_shifts, clock, since, until)
+        extra = _in_hours(self.extra, clock, since)
+        return merge([*_subtract(usual, extra), *_in_hours(self.closed, clock, since)])
 
     def stopped(self, clock: Clock, since: float) -> tuple[Interval, ...]:
         return merge(_in_hours(self.stops, clock, since))
 
     def longest_stretch(self) -> float:
+        """The most hours that it works in one go, in any week or thanks to extra hours."""
+        dated = (end - start for start, end in self.extra_stretches())
+        return max([self.weekly_stretch(), *dated])
+
+    def extra_stretches(self) -> list[Interval]:
+        """The stretches to come that hold extra hours, each with the shifts that it joins."""
+        clock = self.valid_from
+        if clock is None or not self.extra:
+            return []
+        extra = _in_hours(self.extra, clock, 0.0)
+        until = max(end for _start, end in extra) + WEEK
+        stretches = _subtract([(0.0, until)], self.downtime(clock, 0.0, until))
+        return [stretch for stretch in stretches if overlap(extra, *stretch)]
+
+    def weekly_stretch(self) -> float:
         """The most hours that it works in one go in an ordinary week."""
         if self.shifts is None:
             return math.inf
@@ -62,19 +91,35 @@ def overlap(intervals: Iterable[Interval], since: float, until: float) -> float:
     return sum(max(0.0, min(end, until) - max(start, since)) for start, end in intervals)
 
 
-def _in_hours(
-    spans: Iterable[tuple[datetime, datetime]], clock: Clock, since: float
-) -> list[Interval]:
+def _subtract(intervals: Iterable[Interval], cuts: Iterable[Interval]) -> list[Interval]:
+    left, ahead = [], deque(merge(cuts))
+    for start, end in merge(intervals):
+        while ahead and ahead[0][0] < end:
+            cut_start, cut_end = ahead[0]
+            left.append((start, cut_start))
+            start = max(start, cut_end)
+            if cut_end > end:  # It may reach into the next interval too.
+                break
+            ahead.popleft()
+        left.append((start, end))
+    return [(start, end) for start, end in left if end > start]
+
+
+def _in_hours(spans: Iterable[Span], clock: Clock, since: float) -> list[Interval]:
     intervals = ((clock.hours(start), clock.hours(end)) for start, end in spans)
     return [(max(start, since), end) for start, end in intervals if end > since]
 
 
 @lru_cache(maxsize=32)  # Many machines share a calendar.
 def _between_shifts(
-    shifts: tuple[WeeklyShift, ...], clock: Clock, since: float, until: float
+    shifts: tuple[WeeklyShift, ...],
+    days_off: tuple[date, ...],
+    clock: Clock,
+    since: float,
+    until: float,
 ) -> tuple[Interval, ...]:
     gaps, closed_from = [], since
-    for opens, closes in merge(_lay_out(shifts, clock, since, until + WEEK)):
+    for opens, closes in merge(_lay_out(shifts, set(days_off), clock, since, until + WEEK)):
         if opens > closed_from:
             gaps.append((closed_from, opens))
         closed_from = max(closed_from, closes)
@@ -84,14 +129,18 @@ def _between_shifts(
 
 
 def _lay_out(
-    shifts: Sequence[WeeklyShift], clock: Clock, since: float, until: float
+    shifts: Sequence[WeeklyShift],
+    days_off: Container[date],
+    clock: Clock,
+    since: float,
+    until: float,
 ) -> Iterator[Interval]:
     zone = clock.zone
     day = clock.moment(since).date() - timedelta(days=1)  # Last night's shift may still be on.
     last_day = clock.moment(until).date()
     while day <= last_day:
         for shift in shifts:
-            if shift.weekday == day.weekday():
+            if shift.weekday == day.weekday() and day not in days_off:
                 end_day = day + timedelta(days=shift.days_spanned)
                 yield (
                     clock.hours(datetime.combine(day, shift.starts, zone)),

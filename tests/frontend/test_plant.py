@@ -6,15 +6,17 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
+from frontend.forms.plant import SettingsForm
 from frontend.sections import SECTIONS
 from planner import models
-from planner.actions import master_data, reporting
+from planner.actions import calendars, master_data, reporting
 from planner.models import Changeover, Machine, Product, RouteStep, StepMachine
 from planner.planning import accuracy
 from tests import plants
 from tests.frontend.visiting import Visit
 
 JERSEY = "/plant/products/edit/JERSEY/"
+NEW_HOURS = "/plant/dated-hours/new/"
 
 
 @pytest.fixture
@@ -52,6 +54,7 @@ def cells():
 def test_every_record_of_the_demo_survives_being_saved_untouched(demo, as_role):
     planner, viewer = as_role("planner"), as_role("viewer")
     plants.edit(models.Holiday(day=date(2027, 1, 1)))
+    Visit(planner, NEW_HOURS).send(machines="JET-1", starts_at="+1", ends_at="+1")
 
     def parts():
         shifts = set(models.Shift.objects.values_list("calendar", "weekday", "starts", "ends"))
@@ -253,6 +256,40 @@ def test_a_shutdown_of_several_days(planner):
     ]
 
 
+def test_every_day_of_a_shutdown_spares_the_ticked_machines(planner, jets):
+    page = Visit(planner, "/plant/holidays/new/")
+    page = page.send(day="2027-12-24", last_day="2027-12-26", spared_machines="DYE-2")
+    assert page.text.count("DYE-2") == jets[1].holidays_worked.count() == 3
+    assert not jets[0].holidays_worked.exists()
+
+
+def test_extra_hours_for_several_machines(planner, jets):
+    page = Visit(planner, NEW_HOURS)
+    assert "required" in page.send(starts_at="+1", ends_at="+1").text
+    assert "end must come after" in page.send(machines="DYE-1", starts_at="+2", ends_at="+1").text
+    page = page.send(machines=["DYE-1", "DYE-2"], starts_at="+1", ends_at="+1")
+    assert "H-0001 Extra hours" in page.text
+    assert "DYE-1, DYE-2" in page.text
+
+    plants.edit(jets[1], retired=True)
+    assert "DYE-2" not in Visit(planner, NEW_HOURS).text
+    Visit(planner, "/plant/dated-hours/edit/H-0001/").send(kind="closed")
+    assert jets[1].dated_hours.get().kind == "closed"
+
+
+def test_shifts_holidays_and_dated_hours_share_a_tab(planner):
+    grouped = {f"/plant/{slug}/" for slug in ("shifts", "holidays", "dated-hours")}
+    assert grouped & set(Visit(planner, "/plant/machines/").links) == {"/plant/shifts/"}
+    assert grouped <= set(Visit(planner, "/plant/shifts/").links)
+
+
+def test_a_setting_that_no_group_names_still_has_its_box(planner, monkeypatch):
+    monkeypatch.setattr(SettingsForm, "GROUPS", {"The plant": ["name"]})
+    monkeypatch.setattr(SettingsForm, "field_order", ["name"])
+    Visit(planner, "/plant/settings/").send(frozen_hours="7")
+    assert Visit(planner, "/plant/settings/")["frozen_hours"] == "7"
+
+
 def test_maintenance_is_offered_a_code(planner, jets):
     page = Visit(planner, "/plant/maintenance/new/")
     assert "end must come after" in page.send(machine="DYE-1", starts_at="+2", ends_at="+1").text
@@ -298,6 +335,10 @@ def test_queries_do_not_grow_with_the_plant(as_role, time_machine):
             plants.order(f"A{n}", product, shade=plants.shade(f"S{n}"))
             soon = {"starts_at": timezone.now(), "ends_at": timezone.now() + timedelta(hours=1)}
             plants.edit(models.Maintenance(code=f"M{n}", machine=machine, **soon))
+            hours = models.DatedHours(code=f"H{n}", kind="extra", **soon)
+            calendars.save_dated_hours(plants.PLANNER, hours, [machine])
+            holiday = models.Holiday(day=timezone.localdate() + timedelta(days=n))
+            calendars.save_holiday(plants.PLANNER, holiday, [machine])
         plants.publish()
 
     def queries(path):

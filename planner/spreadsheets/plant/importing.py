@@ -5,15 +5,17 @@ is the import itself, rolled back.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import locking, master_data
+from planner.actions import calendars, locking, master_data
 from planner.models import Plant, Revision, Role, RouteStep
 from planner.spreadsheets.plant import layout
+from planner.spreadsheets.plant.exporting import value_of
 from planner.spreadsheets.plant.grids import attach_grids
 from planner.spreadsheets.plant.parts import attach_routes, attach_shifts
 from planner.spreadsheets.plant.pending import PendingRecord, PendingRecords, apply_values
@@ -63,11 +65,11 @@ def _open(content: bytes, options: Options) -> tuple[Preview, Workbook | None]:
     return preview, workbook
 
 
-def _attach_work_centers(machines: PendingRecords) -> None:
-    for pending in machines.by_code.values():
-        if "work_centers" in pending.entry.values:
-            pending.action = master_data.save_machine
-            pending.arguments = (pending.entry.values["work_centers"],)
+def _attach_list(name: str, action: Callable[..., None], records: PendingRecords) -> None:
+    """Have `action` store each record with the codes in a column, or else those it has."""
+    for pending in records.by_code.values():
+        pending.action = action
+        pending.arguments = (pending.entry.values.get(name, value_of(pending.record, name)),)
 
 
 # Each after those that it refers to.
@@ -76,9 +78,10 @@ IMPORT_ORDER: dict[layout.Layout, Callable[[PendingRecords], None] | None] = {
     layout.SHADES: None,
     layout.CALENDARS: attach_shifts,
     layout.MATRICES: attach_grids,
-    layout.MACHINES: _attach_work_centers,
+    layout.MACHINES: partial(_attach_list, "work_centers", master_data.save_machine),
     layout.PRODUCTS: attach_routes,
-    layout.HOLIDAYS: None,
+    layout.HOLIDAYS: partial(_attach_list, "spared_machines", calendars.save_holiday),
+    layout.DATED_HOURS: partial(_attach_list, "machines", calendars.save_dated_hours),
     layout.MAINTENANCE: None,
 }
 

@@ -93,12 +93,24 @@ SHIFTS = Layout(
     _("One row for each day and shift, such as Monday, 22:00, 06:00. They replace the calendar's."),
     keys=4,
 )
-HOLIDAYS = _records(_("Holidays"), models.Holiday, _("Days on which every machine stands still."))
+HOLIDAYS = _records(
+    _("Holidays"),
+    models.Holiday,
+    _("Days off. List any machines that work as usual, with commas between them."),
+)
+DATED_HOURS = _records(
+    _("Extra and closed hours"),
+    models.DatedHours,
+    _(
+        "Write Extra hours or Closed, and list the machines with commas between them. "
+        "Give both dates with their times; a day ends at 23:59."
+    ),
+)
 MAINTENANCE = _records(
     _("Maintenance"), models.Maintenance, _("Planned stops, each with a code of your choice.")
 )
 
 SHEETS = (
     SETTINGS, WORK_CENTERS, MACHINES, SHADES, MATRICES, CHANGEOVERS, PRODUCTS, ROUTES, EXCEPTIONS,
-    CALENDARS, SHIFTS, HOLIDAYS, MAINTENANCE,
+    CALENDARS, SHIFTS, HOLIDAYS, DATED_HOURS, MAINTENANCE,
 )  # fmt: skip

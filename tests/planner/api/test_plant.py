@@ -11,6 +11,7 @@ ENTRY = {"previous": "BLACK", "following": "WHITE"} | plants.triangle((4, 5, 7))
 SHIFT = {"weekday": 0, "starts": "22:00:00", "ends": "06:00:00"}
 MATRIX = plants.triangle((0, 1, 2), "default_")
 STOP = {"starts_at": "2027-03-02T06:00:00-05:00", "ends_at": "2027-03-02T10:00:00-05:00"}
+EXTRA = STOP | {"kind": "extra", "machines": ["JET-1", "JET-2"]}
 RECORDS = {
     "work-centers/WC/01/": {"position": 3},
     "machines/007/": {"work_centers": ["DRY", "JET"], "max_load_kg": 300},
@@ -21,7 +22,8 @@ RECORDS = {
         "steps": [STEP | {"exceptions": [{"machine": "JET-2", "ruled_out": True}]}],
     },
     "calendars/nights/": {"shifts": [SHIFT]},
-    "holidays/2027-05-01/": {},
+    "holidays/2027-05-01/": {"spared_machines": ["JET-1"]},
+    "dated-hours/SAT/1/": EXTRA,
     "maintenance/PM/1/": STOP | {"machine": "JET-1"},
 }
 every_kind = pytest.mark.parametrize(("address", "body"), RECORDS.items(), ids=RECORDS)
@@ -73,6 +75,11 @@ def test_a_route_that_is_left_out_stays_and_one_that_is_sent_replaces_it(erp):
         ("calendars/C/", {"shifts": [SHIFT | {"ends": "06:00+02:00"}]}, "shifts[0].ends"),
         ("holidays/May/", {}, "day"),
         ("holidays/0001-01-01/", {}, "day"),
+        ("holidays/2027-05-01/", {"spared_machines": ["X"]}, "spared_machines[0]"),
+        ("dated-hours/H/", STOP | {"kind": "extra"}, "machines"),
+        ("dated-hours/H/", EXTRA | {"machines": []}, "machines"),
+        ("dated-hours/H/", EXTRA | {"kind": "open"}, "kind"),
+        ("dated-hours/H/", EXTRA | {"ends_at": "2027-03-01"}, "ends_at"),
         ("maintenance/M/", STOP | {"machine": "JET-1", "ends_at": "2027-03-01"}, "ends_at"),
     ],
 )
@@ -104,6 +111,9 @@ def test_filters(erp):
     erp.put("maintenance/PM/1/", RECORDS["maintenance/PM/1/"])
     assert erp.column("maintenance/?machine=JET-1&starts_before=2027-03-02", "code") == ["PM/1"]
     assert erp.column("maintenance/?ends_after=2027-03-03", "code") == []
+    erp.put("dated-hours/SAT/", EXTRA)
+    assert erp.column("dated-hours/?machine=JET-2&kind=extra", "code") == ["SAT"]
+    assert erp.column("dated-hours/?kind=closed", "code") == []
 
 
 @every_kind

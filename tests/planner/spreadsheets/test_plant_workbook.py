@@ -16,6 +16,14 @@ from tests.planner.spreadsheets.samples import FILES, sheets_of, workbook
 pytestmark = pytest.mark.usefixtures("mill")
 ROUTE = ["Product", "Step number", "Work center", "Hours per load, likely"]
 ROUTE += ["Hours per load, low", "Hours per load, high"]
+HOURS = ["Code", "Extra or closed", "Machines", "From", "Until"]
+DATED = {
+    "Holidays": [["Day", "Machines that work as usual"], ["2027-12-08", "JET-1"]],
+    "Extra and closed hours": [
+        HOURS,
+        ["SAT", "Extra hours", "jet-1", "2027-03-06 06:00", "2027-03-07 00:00"],
+    ],
+}
 
 
 def preview(sheets):
@@ -36,7 +44,8 @@ def route(code):
 
 def empty_the_plant():
     for model in (models.Product, models.Machine, models.WorkCenter, models.Shade, models.Calendar,
-                  models.ChangeoverMatrix, models.Holiday, models.Plant):  # fmt: skip
+                  models.ChangeoverMatrix, models.Holiday, models.DatedHours,
+                  models.Plant):  # fmt: skip
         model.objects.all().delete()
 
 
@@ -56,6 +65,7 @@ def test_an_export_is_unchanged_and_recreates_the_plant():
     plants.configure(date_order="dmy", decimal_mark=",", earliness_weight=1 / 3)
     plants.edit(models.Holiday(day=date(2027, 5, 1), name="=May Day"))
     plants.machine("007", "A, B", "DYE", calendar=plants.calendar("NIGHT", "22:00-00:00"))
+    store(DATED)
     plants.matrix("ODD", entries={("007", "1/2"): (1.125, 2, 3)})
     before = exported()
     for language in ("en", "es"):
@@ -118,6 +128,23 @@ def test_edits_are_shown_and_the_rest_is_left_alone():
     store({"Routes": [["Product", "Step number", "Name"], ["JERSEY", 10, "Dye"]]})
     [(step, [exception])] = route("JERSEY")
     assert (step.name, step.fixed_likely, exception.ruled_out) == ("Dye", 2, True)
+
+
+def test_a_workbook_of_0_1_0_leaves_later_columns_and_sheets_alone():
+    store(DATED)
+    sheets = exported()
+    del sheets["Extra and closed hours"]
+    sheets["Holidays"] = [["Day", "Name"], ["2027-12-08", "Feast"]]
+    store(sheets)
+    holiday, hours = models.Holiday.objects.get(), models.DatedHours.objects.get()
+    assert (holiday.name, holiday.spared_machines.get().code) == ("Feast", "JET-1")
+    assert (hours.version, hours.kind, hours.machines.get().code) == (1, "extra", "JET-1")
+
+
+def test_dated_hours_need_a_machine():
+    row = ["SAT", "closed", "", "2027-03-06 06:00", "2027-03-06 14:00"]
+    [fault] = preview({"Extra and closed hours": [HOURS, row]}).faults
+    assert (fault.row, fault.column, fault.message) == (2, "Machines", "Name at least one machine.")
 
 
 def test_every_fault_has_its_place_and_nothing_is_stored():
