@@ -2,21 +2,27 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone, translation
+from django.utils.translation.trans_real import parse_accept_lang_header
 
+from planner import regional
 from planner.models import Plant, User
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def local_conventions(get_response: Handler) -> Handler:
-    """Answer in the plant's time zone, and in the user's language if they chose one."""
+    """Answer in the plant's time zone, the user's language, and their way of writing numbers."""
 
     def handle(request: HttpRequest) -> HttpResponse:
         plant = Plant.load()
         vars(request)["plant"] = plant
-        if isinstance(request.user, User) and request.user.language:
-            translation.activate(request.user.language)
-        with timezone.override(plant.zone):
+        language = request.user.language if isinstance(request.user, User) else ""
+        if language:
+            translation.activate(language)
+        accepted = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
+        formats = regional.of_browser([tag for tag, _preference in accepted], language)
+        formats = formats.with_settings(plant.decimal_mark, plant.date_order)
+        with timezone.override(plant.zone), regional.override(formats):
             return get_response(request)
 
     return handle

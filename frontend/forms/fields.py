@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy
 
 from frontend.forms import notation
 from planner.models import CodedRecord, Plant
+from planner.models.search import fold
 from planner.models.validation import HOURS, NOT_A_TRIANGLE, validate_moment
 from scheduling import Triangle
 
@@ -162,9 +163,9 @@ class ByCode(ParsedField):
     def read(self, text: str) -> CodedRecord:
         if text in self.records:
             return self.records[text]
-        wanted = text.casefold()
+        wanted = fold(text)
         for spelling in ("code", "name"):
-            alike = [r for r in self.records.values() if getattr(r, spelling).casefold() == wanted]
+            alike = [r for r in self.records.values() if fold(getattr(r, spelling)) == wanted]
             if len(alike) == 1:
                 return alike[0]
         raise ValidationError(self._unknown(text), code="invalid_choice")
@@ -173,8 +174,8 @@ class ByCode(ParsedField):
         return next((code for code, record in self.records.items() if record.pk == value), "")
 
     def _unknown(self, text: str) -> str:
-        codes = {code.casefold(): code for code in self.records}
-        if near := get_close_matches(text.casefold(), codes, n=1):
+        codes = {fold(code): code for code in self.records}
+        if near := get_close_matches(fold(text), codes, n=1):
             facts = {"text": text, "code": codes[near[0]]}
             return _("“%(text)s” is not in the list. Did you mean %(code)s?") % facts
         return _("“%(text)s” is not in the list. It can be added under Plant.") % {"text": text}

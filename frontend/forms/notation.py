@@ -1,7 +1,7 @@
 """Numbers and dates in forms. What could mean two things is refused, not guessed.
 
 The text goes through the same reader as a spreadsheet's cells. This adds what only a form knows:
-the user's language, and today's date.
+how its user writes numbers and dates, and today's date.
 """
 
 import re
@@ -12,13 +12,11 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.utils import dateformat, timezone
 from django.utils.dates import MONTHS
-from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
-from planner.models import Plant
-from planner.spreadsheets.reading import dates
-from planner.spreadsheets.reading.cells import fold
-from planner.spreadsheets.reading.numbers import parse_number
+from planner import regional
+from planner.models.search import fold
+from planner.spreadsheets.reading import dates, numbers
 
 SHORT_CLOCK = re.compile(r"(\d\d?)(?:\.(\d\d))?(?![\d:])")  # 14 or 14.30
 DAY_RANGE = re.compile(r"\d\d?\W+\d\d?\D+[^\W\d]\.?")  # 12-14 Jan is not 12 January 2014.
@@ -28,16 +26,25 @@ RECENT_PAST = timedelta(days=60)
 
 def write_number(value: float) -> str:
     """Write every digit and no grouping, so that it reads back as the same number."""
-    digits = f"{Decimal(repr(value)).normalize():f}"
-    return digits.replace(".", get_format("DECIMAL_SEPARATOR"))
+    text = regional.format_number(f"{Decimal(repr(value)).normalize():f}")
+    return text if regional.current().is_mark_certain else numbers.with_one_reading(text)
 
 
 def read_number(text: str, *, thousands: bool = False) -> float:
-    """Read a number. 1.250 in Spanish, like 1,250 in English, is 1250 only with `thousands`."""
-    mark, readings = get_format("DECIMAL_SEPARATOR"), parse_number(_tidy(text))
+    """Read a number. 1.250 in Colombia, like 1,250 in Mexico, is 1250 only with `thousands`."""
+    formats, readings = regional.current(), numbers.parse_number(_tidy(text))
+    values = sorted({reading.value for reading in readings.values()})
+    if len(values) > 1 and not formats.is_mark_certain:
+        raise ValidationError(
+            _(
+                "This could be %(one)s or %(other)s. Type the one you mean, "
+                "or choose a decimal mark in the plant's settings."
+            )
+            % {"one": write_number(values[0]), "other": write_number(values[1])}
+        )
     # With no groups of three either mark can only be the decimal one, and keypads differ.
-    number = readings.get(mark) or next(iter(readings.values()), None)
-    may_be_grouped = thousands and mark in readings
+    number = readings.get(formats.decimal_mark) or next(iter(readings.values()), None)
+    may_be_grouped = thousands and formats.decimal_mark in readings
     if number and not number.has_exponent and (may_be_grouped or not number.is_grouped):
         return number.value
     example = write_number(1234.5 if thousands else 1.5)
@@ -60,13 +67,10 @@ def read_day(text: str) -> date:
     for order, written in dates.parse_date(fold(_tidy(text))).items():
         with suppress(ValueError, OverflowError):
             readings[order] = _date_of(written)
-    # Spanish is day first everywhere. English is not, so there the plant's setting decides.
-    if get_format("SHORT_DATE_FORMAT").startswith("d"):
-        readings.pop(Plant.DateOrder.MONTH_FIRST, None)
     if not readings or DAY_RANGE.fullmatch(text):
         raise _not_a_date()
     days = set(readings.values())
-    return days.pop() if len(days) == 1 else _by_plant_setting(readings)
+    return days.pop() if len(days) == 1 else _by_date_order(readings)
 
 
 def read_moment(text: str) -> date | datetime:
@@ -101,8 +105,8 @@ def _tidy(text: str) -> str:
     return re.sub(r"\d", lambda digit: str(int(digit[0])), " ".join(text.split()))
 
 
-def _by_plant_setting(readings: dict[str, date]) -> date:
-    if order := Plant.load().date_order:
+def _by_date_order(readings: dict[str, date]) -> date:
+    if order := regional.current().date_order:
         return readings[order]
     one, other = (f"{day.day} {MONTHS[day.month]}" for day in readings.values())
     raise ValidationError(

@@ -4,11 +4,11 @@ from datetime import datetime
 
 from django import template
 from django.utils import dateformat, timezone
-from django.utils.formats import number_format
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from planner.plans.clock import Clock
+from planner.regional import format_number
 
 register = template.Library()
 LIKELY_LATE = 0.5
@@ -52,7 +52,15 @@ def number(value: float | None, places: int = 2) -> str:
     if value is None:
         return ""
     digits = f"{round(value, places) + 0.0:.{places}f}"
-    return number_format(digits.rstrip("0").rstrip(".") if places else digits, force_grouping=True)
+    return format_number(digits.rstrip("0").rstrip(".") if places else digits, grouped=True)
+
+
+@register.filter
+def fixed(value: float | None, places: int = 1) -> str:
+    """In the reader's convention, with as many decimals as the rest of its column."""
+    if value is None:
+        return ""
+    return format_number(f"{round(value, places) + 0.0:.{places}f}", grouped=True)
 
 
 @register.filter

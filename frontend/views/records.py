@@ -6,7 +6,6 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -24,6 +23,7 @@ from frontend.sections import Section
 from planner.access import Actor
 from planner.actions import master_data
 from planner.models import Record, Role
+from planner.models.search import matching
 
 PAGE_SIZE = 100
 WORTH_SEARCHING = 20
@@ -31,10 +31,8 @@ WORTH_SEARCHING = 20
 
 @requires(Role.VIEWER)
 def index(request: HttpRequest, actor: Actor, section: Section) -> HttpResponse:
-    records, words = section.records.all(), search_words(request)
-    for word in words:
-        by_key = Q((f"{section.form.identifier}__icontains", word))
-        records = records.filter(by_key | Q(name__icontains=word))
+    words = search_words(request)
+    records = section.records.filter(matching(words, [section.form.identifier, "name"]))
     page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "section": section,

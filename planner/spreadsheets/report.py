@@ -3,9 +3,9 @@
 from datetime import datetime, tzinfo
 
 from django.utils import dateformat, timezone
-from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
+from planner.regional import format_number
 from planner.spreadsheets.preview import VERDICT_LABELS, Line, Preview
 from planner.spreadsheets.tables import Download, Table, download
 
@@ -18,7 +18,7 @@ def spelled_out(value: object) -> str:
         return dateformat.format(timezone.localtime(value), "D j M Y H:i")
     if isinstance(value, float):
         whole, _point, fraction = f"{value:,.6f}".rstrip("0").partition(".")
-        decimals = number_format(f"0.{fraction}")[1:] if fraction else ""
+        decimals = format_number(f"0.{fraction}")[1:] if fraction else ""
         return whole.replace(",", THIN_SPACE) + decimals
     return "—" if value in (None, "") else str(value)
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import xlsxwriter
 from django.http import HttpResponse
-from django.utils import formats
 from django.utils.http import content_disposition_header
 
+from planner import regional
 from planner.spreadsheets.reading.dates import clocks_change_at
 from planner.spreadsheets.reading.numbers import write_number
 
@@ -61,7 +61,7 @@ def download(name: str, kind: str, tables: Sequence[Table], zone: tzinfo) -> Dow
 
 
 def decimal_mark() -> str:
-    return "," if formats.get_format("DECIMAL_SEPARATOR") == "," else "."
+    return regional.current().decimal_mark
 
 
 def _csv(table: Table, zone: tzinfo) -> bytes:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from frontend.forms.calendars import WorkingHours
 from frontend.forms.fields import Day, Deadline, Moment, Number, Quantity, Times
+from planner import regional
 from planner.spreadsheets.reading.dates import date_readings
 from tests import plants
 
@@ -24,8 +25,9 @@ def madrid(db):
         yield
 
 
-def read(field, text, language="en"):
-    with translation.override(language):
+def read(field, text, browser="en", decimal_mark="", date_order=""):
+    formats = regional.of_browser([browser.lower()]).with_settings(decimal_mark, date_order)
+    with translation.override(browser[:2]), regional.override(formats):
         return field().clean(text)
 
 
@@ -35,8 +37,13 @@ def read(field, text, language="en"):
         ("es", "13,75", 13.75),
         ("es", "1.234,56", 1234.56),
         ("es", "1\xa0234,56", 1234.56),
-        ("es", "1.250", 1250),
-        ("es", "1,250", 1.25),
+        ("es-CO", "1.250", 1250),
+        ("es-ES", "1,250", 1.25),
+        ("es-MX", "1,250", 1250),
+        ("es-MX", "12.500", 12.5),
+        ("es-PE", "1,234.5", 1234.5),
+        ("en-ZA", "1,250", 1.25),
+        ("en-CO", "1.250", 1250),
         ("es", "13.75", 13.75),
         ("es", "0.125", 0.125),
         ("en", "1,234.56", 1234.56),
@@ -51,7 +58,7 @@ def test_quantities(language, text, value):
 
 @pytest.mark.parametrize("language", ["en", "es"])
 @pytest.mark.parametrize(
-    "text", ["nan", "inf", "1e9", "1\0", "9" * 400, "1,23,4", "1.2.3", "12 5", "1_000", "-", "²"]
+    "text", ["nan", "inf", "1e9", "1\0", "9" * 400, "1,23,4", "1.2.3", "12 5", "1_000", "-", "10²"]
 )
 def test_what_is_no_number(language, text):
     with pytest.raises(ValidationError):
@@ -64,9 +71,16 @@ def test_the_other_convention_is_refused(language, text):
         read(Quantity, text, language)
 
 
+@pytest.mark.parametrize("browser", ["es", "es-419"])
+def test_with_no_region_a_number_that_reads_two_ways_needs_the_plants_setting(browser):
+    with pytest.raises(ValidationError, match=r"1,25 .* 1250"):
+        read(Quantity, "1,250", browser)
+    assert read(Quantity, "1,250", browser, decimal_mark=".") == 1250
+
+
 def test_a_small_number_is_never_read_as_thousands():
     with pytest.raises(ValidationError):
-        read(Number, "1.000", "es")
+        read(Number, "1.000", "es-CO")
 
 
 @seeded
@@ -99,9 +113,11 @@ def test_days(madrid, language, text, day):
 def test_an_english_date_that_reads_two_ways_needs_the_plants_setting(madrid):
     with pytest.raises(ValidationError, match="3 April or 4 March"):
         read(Day, "03/04/2027")
-    plants.configure(date_order="mdy")
-    assert read(Day, "03/04/2027") == date(2027, 3, 4)
-    assert read(Day, "03/04/2027", "es") == date(2027, 4, 3)
+    with pytest.raises(ValidationError, match="3 April or 4 March"):
+        read(Day, "03/04/2027", "en-US")
+    assert read(Day, "03/04/2027", "en-GB") == date(2027, 4, 3)
+    for browser in ("en", "en-GB", "es-CO"):
+        assert read(Day, "03/04/2027", browser, date_order="mdy") == date(2027, 3, 4)
 
 
 @pytest.mark.parametrize(

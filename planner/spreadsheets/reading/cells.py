@@ -9,6 +9,8 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from planner.models.search import fold as fold
+
 Cell = str | float | date | time | timedelta  # Text is tidy, and a blank cell is "".
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
@@ -54,14 +56,6 @@ def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(INVISIBLE).replace("\xa0", " "))
     return text.replace("\r\n", "\n").replace("\r", "\n").strip()
-
-
-def fold(text: str) -> str:
-    """Without case, accents or repeated spaces."""
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(text.casefold().split())
 
 
 def header_key(header: str) -> str:

@@ -36,6 +36,8 @@ TIME = re.compile(
 )
 SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?", re.ASCII)  # From 1982 to 2119.
 SERIAL_EPOCH = datetime.combine(date(1899, 12, 30), time())
+# 24:00 in a cell that is formatted as a time: Excel's day 1 in both its calendars, and a duration.
+END_OF_DAY = (date(1900, 1, 1), date(1904, 1, 2), "PT24H00M00S", "PT24H", "P1D", "P1DT0H")
 LONGEST = 80
 
 
@@ -128,6 +130,8 @@ def date_readings(cell: Cell) -> dict[str, date]:
 
 def read_time(cell: Cell) -> time:
     """Return a cell's time of day; 24:00 is midnight."""
+    if cell in END_OF_DAY:
+        return time()
     if isinstance(cell, float) and 0 <= cell <= 1 and not cell.is_integer():
         cell = timedelta(days=cell)
     elif isinstance(cell, float) and cell.is_integer() and 0 <= cell <= 24:

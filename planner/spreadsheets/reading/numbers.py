@@ -2,11 +2,11 @@
 
 import math
 import re
-import unicodedata
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from planner.models.search import fold
 from planner.spreadsheets.reading.cells import BadCell, Cell, read_text
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -56,7 +56,7 @@ def number_readings(cell: Cell) -> dict[str, float]:
     if isinstance(cell, float):
         readings = dict.fromkeys(OTHER_MARK, cell)
     else:
-        text = unicodedata.normalize("NFKC", read_text(cell)).replace("−", "-")
+        text = fold(read_text(cell)).replace("−", "-")
         readings = {mark: number.value for mark, number in parse_number(text).items()}
     if not readings or not all(map(math.isfinite, readings.values())):
         raise BadCell(_("Enter a number."))
@@ -64,9 +64,12 @@ def number_readings(cell: Cell) -> dict[str, float]:
 
 
 def write_number(value: float, mark: str) -> str:
-    """Text with only one reading: 1.125 gains a zero, so that it cannot pass for 1125."""
-    text = repr(float(value)).removesuffix(".0").replace(".", mark)
-    return text + "0" if len(set(number_readings(text).values())) > 1 else text
+    return with_one_reading(repr(float(value)).removesuffix(".0").replace(".", mark))
+
+
+def with_one_reading(text: str) -> str:
+    """Add a zero to a decimal such as 1.125, so that it cannot pass for 1125."""
+    return text + "0" if len({number.value for number in parse_number(text).values()}) > 1 else text
 
 
 def _value(match: re.Match[str]) -> float:

@@ -41,8 +41,10 @@ def test_a_number_with_one_meaning(cell, value):
 
 
 @pytest.mark.parametrize(
-    "cell", ["NaN", "inf", "1e999", "1,23,4", "1.2.3", "12 34", "1_000", "about 5", "-", ".", "5-"]
-)
+    "cell",
+    ["NaN", "inf", "1e999", "1,23,4", "1.2.3", "12 34", "1_000", "about 5", "-", ".", "5-",
+     "10²", "10₂", "1①", "1½"],
+)  # fmt: skip
 def test_what_is_no_number(cell):
     with pytest.raises(BadCell):
         number_readings(cell)
@@ -77,7 +79,8 @@ def test_dates_with_one_meaning():
 @pytest.mark.parametrize(
     "cell",
     ["2027-02-30", "4 March", "31/31/2027", "2027-03-04 25:00", "2027-03-04 14:00 CET", "soon",
-     "27-03-04", "2027-03-04 14:00 am", "4 Mar 2027 - 8 Mar 2027", 5.0, time(14), "#N/A"],
+     "27-03-04", "2027-03-04 14:00 am", "4 Mar 2027 - 8 Mar 2027", 5.0, time(14), "#N/A",
+     "2027-03-1²"],
 )  # fmt: skip
 def test_what_is_no_date(cell):
     with pytest.raises(BadCell):
