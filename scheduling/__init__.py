@@ -17,7 +17,7 @@ from scheduling.formats.documents import (
 from scheduling.formats.files import read_problem
 from scheduling.fuzzy import Assessment, Triangle, assess
 from scheduling.methods.task import GeneticSettings
-from scheduling.problem import Job, Machine, Operation, Problem, Weights
+from scheduling.problem import Cleaning, Job, Machine, Operation, Problem, Weights
 from scheduling.schedule import Assignment, Schedule
 from scheduling.solver import METHODS, Result, solve, warm_up
 
@@ -25,6 +25,7 @@ __all__ = [
     "METHODS",
     "Assessment",
     "Assignment",
+    "Cleaning",
     "Evaluation",
     "GeneticSettings",
     "InfeasibleSchedule",

@@ -113,14 +113,16 @@ def penalty_of(shop: Shop, decisions: Decisions) -> float:
 def _timings(
     problem: Problem, shop: Shop, decisions: Decisions, buffer: TimingBuffer
 ) -> dict[tuple[str, int], Timing]:
-    setup_spans = np.zeros((len(shop.operations), 2))
-    locate_setups(shop, decisions, buffer, setup_spans)
+    spans = np.zeros((len(shop.operations), 3))
+    locate_setups(shop, decisions, buffer, spans)
+    begins, _, setup_ends = spans.T
     machines = shop.options["machine"][decisions.option].tolist()
     timings = map(
         Timing,
         [problem.machines[machine].id for machine in machines],
         *(_triangles(buffer.operations[name]) for name in ("start", "end", "setup")),
-        *setup_spans.T.tolist(),
+        begins.tolist(),
+        np.maximum(begins, setup_ends).tolist(),
     )
     return dict(zip(operation_keys(problem), timings, strict=True))
 

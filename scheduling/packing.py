@@ -1,7 +1,8 @@
 """From a `Problem` to the arrays that kernels read."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain, repeat
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,27 @@ from scheduling.kernels.layout import (
     DOWNTIME,
     JOB,
     MACHINE,
+    NONE,
     OPERATION,
     OPTION,
     Floats,
     Records,
     Shop,
 )
-from scheduling.problem import Job, Machine, Operation, Problem, SetupMatrix, Weights
+from scheduling.problem import (
+    Cleaning,
+    CostMatrix,
+    Job,
+    Machine,
+    Operation,
+    Problem,
+    SetupMatrix,
+    Weights,
+)
 
 Numbering = Mapping[str | None, int]
+
+NO_CLEANING = Cleaning(limit=inf, time=ZERO)
 
 
 class DueTerms(NamedTuple):
@@ -39,15 +52,21 @@ def pack(problem: Problem) -> Shop:
         chain((op.family for op in operations), (m.initial_family for m in problem.machines))
     )
     matrices = _numbered(machine.setups for machine in problem.machines)
+    cost_matrices = _numbered(machine.setup_costs for machine in problem.machines)
     downtime = [_without_overlaps(machine.downtime) for machine in problem.machines]
     return Shop(
         jobs=_jobs(problem),
         operations=_operations(problem.jobs, operations, families),
         options=_options(problem.machines, operations),
-        machines=_machines(problem.machines, downtime, matrices, families),
+        machines=_machines(problem.machines, downtime, matrices, cost_matrices, families),
         downtime=np.array(list(chain.from_iterable(downtime)), DOWNTIME),
         setups=_setups(problem.setup_matrices, matrices, families),
+        setup_costs=_setup_costs(problem.cost_matrices, cost_matrices, families),
         makespan_rate=float(problem.weights.makespan),
+        underfill_rate=float(problem.weights.underfill),
+        overwait_rate=float(problem.weights.overwait),
+        scatter_rate=float(problem.weights.scatter),
+        correlation=float(problem.correlation),
     )
 
 
@@ -72,6 +91,12 @@ def _refuse_empty_routes(problem: Problem) -> None:
 def _numbered(names: Iterable[str | None]) -> Numbering:
     """Number distinct names, with 0 for no name."""
     return {name: index for index, name in enumerate(dict.fromkeys(chain([None], names)))}
+
+
+def _groups(names: Iterable[Hashable]) -> list[int]:
+    """Give equal names one number, from 0, and no name NONE."""
+    numbers: dict[Hashable, int] = {}
+    return [NONE if name is None else numbers.setdefault(name, len(numbers)) for name in names]
 
 
 def _triangles(triangles: Iterable[Triangle]) -> Floats:
@@ -103,8 +128,12 @@ def _operations(jobs: Sequence[Job], operations: list[Operation], families: Numb
     packed["family"] = [families[operation.family] for operation in operations]
     packed["option_count"] = [len(operation.options) for operation in operations]
     packed["first_option"] = np.cumsum(packed["option_count"]) - packed["option_count"]
-    packed["not_before"] = [operation.not_before for operation in operations]
-    packed["wait_after"] = [operation.wait_after for operation in operations]
+    for name in ("not_before", "wait_after", "size", "soil", "repeat_chance"):
+        packed[name] = [getattr(operation, name) for operation in operations]
+    packed["batch"] = _groups(None if o.batch is None else (o.batch, o.family) for o in operations)
+    packed["tie"] = _groups(operation.tie for operation in operations)
+    limits = (before.max_wait for job in jobs for before in (job, *job.operations[:-1]))
+    packed["max_wait_before"] = [inf if limit is None else limit for limit in limits]
     return packed
 
 
@@ -117,6 +146,8 @@ def _options(machines: Sequence[Machine], operations: list[Operation]) -> Record
     options = np.zeros(len(used), OPTION)
     options["machine"] = used
     options["time"] = _triangles(chain.from_iterable(op.options.values() for op in operations))
+    if any(operation.costs for operation in operations):
+        options["cost"] = [op.costs.get(name, 0.0) for op in operations for name in op.options]
     return options
 
 
@@ -124,6 +155,7 @@ def _machines(
     machines: Sequence[Machine],
     downtime: list[list[tuple[float, float]]],
     matrices: Numbering,
+    cost_matrices: Numbering,
     families: Numbering,
 ) -> Records:
     packed = np.zeros(len(machines), MACHINE)
@@ -133,7 +165,15 @@ def _machines(
     packed["initial_family"] = [families[machine.initial_family] for machine in machines]
     packed["end_downtime"] = np.cumsum(counts)
     packed["first_downtime"] = packed["end_downtime"] - counts
-    packed["pauses"] = [machine.pauses for machine in machines]
+    packed["cost_matrix"] = [cost_matrices[machine.setup_costs] for machine in machines]
+    packed["capacity"] = [-1 if m.capacity is None else m.capacity for m in machines]
+    for name in ("pauses", "sets_up_ahead", "minimum"):
+        packed[name] = [getattr(machine, name) for machine in machines]
+    cleanings = [machine.cleaning or NO_CLEANING for machine in machines]
+    packed["soil_limit"] = [cleaning.limit for cleaning in cleanings]
+    packed["initial_soil"] = [cleaning.soil for cleaning in cleanings]
+    packed["cleaning_time"] = _triangles(cleaning.time for cleaning in cleanings)
+    packed["cleaning_cost"] = [cleaning.cost for cleaning in cleanings]
     return packed
 
 
@@ -155,3 +195,15 @@ def _setups(given: Mapping[str, SetupMatrix], matrices: Numbering, families: Num
             row = map(given[name][previous].get, named, repeat(ZERO))
             setups[matrices[name], families[previous], 1:] = _triangles(row)
     return setups
+
+
+def _setup_costs(
+    given: Mapping[str, CostMatrix], matrices: Numbering, families: Numbering
+) -> Floats:
+    costs = np.zeros((len(matrices), len(families), len(families)))
+    named = [family for family in families if family is not None]
+    for name in given.keys() & matrices.keys():
+        for previous in given[name].keys() & named:
+            row = map(given[name][previous].get, named, repeat(0.0))
+            costs[matrices[name], families[previous], 1:] = list(row)
+    return costs

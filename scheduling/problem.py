@@ -8,19 +8,35 @@ from scheduling.fuzzy import ZERO, Triangle
 SetupMatrix = Mapping[str, Mapping[str, Triangle]]
 """Previous family, then next family, to setup time. A missing entry is 0."""
 
+CostMatrix = Mapping[str, Mapping[str, float]]
+"""The same for what a changeover costs. A forbidden one is very dear."""
+
 
 @dataclass(frozen=True, slots=True)
 class Weights:
-    """What an hour of tardiness, earliness and makespan costs."""
+    """What an hour of tardiness, earliness and makespan costs, and what broken rules cost."""
 
     tardiness: float = 1.0
     earliness: float = 0.4
     makespan: float = 0.0
+    underfill: float = 0.0  # for each load below its machine's minimum
+    overwait: float = 0.0  # for each hour past a `max_wait`
+    scatter: float = 0.0  # for each further machine in a tie
+
+
+@dataclass(frozen=True, slots=True)
+class Cleaning:
+    """What a machine needs before a load that would take its soil past `limit`."""
+
+    limit: float
+    time: Triangle
+    cost: float = 0.0
+    soil: float = 0.0  # at the start of the plan
 
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """A resource that does one thing at a time.
+    """A resource that runs one load at a time.
 
     With `pauses`, work stops for downtime and goes on; without, it must fit in between.
     """
@@ -31,6 +47,11 @@ class Machine:
     initial_family: str | None = None
     downtime: tuple[tuple[float, float], ...] = ()
     pauses: bool = True
+    capacity: float | None = None  # the most that a shared load holds; with None nothing shares
+    minimum: float = 0.0  # a smaller load is underfilled
+    setup_costs: str | None = None
+    sets_up_ahead: bool = False  # the setup does not wait for the job
+    cleaning: Cleaning | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +62,13 @@ class Operation:
     family: str | None = None
     not_before: float = 0.0
     wait_after: float = 0.0
+    size: float = 1.0
+    batch: str | None = None  # operations of one batch and family may share a load
+    costs: Mapping[str, float] = field(default_factory=dict)  # of a load, by machine
+    soil: float = 1.0
+    tie: str | None = None  # operations of one tie should use one machine
+    max_wait: float | None = None  # after this operation and its `wait_after`
+    repeat_chance: float = 0.0  # that it must be done twice, in a simulation
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +82,7 @@ class Job:
     release: Triangle = ZERO
     tardiness_weight: float | None = None
     earliness_weight: float | None = None
+    max_wait: float | None = None  # between the release and the first operation
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,3 +93,5 @@ class Problem:
     jobs: tuple[Job, ...]
     setup_matrices: Mapping[str, SetupMatrix] = field(default_factory=dict)
     weights: Weights = Weights()
+    cost_matrices: Mapping[str, CostMatrix] = field(default_factory=dict)
+    correlation: float = 0.0  # how far times run slow or fast together, in a simulation

@@ -15,6 +15,11 @@ class Assignment(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
-    """Each machine's sequence, by machine id."""
+    """Each machine's sequence, by machine id.
+
+    `joins` has the job id and index of each operation that is in the same load as the one before
+    it on its machine. Every other operation begins a load.
+    """
 
     machines: Mapping[str, tuple[Assignment, ...]]
+    joins: frozenset[tuple[str, int]] = frozenset()

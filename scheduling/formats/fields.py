@@ -23,11 +23,14 @@ def at(place: str, read: Reader[T], value: Any) -> T:
 
 
 def fields(
-    value: Any, readers: Mapping[str, Reader[Any]], required: Collection[str] = ()
+    value: Any,
+    readers: Mapping[str, Reader[Any]],
+    required: Collection[str] = (),
+    ignored: Collection[str] = (),
 ) -> dict[str, Any]:
     """Read an object's known keys. Null counts as absent; other keys pass, unless misspelt."""
     given = _object(value)
-    for key in given.keys() - readers.keys():
+    for key in given.keys() - readers.keys() - set(ignored):
         if meant := get_close_matches(str(key).lower(), readers.keys() - given.keys(), 1, 0.8):
             raise ProblemError(f"unknown key {key!r}; did you mean {meant[0]!r}?")
     for key in required:
@@ -87,6 +90,12 @@ def number(value: Any) -> float:
 def amount(value: Any) -> float:
     if number(value) < 0:
         raise unexpected("0 or more", value)
+    return float(value)
+
+
+def share(value: Any) -> float:
+    if not 0 <= number(value) <= 1:
+        raise unexpected("a number from 0 to 1", value)
     return float(value)
 
 

@@ -1,41 +1,51 @@
-"""Problem files, in whichever Unicode encoding an editor saved them."""
+"""Problem and schedule files, in whichever Unicode encoding an editor saved them."""
 
 import json
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from scheduling.errors import ProblemError
-from scheduling.formats.documents import problem_from_dict
+from scheduling.formats.documents import problem_from_dict, schedule_from_dict
 from scheduling.formats.fields import at
 from scheduling.formats.fjs import problem_from_fjs
 from scheduling.problem import Problem
+from scheduling.schedule import Schedule
 
 
-def read_problem(path: str | PathLike[str]) -> Problem:
-    """Read a `.fjs` file, or any other as JSON. `ProblemError` names the file, place and cause."""
-    return at(str(path), _read, Path(path))
+def read_problem(path: str | PathLike[str], warn: Callable[[str], None] | None = None) -> Problem:
+    """Read a `.fjs` file, or any other as JSON. `ProblemError` names the file, place and cause.
+
+    `warn` is given a message if the problem is in format 1 and has keys of format 2.
+    """
+    return at(str(path), partial(_problem, warn=warn), Path(path))
 
 
-def _read(path: Path) -> Problem:
-    text = _text(path)
-    if not text.strip():
-        raise ProblemError("the file is empty")
+def read_schedule(path: str | PathLike[str]) -> Schedule:
+    return at(str(path), lambda file: schedule_from_dict(_json(_text(file))), Path(path))
+
+
+def _problem(path: Path, warn: Callable[[str], None] | None) -> Problem:
     if path.suffix.lower() == ".fjs":
-        return problem_from_fjs(text)
-    return problem_from_dict(_json(text))
+        return problem_from_fjs(_text(path))
+    return problem_from_dict(_json(_text(path)), warn)
 
 
 def _text(path: Path) -> str:
     try:
         data = path.read_bytes()
-        return data.decode(json.detect_encoding(data))
+        text = data.decode(json.detect_encoding(data))
     except OSError as error:
         raise ProblemError(f"cannot be read: {error.strerror}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise ProblemError(f"line {line}: not Unicode text; save the file as UTF-8") from None
+    if not text.strip():
+        raise ProblemError("the file is empty")
+    return text
 
 
 def _json(text: str) -> Any:

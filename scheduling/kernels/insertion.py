@@ -6,7 +6,7 @@ from typing import NamedTuple
 from scheduling.kernels.calendar import latest_start
 from scheduling.kernels.compiler import inline, kernel
 from scheduling.kernels.corners import LOW, Corners, crisp, later, mean, minus, plus, read
-from scheduling.kernels.evaluator import rewind, run_next
+from scheduling.kernels.evaluator import run_loads
 from scheduling.kernels.layout import NONE, Decisions, Indices, Record, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty, ideal_low_end
 from scheduling.kernels.timing import Work, setup_time, start_and_end, total
@@ -34,11 +34,9 @@ class Slot(NamedTuple):
 
 
 @kernel
-def time_partial(shop: Shop, decisions: Decisions, buffer: TimingBuffer) -> None:
-    """Time the operations in the order, as if the others took no time."""
-    rewind(shop, buffer)
-    for op in decisions.order:
-        run_next(shop, decisions, buffer, op)
+def time_partial(shop: Shop, decisions: Decisions, buffer: TimingBuffer) -> float:
+    """Time the operations in the order as if the others took no time. Return their running cost."""
+    return run_loads(shop, decisions, buffer)
 
 
 @kernel
@@ -55,7 +53,8 @@ def insert_job(
     ready, copied, added = later(read(route.release), crisp(aim)), 0, 0
     for op in range(route.first, route.last + 1):
         if partial.decisions.option[op] != NONE:
-            while copied == 0 or order[copied - 1] != op:
+            load_end = _end_of_load(partial, _place_of(partial, op, copied))
+            while copied < load_end:
                 trial.order[copied + added] = order[copied]
                 copied += 1
             end = later(ready, read(partial.buffer.operations[op].end))
@@ -86,14 +85,33 @@ def delay_cost(shop: Shop, whole_jobs: Indices, before: TimingBuffer, after: Tim
 
 @inline
 def _place_of_next_kept(partial: PartialSchedule, route: Record, op: int, place: int) -> int:
-    """Find the place of the route's next operation that is scheduled, or the order's end."""
+    """Find where the load of the route's next scheduled operation begins, or the order's end."""
     order = partial.decisions.order
     for following in range(op + 1, route.last + 1):
         if partial.decisions.option[following] != NONE:
-            while order[place] != following:
-                place += 1
+            place = _place_of(partial, following, place)
+            while partial.decisions.joins[order[place]]:
+                place -= 1
             return place
     return len(order)
+
+
+@inline
+def _place_of(partial: PartialSchedule, op: int, place: int) -> int:
+    """Find an operation in the order, from `place` on."""
+    while partial.decisions.order[place] != op:
+        place += 1
+    return place
+
+
+@inline
+def _end_of_load(partial: PartialSchedule, place: int) -> int:
+    """The place after the load that has the operation at `place`."""
+    order, joins = partial.decisions.order, partial.decisions.joins
+    place += 1
+    while place < len(order) and joins[order[place]]:
+        place += 1
+    return place
 
 
 @inline
@@ -144,7 +162,7 @@ def _first_slot(
                 return Slot(first_place, option, hold, end)
         passed = partial.decisions.order[place]
         free, family = read(partial.buffer.operations[passed].end), shop.operations[passed].family
-        first_place = max(first_place, place + 1)
+        first_place = max(first_place, _end_of_load(partial, place))
         index += 1
 
 

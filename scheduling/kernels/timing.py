@@ -1,13 +1,13 @@
 """The timing rule: when work starts and ends on a machine (the paper's Equations 19 to 22).
 
-The evaluator, the rules, insertion and the search all time their work here.
+The evaluator, the rules, insertion, the search and the simulation all time their work here.
 """
 
 from typing import NamedTuple
 
-from scheduling.kernels.calendar import finish_corners
+from scheduling.kernels.calendar import TOLERANCE, finish_corners
 from scheduling.kernels.compiler import inline
-from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, crisp, later, plus
+from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, crisp, later, plus, read
 from scheduling.kernels.layout import Record, Shop
 
 
@@ -18,13 +18,26 @@ class Work(NamedTuple):
     processing: Corners
 
 
+class Changeover(NamedTuple):
+    """What comes before a load, with any cleaning in it, and the machine's soil after the load."""
+
+    setup: Corners
+    cost: float
+    soil: float
+    is_cleaning: bool
+
+
 @inline
 def start_and_end(
     shop: Shop, machine: Record, machine_ready: Corners, job_ready: Corners, hold: float, work: Work
 ) -> tuple[Corners, Corners]:
     """Time work that waits for its machine, its job and a hold, which includes `not_before`."""
+    hours = total(work)
+    if machine.sets_up_ahead:
+        machine_ready = finish_corners(shop.downtime, machine, machine_ready, work.setup)
+        hours = work.processing
     start = later(later(job_ready, machine_ready), crisp(hold))
-    return start, finish_corners(shop.downtime, machine, start, total(work))
+    return start, finish_corners(shop.downtime, machine, start, hours)
 
 
 @inline
@@ -41,3 +54,37 @@ def setup_time(shop: Shop, machine: Record, previous: int, following: int) -> Co
         setups[matrix, previous, following, LIKELY],
         setups[matrix, previous, following, HIGH],
     )
+
+
+@inline
+def changeover(
+    shop: Shop, machine: Record, previous: int, following: int, soil: float, added_soil: float
+) -> Changeover:
+    """Set a machine up between two families, and clean it if the load would soil it too much."""
+    setup = setup_time(shop, machine, previous, following)
+    cost = shop.setup_costs[machine.cost_matrix, previous, following]
+    if setup[LIKELY] >= machine.cleaning_time[LIKELY]:
+        return Changeover(setup, cost, added_soil, False)
+    if soil > 0 and soil + added_soil > machine.soil_limit + TOLERANCE:
+        setup = later(setup, read(machine.cleaning_time))
+        return Changeover(setup, cost + machine.cleaning_cost, added_soil, True)
+    return Changeover(setup, cost, soil + added_soil, False)
+
+
+@inline
+def fits(machine: Record, size: float) -> bool:
+    """Whether a shared load may be this large. A load of one may have any size."""
+    capacity: float = machine.capacity
+    return size <= capacity + TOLERANCE
+
+
+@inline
+def is_underfilled(machine: Record, size: float) -> bool:
+    minimum: float = machine.minimum
+    return size < minimum - TOLERANCE
+
+
+@inline
+def overwait(ready: float, end: float, processing: float, limit: float) -> float:
+    """The hours past `limit` that a job waits for a load, from likely times."""
+    return max(0.0, end - processing - ready - limit)

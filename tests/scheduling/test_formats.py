@@ -69,7 +69,7 @@ def test_unrelated_keys_and_nulls_pass():
         ('"id": "x",', "", "jobs: [0]: 'id' is missing"),
         ('"Añil"}]', '"Añil"}, {"id": "Añil"}]', "machines: the id 'Añil' is used 2 times"),
         ('"Añil"}]', '"Añil", "setups": "jet"}]', "setups: there is no matrix 'jet'"),
-        ('{"machines"', '{"format": 2, "machines"', "format: expected 1"),
+        ('{"machines"', '{"format": 3, "machines"', "format: expected 1 or 2"),
         ('"jobs":', '"jobs"', "line 2, column 8: not valid JSON"),
         (TEXT, "[]", "expected an object"),
         (TEXT, " ", "the file is empty"),

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from scheduling import (
     METHODS,
     GeneticSettings,
+    Problem,
     Progress,
     Result,
     read_problem,
@@ -48,7 +49,7 @@ class Command(BaseCommand):
         if output and (output.is_dir() or not output.parent.is_dir()):
             raise CommandError(f"Cannot write {output}: name a file in a folder that exists.")
         try:
-            result = _solve(file, options)
+            result = _solve(read_problem(file, self._warn), options)
         except ValueError as error:
             raise CommandError(error) from None
         document = json.dumps(schedule_to_dict(result.schedule, result.evaluation.penalty))
@@ -59,9 +60,12 @@ class Command(BaseCommand):
         if options["verbosity"]:
             self.stderr.write(_summary(result), style_func=str)
 
+    def _warn(self, message: str) -> None:
+        self.stderr.write(f"Warning: {message}.", style_func=self.style.WARNING)
 
-def _solve(file: str, options: dict[str, Any]) -> Result:
-    problem, genetic = read_problem(file), _genetic_settings(options)
+
+def _solve(problem: Problem, options: dict[str, Any]) -> Result:
+    genetic = _genetic_settings(options)
     with _progress_bar(options["verbosity"] > 0) as show, _interruption() as interrupted:
         return solve(
             problem,

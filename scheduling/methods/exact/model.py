@@ -49,7 +49,9 @@ class Model:
         holds = np.zeros(len(starts))
         held = self.shop.jobs["last"][self.shop.jobs["earliness_rate"] > 0]
         holds[held] = starts[held] / self.hours.per_unit
-        return Decisions(np.lexsort((ends, starts)).astype(INDEX), options.astype(INDEX), holds)
+        return Decisions.unshared(
+            np.lexsort((ends, starts)).astype(INDEX), options.astype(INDEX), holds
+        )
 
     def _number(self, hint: int, least: int = 0, most: int | None = None) -> Any:
         variable = self.cp.new_int_var(least, self._horizon if most is None else most, "")

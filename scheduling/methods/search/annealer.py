@@ -108,7 +108,9 @@ class Annealer:
     def _decisions(self, snapshot: Snapshot) -> Decisions:
         is_hold = snapshot.allowed > self.shop.operations["not_before"]
         holds = np.where(is_hold, snapshot.allowed, 0.0)
-        return Decisions(np.argsort(snapshot.rank).astype(INDEX), snapshot.option.copy(), holds)
+        return Decisions.unshared(
+            np.argsort(snapshot.rank).astype(INDEX), snapshot.option.copy(), holds
+        )
 
 
 def _graph(shop: Shop, decisions: Decisions, shadow_prices: Floats | None) -> Graph:

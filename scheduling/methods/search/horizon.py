@@ -39,7 +39,9 @@ def roll_horizon(parallel: ParallelAnnealer, scarcity: Floats, until: float) -> 
 
         window = _window(shop, decisions._replace(order=frozen), ops)
         kept = np.searchsorted(ops, free).astype(INDEX)
-        found = fill(window, Decisions(kept, decisions.option[ops], decisions.hold[ops]), trials=1)
+        found = fill(
+            window, Decisions.unshared(kept, decisions.option[ops], decisions.hold[ops]), trials=1
+        )
         unseen_rate -= shop.jobs["tardiness_rate"][batch].sum()
         if (due := began + (until - began) * done / len(batches)) > parallel.budget.fraction:
             shadow_prices = scarcity * (LATE_SHARE * max(0.0, unseen_rate) + shop.makespan_rate)
