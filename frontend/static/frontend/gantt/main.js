@@ -143,14 +143,16 @@ function listenToControls() {
     loadPanel({ machine: target.value }, places);
   });
   panel.addEventListener("htmx:afterSettle", ({ target }) => target === panel && focusPanel());
-  panel.addEventListener("adjusted", ({ detail }) => location.assign(detail.url + location.hash));
+  panel.addEventListener("adjusted", ({ detail }) => {
+    location.assign(detail.url + views.asHash(view));
+  });
   for (const failure of ["htmx:sendError", "htmx:responseError"]) {
     panel.addEventListener(failure, () => (fault.hidden = false));
   }
   // A pasted link to another view of this page.
   addEventListener("hashchange", () => location.hash.includes("=") && location.reload());
   for (const link of document.querySelectorAll("[data-keep-view]")) {
-    link.addEventListener("click", () => (link.hash = location.hash));
+    link.addEventListener("click", () => (link.hash = views.asHash(view)));
   }
 }
 

@@ -8,6 +8,11 @@ export const ORDERS_A_PAGE = 40;
 const SHORTEST = HOUR;
 const LONGEST = 3660 * DAY;
 const PIXELS_AN_HOUR = 12; // At first sight; a dye cycle is then wide enough for its label.
+// Safari throws after 100 changes of the address in 10 s, or in 30 s in older releases.
+const SAVES_IN_A_BURST = 20;
+const MS_PER_SAVE = 400;
+let nextSaveAt = -Infinity;
+let delayedSave;
 
 export function readView() {
   const saved = new URLSearchParams(location.hash.slice(1));
@@ -22,9 +27,22 @@ export function readView() {
   };
 }
 
-export function saveView({ range, ...choices }) {
+export function asHash({ range, ...choices }) {
   const entries = Object.entries({ ...choices, from: naive(range[0]), to: naive(range[1]) });
-  history.replaceState(null, "", `#${new URLSearchParams(entries.filter(([, value]) => value))}`);
+  return `#${new URLSearchParams(entries.filter(([, value]) => value))}`;
+}
+
+/** Puts the view in the address: at once after a click, and a few times a second in a long zoom. */
+export function saveView(view) {
+  clearTimeout(delayedSave);
+  if (asHash(view) === location.hash) return;
+  const now = performance.now();
+  if (now < nextSaveAt) {
+    delayedSave = setTimeout(saveView, Math.ceil(nextSaveAt - now), view);
+    return;
+  }
+  nextSaveAt = Math.max(nextSaveAt, now - SAVES_IN_A_BURST * MS_PER_SAVE) + MS_PER_SAVE;
+  history.replaceState(null, "", asHash(view));
 }
 
 export function ordersOnPage(plan, page) {
