@@ -13,6 +13,7 @@ from planner.access import Actor
 from planner.actions import adjusting
 from planner.models import Machine, Order, Run
 from planner.planning.catalog import Catalog
+from planner.planning.progress import progress_of
 from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, TimedStep
 
@@ -73,9 +74,10 @@ def _machines(step: TimedStep) -> Iterator[tuple[str, str]]:
     if order is None:
         return
     catalog = Catalog()
-    for row in (row for row in catalog.route(order.product_id) if row.number == step.number):
+    lot = progress_of(order, catalog).lot(step.lot)
+    if lot and (row := lot.history.step(step.number)):
         for code in (times.machine.code for times in catalog.machine_times(row)):
-            if hours := catalog.processing(order.product, order.quantity, row, code):
+            if hours := catalog.processing(order.product, step.quantity, row, code):
                 yield code, f"{code} · {duration(hours.likely)}"
 
 

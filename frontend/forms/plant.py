@@ -22,7 +22,8 @@ class SettingsForm(RecordForm[Plant]):
         _("The plant"): ["time_zone", "name"],
         _("What a plan aims for"): ["tardiness_weight", "earliness_weight", "default_window_hours"],
         _("Replanning"): ["frozen_hours", "min_gain_percent", "safety_margin_hours"],
-        _("Reading spreadsheets"): ["date_order", "decimal_mark"],
+        _("The floor"): ["assume_done"],
+        _("Numbers and dates"): ["date_order", "decimal_mark"],
     }
     field_order = list(chain(*GROUPS.values()))
 
@@ -36,7 +37,7 @@ class SettingsForm(RecordForm[Plant]):
         never_saved = not self.instance.version and not self.is_bound
         zone.widget.attrs.update({"data-complete": True, "data-guess-zone": never_saved})
         for name in ("date_order", "decimal_mark"):
-            name_blank_choice(self.fields[name], _("Ask each time"))
+            name_blank_choice(self.fields[name], _("By the browser's region, or ask"))
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         """Return each title with its boxes. A setting that `GROUPS` leaves out joins the first."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.paginator import Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.db.models.functions import Lower
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -17,6 +17,7 @@ from frontend.forms.submission import search_words
 from planner.access import Actor
 from planner.actions import orders
 from planner.models import Order, Product, Role
+from planner.models.search import matching
 from planner.planning.forecast import forecast
 from planner.plans.plan import Outcome
 
@@ -132,10 +133,7 @@ def _matching(words: list[str], status: str) -> QuerySet[Order]:
     found = Order.objects.all()
     if status != "all":
         found = found.filter(status=status or Order.Status.OPEN)
-    for word in words:
-        anywhere = [(f"{field}__icontains", word) for field in SEARCHED]
-        found = found.filter(Q(*anywhere, _connector=Q.OR))
-    return found
+    return found.filter(matching(words, SEARCHED))
 
 
 def _sorted(found: QuerySet[Order], sort: str, outcomes: Outcomes) -> list[str]:

@@ -145,7 +145,7 @@ def _steps(order: Order, plan: Plan | None) -> list[StepRow]:
             )
             for step in plan.steps_of(order.reference)
         ]
-    progress = progress_of(order)
+    progress = progress_of(order).lots[0].history
     reported = [
         StepRow(
             *(work.number, work.name, "done" if work.finished_at else "running", work.attempt),
@@ -153,5 +153,5 @@ def _steps(order: Order, plan: Plan | None) -> list[StepRow]:
         )
         for work in filter(None, [*progress.done, progress.running])
     ]
-    ahead = progress.steps_ahead(order.product.steps.select_related("work_center"))
-    return reported + [StepRow(step.number, step.label, "unplanned") for step in ahead]
+    ahead = progress.steps_ahead
+    return reported + [StepRow(step.number, step.name, "unplanned") for step in ahead]

@@ -15,6 +15,7 @@ from frontend.views.schedule import overview
 from planner.access import Actor
 from planner.actions import orders
 from planner.models import Role
+from planner.models.search import matches
 from planner.plans.explanation import explain, machine_loads
 from planner.plans.plan import OrderFacts, Outcome, Plan
 
@@ -76,7 +77,7 @@ def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
 
 def _matches(order: OrderFacts, search: str) -> bool:
     names = (order.reference, order.customer, order.product, order.product_name, order.shade)
-    return search.casefold() in " ".join(names).casefold()
+    return matches(search.split(), names)
 
 
 def _explanation(plan: Plan, reference: str) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """A planner's changes by hand. Each gives a new draft and leaves the run that it began from."""
 
 from collections.abc import Callable
-from copy import copy
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
@@ -10,10 +9,10 @@ from django.utils.translation import gettext as _
 from msgspec import to_builtins
 
 from planner.access import Actor
-from planner.actions import change_log, locking
+from planner.actions import locking, pins
 from planner.actions.run_results import record_result
 from planner.errors import Conflict
-from planner.models import Change, Machine, Method, Order, Pin, Role, Run, RunFiles, Status
+from planner.models import Machine, Method, Order, Pin, Role, Run, RunFiles, Status
 from planner.planning import storage
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.carry_over import carry_over, placements_in
@@ -79,14 +78,14 @@ def free(actor: Actor, run: Run, step: StepKey) -> Run:
             }
         )
 
-    return _adjust(actor, run, step, _loosen, release)
+    return _adjust(actor, run, step, pins.loosen, release)
 
 
-def unpin(actor: Actor, order: Order, step_number: int) -> None:
+def unpin(actor: Actor, order: Order, step_number: int, lot: int = 1) -> None:
     """Lift a step's pin and hold for later plans, with no new draft."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
-        _edit_pin(actor, StepKey(order.reference, step_number), _loosen)
+        pins.edit(actor, StepKey(order.reference, step_number, lot), pins.loosen)
 
 
 def _adjust(
@@ -103,7 +102,7 @@ def _adjust(
     base = storage.plan_of(run)
     with locking.exclusive():
         before = _without_the_change(base, step, machine)
-        _edit_pin(actor, step, edit_pin)
+        pins.edit(actor, step, edit_pin)
         snapshot = build_snapshot().only(base.outcomes)
         schedule = rearrange(snapshot, carry_over(base, snapshot))
         draft = Run.objects.create(
@@ -131,8 +130,8 @@ def _without_the_change(base: Plan, step: StepKey, machine: Machine | None) -> P
     if step in placements:
         placements[step] = placements[step]._replace(machine=None)
     snapshot = build_snapshot(placements=placements).only(base.outcomes)
-    order, index, _hold = _locate(snapshot, step)
-    job = next(job for job in snapshot.problem.jobs if job.id == order)
+    job_id, index, _hold = _locate(snapshot, step)
+    job = next(job for job in snapshot.problem.jobs if job.id == job_id)
     options = job.operations[index].options
     if machine and machine.code not in options:
         raise Conflict(
@@ -143,13 +142,13 @@ def _without_the_change(base: Plan, step: StepKey, machine: Machine | None) -> P
 
 
 def _locate(snapshot: Snapshot, step: StepKey) -> Assignment:
-    order, number = step.order, step.number
-    for index, facts in enumerate(snapshot.metadata.pending.get(order, ())):
-        if facts.number == number:
-            return Assignment(order, index)
+    job = step.lot_key.job_id
+    for index, facts in enumerate(snapshot.metadata.pending.get(job, ())):
+        if facts.number == step.number:
+            return Assignment(job, index)
     raise Conflict(
         _("Step %(step)s of order %(order)s has begun, or is not in this plan.")
-        % {"step": number, "order": order}
+        % {"step": step.number, "order": step.order}
     )
 
 
@@ -184,28 +183,3 @@ def _moved(
         )
     queue.insert(place, moving)
     return Schedule({code: tuple(queue) for code, queue in queues.items()})
-
-
-def _loosen(pin: Pin) -> None:
-    pin.machine = pin.hold_until = None
-
-
-def _edit_pin(actor: Actor, step: StepKey, edit: Callable[[Pin], None]) -> None:
-    order, number = Order.objects.get(reference=step.order), step.number
-    stored = order.pins.filter(step_number=number).first() or Pin(order=order, step_number=number)
-    edited = copy(stored)
-    edit(edited)
-    fields = change_log.changed_fields(stored, edited)
-    if not fields:
-        return
-    if edited.machine or edited.hold_until:
-        edited.full_clean()
-        edited.save()
-        action = Change.Action.PINNED
-    else:
-        edited.delete()
-        action = Change.Action.UNPINNED
-    # A new version of the order tells other drafts that they are out of date.
-    locking.stamp(actor, order, order)
-    order.save()
-    change_log.entry(actor, action, order, {"step_number": ["", str(number)], **fields}).save()

@@ -15,14 +15,19 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import change_log, locking
+from planner.actions import change_log, locking, pins
 from planner.errors import Conflict
 from planner.models import (
     Calendar,
     Change,
     Changeover,
     ChangeoverMatrix,
+    DatedHours,
+    Holiday,
+    Lot,
     Machine,
+    Order,
+    Pin,
     Product,
     Record,
     Role,
@@ -31,6 +36,8 @@ from planner.models import (
     StepMachine,
     WorkCenter,
 )
+from planner.planning.routes import read_routes, spec_of
+from planner.plans.routes import decode_route, match_steps
 
 Part = TypeVar("Part", bound=models.Model)
 
@@ -87,6 +94,7 @@ def save_product(
 ) -> None:
     with saving(actor, product, version):
         _check_route(route)
+        _keep_pins_on_their_steps(actor, product, route)
         RouteStep.objects.filter(product=product).delete()
         RouteStep.objects.bulk_create(_adopt([step for step, _rest in route], product=product))
         StepMachine.objects.bulk_create(
@@ -108,6 +116,7 @@ def delete(actor: Actor, record: Record, *, version: int | None = None) -> None:
     with locking.exclusive():
         locking.check_version(_stored(record), version)
         entry = change_log.entry(actor, Change.Action.DELETED, record)
+        _require_no_lot_needs(record)
         _release_dependants(actor, record)
         try:
             record.delete()
@@ -141,13 +150,41 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
         locking.expire_master_data()
 
 
+def _keep_pins_on_their_steps(actor: Actor, product: Product, route: Sequence[Step]) -> None:
+    """Of the lots that have no route of their own, and so follow the product's."""
+    following = Lot.objects.filter(
+        order=models.OuterRef("order"), number=models.OuterRef("lot"), route=""
+    )
+    if found := list(Pin.objects.filter(models.Exists(following), order__product=product)):
+        old = read_routes(product.steps.all()).get(product.pk, ())
+        pins.renumber(actor, found, match_steps(old, [spec_of(step) for step, _rest in route]))
+
+
+def _require_no_lot_needs(record: Record) -> None:
+    """A lot's own route names work centers by code, which the database cannot protect."""
+    if isinstance(record, WorkCenter):
+        lots = Lot.objects.filter(order__status=Order.Status.OPEN).exclude(route="")
+        users = [
+            lot.order
+            for lot in lots.select_related("order")
+            if any(step.work_center == record.code for step in decode_route(lot.route))
+        ]
+        if users and not record.steps.exists():
+            raise Conflict(_still_in_use(record, users))
+
+
 def _release_dependants(actor: Actor, record: Record) -> None:
     """The database would cascade to these unlogged, and "changed since" would miss them."""
     altered: Iterable[Record] = ()
     if isinstance(record, WorkCenter):
         altered = record.machines.all()
     elif isinstance(record, Machine):
-        altered = Product.objects.filter(steps__exceptions__machine=record).distinct()
+        products = Product.objects.filter(steps__exceptions__machine=record).distinct()
+        dated_hours = DatedHours.objects.filter(machines=record)
+        for hours in dated_hours:
+            if hours.machines.count() == 1:
+                delete(actor, hours)
+        altered = [*products, *Holiday.objects.filter(spared_machines=record), *dated_hours.all()]
         for stop in record.maintenance.all():
             delete(actor, stop)
     for dependant in altered:

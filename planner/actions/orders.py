@@ -5,18 +5,20 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import change_log, locking
+from planner.actions import change_log, locking, lot_sizes, recording
 from planner.errors import Conflict
 from planner.models import Change, Order, Plant, Report, Role
+from planner.planning.progress import LotProgress, OrderProgress, progress_of
 
 BATCH = 500
 WRITTEN_FIELDS = [
     field.name
     for field in Order._meta.fields
-    if field.name not in ("id", "reference", "status", "created_at")
+    if field.name not in ("id", "reference", "status", "hold_reason", "created_at")
 ]
 
 
@@ -100,6 +102,49 @@ def reopen(actor: Actor, order: Order, *, version: int | None = None) -> None:
     _set_status(actor, order, Order.Status.OPEN, Change.Action.REOPENED, version)
 
 
+def hold(actor: Actor, order: Order, reason: str, *, version: int | None = None) -> None:
+    """Keep an open order out of every plan until it is released. A running step goes on."""
+    if not reason.strip():
+        raise ValidationError({"hold_reason": _("Say why the order is on hold.")})
+    _set_hold(actor, order, reason.strip(), version)
+
+
+def release(actor: Actor, order: Order, *, version: int | None = None) -> None:
+    _set_hold(actor, order, "", version)
+
+
+def require_lot(progress: OrderProgress, number: int) -> LotProgress:
+    if lot := progress.lot(number):
+        return lot
+    facts = {"order": progress.order, "lot": number}
+    raise ValidationError({"lot": _("Order %(order)s has no lot %(lot)d.") % facts})
+
+
+def follow_progress(actor: Actor, progress: OrderProgress, may_reopen: bool) -> None:
+    """Close an order whose lots are finished, or reopen one that has work again.
+
+    The caller holds the lock and has checked the role, as for `record_change`.
+    """
+    order = progress.order
+    if progress.is_finished and order.status == Order.Status.OPEN:
+        _record_status(actor, order, Order.Status.DONE, Change.Action.CLOSED)
+    elif may_reopen and not progress.is_finished and order.status == Order.Status.DONE:
+        _record_status(actor, order, Order.Status.OPEN, Change.Action.REOPENED)
+
+
+def record_change(
+    actor: Actor,
+    order: Order,
+    fields: Mapping[str, list[str]],
+    action: Change.Action = Change.Action.EDITED,
+) -> None:
+    """Log a change to an order or its lots. Its new version tells drafts that they are behind."""
+    locking.stamp(actor, order, Order.objects.get(pk=order.pk))
+    order.save(update_fields=["status", "hold_reason", "version", "updated_at", "updated_by"])
+    change_log.entry(actor, action, order, fields).save()
+    locking.expire_forecast()
+
+
 def find_all(references: Sequence[str]) -> dict[str, Order]:
     found = Order.objects.select_related("product__default_shade", "shade").order_by()
     return {
@@ -109,13 +154,9 @@ def find_all(references: Sequence[str]) -> dict[str, Order]:
     }
 
 
-def record_status(actor: Actor, order: Order, status: str, action: Change.Action) -> None:
-    """Store a new status. The caller holds the lock and has checked the role."""
-    order.status = status
-    locking.stamp(actor, order, order)
-    order.save(update_fields=["status", "version", "updated_at", "updated_by"])
-    change_log.entry(actor, action, order).save()
-    locking.expire_forecast()
+def _record_status(actor: Actor, order: Order, status: str, action: Change.Action) -> None:
+    order.status, order.hold_reason = status, ""
+    record_change(actor, order, {}, action)
 
 
 def _set_status(
@@ -129,7 +170,46 @@ def _set_status(
             return
         if Order.Status.OPEN not in (order.status, status):
             raise Conflict(_("Order %(order)s is no longer open.") % {"order": order})
-        record_status(actor, order, status, action)
+        _record_status(actor, order, status, action)
+        if status == Order.Status.OPEN:
+            _resume(actor, order)
+
+
+def _set_hold(actor: Actor, order: Order, reason: str, version: int | None) -> None:
+    actor.require(Role.PLANNER)
+    with locking.exclusive():
+        order.refresh_from_db()
+        locking.check_version(order, version)
+        if order.hold_reason == reason:
+            return
+        if order.status != Order.Status.OPEN:
+            raise Conflict(_("Order %(order)s is no longer open.") % {"order": order})
+        try:
+            Order._meta.get_field("hold_reason").run_validators(reason)
+        except ValidationError as error:
+            raise ValidationError({"hold_reason": error}) from None
+        fields = {"hold_reason": [order.hold_reason, reason]}
+        order.hold_reason = reason
+        _mark_available(order)
+        record_change(actor, order, fields)
+
+
+def _resume(actor: Actor, order: Order) -> None:
+    """A lot whose machine has taken another load meanwhile must do that step anew."""
+    _mark_available(order)
+    for lot in progress_of(order).lots:
+        work = lot.history.works[-1] if lot.history.works else None
+        if work and work.lacks_finish and work.ended_by:
+            report = Report(kind=Report.Kind.REDO, order=order, lot=work.key.lot, assumed=True)
+            report.step_number, report.step_name = work.number, work.name
+            report.at = max(work.ended_by, lot.history.events[-1].at)
+            recording.store(actor, report)
+
+
+def _mark_available(order: Order) -> None:
+    """So that catching up assumes no work for the time that the order was out of the plan."""
+    now = timezone.now()
+    order.lots.exclude(available_at__gt=now).update(available_at=now)
 
 
 def _swaps_started_product(stored: Order, order: Order) -> bool:
@@ -140,7 +220,15 @@ def _swaps_started_product(stored: Order, order: Order) -> bool:
 def _compare(order: Order, stored: Order | None) -> Reviewed:
     if stored is None:
         return Reviewed(order, SaveResult.CREATED, None, {})
-    for kept in ("pk", "status", "created_at", "version", "updated_at", "updated_by"):
+    for kept in (
+        "pk",
+        "status",
+        "hold_reason",
+        "created_at",
+        "version",
+        "updated_at",
+        "updated_by",
+    ):
         setattr(order, kept, getattr(stored, kept))
     order._state.adding = False
     fields = change_log.changed_fields(stored, order)
@@ -156,12 +244,14 @@ def _store(actor: Actor, items: Sequence[Reviewed]) -> None:
     created = [item.order for item in items if not item.stored]
     updated = [item.order for item in items if item.stored]
     for order in created:
-        order.pk = None  # A copy of a stored order still carries its key.
+        order.pk, order.hold_reason = None, ""  # A copy of a stored order still carries these.
     Order.objects.bulk_create(created, BATCH)
     # An upsert, because bulk_update's CASE expressions take time that grows with the square.
     Order.objects.bulk_create(
         updated, BATCH, update_conflicts=True, update_fields=WRITTEN_FIELDS, unique_fields=["id"]
     )
+    lot_sizes.create_first_lots(created)
+    lot_sizes.follow_orders([(item.stored, item.order) for item in items if item.stored])
     Change.objects.bulk_create(log, BATCH)
     if updated:  # A new order is in no published schedule, so it leaves the forecast alone.
         locking.expire_forecast()

@@ -79,20 +79,20 @@ def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
         undone_at__isnull=False,
     )
     reports = Report.objects.filter(new | undone).values_list(
-        "kind", "order__reference", "step_number", "machine__code", "undone_at"
+        "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
     )
     if not reports:
         return []
     planned = {(step.key, step.machine) for step in storage.plan_of(run).steps}
     machines: set[str] = set()
     orders: set[str] = set()
-    for kind, order, number, machine, undone_at in reports:
+    for kind, order, number, lot, machine, undone_at in reports:
         if order is None:
             machines.add(machine)
         elif (
             undone_at
-            or kind == Report.Kind.REDO
-            or (StepKey(order, number or 0), machine) not in planned
+            or kind in (Report.Kind.REDO, Report.Kind.SPLIT)
+            or (StepKey(order, number or 0, lot or 1), machine) not in planned
         ):
             orders.add(order)
     return [

@@ -1,42 +1,42 @@
-"""What supervisors report from the floor. `at` is now unless the report comes late."""
+"""What supervisors report from the floor. `at` is now unless the report comes late.
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import datetime, timedelta
+A report that names no lot covers all the order's lots that it fits, as one load.
+"""
+
+import uuid
+from collections.abc import Callable, Sequence
+from datetime import datetime
 
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import locking, orders
+from planner.actions import locking, orders, recording
+from planner.actions import report_checks as checks
+from planner.actions.report_checks import ReportTime
 from planner.errors import Conflict
-from planner.models import Change, Machine, Order, Report, Role, RouteStep
-from planner.models.validation import validate_moment
-from planner.planning.catalog import Catalog, family_of
-from planner.planning.operation_builder import YEAR, step_title
-from planner.planning.progress import (
-    RouteProgress,
-    Work,
-    breakdowns,
-    progress_by_order,
-    progress_of,
-)
-from planner.planning.reported_work import pauses
-from planner.plans.clock import Clock
-from planner.plans.working_time import WEEK, overlap
+from planner.models import Machine, Order, Report, Role
+from planner.planning.catalog import Catalog, Member, family_of
+from planner.planning.operation_builder import YEAR
+from planner.planning.progress import LotProgress, progress_of
+from planner.plans.history import LotHistory, Work
+from planner.plans.keys import StepKey
 
 Kind = Report.Kind
-CLOCK_SKEW = timedelta(minutes=5)
 
 
 def start(
-    actor: Actor, order: Order, step_number: int, machine: Machine, *, at: datetime | None = None
+    actor: Actor,
+    order: Order,
+    step_number: int,
+    machine: Machine,
+    *,
+    lot: int | None = None,
+    at: datetime | None = None,
 ) -> Report:
-    with _reporting_on(actor, order) as progress:
-        report = _on_next_step(Kind.START, order, progress, step_number, machine)
-        _require_free(machine)
-        return _store(actor, report, at)
+    with locking.exclusive():
+        steps = _steps(order, step_number, lot, lambda history: _is_due(history, step_number))
+        return _done(order, start_load(actor, steps, machine, at=at))
 
 
 def finish(
@@ -45,213 +45,252 @@ def finish(
     step_number: int,
     machine: Machine | None = None,
     *,
+    lot: int | None = None,
     at: datetime | None = None,
+    good: float | None = None,
+    scrap: float | None = None,
+    reason: str = "",
 ) -> Report:
-    """`machine` is needed only for a step whose start nobody reported."""
-    with _reporting_on(actor, order) as progress:
-        work = progress.running
-        if not work or work.number != step_number or (machine and machine.code != work.machine):
-            report = _on_next_step(Kind.FINISH, order, progress, step_number, machine)
-            return _store(actor, report, at)
-        report = _on_work(Kind.FINISH, order, work)
-        at = _checked_time(report, at)
-        report.measured_hours = _measure(work, report.machine, at)
-        return _store(actor, report, at)
+    """Finish a step. `machine` is needed only if nobody reported its start.
+
+    Later steps get the `good` quantity, or else all but the `scrap`.
+    """
+
+    def is_on_it(history: LotHistory) -> bool:
+        work = _unfinished_work(history, step_number)
+        return work is not None and (machine is None or machine.code == work.machine)
+
+    with locking.exclusive():
+        steps = _steps(order, step_number, lot, is_on_it, lambda h: _is_due(h, step_number))
+        entry = _Entry(actor, steps, at)
+        return _done(order, entry.finish(machine, Report(good=good, scrap=scrap, reason=reason)))
 
 
-def redo(actor: Actor, order: Order, step_number: int, *, at: datetime | None = None) -> Report:
+def redo(
+    actor: Actor,
+    order: Order,
+    step_number: int,
+    *,
+    lot: int | None = None,
+    at: datetime | None = None,
+    reason: str = "",
+) -> Report:
     """Send the lot back to a step, as for a re-dye. It follows its route from there."""
-    with _reporting_on(actor, order, also_when_done=True) as progress:
-        begun = [progress.running, *reversed(progress.done)]
-        work = next((work for work in begun if work and work.number == step_number), None)
-        if work is None or step_number >= progress.next_number:
-            raise Conflict(_("Only a step that is running or finished can be repeated."))
-        return _store(actor, _on_work(Kind.REDO, order, work), at)
-
-
-def breakdown(
-    actor: Actor, machine: Machine, until: datetime, *, at: datetime | None = None
-) -> Report:
-    """On a machine that is down already, this revises the expected end."""
-    actor.require(Role.SUPERVISOR)
     with locking.exclusive():
-        report = Report(kind=Kind.BREAKDOWN, machine=machine, until=until)
-        _check_moment("until", until)
-        at = _checked_time(report, at)
-        if until <= at:
-            raise ValidationError({"until": _("The end must come after the start.")})
-        return _store(actor, report, at)
+        steps = _steps(order, step_number, lot, lambda history: history.next_number > step_number)
+        return _done(order, _Entry(actor, steps, at, reopens=True).redo(reason))
 
 
-def repair(actor: Actor, machine: Machine, *, at: datetime | None = None) -> Report:
-    actor.require(Role.SUPERVISOR)
+def start_load(
+    actor: Actor, steps: Sequence[StepKey], machine: Machine, *, at: datetime | None = None
+) -> list[Report]:
+    """Start steps of several lots together."""
     with locking.exclusive():
-        if not _is_down(machine, at or timezone.now()):
-            raise Conflict(_("%(machine)s is not down.") % {"machine": machine})
-        return _store(actor, Report(kind=Kind.REPAIR, machine=machine), at)
+        return _Entry(actor, steps, at).start(machine)
 
 
-def undo(actor: Actor, report: Report) -> None:
-    """Take back the last report on an order or a machine. It stays in the log, struck out."""
-    actor.require(Role.SUPERVISOR)
+def finish_load(
+    actor: Actor,
+    steps: Sequence[StepKey],
+    machine: Machine | None = None,
+    *,
+    at: datetime | None = None,
+) -> list[Report]:
+    """Finish steps of several lots together."""
     with locking.exclusive():
-        report.refresh_from_db()
-        if report.undone_at:
-            return
-        if _latest_like(report) != report:
-            raise Conflict(_("A later report builds on this one. Undo that first."))
-        if report.order is None:
-            _strike_out(actor, report)
-            return
-        with _reporting_on(actor, report.order, also_when_done=True):
-            _strike_out(actor, report)
-            if resumed := progress_of(report.order).running:
-                _require_free(Machine.objects.get(code=resumed.machine), apart_from=report.order)
+        return _Entry(actor, steps, at).finish(machine, Report())
 
 
-@contextmanager
-def _reporting_on(
-    actor: Actor, order: Order, *, also_when_done: bool = False
-) -> Iterator[RouteProgress]:
-    """Lock and check, and afterwards close or reopen the order if its progress says so."""
-    actor.require(Role.SUPERVISOR)
-    with locking.exclusive():
-        order.refresh_from_db()
-        reportable = [Order.Status.OPEN, *([Order.Status.DONE] if also_when_done else [])]
-        if order.status not in reportable:
-            raise Conflict(_("Order %(order)s is no longer open.") % {"order": order})
-        yield progress_of(order)
-        progress = progress_of(order)
-        finished = progress.running is None and _next_step(order, progress) is None
-        if finished and order.status == Order.Status.OPEN:
-            orders.record_status(actor, order, Order.Status.DONE, Change.Action.CLOSED)
-        elif not finished and order.status == Order.Status.DONE:
-            orders.record_status(actor, order, Order.Status.OPEN, Change.Action.REOPENED)
+class _Entry:
+    """One report on each lot of a load. They are stored and then judged, so all stand or none."""
 
+    def __init__(
+        self, actor: Actor, steps: Sequence[StepKey], at: datetime | None, *, reopens: bool = False
+    ) -> None:
+        actor.require(Role.SUPERVISOR)
+        self.actor, self.time, self.reopens = actor, ReportTime.of(at), reopens
+        self.catalog = Catalog()
+        found = orders.find_all([step.order for step in steps])
+        self.before = {name: progress_of(order, self.catalog) for name, order in found.items()}
+        self.lots = {step: self._lot(step) for step in steps}
+        if not steps or len({step.lot_key for step in steps}) < len(steps):
+            raise ValidationError({"steps": _("Name each lot of the load once.")})
+        self.load = uuid.uuid4() if len(steps) > 1 else None
 
-def _next_step(order: Order, progress: RouteProgress) -> RouteStep | None:
-    return next(iter(progress.steps_ahead(order.product.steps.all())), None)
+    def start(self, machine: Machine) -> list[Report]:
+        checks.require_machine_up(self.catalog, machine.code, self.time.at)
+        for lot in self.lots.values():
+            if lot.order.hold_reason and not self.time.is_late:
+                facts = {"order": lot.order, "reason": lot.order.hold_reason}
+                raise Conflict(_("Order %(order)s is on hold: %(reason)s") % facts)
+        return self._store(self._reports(Kind.START, machine))
 
-
-def _on_next_step(
-    kind: str, order: Order, progress: RouteProgress, step_number: int, machine: Machine | None
-) -> Report:
-    step = _require_next(order, progress, step_number)
-    if machine is None:
-        raise ValidationError({"machine": _("Its start was not reported, so name the machine.")})
-    catalog, family = Catalog(), family_of(order, step)
-    processing = catalog.processing(order.product, order.quantity, step, machine.code)
-    if processing is None or processing.high > YEAR:
-        raise Conflict(
-            _("%(machine)s cannot do step %(step)s of order %(order)s.")
-            % {"machine": machine, "step": step_title(step.number, step.label), "order": order}
-        )
-    return Report(
-        kind=kind,
-        machine=machine,
-        order=order,
-        step_number=step.number,
-        step_name=step.label,
-        family=family,
-        changeover=catalog.changeover(machine, catalog.last_families[machine.code], family),
-        processing=processing,
-    )
-
-
-def _require_next(order: Order, progress: RouteProgress, step_number: int) -> RouteStep:
-    if work := progress.running:
-        raise Conflict(
-            _("Step %(step)s of order %(order)s is running on %(machine)s.")
-            % {"step": step_title(work.number, work.name), "order": order, "machine": work.machine}
-        )
-    step = _next_step(order, progress)
-    if step is None:
-        raise Conflict(_("Order %(order)s has no step left to do.") % {"order": order})
-    if step.number != step_number:
-        raise Conflict(
-            _("The next step of order %(order)s is %(step)s. Report that one first.")
-            % {"order": order, "step": step_title(step.number, step.label)}
-        )
-    return step
-
-
-def _on_work(kind: str, order: Order, work: Work) -> Report:
-    return Report(
-        kind=kind,
-        machine=Machine.objects.get(code=work.machine),
-        order=order,
-        step_number=work.number,
-        step_name=work.name,
-        family=work.family,
-        changeover=work.changeover,
-        processing=work.processing,
-    )
-
-
-def _require_free(machine: Machine, apart_from: Order | None = None) -> None:
-    if apart_from is None and _is_down(machine, timezone.now()):
-        raise Conflict(
-            _("%(machine)s is down. Report it running again first.") % {"machine": machine}
-        )
-    visitors = Order.objects.filter(status=Order.Status.OPEN, reports__machine=machine)
-    for order_id, progress in progress_by_order(visitors).items():
-        here = progress.running and progress.running.machine == machine.code
-        if here and (apart_from is None or order_id != apart_from.pk):
-            raise Conflict(
-                _("%(machine)s is running order %(order)s. Report that finished first.")
-                % {"machine": machine, "order": Order.objects.get(pk=order_id)}
+    def finish(self, machine: Machine | None, details: Report) -> list[Report]:
+        works = {s: _unfinished_work(lot.history, s.number) for s, lot in self.lots.items()}
+        known = [work for work in works.values() if work]
+        if machine is None and len(known) < len(works):
+            for step in (step for step, work in works.items() if not work):
+                self._require_in_turn(step)
+            raise ValidationError(
+                {"machine": _("Its start was not reported, so name the machine.")}
             )
+        if machine is None and len({work.machine for work in known}) > 1:
+            raise ValidationError({"machine": _("Its lots run on several machines. Name one.")})
+        machine = machine or self.catalog.machines[known[0].machine]
+        reports = self._reports(Kind.FINISH, machine, works)
+        total = sum(lot.history.quantity for lot in self.lots.values())
+        for report, (step, lot) in zip(reports, self.lots.items(), strict=True):
+            share = lot.history.quantity / total if len(reports) > 1 and total else 1.0
+            report.good = None if details.good is None else details.good * share
+            report.scrap = None if details.scrap is None else details.scrap * share
+            report.reason = details.reason
+            if not self.time.is_late:
+                _place_in_time(report, lot.history, works[step])
+        return self._store(reports)
+
+    def redo(self, reason: str) -> list[Report]:
+        reports = []
+        for step, lot in self.lots.items():
+            history, spec = lot.history, lot.history.step(step.number)
+            if spec is None or (step.number >= history.next_number and not self.time.is_late):
+                raise Conflict(_("Only a step that is running or finished can be repeated."))
+            works = [work for work in history.works if work.number == step.number]
+            machine = self.catalog.machines[works[-1].machine] if works else None
+            reports.append(self._report(Kind.REDO, step, machine))
+            reports[-1].reason = reason
+        return self._store(reports)
+
+    def _lot(self, step: StepKey) -> LotProgress:
+        if step.order not in self.before:
+            raise ValidationError({"order": _("There is no order %(order)s.") % step._asdict()})
+        order = self.before[step.order].order
+        may_reopen = self.reopens and order.status == Order.Status.DONE
+        corrects = any(
+            e.assumed for lot in self.before[step.order].lots for e in lot.history.events
+        )
+        if not (order.status == Order.Status.OPEN or self.time.is_late or may_reopen or corrects):
+            raise Conflict(_("Order %(order)s is no longer open.") % {"order": order})
+        return orders.require_lot(self.before[step.order], step.lot)
+
+    def _reports(
+        self, kind: str, machine: Machine, works: dict[StepKey, Work | None] | None = None
+    ) -> list[Report]:
+        reports, members = [], []
+        for step, lot in self.lots.items():
+            work = works.get(step) if works else None
+            if work is None or (work.machine != machine.code and not work.assumed):
+                self._require_in_turn(step, kind)
+            reports.append(self._report(kind, step, machine, work))
+            if spec := lot.history.step(step.number):
+                members.append(Member(lot.order, spec, reports[-1].quantity or 0.0))
+        processing = self.catalog.load_processing(members, machine.code) if members else None
+        for report, step in zip(reports, self.lots, strict=True):
+            work = works.get(step) if works else None
+            # A step that has begun can be finished, whatever has become of its machine since.
+            report.processing = processing or (work and work.processing)
+            if not report.processing or report.processing[-1] > YEAR:
+                facts = {"machine": machine, "step": members[0].step.title, "order": step.order}
+                raise Conflict(_("%(machine)s cannot do step %(step)s of order %(order)s.") % facts)
+        return reports
+
+    def _require_in_turn(self, step: StepKey, kind: str = Kind.FINISH) -> None:
+        history = self.lots[step].history
+        spec = history.step(step.number)
+        fills_gap = kind == Kind.FINISH and spec in history.steps_passed_unreported
+        corrects = any(work.assumed for work in history.works if work.number <= step.number)
+        in_turn = self.time.is_late or fills_gap
+        if corrects and not in_turn:
+            unassumed = history.without_assumed_from(step.number)
+            checks.require_next_step(unassumed, step.number)
+        elif spec is None or spec.skipped or not in_turn:
+            checks.require_next_step(history, step.number)
+
+    def _report(
+        self, kind: str, step: StepKey, machine: Machine | None, work: Work | None = None
+    ) -> Report:
+        lot = self.lots[step]
+        spec = lot.history.step(step.number)
+        family = work.report.family if work else family_of(lot.order, spec) if spec else ""
+        previous = self.catalog.last_families[machine.code] if machine else ""
+        return Report(
+            kind=kind,
+            at=self.time.at,
+            entered_at=self.time.entered,
+            machine=machine,
+            order=lot.order,
+            lot=step.lot,
+            step_number=step.number,
+            step_name=work.name if work else spec.name if spec else "",
+            family=family,
+            changeover=work.changeover
+            if work
+            else machine and self.catalog.changeover(machine, previous, family),
+            quantity=work.quantity if work else lot.history.quantity_at(self.time.at),
+            load=(work and work.load) or self.load,
+        )
+
+    def _store(self, reports: list[Report]) -> list[Report]:
+        for report, lot in zip(reports, self.lots.values(), strict=True):
+            recording.keep_route(lot)
+            if report.kind != Kind.REDO:
+                recording.give_way_to(self.actor, report, lot.history)
+            recording.store(self.actor, report)
+        after = {name: progress_of(old.order, self.catalog) for name, old in self.before.items()}
+        for report, (step, lot) in zip(reports, self.lots.items(), strict=True):
+            self._judge(report, lot, orders.require_lot(after[step.order], step.lot))
+        for name, progress in after.items():
+            orders.follow_progress(
+                self.actor, progress, self.reopens or self.before[name].is_finished
+            )
+        for machine in {report.machine for report in reports if report.machine}:
+            recording.rework_machine(machine, min(report.at for report in reports))
+        for report in reports:
+            report.refresh_from_db()
+        return reports
+
+    def _judge(self, report: Report, before: LotProgress, after: LotProgress) -> None:
+        checks.require_consistent(before.history, after.history, report)
+        if report.kind != Kind.REDO and (work := after.history.work_with(report.pk)):
+            checks.require_machine_free(self.catalog, work, self.time)
+            if work is after.history.running:
+                recording.stop_assuming(self.actor, work)
+        recording.follow_quantities(self.catalog, before, after)
 
 
-def _is_down(machine: Machine, moment: datetime) -> bool:
-    return any(began <= moment < end for began, end in breakdowns()[machine.code])
+def _steps(
+    order: Order, number: int, lot: int | None, *fits: Callable[[LotHistory], bool]
+) -> list[StepKey]:
+    """Return the step of the lot named, or else of the lots that pass the first test any passes."""
+    if lot is not None:
+        return [StepKey(order.reference, number, lot)]
+    histories = [each.history for each in progress_of(order).lots]
+    reaches = (lambda history: history.first_number <= number,)
+    chosen = next(
+        filter(None, (list(filter(test, histories)) for test in fits + reaches)), histories
+    )
+    return [history.key.step(number) for history in chosen]
 
 
-def _measure(work: Work, machine: Machine, finished_at: datetime) -> float:
-    catalog = Catalog()
-    clock = Clock(work.started_at, catalog.plant.time_zone)
-    elapsed = clock.hours(finished_at)
-    # A pause that the finish falls in was evidently worked through.
-    rests = pauses(catalog, clock, machine, 0.0, elapsed + WEEK)
-    paused = [rest for rest in rests if rest[1] <= elapsed]
-    return max(0.0, elapsed - overlap(paused, 0.0, elapsed) - work.changeover.likely)
+def _is_due(history: LotHistory, number: int) -> bool:
+    return not history.running and bool(history.next_step and history.next_step.number == number)
 
 
-def _latest_like(report: Report) -> Report | None:
-    about = {"order": report.order} if report.order else {"order": None, "machine": report.machine}
-    return Report.objects.in_force().filter(**about).last()
+def _unfinished_work(history: LotHistory, number: int) -> Work | None:
+    """Return the latest go at the step whose start is reported and whose finish is not."""
+    works = (work for work in reversed(history.works) if work.number == number and work.start)
+    return next((work for work in works if work.end is None or work.end.assumed), None)
 
 
-def _checked_time(report: Report, at: datetime | None) -> datetime:
-    now = timezone.now()
-    if at is not None:
-        _check_moment("at", at)
-        if at > now + CLOCK_SKEW:
-            raise ValidationError({"at": _("A report cannot lie in the future.")})
-    moment = min(at or now, now)
-    latest = _latest_like(report)
-    if at is not None and latest and moment < latest.at:
-        raise ValidationError({"at": _("This lies before the report that it follows.")})
-    return moment
+def _place_in_time(report: Report, history: LotHistory, work: Work | None) -> None:
+    """A finish with no time of its own is now only for the load that is on the machine."""
+    if work is None:
+        report.untimed = True
+        if any(step.number == report.step_number for step in history.steps_passed_unreported):
+            report.at = history.passed_by(report.step_number or 0)
+    elif work.ended_by and not work.assumed:
+        report.at, report.untimed = work.ended_by, True
 
 
-def _check_moment(field: str, moment: datetime) -> None:
-    try:
-        validate_moment(moment)
-    except ValidationError as error:
-        raise ValidationError({field: error}) from error
-
-
-def _store(actor: Actor, report: Report, at: datetime | None) -> Report:
-    report.at = _checked_time(report, at)
-    report.reported_by = actor.name
-    report.save()
-    locking.expire_forecast()
-    return report
-
-
-def _strike_out(actor: Actor, report: Report) -> None:
-    report.undone_at = report.updated_at = timezone.now()
-    report.undone_by = actor.name
-    report.save()
-    locking.expire_forecast()
+def _done(order: Order, reports: list[Report]) -> Report:
+    order.refresh_from_db()
+    return reports[0]

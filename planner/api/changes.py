@@ -18,7 +18,7 @@ from planner.models import Change, Role
 
 TYPES = [
     *("order", "run", "plant", "workcenter", "machine", "shade", "changeovermatrix"),
-    *("product", "calendar", "holiday", "maintenance"),
+    *("product", "calendar", "holiday", "datedhours", "maintenance"),
 ]
 MOMENTS = {"release_at", "due_from", "due_until", "hold_until", "starts_at", "ends_at"}
 

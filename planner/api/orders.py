@@ -25,6 +25,7 @@ from planner.api.limits import MAX_ITEMS
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
+from planner.models.search import pattern
 
 ORDERS = Order.objects.select_related("product", "shade")
 SET_STATUS = {"open": orders.reopen, "done": orders.close, "cancelled": orders.cancel}
@@ -61,9 +62,12 @@ class OrderQuery(ChangedSinceQuery):
     product = Code(source="product__code", required=False)
     shade = Code(source="shade__code", required=False)
     customer = serializers.CharField(max_length=120, required=False)
-    search = Code(source="reference__icontains", required=False, help_text="Part of a reference.")
+    search = Code(source="reference__regex", required=False, help_text="Part of a reference.")
     due_after = Moment(source="due_until__gte", required=False)
     due_before = Deadline(source="due_until__lte", required=False)
+
+    def validate_search(self, text: str) -> str:
+        return pattern(text)
 
 
 # The schema publishes this name, and generated clients rely on it.

@@ -73,7 +73,7 @@ class StepAccuracy(Struct):
         return cls(
             product=row.product.code,
             step=row.step.number,
-            name=row.step.label,
+            name=row.step.name,
             reports=row.reports,
             planned=Hours(*row.planned),
             reported=row.reported,

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.actions import reporting
+from planner.actions import breakdowns, reporting, undoing
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import (
     ByCode,
@@ -39,8 +39,8 @@ EVENTS = {
     "start": Event(reporting.start, ("order", "step", "machine")),
     "finish": Event(reporting.finish, ("order", "step"), ("machine",)),
     "redo": Event(reporting.redo, ("order", "step")),
-    "breakdown": Event(reporting.breakdown, ("machine", "until")),
-    "repair": Event(reporting.repair, ("machine",)),
+    "breakdown": Event(breakdowns.breakdown, ("machine", "until")),
+    "repair": Event(breakdowns.repair, ("machine",)),
 }
 
 
@@ -114,7 +114,7 @@ class Undo(Endpoint):
     @operation(Role.SUPERVISOR, {200: ReportSerializer})
     def post(self, request: Request, id: int) -> Response:
         """Take back the last report on an order or a machine."""
-        reporting.undo(self.actor, report := find(REPORTS, id=id))
+        undoing.undo(self.actor, report := find(REPORTS, id=id))
         return Response(ReportSerializer(report).data)
 
 

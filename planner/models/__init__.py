@@ -2,6 +2,7 @@ from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade
 from planner.models.exchange import ColumnMapping, IdempotencyKey, StagedImport
+from planner.models.lots import Lot
 from planner.models.machines import Machine, WorkCenter
 from planner.models.orders import Order, Pin
 from planner.models.people import ApiToken, Change, Credential, Role, User, WallLink
@@ -32,6 +33,7 @@ __all__ = [
     "DatedHours",
     "Holiday",
     "IdempotencyKey",
+    "Lot",
     "Machine",
     "Maintenance",
     "Method",

@@ -41,6 +41,10 @@ class Order(Record):
     status = models.CharField(
         _("status"), max_length=9, choices=Status, default=Status.OPEN, editable=False
     )
+    # An open order with a reason here is on hold: it is listed, but not planned.
+    hold_reason = models.CharField(
+        _("reason for the hold"), max_length=200, blank=True, validators=TEXT, editable=False
+    )
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
     class Meta:
@@ -82,12 +86,13 @@ class Pin(models.Model):
     """A planner's standing decision about one step, which every later plan obeys."""
 
     order = models.ForeignKey(Order, models.CASCADE, related_name="pins")
+    lot = models.PositiveSmallIntegerField(default=1)
     step_number = models.PositiveSmallIntegerField()
     machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
     hold_until = models.DateTimeField(null=True, blank=True, validators=MOMENT)
 
     class Meta:
-        ordering = ["step_number"]
+        ordering = ["lot", "step_number"]
         constraints = [
-            models.UniqueConstraint(name="one_pin_per_step", fields=["order", "step_number"])
+            models.UniqueConstraint(name="one_pin_per_step", fields=["order", "lot", "step_number"])
         ]

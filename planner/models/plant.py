@@ -67,19 +67,24 @@ class Plant(Record):
         validators=up_to(100),
         help_text=_("A new plan keeps the published sequences unless it saves more than this."),
     )
+    assume_done = models.BooleanField(
+        _("assume that steps run as planned"),
+        default=False,
+        help_text=_("For a floor that reports only exceptions. Real reports replace assumed ones."),
+    )
     date_order = models.CharField(
-        _("dates in files"),
+        _("order of day and month"),
         max_length=3,
         blank=True,
         choices=DateOrder,
-        help_text=_("Decides 03/04/2027 when nothing else in the file does."),
+        help_text=_("Decides what 03/04/2027 means, when typed and in files."),
     )
     decimal_mark = models.CharField(
-        _("decimal mark in files"),
+        _("decimal mark"),
         max_length=1,
         blank=True,
         choices=DecimalMark,
-        help_text=_("Decides 1.250 when nothing else in the file does."),
+        help_text=_("For forms, pages and exports, and for 1.250 in a file."),
     )
     is_demo = models.BooleanField(default=False, editable=False)
 

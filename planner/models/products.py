@@ -74,7 +74,7 @@ class StepTimes(models.Model):
 
 
 class RouteStep(StepTimes):
-    """Reports and pins name a step by its number, so a route can change under open orders."""
+    """Lots copy their route at their first report, so a change here spares work in progress."""
 
     product = models.ForeignKey(Product, models.CASCADE, related_name="steps")
     number = models.PositiveSmallIntegerField(

@@ -9,8 +9,9 @@ from django.db.models import F, Window
 from django.db.models.functions import RowNumber
 from django.utils import timezone
 
-from planner.models import Product, Report, RouteStep
+from planner.models import Product, Report
 from planner.planning.catalog import Catalog
+from planner.plans.routes import Route, StepSpec
 from scheduling import Triangle
 
 ENOUGH_REPORTS = 8
@@ -28,7 +29,7 @@ class StepAccuracy(NamedTuple):
     """Hours are for the mean lot of the reports."""
 
     product: Product
-    step: RouteStep
+    step: StepSpec
     reports: int
     planned: Triangle
     reported: float
@@ -40,36 +41,56 @@ def step_accuracies() -> list[StepAccuracy]:
     """Return every step with a measured report. Planned hours are by today's routes."""
     catalog, products = Catalog(), Product.objects.in_bulk()
     rows = [
-        _accuracy(products[step.product_id], step, samples)
-        for step, samples in _samples(catalog, products).items()
+        _accuracy(products[product_id], step, samples)
+        for (product_id, step), samples in _samples(catalog, products).items()
     ]
     return sorted(rows, key=lambda row: (row.product.code, row.step.number))
 
 
-def _samples(catalog: Catalog, products: dict[int, Product]) -> dict[RouteStep, list[Sample]]:
+def _samples(
+    catalog: Catalog, products: dict[int, Product]
+) -> dict[tuple[int, StepSpec], list[Sample]]:
     recency = Window(
         RowNumber(), partition_by=["order__product_id", "step_number"], order_by=F("at").desc()
     )
     reports = (
         Report.objects.in_force()
-        .filter(kind=Report.Kind.FINISH, at__gte=timezone.now() - LOOK_BACK, measured_hours__gt=0)
+        .filter(
+            kind=Report.Kind.FINISH,
+            at__gte=timezone.now() - LOOK_BACK,
+            measured_hours__gt=0,
+            load=None,
+        )
         .annotate(recency=recency)
         .filter(recency__lte=LATEST_REPORTS)
         .values_list(
-            "order__product_id", "order__quantity", "step_number", "machine__code", "measured_hours"
+            "order__product_id",
+            "quantity",
+            "step_number",
+            "step_name",
+            "machine__code",
+            "measured_hours",
         )
     )
-    steps = {(pk, step.number): step for pk in products for step in catalog.route(pk)}
     samples = defaultdict(list)
-    for product_id, quantity, number, machine, hours in reports:
-        step = steps.get((product_id, number or 0))
-        planned = step and catalog.processing(products[product_id], quantity, step, machine)
+    for product_id, quantity, number, name, machine, hours in reports:
+        step = _step_today(catalog.route(product_id), number, name)
+        planned = step and catalog.processing(
+            products[product_id], quantity or 0, step, machine or ""
+        )
         if step and hours and planned and planned.likely > 0:
-            samples[step].append(Sample(hours, planned))
+            samples[product_id, step].append(Sample(hours, planned))
     return samples
 
 
-def _accuracy(product: Product, step: RouteStep, samples: list[Sample]) -> StepAccuracy:
+def _step_today(route: Route, number: int | None, name: str) -> StepSpec | None:
+    """The report's lot may have followed a route with other numbers."""
+    named = [step for step in route if step.name == name]
+    numbered = [step for step in named or route if step.number == number]
+    return next(iter(numbered or named), None)
+
+
+def _accuracy(product: Product, step: StepSpec, samples: list[Sample]) -> StepAccuracy:
     planned = Triangle(*map(fmean, zip(*(sample.planned for sample in samples), strict=True)))
     return StepAccuracy(
         product,

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
@@ -14,16 +15,15 @@ from planner.models import (
     Plant,
     Product,
     RouteStep,
-    StepMachine,
-    StepTimes,
 )
-from planner.planning import progress
 from planner.planning.calendars import Calendars
-from planner.planning.progress import Span
+from planner.planning.machine_states import LastWork, last_work, read_outages
+from planner.planning.routes import read_routes
+from planner.plans.machine_history import Outage
+from planner.plans.routes import NO_TIME, Route, StepSpec, Times
 from planner.plans.working_time import WorkingTime
 from scheduling import Triangle
 
-NO_TIME = Triangle(0.0, 0.0, 0.0)
 # Orders with no shade form a family too, so that they never skip a changeover unnoticed.
 NO_SHADE = "–"
 
@@ -36,17 +36,15 @@ class MachineTimes(NamedTuple):
     per_unit: Triangle
 
     @classmethod
-    def of(cls, machine: Machine, times: StepTimes, factor: float) -> "MachineTimes":
-        fixed = (times.fixed_low, times.fixed_likely, times.fixed_high)
-        rate = (times.rate_low, times.rate_likely, times.rate_high)
+    def of(cls, machine: Machine, times: Times, factor: float) -> "MachineTimes":
         return cls(
             machine,
-            Triangle(*(hours * factor for hours in fixed)),
-            Triangle(*(minutes * factor / 60 for minutes in rate)),
+            Triangle(*(hours * factor for hours in times.fixed)),
+            Triangle(*(minutes * factor / 60 for minutes in times.rate)),
         )
 
     def hours(self, quantity: float, kg: float | None) -> Triangle | None:
-        """None if the machine works in loads and the lot's mass is unknown."""
+        """Return the lot's hours, or None if the machine works in loads and its mass is unknown."""
         loads, limit = 1, self.machine.max_load_kg
         if limit is not None:
             if kg is None:
@@ -58,6 +56,14 @@ class MachineTimes(NamedTuple):
             loads * fixed[1] + quantity * rate[1],
             loads * fixed[2] + quantity * rate[2],
         )
+
+
+class Member(NamedTuple):
+    """One lot's part in a load."""
+
+    order: Order
+    step: StepSpec
+    quantity: float
 
 
 class Matrix(NamedTuple):
@@ -75,7 +81,7 @@ def mass_of(product: Product, quantity: float) -> float | None:
     return quantity * product.kg_per_metre if product.kg_per_metre else None
 
 
-def family_of(order: Order, step: RouteStep) -> str:
+def family_of(order: Order, step: StepSpec) -> str:
     return step.changeover_class or (order.shade.code if order.shade else NO_SHADE)
 
 
@@ -83,7 +89,7 @@ class Catalog:
     def __init__(self) -> None:
         self.plant = Plant.load()
         self.calendars = Calendars(self.plant)
-        self._machine_times: dict[int, list[MachineTimes]] = {}
+        self._machine_times: dict[StepSpec, list[MachineTimes]] = {}
 
     @cached_property
     def machines(self) -> dict[str, Machine]:
@@ -96,26 +102,37 @@ class Catalog:
         machines = Machine.objects.prefetch_related("work_centers")
         return {machine.code: machine for machine in sorted(machines, key=place)}
 
-    def route(self, product_id: int) -> list[RouteStep]:
-        return self._routes.get(product_id, [])
+    def route(self, product_id: int) -> Route:
+        return self._routes.get(product_id, ())
 
-    def machine_times(self, step: RouteStep) -> list[MachineTimes]:
-        """The machines in service that may do the step."""
-        if step.pk not in self._machine_times:
-            serving = self._serving.get(step.work_center_id, [])
-            self._machine_times[step.pk] = [
+    def machine_times(self, step: StepSpec) -> list[MachineTimes]:
+        """Return the machines in service that may do the step."""
+        if step not in self._machine_times:
+            serving = self._serving.get(step.work_center, [])
+            self._machine_times[step] = [
                 times for m in serving if (times := self._times_on(step, m))
             ]
-        return self._machine_times[step.pk]
+        return self._machine_times[step]
 
     def processing(
-        self, product: Product, quantity: float, step: RouteStep, machine: str
+        self, product: Product, quantity: float, step: StepSpec, machine: str
     ) -> Triangle | None:
-        """None if that machine cannot do the step."""
+        """Return the step's hours on a machine, or None if that machine cannot do it."""
         times = next(
             (times for times in self.machine_times(step) if times.machine.code == machine), None
         )
         return times.hours(quantity, mass_of(product, quantity)) if times else None
+
+    def load_processing(self, members: Sequence[Member], machine: str) -> Triangle | None:
+        """Return the hours of lots that run together: those of the order that takes longest."""
+        quantities: defaultdict[tuple[Order, StepSpec], float] = defaultdict(float)
+        for order, step, quantity in members:
+            quantities[order, step] += quantity
+        hours = [
+            self.processing(o.product, q, step, machine) for (o, step), q in quantities.items()
+        ]
+        known = [each for each in hours if each]
+        return Triangle(*map(max, zip(*known, strict=True))) if len(known) == len(hours) else None
 
     def matrix(self, machine: Machine) -> Matrix | None:
         return self._matrices.get(machine.changeover_matrix_id)
@@ -125,41 +142,38 @@ class Catalog:
         return matrix.between(previous, following) if matrix and previous else NO_TIME
 
     @cached_property
-    def last_families(self) -> dict[str, str]:
-        return progress.last_families()
+    def last_work(self) -> dict[str, LastWork]:
+        return last_work()
 
     @cached_property
-    def breakdowns(self) -> dict[str, list[Span]]:
-        return progress.breakdowns()
+    def last_families(self) -> dict[str, str]:
+        return {code: work.family for code, work in self.last_work.items()}
+
+    @cached_property
+    def outages(self) -> defaultdict[str, list[Outage]]:
+        return read_outages()
 
     def working_time(self, machine: Machine, since: datetime) -> WorkingTime:
-        return self.calendars.working_time(machine, since, self.breakdowns.get(machine.code, []))
+        breakdowns = [outage[:2] for outage in self.outages[machine.code]]
+        return self.calendars.working_time(machine, since, breakdowns)
 
-    def _times_on(self, step: RouteStep, machine: Machine) -> MachineTimes | None:
-        exception = self._exceptions.get((step.pk, machine.pk))
-        if exception and exception.ruled_out:
+    def _times_on(self, step: StepSpec, machine: Machine) -> MachineTimes | None:
+        if machine.code in step.ruled_out:
             return None
-        if exception and exception.has_times:
-            return MachineTimes.of(machine, exception, 1.0)
-        return MachineTimes.of(machine, step, machine.time_factor)
+        if own := dict(step.machine_times).get(machine.code):
+            return MachineTimes.of(machine, own, 1.0)
+        return MachineTimes.of(machine, step.times, machine.time_factor)
 
     @cached_property
-    def _routes(self) -> dict[int, list[RouteStep]]:
-        routes = defaultdict(list)
-        for step in RouteStep.objects.select_related("work_center"):
-            routes[step.product_id].append(step)
-        return routes
+    def _routes(self) -> dict[int, Route]:
+        return read_routes(RouteStep.objects.all())
 
     @cached_property
-    def _exceptions(self) -> dict[tuple[int, int], StepMachine]:
-        return {(row.step_id, row.machine_id): row for row in StepMachine.objects.order_by()}
-
-    @cached_property
-    def _serving(self) -> dict[int, list[Machine]]:
+    def _serving(self) -> dict[str, list[Machine]]:
         serving = defaultdict(list)
         for machine in self.machines.values():
             for center in () if machine.retired else machine.work_centers.all():
-                serving[center.pk].append(machine)
+                serving[center.code].append(machine)
         return serving
 
     @cached_property

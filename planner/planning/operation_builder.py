@@ -3,11 +3,13 @@
 import math
 from collections.abc import Collection
 
-from planner.models import Machine, Order, RouteStep
-from planner.planning.catalog import Catalog, MachineTimes, family_of, mass_of
+from planner.models import Machine, Order
+from planner.planning.catalog import Catalog, MachineTimes, Member, family_of, mass_of
+from planner.planning.open_hours import OpenHours
 from planner.plans.clock import Clock
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement
+from planner.plans.routes import StepSpec
 from scheduling import Operation, Triangle
 
 YEAR = 366 * 24
@@ -19,45 +21,44 @@ class Unplannable(Exception):
         self.notice = notice
 
 
-def step_title(number: int, name: str) -> str:
-    return f"{number} {name}"
-
-
 class OperationBuilder:
     """`families` are all that a machine may have to change over from."""
 
     def __init__(self, catalog: Catalog, clock: Clock, families: Collection[str]) -> None:
         self.catalog, self.clock, self.families = catalog, clock, families
         self.notices: list[Notice] = []
-        self._longest_runs = {
-            code: self._longest_run(machine) for code, machine in catalog.machines.items()
+        self._open_hours = {
+            code: OpenHours(catalog.working_time(machine, clock.origin), machine.may_pause)
+            for code, machine in catalog.machines.items()
         }
         self._worst_changeovers: dict[tuple[int | None, str], float] = {}
 
-    def build(self, order: Order, step: RouteStep, placement: Placement) -> Operation:
+    def build(self, lot: Member, placement: Placement) -> Operation:
+        order, step, _quantity = lot
         family = family_of(order, step)
         machine, hold_until, pinned = placement
         candidates = self.catalog.machine_times(step)
         chosen = [times for times in candidates if times.machine.code == machine] if machine else []
-        options = self._options(order, chosen, family) or self._options(order, candidates, family)
+        options = self._options(lot, chosen, family) or self._options(lot, candidates, family)
         if not options:
-            raise Unplannable(self._obstacle(order, step, family))
+            raise Unplannable(self._obstacle(lot, family))
         if pinned and machine and machine not in options:
             self.notices.append(self._lost_pin(order, step, machine))
+        self._reserve_extra_hours(order, options, family)
         hold = max(0.0, self.clock.hours(hold_until)) if hold_until else 0.0
         return Operation(options, family, not_before=hold, wait_after=step.rest_hours)
 
     def _options(
-        self, order: Order, candidates: list[MachineTimes], family: str
+        self, lot: Member, candidates: list[MachineTimes], family: str
     ) -> dict[str, Triangle]:
         return {
             machine.code: hours
-            for machine, hours in _hours(order, candidates)
-            if hours and self._fits(machine, hours, family)
+            for machine, hours in _hours(lot, candidates)
+            if hours and self._fits(lot.order, machine, hours, family)
         }
 
-    def _fits(self, machine: Machine, hours: Triangle, family: str) -> bool:
-        longest = self._longest_runs[machine.code]
+    def _fits(self, order: Order, machine: Machine, hours: Triangle, family: str) -> bool:
+        longest = self._longest_run(order, machine)
         if hours.high > YEAR:
             return False
         return longest == math.inf or self._hours_needed(machine, hours, family) <= longest + 1e-9
@@ -72,37 +73,60 @@ class OperationBuilder:
             )
         return hours.high + self._worst_changeovers[key]
 
-    def _longest_run(self, machine: Machine) -> float:
-        stretch = self.catalog.working_time(machine, self.clock.origin).longest_stretch()
-        return math.inf if machine.may_pause and stretch > 0 else stretch
+    def _longest_run(self, order: Order, machine: Machine) -> float:
+        open_hours = self._open_hours[machine.code]
+        if open_hours.in_any_week == math.inf:
+            return math.inf
+        return open_hours.longest_run(self._release(order))
 
-    def _obstacle(self, order: Order, step: RouteStep, family: str) -> Notice:
-        unfit = _hours(order, self.catalog.machine_times(step))
+    def _release(self, order: Order) -> float:
+        return self.clock.hours(order.release_at) if order.release_at else 0.0
+
+    def _reserve_extra_hours(self, order: Order, options: dict[str, Triangle], family: str) -> None:
+        """Two steps that fit nowhere else must not count on the same extra hours."""
+        needs = []
+        for code, hours in options.items():
+            open_hours = self._open_hours[code]
+            if open_hours.in_any_week == math.inf:
+                return
+            needed = self._hours_needed(self.catalog.machines[code], hours, family)
+            if needed <= open_hours.in_any_week + 1e-9:
+                return
+            needs.append((open_hours, needed))
+        open_hours, needed = needs[0]
+        open_hours.reserve(needed, self._release(order))
+
+    def _obstacle(self, lot: Member, family: str) -> Notice:
+        order, step, _quantity = lot
+        unfit = _hours(lot, self.catalog.machine_times(step))
         facts = _facts(order, step) | {"product": order.product.code}
         if not unfit:
             return Notice("no_machine", facts, True, ("product", order.product.code))
-        machine, hours = max(unfit, key=lambda pair: self._longest_runs[pair[0].code])
+        machine, hours = max(unfit, key=lambda pair: self._longest_run(order, pair[0]))
         if hours is None:
             return Notice("no_mass", facts, True, ("product", order.product.code))
         if hours.high > YEAR:
             return Notice("too_long", facts, True, ("order", order.reference))
-        longest = self._longest_runs[machine.code]
+        longest = self._longest_run(order, machine)
         needed = self._hours_needed(machine, hours, family)
         facts |= {"machine": machine.code, "longest": longest, "hours": needed}
         kind = "no_stretch" if longest else "no_shifts"
+        working_time = self.catalog.working_time(machine, self.clock.origin)
+        if working_time.extra and (machine.may_pause or needed <= working_time.longest_stretch()):
+            kind = "no_extra_hours"
         return Notice(kind, facts, True, ("machine", machine.code))
 
-    def _lost_pin(self, order: Order, step: RouteStep, machine: str) -> Notice:
+    def _lost_pin(self, order: Order, step: StepSpec, machine: str) -> Notice:
         retired = machine in self.catalog.machines and self.catalog.machines[machine].retired
         kind = "pin_retired" if retired else "pin_unfit"
         facts = _facts(order, step) | {"machine": machine}
         return Notice(kind, facts, fix=("order", order.reference))
 
 
-def _hours(order: Order, candidates: list[MachineTimes]) -> list[tuple[Machine, Triangle | None]]:
-    kg = mass_of(order.product, order.quantity) if candidates else None
-    return [(times.machine, times.hours(order.quantity, kg)) for times in candidates]
+def _hours(lot: Member, candidates: list[MachineTimes]) -> list[tuple[Machine, Triangle | None]]:
+    kg = mass_of(lot.order.product, lot.quantity) if candidates else None
+    return [(times.machine, times.hours(lot.quantity, kg)) for times in candidates]
 
 
-def _facts(order: Order, step: RouteStep) -> dict[str, str | float]:
-    return {"order": order.reference, "step": step_title(step.number, step.label)}
+def _facts(order: Order, step: StepSpec) -> dict[str, str | float]:
+    return {"order": order.reference, "step": step.title}

@@ -1,113 +1,146 @@
-"""How far each order has come and what state each machine is in, read from the floor's reports."""
+"""How far each lot has come, read from the floor's reports."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from django.db.models import OuterRef, QuerySet, Subquery
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 
-from planner.models import Machine, Order, Report, RouteStep
-from scheduling import Triangle
+from planner.models import Lot, Machine, Order, Report
+from planner.planning.catalog import Catalog
+from planner.plans.history import ROUNDING, Event, LotHistory, Work
+from planner.plans.keys import LotKey
+from planner.plans.machine_history import fit_guesses
+from planner.plans.routes import decode_route
 
-Span = tuple[datetime, datetime]
-Kind = Report.Kind
-
-
-@dataclass(frozen=True)
-class Work:
-    """One go at one step."""
-
-    number: int
-    attempt: int
-    name: str
-    machine: str
-    family: str
-    changeover: Triangle
-    processing: Triangle
-    started_at: datetime
-    finished_at: datetime | None = None
+EVENT_COLUMNS = [{"machine": "machine__code"}.get(name, name) for name in Event._fields]
 
 
 @dataclass
-class RouteProgress:
-    done: list[Work] = field(default_factory=list)
-    running: Work | None = None
-    next_number: int = 0  # Steps with a lower number are behind it.
+class LotProgress:
+    order: Order
+    lot: Lot
+    history: LotHistory
 
-    def steps_ahead(self, route: Iterable[RouteStep]) -> list[RouteStep]:
-        """Return the steps that have yet to start. The first is the order's next step."""
-        return [step for step in route if step.number >= self.next_number]
 
-    def attempt_at(self, number: int) -> int:
-        return 1 + sum(work.number == number for work in self.done)
+@dataclass
+class OrderProgress:
+    order: Order
+    lots: list[LotProgress]
 
-    def apply(self, report: Any) -> None:
-        if report.kind == Kind.START:
-            self.running = self._work(report, report.at)
-        elif report.kind == Kind.FINISH and self.running is None:
-            # Nobody reported the start, so take the likely time.
-            started_at = report.at - timedelta(hours=report.processing[1])
-            self.done.append(replace(self._work(report, started_at), finished_at=report.at))
-        elif self.running is not None:  # A repeat, too, takes the lot off its machine.
-            self.done.append(replace(self.running, finished_at=report.at))
-            self.running = None
-        # A repeat sends the lot back, and it follows the route from there.
-        self.next_number = report.step_number + (report.kind != Kind.REDO)
+    @property
+    def quantity(self) -> float:
+        """What its lots hold now."""
+        return sum(each.history.quantity for each in self.lots)
 
-    def _work(self, report: Any, started_at: datetime) -> Work:
-        return Work(
-            number=report.step_number,
-            attempt=self.attempt_at(report.step_number),
-            name=report.step_name,
-            machine=report.machine__code,
-            family=report.family,
-            changeover=Triangle(*report.changeover),
-            processing=Triangle(*report.processing),
-            started_at=started_at,
+    @property
+    def scrap(self) -> float:
+        return sum(each.history.scrap for each in self.lots)
+
+    @property
+    def shortfall(self) -> float:
+        missing = self.order.quantity - self.quantity
+        return missing if missing > ROUNDING else 0.0
+
+    @property
+    def has_begun(self) -> bool:
+        return any(each.history.has_begun for each in self.lots)
+
+    @property
+    def is_finished(self) -> bool:
+        """An order that was scrapped whole is not: somebody must make it up or close it."""
+        return self.quantity > ROUNDING and all(each.history.is_finished for each in self.lots)
+
+    def lot(self, number: int) -> LotProgress | None:
+        return next((each for each in self.lots if each.lot.number == number), None)
+
+
+def read_progress(
+    catalog: Catalog, orders: Sequence[Order], stored: QuerySet[Order] | None = None
+) -> list[OrderProgress]:
+    """Replay the orders' lots. For many orders, give the query that found them as `stored`."""
+    ids = [order.pk for order in orders if order.pk] if stored is None else stored.order_by()
+    lots, events = defaultdict(list), defaultdict(list)
+    for lot in Lot.objects.filter(order__in=ids):
+        lots[lot.order_id].append(lot)
+    reports = Report.objects.in_force().filter(order__in=ids).order_by("at", "id")
+    for order_id, number, *event in reports.values_list("order_id", "lot", *EVENT_COLUMNS):
+        events[order_id, number].append(Event(*event))
+
+    def replayed(order: Order, lot: Lot) -> LotProgress:
+        route = decode_route(lot.route) if lot.route else catalog.route(order.product_id)
+        key = LotKey(order.reference, lot.number)
+        history = LotHistory(key, route, lot.quantity, lot.first_number)
+        history.replay(events.get((order.pk, lot.number), ()))
+        return LotProgress(order, lot, history)
+
+    progress = [
+        OrderProgress(
+            order,
+            [replayed(order, lot) for lot in lots[order.pk] or [Lot(quantity=order.quantity)]],
         )
-
-
-def progress_by_order(orders: QuerySet[Order]) -> defaultdict[int, RouteProgress]:
-    """By order id, in one query."""
-    progress: defaultdict[int, RouteProgress] = defaultdict(RouteProgress)
-    reports = Report.objects.in_force().filter(order__in=orders.order_by())
-    for report in reports.values_list(
-        *("order_id", "kind", "at", "machine__code", "step_number", "step_name", "family"),
-        *("changeover", "processing"),
-        named=True,
-    ):
-        progress[report.order_id].apply(report)
+        for order in orders
+    ]
+    _fit_to_machines([each.history for order in progress for each in order.lots])
     return progress
 
 
-def progress_of(order: Order) -> RouteProgress:
-    return progress_by_order(Order.objects.filter(pk=order.pk))[order.pk]
+def progress_of(order: Order, catalog: Catalog | None = None) -> OrderProgress:
+    return read_progress(catalog or Catalog(), [order])[0]
 
 
-def last_families() -> dict[str, str]:
-    """What each machine ran last, by code; blank where nothing is known."""
-    latest = (
-        Report.objects.in_force()
-        .filter(machine=OuterRef("pk"), kind__in=[Kind.START, Kind.FINISH])
-        .order_by("-at", "-id")
+def other_work(work: Work) -> QuerySet[Report]:
+    """Return the timed reports of other loads on the work's machine, the earliest first."""
+    own = Q(order__reference=work.key.order, lot=work.key.lot)
+    reports = Report.objects.on_machines().filter(machine__code=work.machine)
+    return reports.exclude(own | Q(load=work.load) if work.load else own).order_by("at", "id")
+
+
+def next_on_machine(work: Work) -> Report | None:
+    """Return the first report that shows another load on the machine after this one started."""
+    assert work.start
+    tapped_next = Q(at=work.started_at, kind=Report.Kind.START, id__gt=work.start.id)
+    return other_work(work).filter(Q(at__gt=work.started_at) | tapped_next).first()
+
+
+def _fit_to_machines(histories: Sequence[LotHistory]) -> None:
+    """A machine runs one load at a time, so its next load ends one whose end nobody reported."""
+    open_ended = [
+        (history, work)
+        for history in histories
+        for work in history.works
+        if work.start and not work.end_known and (work.start_known or work is history.running)
+    ]
+    latest = _latest_timed_reports() if open_ended else {}
+    for history, work in open_ended:
+        if _may_be_followed(work, latest.get(work.machine)):
+            _end_before_next_load(history, work)
+    by_machine = defaultdict(list)
+    for work in (work for history in histories for work in history.works):
+        by_machine[work.machine].append(work)
+    for works in by_machine.values():
+        fit_guesses(works)
+
+
+def _latest_timed_reports() -> dict[str, Report]:
+    reports = Report.objects.on_machines().filter(machine=OuterRef("pk")).order_by("-at", "-id")
+    ids = Machine.objects.annotate(latest=Subquery(reports.values("id")[:1])).values("latest")
+    found = Report.objects.filter(id__in=ids).select_related("machine")
+    return {report.machine.code: report for report in found if report.machine}
+
+
+def _may_be_followed(work: Work, latest: Report | None) -> bool:
+    """Spares a query for each step that simply runs."""
+    if latest is None or latest.at < work.started_at:
+        return False
+    return not (
+        latest.load == work.load if work.load else work.start and latest.pk == work.start.id
     )
-    machines = Machine.objects.annotate(reported=Subquery(latest.values("family")[:1]))
-    return {
-        code: reported or entered
-        for code, reported, entered in machines.values_list("code", "reported", "last_family")
-    }
 
 
-def breakdowns() -> defaultdict[str, list[Span]]:
-    """By machine code. A repair, or a new estimate, ends the breakdown before it."""
-    spans: defaultdict[str, list[Span]] = defaultdict(list)
-    reports = Report.objects.in_force().filter(kind__in=[Kind.BREAKDOWN, Kind.REPAIR])
-    for code, at, until in reports.order_by("at", "id").values_list("machine__code", "at", "until"):
-        if spans[code]:
-            began, expected_end = spans[code][-1]
-            spans[code][-1] = (began, min(expected_end, at))
-        if until is not None:
-            spans[code].append((at, until))
-    return spans
+def _end_before_next_load(history: LotHistory, work: Work) -> None:
+    if following := next_on_machine(work):
+        if work is history.running:
+            history.leave_machine_by(following.at)
+        elif work.finished_at and work.finished_at > following.at:
+            work.end_by(following.at)

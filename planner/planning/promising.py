@@ -14,6 +14,7 @@ from planner.models import Order, Plant, Product, Role, Shade
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.difference import OrderChange, difference
+from planner.plans.keys import LotKey
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule, complete
@@ -61,7 +62,7 @@ def promise(
 
     snapshot, published = freeze_published(build_snapshot(extra=[enquiry]), published_plan())
     _refuse_if_unplannable(snapshot)
-    others = snapshot.only(snapshot.metadata.pending.keys() - {ENQUIRY})
+    others = snapshot.only(snapshot.orders - {ENQUIRY})
     schedule = complete(others.problem, published)
     before = others.plan(schedule)
     fitted_in, rushed = (
@@ -80,7 +81,7 @@ def _refuse_if_unplannable(snapshot: Snapshot) -> None:
 def _with_enquiry(snapshot: Snapshot, schedule: Schedule, urgency: float) -> Plan:
     jobs = tuple(
         dataclasses.replace(job, window=(0.0, 0.0), tardiness_weight=urgency)
-        if job.id == ENQUIRY
+        if LotKey.of_job(job.id).order == ENQUIRY
         else job
         for job in snapshot.problem.jobs
     )

@@ -1,11 +1,15 @@
 """Times for steps that the floor has started or finished."""
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 from msgspec.structs import replace
 
 from planner.models import Machine
-from planner.planning.catalog import Catalog
-from planner.planning.progress import Work
+from planner.planning.catalog import Catalog, Member
+from planner.planning.progress import LotProgress
 from planner.plans.clock import Clock
+from planner.plans.history import Work
 from planner.plans.plan import TimedStep
 from planner.plans.timing import end_of_work
 from planner.plans.working_time import WEEK, Interval, merge
@@ -15,26 +19,23 @@ from scheduling import Triangle
 OVERRUN = Triangle(0.25, 0.5, 1.0)
 
 
-def timed_work(catalog: Catalog, clock: Clock, order: str, work: Work, rest: float) -> TimedStep:
-    start = clock.hours(work.started_at)
-    end = clock.hours(work.finished_at or work.started_at)
-    step = TimedStep(
-        order=order,
-        number=work.number,
-        attempt=work.attempt,
-        name=work.name,
-        machine=work.machine,
-        family=work.family,
-        state="done",
-        start=Triangle.crisp(start),
-        begins=start,
-        changeover_ends=min(end, start + work.changeover.likely),
-        end=Triangle.crisp(end),
-        changeover=work.changeover,
-        processing=work.processing,
-        rest=rest,
-    )
-    return step if work.finished_at else _still_running(step, catalog, clock)
+def reported_steps(catalog: Catalog, clock: Clock, lots: Sequence[LotProgress]) -> list[TimedStep]:
+    """Time the work that the lots have begun, lot by lot and in the order it was done."""
+    loads = defaultdict(list)
+    for lot in lots:
+        if work := lot.history.running:
+            loads[work.load or work.key].append((lot, work))
+    processing = {load: _running_hours(catalog, members) for load, members in loads.items()}
+    steps, seen = [], set()
+    for lot in lots:
+        for work in lot.history.works:
+            step = _finished_step(clock, lot, work, joins=work.load in seen)
+            seen |= {work.load} - {None}
+            if work.finished_at is None:
+                step = replace(step, processing=processing[work.load or work.key])
+                step = _still_running(step, catalog, clock)
+            steps.append(step)
+    return steps
 
 
 def pauses(
@@ -46,6 +47,45 @@ def pauses(
     # Somebody started it, so time off at that moment is being worked as overtime.
     return merge(
         [*(off for off in time_off if off[0] > start), *working_time.stopped(clock, start)]
+    )
+
+
+def _running_hours(catalog: Catalog, load: Sequence[tuple[LotProgress, Work]]) -> Triangle:
+    """A quantity that was corrected after the start changes the end."""
+    first = load[0][1]
+    if all(work.quantity == work.report.quantity for _lot, work in load):
+        return first.processing
+    members = [
+        Member(lot.order, step, work.quantity)
+        for lot, work in load
+        if (step := lot.history.step(work.number))
+    ]
+    return (members and catalog.load_processing(members, first.machine)) or first.processing
+
+
+def _finished_step(clock: Clock, lot: LotProgress, work: Work, *, joins: bool) -> TimedStep:
+    start = clock.hours(work.started_at)
+    end = clock.hours(work.finished_at or work.started_at)
+    spec = lot.history.step(work.number)
+    return TimedStep(
+        order=work.key.order,
+        lot=work.key.lot,
+        number=work.number,
+        attempt=work.attempt,
+        name=work.name,
+        machine=work.machine,
+        family=work.report.family,
+        state="done",
+        start=Triangle.crisp(start),
+        begins=start,
+        changeover_ends=min(end, start + work.changeover.likely),
+        end=Triangle.crisp(end),
+        changeover=work.changeover,
+        processing=work.processing,
+        rest=spec.rest_hours if spec else 0.0,
+        quantity=work.quantity,
+        joins=joins,
+        assumed=work.assumed or work.lacks_finish,
     )
 
 

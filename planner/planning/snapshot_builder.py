@@ -4,28 +4,28 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 from msgspec.structs import replace
 
 import scheduling
 from planner import limits
 from planner.models import Machine, Order, Pin, Product, Publication, Report, Revision, Shade
-from planner.planning.catalog import NO_TIME, Catalog, family_of
-from planner.planning.operation_builder import OperationBuilder, Unplannable, step_title
-from planner.planning.progress import RouteProgress, progress_by_order
-from planner.planning.reported_work import timed_work
+from planner.planning.catalog import Catalog
+from planner.planning.job_builder import JobBuilder
+from planner.planning.operation_builder import Unplannable
+from planner.planning.progress import OrderProgress, read_progress
+from planner.planning.reported_work import reported_steps
 from planner.planning.setups import setup_matrices
 from planner.plans.clock import Clock
 from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import MachineFacts, OrderFacts, TimedStep
+from planner.plans.routes import step_title
 from planner.plans.snapshot import DataVersion, Metadata, Snapshot, StepFacts
 from planner.plans.working_time import WEEK
 from scheduling import Job, Problem, Triangle, Weights
-
-FREE = Placement()
 
 
 def build_snapshot(
@@ -33,48 +33,59 @@ def build_snapshot(
     placements: Placements | None = None,
     extra: Sequence[Order] = (),
     since: datetime | None = None,
+    orders: QuerySet[Order] | None = None,
 ) -> Snapshot:
-    """Read the open orders and any unsaved `extra` ones; by default from now, as pinned."""
+    """Read the plant as a problem.
+
+    Args:
+        placements: What is fixed for each step. By default, the stored pins.
+        extra: Unsaved orders to plan as well.
+        since: Hour 0. By default, now.
+        orders: Open orders. By default, all.
+    """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
-    open_orders = Order.objects.filter(status=Order.Status.OPEN)
-    orders = _with_master_data(open_orders)
-    data_version = replace(
-        data_version, order_versions={order.reference: order.version for order in orders}
-    )
+    stored = Order.objects.filter(status=Order.Status.OPEN) if orders is None else orders
+    catalog, loaded = Catalog(), _with_master_data(stored)
+    versions = {order.reference: order.version for order in loaded}
+    progress = read_progress(catalog, [*loaded, *extra], stored)
     builder = _SnapshotBuilder(
-        [*orders, *extra], _stored_pins() if placements is None else placements, since
+        catalog, progress, _stored_pins() if placements is None else placements, since
     )
-    progress = progress_by_order(open_orders)
-    for order in builder.orders:
-        builder.add(order, progress[order.pk])
-    return builder.snapshot(data_version)
+    for order in progress:
+        builder.add(order)
+    return builder.snapshot(replace(data_version, order_versions=versions))
 
 
 class _SnapshotBuilder:
     def __init__(
-        self, orders: Sequence[Order], placements: Placements, since: datetime | None
+        self,
+        catalog: Catalog,
+        progress: Sequence[OrderProgress],
+        placements: Placements,
+        since: datetime | None,
     ) -> None:
-        self.orders, self.placements = orders, placements
-        self.catalog = Catalog()
-        zone = self.catalog.plant.time_zone
+        zone, lots = catalog.plant.time_zone, [lot for order in progress for lot in order.lots]
+        self.catalog = catalog
         self.clock = Clock(since, zone) if since else Clock.starting_now(zone)
-        self.operations = OperationBuilder(self.catalog, self.clock, self._families())
+        self.settled = reported_steps(catalog, self.clock, lots)
+        self.job_builder = JobBuilder(catalog, self.clock, lots, self.settled, placements)
         self.jobs: list[Job] = []
         self.facts: dict[str, OrderFacts] = {}
         self.pending: dict[str, tuple[StepFacts, ...]] = {}
-        self.settled: list[TimedStep] = []
-        self.notices: list[Notice] = []
+        self.notices = [_overdue(step) for step in self.settled if step.overdue]
 
-    def add(self, order: Order, progress: RouteProgress) -> None:
-        self.facts[order.reference] = _order_facts(order, self.clock)
-        reported = self._reported_steps(order, progress)
-        self.settled += reported
-        self.notices += [_overdue(step) for step in reported if step.overdue]
+    def add(self, progress: OrderProgress) -> None:
+        facts = self.facts[progress.order.reference] = _order_facts(progress, self.clock)
+        if facts.hold_reason:
+            return
         try:
-            self._add_job(order, progress, reported[-1] if reported else None)
+            built = self.job_builder.build(progress, facts)
         except Unplannable as obstacle:
             self.notices.append(obstacle.notice)
+        else:
+            self.pending |= {job.id: steps for job, steps in built}
+            self.jobs += [job for job, steps in built if steps]
 
     def snapshot(self, data_version: DataVersion) -> Snapshot:
         catalog, plant = self.catalog, self.catalog.plant
@@ -83,7 +94,7 @@ class _SnapshotBuilder:
         machines = [m for code, m in catalog.machines.items() if not m.retired or code in used]
         matrices, defaults_used = setup_matrices(catalog, machines, self.jobs)
         problem = Problem(
-            machines=tuple(self._machine(m, running.get(m.code, NO_TIME)) for m in machines),
+            machines=tuple(self._machine(m, running.get(m.code)) for m in machines),
             jobs=tuple(self.jobs),
             setup_matrices=matrices,
             weights=Weights(plant.tardiness_weight, plant.earliness_weight),
@@ -96,76 +107,44 @@ class _SnapshotBuilder:
             orders=self.facts,
             pending=self.pending,
             settled=tuple(self.settled),
-            notices=(*self.notices, *self.operations.notices, *defaults_used),
+            notices=(
+                *self.notices,
+                *self._overdue_outages(),
+                *self.job_builder.notices,
+                *defaults_used,
+            ),
             frozen_hours=plant.frozen_hours,
         )
         return Snapshot(problem, metadata).with_horizon(_first_horizon(self.jobs))
 
-    def _add_job(self, order: Order, progress: RouteProgress, last: TimedStep | None) -> None:
-        reference, facts = order.reference, self.facts[order.reference]
-        route = self.catalog.route(order.product_id)
-        if not route:
-            about: dict[str, str | float] = {"order": reference, "product": order.product.code}
-            raise Unplannable(Notice("no_route", about, True, ("product", order.product.code)))
-        steps = progress.steps_ahead(route)
-        placements = [self.placements.get(StepKey(reference, step.number), FREE) for step in steps]
-        operations = tuple(map(self.operations.build, [order] * len(steps), steps, placements))
-        self.pending[reference] = tuple(
-            StepFacts(
-                step.number,
-                progress.attempt_at(step.number),
-                step.label,
-                pinned=placement.pinned and placement.machine in operation.options,
-            )
-            for step, placement, operation in zip(steps, placements, operations, strict=True)
-        )
-        if operations:
-            # Once work has begun the fabric is evidently there, whatever its release date says.
-            ready = last.rested if last else Triangle.crisp(facts.release)
-            release = Triangle(*(max(0.0, hours) for hours in ready))
-            self.jobs.append(
-                Job(
-                    reference, operations, weight=order.weight, window=facts.window, release=release
-                )
-            )
-
-    def _reported_steps(self, order: Order, progress: RouteProgress) -> list[TimedStep]:
-        works = [*progress.done, *([progress.running] if progress.running else [])]
-        if not works:
-            return []
-        rests = {step.number: step.rest_hours for step in self.catalog.route(order.product_id)}
-        return [
-            timed_work(self.catalog, self.clock, order.reference, work, rests.get(work.number, 0.0))
-            for work in works
-        ]
-
-    def _families(self) -> set[str]:
-        planned = {
-            family_of(order, step)
-            for order in self.orders
-            for step in self.catalog.route(order.product_id)
-        }
-        return planned | set(self.catalog.last_families.values())
-
-    def _machine(self, machine: Machine, ready: Triangle) -> scheduling.Machine:
-        matrix = self.catalog.matrix(machine)
+    def _machine(self, machine: Machine, running: Triangle | None) -> scheduling.Machine:
+        matrix, last = self.catalog.matrix(machine), self.catalog.last_work[machine.code]
+        reported = max(0.0, self.clock.hours(last.at)) if last.at else 0.0
         return scheduling.Machine(
             id=machine.code,
-            ready=ready,
+            ready=running or Triangle.crisp(reported),
             setups=matrix.code if matrix else None,
-            initial_family=self.catalog.last_families.get(machine.code) or None,
+            initial_family=last.family or None,
             pauses=machine.may_pause,
         )
 
     def _machine_facts(self, machine: Machine) -> MachineFacts:
-        spans = self.catalog.breakdowns.get(machine.code)
-        repaired = self.clock.hours(spans[-1][1]) if spans else 0.0
+        last = next(reversed(self.catalog.outages[machine.code]), None)
+        repaired = self.clock.hours(last.ends) if last and not last.repaired else 0.0
         return MachineFacts(
             code=machine.code,
             name=machine.name,
             work_centers=tuple(center.code for center in machine.work_centers.all()),
             broken_until=repaired if repaired > 0 else None,
+            expected_back=repaired if last and last.is_overdue(self.clock.origin) else None,
         )
+
+    def _overdue_outages(self) -> list[Notice]:
+        return [
+            Notice("overdue_outage", {"machine": code})
+            for code, machine in self.catalog.machines.items()
+            if not machine.retired and self._machine_facts(machine).expected_back is not None
+        ]
 
 
 def _data_version() -> DataVersion:
@@ -193,14 +172,15 @@ def _with_master_data(orders: Iterable[Order]) -> list[Order]:
 def _stored_pins() -> Placements:
     pins = Pin.objects.filter(order__status=Order.Status.OPEN)
     return {
-        StepKey(reference, number): Placement(machine, hold_until)
-        for reference, number, machine, hold_until in pins.values_list(
-            "order__reference", "step_number", "machine__code", "hold_until"
+        StepKey(reference, number, lot): Placement(machine, hold_until)
+        for reference, number, lot, machine, hold_until in pins.values_list(
+            "order__reference", "step_number", "lot", "machine__code", "hold_until"
         )
     }
 
 
-def _order_facts(order: Order, clock: Clock) -> OrderFacts:
+def _order_facts(progress: OrderProgress, clock: Clock) -> OrderFacts:
+    order = progress.order
     product, shade = order.product, order.shade
     return OrderFacts(
         reference=order.reference,
@@ -214,6 +194,10 @@ def _order_facts(order: Order, clock: Clock) -> OrderFacts:
         weight=order.weight,
         window=(clock.hours(order.due_from), clock.hours(order.due_until)),
         release=clock.hours(order.release_at) if order.release_at else 0.0,
+        lots=len(progress.lots),
+        shortfall=progress.shortfall,
+        hold_reason=order.hold_reason,
+        note=order.note,
     )
 
 

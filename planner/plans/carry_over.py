@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from planner.plans.keys import StepKey
+from planner.plans.keys import LotKey, StepKey
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
@@ -35,7 +35,7 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     slots = [
         slot
         for job in snapshot.problem.jobs
-        if job.id in earlier.outcomes
+        if LotKey.of_job(job.id).order in earlier.outcomes
         for slot in _slots(job, snapshot, known, elapsed)
     ]
     queues = defaultdict(list)
@@ -62,14 +62,15 @@ def _slots(
     known: Mapping[tuple[StepKey, int], tuple[int, TimedStep]],
     elapsed: float,
 ) -> Iterator[_Slot]:
-    pending = snapshot.metadata.pending[job.id]
-    keys = [StepKey(job.id, facts.number) for facts in pending]
+    lot, pending = LotKey.of_job(job.id), snapshot.metadata.pending[job.id]
+    keys = [lot.step(facts.number) for facts in pending]
     found = [known.get((key, f.attempt), NEW) for key, f in zip(keys, pending, strict=True)]
     machines = [
-        _machine(operation, step or known.get((key, 1), NEW)[1])
+        _machine(operation, step or known.get((key, 1), NEW)[1], snapshot)
         for operation, key, (_rank, step) in zip(job.operations, keys, found, strict=True)
     ]
-    begins = _begins(job, [step for _rank, step in found], machines, elapsed)
+    awaits_fabric = snapshot.metadata.orders[lot.order].release == job.release.likely > 0
+    begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
     place, holds_pay = -math.inf, snapshot.problem.weights.earliness > 0
     for index, (rank, step) in enumerate(found):
         place = max(begins[index] + rank * TICK / len(known), place + TICK)
@@ -78,13 +79,20 @@ def _slots(
 
 
 def _begins(
-    job: Job, steps: Sequence[TimedStep | None], machines: Sequence[str], elapsed: float
+    job: Job,
+    steps: Sequence[TimedStep | None],
+    machines: Sequence[str],
+    elapsed: float,
+    awaits_fabric: bool,
 ) -> list[float]:
     """Return when each operation takes its turn, on the earlier plan's clock.
 
-    After a repeat or a new hold, the lot gives up its turns instead of idling the machines.
+    After a repeat or a new hold, or when its fabric is put off, the lot gives up its turns instead
+    of idling the machines.
     """
     holds = [op.not_before + elapsed if op.not_before else 0.0 for op in job.operations]
+    if awaits_fabric:
+        holds[0] = max(holds[0], job.release.likely + elapsed)
     kept: list[float] = []
     for step, hold in zip(steps, holds, strict=True):
         if step is None or hold > max(elapsed, step.begins) + MINUTE:
@@ -106,7 +114,13 @@ def _begins(
     return kept + starts[len(kept) :]
 
 
-def _machine(operation: Operation, earlier: TimedStep | None) -> str:
+def _machine(operation: Operation, earlier: TimedStep | None, snapshot: Snapshot) -> str:
+    """Keep the earlier machine, or take the one that would be done first were it free."""
     if earlier and earlier.machine in operation.options:
         return earlier.machine
-    return min(operation.options, key=lambda machine: operation.options[machine].likely)
+
+    def hours(machine: str) -> float:
+        repaired = snapshot.metadata.machines[machine].broken_until or 0.0
+        return repaired + operation.options[machine].likely
+
+    return min(operation.options, key=hours)

@@ -45,10 +45,11 @@ class MachineLoad(NamedTuple):
 
 
 def explain(plan: Plan, order: str) -> Explanation:
+    """Account for the hours of the order's last lot."""
     parts = Explanation()
     waits: defaultdict[tuple[str, str], float] = defaultdict(float)
     moment, previous = 0.0, None
-    for step in plan.steps_of(order):
+    for step in plan.steps_of_lot(plan.last_lot(order)):
         if step.state == "planned":
             if previous is None:
                 parts.release = step.lot_ready
@@ -67,6 +68,7 @@ def explain(plan: Plan, order: str) -> Explanation:
             parts.downtime += max(0.0, on_machine - changeover - processing)
             moment = step.end.likely
         previous = step
+    parts.rest += max(0.0, plan.outcomes[order].completion.likely - moment)
     parts.waits = sorted(
         (Wait(*key, hours) for key, hours in waits.items()), key=lambda w: -w.hours
     )
@@ -77,7 +79,7 @@ def machine_loads(plan: Plan) -> list[MachineLoad]:
     end = max([0.0, *(step.end.likely for step in plan.steps)])
     loads = []
     for code, machine in plan.machines.items():
-        work = [_work_left(plan, step) for step in plan.queue(code)]
+        work = [_work_left(plan, step) for step in plan.queue(code) if not step.joins]
         loads.append(
             MachineLoad(
                 code,

@@ -32,7 +32,9 @@ def upgrade(document: Document) -> Document:
     if document["format"] > FORMAT:
         raise Conflict(_("This plan was stored by a later release of Tenter. Upgrade to read it."))
     if document["format"] < 2:
-        _add_waits(document.get("steps") or document.get("settled", []), document["orders"])
+        steps = document.get("steps") or document.get("settled", [])
+        _add_waits(steps, document["orders"])
+        _add_quantities(steps, document.get("pending", {}), document["orders"])
     return document | {"format": FORMAT}
 
 
@@ -46,3 +48,14 @@ def _add_waits(steps: list[Document], orders: dict[str, Document]) -> None:
             step["lot_ready"] = max(0.0, lots_ready[order])
             step["machine_free"] = max(0.0, machines_free.get(machine, 0.0))
         lots_ready[order], machines_free[machine] = end + step.get("rest", 0.0), end
+
+
+def _add_quantities(
+    steps: list[Document], pending: dict[str, list[Document]], orders: dict[str, Document]
+) -> None:
+    """In format 1 every order was one lot."""
+    for step in steps:
+        step["quantity"] = orders[step["order"]]["quantity"]
+    for order, facts in pending.items():
+        for step in facts:
+            step["quantity"] = orders[order]["quantity"]

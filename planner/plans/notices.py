@@ -1,8 +1,9 @@
 """What the planner should know about a plan. Stored as data, worded in the reader's language."""
 
-from django.utils.formats import number_format
 from django.utils.translation import gettext_lazy as _
 from msgspec import Struct
+
+from planner.regional import format_number
 
 MESSAGES = {
     # Set-up that is still missing.
@@ -30,11 +31,20 @@ MESSAGES = {
         "Order %(order)s cannot be planned: step %(step)s may take %(hours)s h with its "
         "changeover, and %(machine)s may not pause and works at most %(longest)s h at a stretch."
     ),
+    "no_extra_hours": _(
+        "Order %(order)s cannot be planned: step %(step)s may take %(hours)s h with its "
+        "changeover, and %(machine)s has too few extra hours left for it."
+    ),
     "too_long": _(
         "Order %(order)s cannot be planned: step %(step)s would take more than a year. "
         "Check its quantity."
     ),
+    "all_scrapped": _("Order %(order)s has been scrapped whole. Add a make-up lot, or close it."),
     # Planned, but not quite as asked.
+    "missed_hours": _(
+        "Order %(order)s may miss the last hours in which step %(step)s fits on %(machine)s. "
+        "Until there are more, its dates and those of the work behind it mean nothing."
+    ),
     "pin_retired": _(
         "Step %(step)s of order %(order)s is pinned to %(machine)s, which is retired. "
         "It is planned on another machine."
@@ -49,6 +59,10 @@ MESSAGES = {
     "overdue_step": _(
         "Step %(step)s of order %(order)s is still running on %(machine)s, "
         "past its pessimistic end."
+    ),
+    "overdue_outage": _(
+        "%(machine)s should be repaired by now, and is planned as working. "
+        "Say on the floor page whether it is."
     ),
     # Why a result is out of date.
     "order_changed": _("Order %(order)s has changed."),
@@ -78,4 +92,4 @@ class Notice(Struct, frozen=True):
 
 
 def _word(fact: str | float) -> str:
-    return fact if isinstance(fact, str) else number_format(f"{round(fact, 2):.10g}")
+    return fact if isinstance(fact, str) else format_number(f"{round(fact, 2):.10g}")

@@ -13,7 +13,7 @@ from msgspec import Struct
 
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
-from planner.plans.keys import StepKey
+from planner.plans.keys import LotKey, StepKey
 from planner.plans.notices import Notice
 from planner.plans.working_time import Interval
 from scheduling import Job, Triangle, Weights, assess, job_penalty
@@ -31,6 +31,10 @@ class OrderFacts(Struct, frozen=True):
     weight: float
     window: Interval
     release: float
+    lots: int = 1
+    shortfall: float = 0.0
+    hold_reason: str = ""  # An order on hold is not planned.
+    note: str = ""
 
 
 class MachineFacts(Struct, frozen=True):
@@ -39,6 +43,7 @@ class MachineFacts(Struct, frozen=True):
     work_centers: tuple[str, ...]
     downtime: tuple[Interval, ...] = ()
     broken_until: float | None = None
+    expected_back: float | None = None  # A breakdown's past end, which nothing has confirmed.
 
 
 class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -64,10 +69,14 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     pinned: bool = False
     frozen: bool = False
     overdue: bool = False  # Still running past its pessimistic end.
+    lot: int = 1
+    quantity: float = 0.0
+    joins: bool = False  # In one load with the step before it on its machine.
+    assumed: bool = False  # Nobody saw it start or end.
 
     @property
     def key(self) -> StepKey:
-        return StepKey(self.order, self.number)
+        return StepKey(self.order, self.number, self.lot)
 
     @property
     def rested(self) -> Triangle:
@@ -128,7 +137,7 @@ class Plan(Struct, frozen=True, dict=True):
             hours_late=sum((outcome.tardiness for outcome in outcomes), 0.0),
             hours_early=sum((outcome.earliness for outcome in outcomes), 0.0),
             changeover_hours=sum(
-                (s.changeover.likely for s in self.steps if s.state != "done"), 0.0
+                (s.changeover.likely for s in self.steps if s.state != "done" and not s.joins), 0.0
             ),
         )
 
@@ -143,13 +152,30 @@ class Plan(Struct, frozen=True, dict=True):
         """What runs on the machine now, then what it is to do."""
         return self._queues.get(machine, ())
 
+    def loads(self, machine: str) -> list[list[TimedStep]]:
+        """Return the machine's queue, with the steps that run together in one list."""
+        loads: list[list[TimedStep]] = []
+        for step in self.queue(machine):
+            if step.joins and loads:
+                loads[-1].append(step)
+            else:
+                loads.append([step])
+        return loads
+
     def steps_of(self, order: str) -> Sequence[TimedStep]:
-        """In the order of its route, finished ones first."""
+        """Return an order's steps, lot by lot and along each route."""
         return self._routes.get(order, ())
 
-    def next_step(self, order: str) -> TimedStep | None:
-        """Return the order's first step that is not finished."""
-        return next((step for step in self.steps_of(order) if step.state != "done"), None)
+    def steps_of_lot(self, lot: LotKey) -> list[TimedStep]:
+        return [step for step in self.steps_of(lot.order) if step.lot == lot.lot]
+
+    def next_step(self, lot: LotKey) -> TimedStep | None:
+        """Return the lot's first step that is not finished."""
+        return next((step for step in self.steps_of_lot(lot) if step.state != "done"), None)
+
+    def last_lot(self, order: str) -> LotKey:
+        """Return the lot that is likely to be ready last."""
+        return max(self.steps_of(order), key=lambda step: step.rested.likely).key.lot_key
 
     @cached_property
     def _queues(self) -> dict[str, list[TimedStep]]:
@@ -157,9 +183,10 @@ class Plan(Struct, frozen=True, dict=True):
 
     @cached_property
     def _routes(self) -> dict[str, list[TimedStep]]:
-        def place(step: TimedStep) -> tuple[bool, float]:
+        def place(step: TimedStep) -> tuple[int, bool, float]:
             # Repeats make numbers recur, but only among finished steps.
-            return (False, step.end.likely) if step.state == "done" else (True, step.number)
+            done = step.state == "done"
+            return step.lot, not done, step.end.likely if done else step.number
 
         return _grouped(sorted(self.steps, key=place), lambda step: step.order)
 

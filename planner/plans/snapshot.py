@@ -1,7 +1,7 @@
 """The plant at one moment: the engine's problem, and all it takes to read a schedule back."""
 
 import dataclasses
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, KeysView, Mapping
 from datetime import datetime
 from typing import TypeVar
 
@@ -11,10 +11,12 @@ from msgspec.structs import replace
 from planner import limits
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
+from planner.plans.keys import LotKey
 from planner.plans.notices import Notice
 from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
+from planner.plans.routes import step_title
 from planner.plans.working_time import WorkingTime
-from scheduling import Assignment, Evaluation, Job, Problem, Schedule, evaluate
+from scheduling import Assignment, Evaluation, Job, Problem, Schedule, Triangle, evaluate
 
 V = TypeVar("V")
 
@@ -24,6 +26,7 @@ class StepFacts(Struct, frozen=True, omit_defaults=True):
     attempt: int
     name: str
     pinned: bool = False
+    quantity: float = 0.0
 
 
 class DataVersion(Struct, frozen=True):
@@ -44,7 +47,7 @@ class Metadata(Struct, frozen=True):
     machines: dict[str, MachineFacts]
     working_times: dict[str, WorkingTime]
     orders: dict[str, OrderFacts]
-    # For each order that can be planned, what its job's operations stand for.
+    # By job id, for each lot that can be planned: what its job's operations stand for.
     pending: dict[str, tuple[StepFacts, ...]]
     settled: tuple[TimedStep, ...]  # Done, running or frozen: the engine never sees these.
     notices: tuple[Notice, ...]
@@ -63,11 +66,18 @@ class Snapshot:
         return sum(len(job.operations) for job in self.problem.jobs)
 
     @property
+    def orders(self) -> KeysView[str]:
+        """The orders that can be planned."""
+        return dict.fromkeys(LotKey.of_job(job).order for job in self.metadata.pending).keys()
+
+    @property
     def settled_penalty(self) -> float:
         """Of the orders that have no step left for the engine to decide."""
         metadata, weights = self.metadata, self.problem.weights
-        ends = {step.order: step.end for step in metadata.settled}
-        settled = [order for order, steps in metadata.pending.items() if not steps]
+        ends = _completions(metadata.settled)
+        settled = ends.keys() & self.orders - {
+            LotKey.of_job(job.id).order for job in self.problem.jobs
+        }
         return sum(Outcome.of(metadata.orders[o], ends[o], weights).penalty for o in settled)
 
     def with_horizon(self, horizon: float) -> "Snapshot":
@@ -86,9 +96,10 @@ class Snapshot:
     def only(self, references: Collection[str]) -> "Snapshot":
         """Plan no other orders. Their running steps still occupy machines."""
         metadata = self.metadata
-        dropped = metadata.pending.keys() - set(references)
+        others = self.orders - set(references)
+        dropped = {job for job in metadata.pending if LotKey.of_job(job).order in others}
         jobs = tuple(job for job in self.problem.jobs if job.id not in dropped)
-        versions = _without(metadata.data_version.order_versions, dropped)
+        versions = _without(metadata.data_version.order_versions, others)
         return Snapshot(
             dataclasses.replace(self.problem, jobs=jobs),
             replace(
@@ -112,7 +123,7 @@ class Snapshot:
         snapshot, evaluation = self.evaluate(schedule)
         metadata = snapshot.metadata
         steps = [*metadata.settled, *snapshot._timed_steps(schedule, evaluation)]
-        ends = {step.order: step.end for step in metadata.settled} | dict(evaluation.completions)
+        ends = _completions(steps)
         downtime = {machine.id: machine.downtime for machine in snapshot.problem.machines}
         last_hour = max((step.end.high for step in steps), default=0.0)
         return Plan(
@@ -127,14 +138,17 @@ class Snapshot:
             steps=tuple(sorted(steps, key=lambda step: step.begins)),
             outcomes={
                 order: Outcome.of(metadata.orders[order], ends[order], self.problem.weights)
-                for order in metadata.pending
+                for order in snapshot.orders
+                if order in ends
             },
-            notices=metadata.notices,
+            notices=(*metadata.notices, *_missed_hours(steps)),
         )
 
     def freeze(self, schedule: Schedule, hours: float) -> "Snapshot":
-        """Settle the steps that the schedule begins within `hours`. It may leave out whole jobs."""
-        scheduled = {step.job for queue in schedule.machines.values() for step in queue}
+        """Settle the steps that the schedule begins within `hours`. It may lack whole orders."""
+        scheduled = {
+            LotKey.of_job(step.job).order for queue in schedule.machines.values() for step in queue
+        }
         part, evaluation = self.only(scheduled).evaluate(schedule)
         frozen = [
             replace(step, frozen=True)
@@ -143,12 +157,12 @@ class Snapshot:
         ]
         last_on_machine = {step.machine: step for step in frozen}
         frozen.sort(key=lambda step: step.number)
-        last_of_order = {step.order: step for step in frozen}
+        last_of_job = {step.key.lot_key.job_id: step for step in frozen}
         pending = {
-            order: tuple(s for s in steps if s.number > last_of_order[order].number)
-            if order in last_of_order
+            job: tuple(s for s in steps if s.number > last_of_job[job].number)
+            if job in last_of_job
             else steps
-            for order, steps in self.metadata.pending.items()
+            for job, steps in self.metadata.pending.items()
         }
         machines = tuple(
             dataclasses.replace(machine, ready=last.end, initial_family=last.family)
@@ -157,7 +171,7 @@ class Snapshot:
             for machine in self.problem.machines
         )
         jobs = tuple(
-            _remainder(job, len(pending[job.id]), last_of_order.get(job.id))
+            _remainder(job, len(pending[job.id]), last_of_job.get(job.id))
             for job in self.problem.jobs
             if pending[job.id]
         )
@@ -182,8 +196,11 @@ class Snapshot:
         facts = self.metadata.pending[job.id][assignment.operation]
         timing = evaluation.timings[job.id, assignment.operation]
         wait = evaluation.waits[job.id, assignment.operation]
+        order, lot = LotKey.of_job(job.id)
         return TimedStep(
-            order=job.id,
+            order=order,
+            lot=lot,
+            quantity=facts.quantity,
             number=facts.number,
             attempt=facts.attempt,
             name=facts.name,
@@ -204,6 +221,27 @@ class Snapshot:
             not_before=operation.not_before,
             pinned=facts.pinned,
         )
+
+
+def _completions(steps: Iterable[TimedStep]) -> dict[str, Triangle]:
+    """An order is ready when its last lot has had its last rest."""
+    ends: dict[str, Triangle] = {}
+    for step in sorted(steps, key=lambda step: (step.state != "done", step.end.likely)):
+        ends[step.key.lot_key.job_id] = step.rested
+    completions: dict[str, Triangle] = {}
+    for job, end in ends.items():
+        order = LotKey.of_job(job).order
+        completions[order] = Triangle(*map(max, end, completions.get(order, end)))
+    return completions
+
+
+def _missed_hours(steps: Iterable[TimedStep]) -> Iterator[Notice]:
+    """Name the first step that waits for hours which never come."""
+    stranded = [step for step in steps if step.end.high >= limits.MAX_PLAN_HOURS]
+    if stranded:
+        step = min(stranded, key=lambda step: step.start.high)
+        title = step_title(step.number, step.name)
+        yield Notice("missed_hours", {"order": step.order, "step": title, "machine": step.machine})
 
 
 def _remainder(job: Job, operations_left: int, last_frozen: TimedStep | None) -> Job:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import locking
+from planner.actions import catching_up, locking
 from planner.actions.run_results import end_run
 from planner.errors import Conflict
 from planner.models import UNFINISHED, Method, Plant, Role, Run, RunFiles, Share, Status
@@ -70,6 +70,7 @@ def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID |
     for request in requests:
         request.validate()
     _require_room(len(requests))
+    catching_up.assume_if_wanted()
     snapshot, published = freeze_published(build_snapshot(), published_plan())
     _require_plannable(snapshot)
     files = storage.snapshot_files(snapshot)

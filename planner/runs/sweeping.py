@@ -8,13 +8,14 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planner import limits
-from planner.actions import locking
+from planner.actions import catching_up, locking
 from planner.models import UNFINISHED, Run, Share, Status
 from planner.runs import broker, presence, results
 from planner.runtime.background import repeat
 
 logger = logging.getLogger(__name__)
 SWEEPS_PER_SILENCE = 8
+CATCH_UP_SECONDS = 60
 
 
 def interval_seconds() -> float:
@@ -22,9 +23,10 @@ def interval_seconds() -> float:
 
 
 def keep_watch(stop: threading.Event, worker: str | None = None) -> None:
-    """Sweep in the background until `stop` is set; in a worker, also show that it is alive."""
+    """Sweep and catch up in the background until `stop` is set; a worker also shows it is alive."""
     if worker:  # In a thread of its own, as a sweep may wait for the broker.
         repeat("heartbeat", lambda: presence.announce(worker), interval_seconds(), stop)
+    repeat("catch-up", catching_up.assume_if_wanted, CATCH_UP_SECONDS, stop)
     repeat("sweep", Sweeper().sweep, interval_seconds(), stop)
 
 

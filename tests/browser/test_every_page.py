@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from planner import models
 from planner.access import COMMAND_LINE
-from planner.actions import adjusting, credentials, publishing, reporting
+from planner.actions import adjusting, breakdowns, credentials, publishing, reporting
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
 from planner.runs.control import start_comparison, start_run
@@ -49,6 +49,8 @@ def marked_up_plant(transactional_db):
     named(models.Holiday(day=now.date() + timedelta(days=9)))
     stop = {"starts_at": now + timedelta(days=2), "ends_at": now + timedelta(days=3)}
     named(models.Maintenance(code=markup("stop"), machine=spare, **stop))
+    extra = named(models.DatedHours(code=markup("extra"), kind="extra", **stop))
+    extra.machines.set([jet])
     route = [
         plants.step(center, (8, 9, 12), name=markup("dye")),
         plants.step(center, 9, name=markup("finish"), changeover_class=markup("class")),
@@ -63,7 +65,7 @@ def marked_up_plant(transactional_db):
     reporting.start(SUPERVISOR, lots[0], 10, jet, at=now - timedelta(hours=9))
     reporting.finish(SUPERVISOR, lots[0], 10)
     reporting.start(SUPERVISOR, lots[1], 10, jet)
-    reporting.breakdown(SUPERVISOR, spare, now + timedelta(hours=2))
+    breakdowns.breakdown(SUPERVISOR, spare, now + timedelta(hours=2))
     for run in start_comparison(PLANNER, RunRequest(iterations=20)):
         plants.work_off(run)
     draft = plants.plan()

@@ -3,7 +3,7 @@ import re
 import pytest
 import time_machine
 
-from planner.actions import reporting
+from planner.actions import breakdowns
 from planner.models import Machine
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house, text_of
@@ -39,7 +39,7 @@ def test_the_dashboard_follows_the_floor_and_a_run_stays_as_planned(viewer, jers
     run = plants.publish()
     assert "No order is at risk" in text_of(viewer.get("/risk/"))
     dryer = Machine.objects.get(code="DRY-1")
-    reporting.breakdown(plants.SUPERVISOR, dryer, plants.local("2027-03-02 08:00"))
+    breakdowns.breakdown(plants.SUPERVISOR, dryer, plants.local("2027-03-02 08:00"))
     assert "1 order may be late" in text_of(viewer.get("/risk/"))
     assert "breakdowns 20 h" in text_of(viewer.get("/risk/A/"))
     assert "No order is at risk" in text_of(viewer.get("/risk/", {"run": run.pk}))

@@ -19,7 +19,16 @@ def build():
 
     from planner import models
     from planner.access import Actor
-    from planner.actions import accounts, adjusting, credentials, orders, publishing, reporting
+    from planner.actions import (
+        accounts,
+        adjusting,
+        breakdowns,
+        credentials,
+        orders,
+        publishing,
+        reporting,
+        undoing,
+    )
     from planner.demo import load_demo
     from planner.planning.storage import plan_of
     from planner.runs import control
@@ -45,9 +54,9 @@ def build():
     orders.close(admin, plants.order("CLOSED", jersey))
     plants.edit(models.Holiday(day=soon.date() + timedelta(days=20), name="Day of the mill"))
     idle = models.Machine.objects.filter(reports=None).first()
-    reporting.undo(admin, reporting.breakdown(admin, idle, soon))
-    reporting.breakdown(admin, idle, soon)
-    reporting.repair(admin, idle)
+    undoing.undo(admin, breakdowns.breakdown(admin, idle, soon))
+    breakdowns.breakdown(admin, idle, soon)
+    breakdowns.repair(admin, idle)
     finished = models.Report.objects.filter(kind="finish").last()
     reporting.redo(admin, finished.order, finished.step_number)
 

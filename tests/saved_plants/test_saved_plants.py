@@ -11,6 +11,8 @@ from django.urls import reverse
 from planner.access import COMMAND_LINE
 from planner.actions import credentials, publishing
 from planner.models import ApiToken, Order, Product, Run
+from planner.planning.catalog import Catalog
+from planner.planning.progress import progress_of
 from planner.server import backups
 from tests import plants
 from tests.conftest import PASSWORD
@@ -37,6 +39,22 @@ def test_the_newest_file_has_rows_of_every_model():
     models = apps.get_app_config("planner").get_models()
 
     assert {model._meta.db_table for model in models} - filled == {"planner_worker"}
+
+
+def test_progress_is_as_the_reports_were_entered(saved):
+    """As 0.1.0 read it: the last report on an order says where the order stands."""
+    last = {row["order_id"]: row for row in saved["planner_report"] if not row["undone_at"]}
+    orders = Order.objects.filter(pk__in=last, lots__number=1).exclude(lots__number=2)
+
+    assert orders
+    for order in orders:
+        (lot,), report = progress_of(order).lots, last[order.pk]
+        first_ahead = report["step_number"] + (report["kind"] != "redo")
+        ahead = order.product.steps.filter(number__gte=first_ahead)
+        assert [step.number for step in lot.history.steps_ahead] == [step.number for step in ahead]
+        assert bool(lot.history.running) == (report["kind"] == "start")
+        assert lot.lot.route
+        assert lot.history.route == Catalog().route(order.product_id)
 
 
 def test_every_saved_value_is_still_there(saved, tmp_path):

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 from frontend.access import requires
 from planner.access import Actor
 from planner.models import Order, Role
+from planner.models.search import matching
 from planner.planning.catalog import Catalog
 from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
@@ -32,12 +33,12 @@ def lot(request: HttpRequest, actor: Actor) -> HttpResponse:
 def _matches(typed: str) -> QuerySet[Order]:
     orders = Order.objects.select_related("product", "shade")
     exact = orders.filter(reference=typed)
-    return exact or orders.filter(reference__icontains=typed, status=Order.Status.OPEN)
+    return exact or orders.filter(matching([typed[:200]], ["reference"]), status=Order.Status.OPEN)
 
 
 def _details(order: Order) -> dict[str, Any]:
-    catalog, progress, plan = Catalog(), progress_of(order), forecast()
-    ahead = progress.steps_ahead(catalog.route(order.product_id))
+    catalog, progress, plan = Catalog(), progress_of(order).lots[0].history, forecast()
+    ahead = progress.steps_ahead
     startable = ahead and not progress.running and order.status == Order.Status.OPEN
     steps = plan.steps_of(order.reference) if plan else ()
     return {

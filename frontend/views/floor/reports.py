@@ -18,7 +18,7 @@ from frontend.refusals import refusals_as_messages
 from frontend.views.floor.board import board_context
 from planner import limits
 from planner.access import Actor
-from planner.actions import reporting
+from planner.actions import breakdowns, reporting, undoing
 from planner.models import Machine, Order, Report, Role
 
 Kind = Report.Kind
@@ -55,11 +55,11 @@ class ReportForm(forms.Form):
             case Kind.REDO:
                 return reporting.redo(actor, order, step, at=at)
             case Kind.REPAIR:
-                return reporting.repair(actor, machine, at=at)
+                return breakdowns.repair(actor, machine, at=at)
         if not (data["hours"] or data["until"]):
             raise ValidationError(_("Say when the machine is expected back."))
         until = timezone.now() + timedelta(hours=data["hours"]) if data["hours"] else data["until"]
-        return reporting.breakdown(actor, machine, until, at=at)
+        return breakdowns.breakdown(actor, machine, until, at=at)
 
 
 @require_POST
@@ -75,7 +75,7 @@ def report(request: HttpRequest, actor: Actor) -> HttpResponse:
 @requires(Role.SUPERVISOR)
 def undo(request: HttpRequest, actor: Actor, report_id: int) -> HttpResponse:
     with refusals_as_messages(request):
-        reporting.undo(actor, get_object_or_404(Report, pk=report_id))
+        undoing.undo(actor, get_object_or_404(Report, pk=report_id))
         messages.success(request, _("The report is undone."))
     return _answer(request, actor, {})
 

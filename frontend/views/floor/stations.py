@@ -49,7 +49,7 @@ def _station(plan: Plan, machine: MachineFacts, steps: int, hours: float) -> Sta
 
 
 def _ticket(plan: Plan, step: TimedStep) -> Ticket:
-    outcome, next_step = plan.outcomes.get(step.order), plan.next_step(step.order)
+    outcome, next_step = plan.outcomes.get(step.order), plan.next_step(step.key.lot_key)
     is_next = next_step is step
     not_before = max(step.held_until or 0.0, step.lot_ready if is_next else 0.0)
     return Ticket(

@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
 
-from planner.actions import orders, reporting
+from planner.actions import breakdowns, orders, reporting
 from planner.actions.publishing import OutOfDate, out_of_date, publish
 from planner.errors import Conflict
 from planner.models import Publication
@@ -86,7 +86,7 @@ def test_work_that_follows_the_plan_is_no_news_but_trouble_is(jet, lots):
     reporting.finish(SUPERVISOR, lots[0], 10)
     assert reasons(run) == []
     publish(PLANNER, rival)
-    reporting.breakdown(SUPERVISOR, jet, local("2027-03-01 12:00"))
+    breakdowns.breakdown(SUPERVISOR, jet, local("2027-03-01 12:00"))
     edit(jet, time_factor=2)
     assert [notice.kind for notice in out_of_date(run)] == [
         "machine_reported",

@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from planner.access import Actor
-from planner.actions import master_data, reporting
+from planner.actions import breakdowns, master_data, reporting, undoing
 from planner.errors import Conflict
 from planner.models import Machine
 from planner.planning.forecast import forecast
@@ -72,20 +72,20 @@ def test_a_step_past_its_pessimistic_end_is_flagged_and_keeps_its_machine(clock,
 def test_the_forecast_follows_reports_without_a_new_run(clock, jet, lot):
     reporting.start(SUPERVISOR, lot, 10, jet)
     clock("2027-03-01 10:00")
-    down = reporting.breakdown(SUPERVISOR, jet, local("2027-03-01 14:00"))
+    down = breakdowns.breakdown(SUPERVISOR, jet, local("2027-03-01 14:00"))
     assert span(forecast(), "A", 20) == ("Mon 15:00", "Mon 16:00")
-    reporting.undo(SUPERVISOR, down)
+    undoing.undo(SUPERVISOR, down)
     assert span(forecast(), "A", 20) == ("Mon 11:00", "Mon 12:00")
 
 
 def test_a_repair_or_a_new_estimate_ends_a_breakdown(clock, jet, lot):
-    reporting.breakdown(SUPERVISOR, jet, local("2027-03-01 20:00"))
-    reporting.breakdown(SUPERVISOR, jet, local("2027-03-01 13:00"))
+    breakdowns.breakdown(SUPERVISOR, jet, local("2027-03-01 20:00"))
+    breakdowns.breakdown(SUPERVISOR, jet, local("2027-03-01 13:00"))
     assert span(forecast(), "A")[0] == "Mon 13:00"
     with pytest.raises(Conflict, match="JET-1 is down"):
         reporting.start(SUPERVISOR, lot, 10, jet)
     clock("2027-03-01 10:00")
-    reporting.repair(SUPERVISOR, jet)
+    breakdowns.repair(SUPERVISOR, jet)
     assert span(forecast(), "A")[0] == "Mon 10:00"
 
 
@@ -101,7 +101,7 @@ def test_the_last_finish_closes_the_order_and_undo_reopens_it(jet, lot):
     reporting.finish(SUPERVISOR, lot, 10, jet)
     last = reporting.finish(SUPERVISOR, lot, 20, dryer())
     assert (lot.status, list(forecast().outcomes)) == ("done", [])
-    reporting.undo(SUPERVISOR, last)
+    undoing.undo(SUPERVISOR, last)
     lot.refresh_from_db()
     assert (lot.status, queue(forecast(), "DRY-1")) == ("open", ["A"])
 
@@ -145,7 +145,7 @@ def test_progress_survives_a_change_of_route(jet, knit, lot):
     added = [step("DRY", 1, number=5), step("DRY", 3, number=15)]
     master_data.save_product(PLANNER, knit, [*master_data.route_of(knit), *added])
     steps = [(s.number, s.state) for s in forecast().steps_of("A")]
-    assert steps == [(10, "done"), (15, "planned"), (20, "planned")]
+    assert steps == [(10, "done"), (20, "planned")]
 
 
 def test_impossible_reports_are_refused_with_the_reason(jet, knit, lot):
@@ -175,8 +175,8 @@ def test_undo_never_leaves_the_floor_in_an_impossible_state(jet, knit, lot):
     started = reporting.start(SUPERVISOR, lot, 10, jet)
     finished = reporting.finish(SUPERVISOR, lot, 10)
     with pytest.raises(Conflict, match="Undo that first"):
-        reporting.undo(SUPERVISOR, started)
+        undoing.undo(SUPERVISOR, started)
     reporting.start(SUPERVISOR, order("B", knit), 10, jet)
     with pytest.raises(Conflict, match="JET-1 is running order B"):
-        reporting.undo(SUPERVISOR, finished)
+        undoing.undo(SUPERVISOR, finished)
     assert find(forecast(), "A").state == "done"

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 import msgspec
 import pytest
 
-from planner.actions import calendars, reporting
+from planner.actions import calendars, master_data, reporting
 from planner.models import DatedHours, Holiday, Maintenance, Report
 from planner.planning import readiness
 from planner.plans.clock import Clock
@@ -168,3 +168,36 @@ def test_working_time_stored_by_0_1_0_keeps_its_meaning():
     downtime = msgspec.json.decode(stored, type=WorkingTime).downtime(tuesday, 0, 72)
     assert downtime[:3] == ((0, 22), (24, 48), (54, 60))
     assert downtime[3][0] == pytest.approx(72 - 1 / 60)
+
+
+@pytest.mark.parametrize("may_pause", [True, False])
+def test_extra_hours_that_one_step_needs_are_not_counted_on_twice(may_pause):
+    shifts = calendar("ON-CALL") if may_pause else calendar("DAY", "08:00-16:00")
+    dated("extra", *SATURDAY_SHIFT, machine("JET-1", calendar=shifts, may_pause=may_pause))
+    lots(10, "AB")
+    plan = planned()
+    assert span(plan, "A") == ("Sat 06:00", "Sat 16:00")
+    assert [(notice.kind, notice.order) for notice in plan.notices] == [("no_extra_hours", "B")]
+
+
+def test_extra_hours_before_the_fabric_comes_are_no_use():
+    jet = one_order(2, calendar("ON-CALL"), release_at=local("2027-03-06 17:00"))
+    dated("extra", *SATURDAY_SHIFT, jet)
+    assert [notice.kind for notice in readiness.check()] == ["no_extra_hours"]
+
+
+def test_a_step_that_comes_too_late_for_its_only_stretch_is_named():
+    jet = machine("JET-1", calendar=calendar("DAY", "08:00-16:00"), may_pause=False)
+    machine("WASH-1")
+    dated("extra", *SATURDAY_SHIFT, jet)
+    order("A", product("P", step("WASH", 200), step("JET", 10)))
+    assert [(notice.kind, notice.order) for notice in planned().notices] == [("missed_hours", "A")]
+
+
+def test_a_deleted_machine_leaves_shared_hours_and_takes_its_own_along():
+    jets = machine("JET-1"), machine("JET-2")
+    dated("extra", *SATURDAY_SHIFT, *jets)
+    dated("closed", *SATURDAY_SHIFT, jets[0])
+    master_data.delete(plants.PLANNER, jets[0])
+    left = DatedHours.objects.get()
+    assert (left.kind, left.version, left.machines.get()) == ("extra", 2, jets[1])

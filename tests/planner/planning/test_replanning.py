@@ -1,6 +1,6 @@
 import pytest
 
-from planner.actions import reporting
+from planner.actions import breakdowns, reporting
 from planner.models import Machine
 from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
@@ -56,7 +56,7 @@ def test_a_breakdown_frees_the_steps_that_it_pushes_out_of_the_frozen_hours():
     machine("JET-2", time_factor=1.5)
     order("A", product("P", step("JET", 2)))
     plan = plan_of(publish())
-    reporting.breakdown(SUPERVISOR, Machine.objects.get(code="JET-1"), plan.clock.moment(24))
+    breakdowns.breakdown(SUPERVISOR, Machine.objects.get(code="JET-1"), plan.clock.moment(24))
     assert find(planned("search"), "A").machine == "JET-2"
 
 

@@ -37,13 +37,15 @@ function joined(step, orders, machines) {
   };
 }
 
+const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
 /** The order with this number, or else the first whose number contains it. */
 export function findOrder(plan, typed) {
-  const wanted = typed.toLowerCase();
+  const wanted = fold(typed);
   return (
     plan.orders.find((order) => order.reference === typed) ??
-    plan.orders.find((order) => order.reference.toLowerCase() === wanted) ??
-    plan.orders.find((order) => order.reference.toLowerCase().includes(wanted))
+    plan.orders.find((order) => fold(order.reference) === wanted) ??
+    plan.orders.find((order) => fold(order.reference).includes(wanted))
   );
 }
 

@@ -1,0 +1,156 @@
+"""Storing and striking out reports, and keeping what follows from them true.
+
+The caller holds the lock and has checked the role.
+"""
+
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from planner.access import Actor
+from planner.actions import locking
+from planner.models import Machine, Order, Report
+from planner.planning.catalog import Catalog, Member
+from planner.planning.machine_states import last_work
+from planner.planning.progress import LotProgress, progress_of, read_progress
+from planner.planning.reported_work import pauses
+from planner.plans.clock import Clock
+from planner.plans.history import FINISH, LotHistory, Work
+from planner.plans.routes import encode_route
+from planner.plans.working_time import WEEK, overlap
+
+Kind = Report.Kind
+
+
+def store(actor: Actor, report: Report) -> Report:
+    report.reported_by = actor.name
+    report.clean_fields(exclude=["order", "machine"])
+    report.save()
+    locking.expire_forecast()
+    return report
+
+
+def strike_out(actor: Actor, reports: QuerySet[Report]) -> None:
+    now = timezone.now()
+    reports.filter(undone_at=None).update(undone_at=now, updated_at=now, undone_by=actor.name)
+    locking.expire_forecast()
+
+
+def keep_route(lot: LotProgress) -> None:
+    """Give the lot its own copy of the route, so that changes to its product spare it."""
+    if not lot.lot.route:
+        lot.lot.route = encode_route(lot.history.route)
+        lot.lot.save(update_fields=["route"])
+
+
+def release_route(lot: LotProgress) -> None:
+    """Let a lot that turns out not to have begun follow its product again."""
+    edited = any(step.added or step.skipped for step in lot.history.route)
+    if lot.lot.route and not (lot.history.has_begun or edited):
+        lot.lot.route = ""
+        lot.lot.save(update_fields=["route"])
+
+
+def give_way_to(actor: Actor, report: Report, history: LotHistory) -> None:
+    """Strike out or move the assumed reports that a real one corrects."""
+    repeats = [place for place, event in enumerate(history.events) if event.kind == Kind.REDO]
+    own = (report.step_number, report.kind == Kind.FINISH)
+    struck, too_late = [], []
+    for event in (e for e in history.events[max(repeats, default=-1) + 1 :] if e.assumed):
+        place = (event.step_number, event.kind == Kind.FINISH)
+        elsewhere = place[0] == own[0] and report.machine and event.machine != report.machine.code
+        if place == own or elsewhere or (place > own and event.at <= report.at):
+            struck.append(event.id)
+        elif place < own and event.at > report.at:
+            too_late.append(event.id)
+    strike_out(actor, Report.objects.filter(pk__in=struck))
+    Report.objects.filter(pk__in=too_late).update(at=report.at, updated_at=timezone.now())
+
+
+def stop_assuming(actor: Actor, running: Work) -> None:
+    """Strike out the assumed start of another load on a machine that really runs this one."""
+    starts = Report.objects.in_force().filter(machine__code=running.machine, assumed=True)
+    latest = starts.order_by("-at", "-id").first()
+    if latest and latest.kind == Kind.START and latest.order:
+        lot = progress_of(latest.order).lot(latest.lot or 1)
+        work = lot and lot.history.work_with(latest.pk)
+        if work and work.end is None:
+            strike_out(actor, starts.filter(kind=Kind.START, at=latest.at))
+
+
+def follow_quantities(catalog: Catalog, before: LotProgress, after: LotProgress) -> None:
+    """Pass scrap that was reported late, or undone, on to the reports of later steps."""
+    for work in after.history.works:
+        for event in (e for e in (work.start, work.end) if e and e.kind != Kind.REDO):
+            earlier, step = before.history.work_with(event.id), after.history.step(work.number)
+            if earlier and step and earlier.quantity != work.quantity and not work.was_split:
+                quantity = event.quantity + work.quantity - earlier.quantity
+                hours = catalog.load_processing([Member(after.order, step, quantity)], work.machine)
+                processing = event.processing if work.load else hours or event.processing
+                _update(event.id, quantity=quantity, processing=processing)
+
+
+def rework_machine(machine: Machine, since: datetime) -> None:
+    """Work out anew the changeovers and measured hours of a machine's loads that end after `since`.
+
+    A late report, or an undone one, changes what ran before them and when they stood still.
+    """
+    catalog = Catalog()
+    reports = Report.objects.in_force().filter(machine=machine, at__gte=since)
+    orders = list(Order.objects.filter(pk__in=reports.values("order")))
+    works = [
+        work
+        for order in read_progress(catalog, orders)
+        for lot in order.lots
+        for work in lot.history.works
+        if work.machine == machine.code and (work.finished_at or since) >= since
+    ]
+    works.sort(key=lambda work: (work.started_at, (work.start or work.report).id))
+    stored = dict(reports.values_list("id", "measured_hours"))
+    previous = None
+    for work in works:
+        _redo_changeover(catalog, machine, work, previous, since)
+        if work.end and work.end.kind == FINISH:
+            hours = _measure(catalog, machine, work)
+            if hours != stored.get(work.end.id):
+                _update(work.end.id, measured_hours=hours)
+        previous = work
+
+
+def _redo_changeover(
+    catalog: Catalog, machine: Machine, work: Work, previous: Work | None, since: datetime
+) -> None:
+    if work.start is None or work.start.at < since:
+        return
+    if previous and work.load and work.load == previous.load:
+        hours = previous.changeover
+    else:
+        family = previous.report.family if previous else _family_before(work)
+        hours = catalog.changeover(machine, family, work.start.family)
+    if hours != work.changeover:
+        work.start = work.start._replace(changeover=hours)
+        _update(work.start.id, changeover=hours)
+
+
+def _family_before(work: Work) -> str:
+    assert work.start
+    own = [event.id for event in (work.start, work.end) if event]
+    earlier = Report.objects.filter(at__lte=work.start.at).exclude(id__in=own)
+    return last_work(earlier.exclude(load=work.load) if work.load else earlier)[work.machine].family
+
+
+def _measure(catalog: Catalog, machine: Machine, work: Work) -> float | None:
+    """Return the working hours less the changeover, if the work can teach anything."""
+    if not (work.start_known and work.end_known and work.finished_at) or work.was_split:
+        return None
+    clock = Clock(work.started_at, catalog.plant.time_zone)
+    elapsed = clock.hours(work.finished_at)
+    # A pause that the finish falls in was evidently worked through.
+    rests = pauses(catalog, clock, machine, 0.0, elapsed + WEEK)
+    paused = [rest for rest in rests if rest[1] <= elapsed]
+    return max(0.0, elapsed - overlap(paused, 0.0, elapsed) - work.changeover.likely)
+
+
+def _update(report_id: int, **fields: object) -> None:
+    Report.objects.filter(pk=report_id).update(**fields, updated_at=timezone.now())

@@ -1,0 +1,111 @@
+"""Steps that the published plan has behind it, and that nobody has reported."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.utils import timezone
+
+from planner.models import Order, Publication, Report
+from planner.planning.caching import Cached
+from planner.planning.catalog import Catalog, family_of
+from planner.planning.progress import LotProgress, read_progress
+from planner.planning.snapshot_builder import build_snapshot
+from planner.planning.storage import plan_of
+from planner.plans.carry_over import carry_over, placements_in
+from planner.plans.keys import StepKey
+from planner.plans.plan import Plan, TimedStep
+from planner.plans.routes import NO_TIME
+from scheduling import Triangle
+
+GRACE = timedelta(minutes=30)  # Past the pessimistic end, before anybody is warned.
+
+
+class UnreportedStep(NamedTuple):
+    """What would be assumed of a step. A time is None if there is nothing to assume of it."""
+
+    key: StepKey
+    name: str
+    machine: str
+    family: str
+    quantity: float
+    changeover: Triangle
+    processing: Triangle
+    started_at: datetime | None  # None: its start is reported, or must stay unknown.
+    finished_at: datetime | None  # None: it should be running still.
+    overdue: bool  # It should have ended even if all went slowly.
+    holds_machine: bool = False  # Its start is reported, and nothing shows that it has ended.
+    joins: bool = False
+
+
+def read_unreported() -> list[UnreportedStep]:
+    """List them by time, those of one lot along its route."""
+    publication = Publication.current()
+    if publication is None:
+        return []
+    published, now = plan_of(publication.run), timezone.now()
+    hour = published.clock.hours(now)
+    due = {step.order for step in published.steps if step.begins < hour}
+    begun = Report.objects.in_force().filter(order__status=Order.Status.OPEN)
+    open_orders = Order.objects.filter(status=Order.Status.OPEN)
+    due |= set(begun.values_list("order__reference", flat=True))
+    orders = open_orders.filter(reference__in=due)
+    # Timed from the publication and the reports since, so that a reported delay is no gap.
+    since = max(published.clock.origin, publication.published_at)
+    snapshot = build_snapshot(placements=placements_in(published), since=since, orders=orders)
+    snapshot = snapshot.only(published.outcomes)
+    expected = snapshot.plan(carry_over(published, snapshot))
+    catalog = Catalog()
+    progress = read_progress(catalog, list(orders.select_related("product", "shade")), orders)
+    return [
+        *(
+            gap
+            for order in progress
+            for lot in order.lots
+            for gap in _gaps(catalog, published, lot)
+        ),
+        *filter(None, (_as_expected(expected, step, now) for step in expected.steps)),
+    ]
+
+
+_unreported = Cached(read_unreported)
+
+
+def overdue_count(*, wait: bool = True) -> int:
+    """Count the steps that should have ended and have no report."""
+    return sum(step.overdue for step in _unreported.get(wait=wait))
+
+
+def _as_expected(plan: Plan, step: TimedStep, now: datetime) -> UnreportedStep | None:
+    begins, ends, latest = map(plan.clock.moment, (step.begins, step.end.likely, step.end.high))
+    running = step.state == "running"
+    if step.state == "done" or (ends > now if running else begins >= now):
+        return None
+    return UnreportedStep(
+        *(step.key, step.name, step.machine, step.family, step.quantity),
+        *(step.changeover, step.processing),
+        started_at=None if running else begins,
+        finished_at=min(ends, now) if ends <= now else None,
+        overdue=latest + GRACE < now or step.overdue,
+        holds_machine=running,
+        joins=step.joins,
+    )
+
+
+def _gaps(catalog: Catalog, published: Plan, lot: LotProgress) -> Iterator[UnreportedStep]:
+    """Yield the steps that later reports show to be over."""
+    history = lot.history
+    for step in history.steps_passed_unreported:
+        key = history.key.step(step.number)
+        planned = [each.machine for each in published.steps_of(key.order) if each.key == key]
+        machines = [*planned, *(times.machine.code for times in catalog.machine_times(step))]
+        for machine in machines:
+            if hours := catalog.processing(lot.order.product, history.quantity, step, machine):
+                facts = key, step.name, machine, family_of(lot.order, step), history.quantity
+                yield UnreportedStep(
+                    *facts, NO_TIME, hours, None, history.passed_by(step.number), True
+                )
+                break
+    for work in (work for work in history.done if work.lacks_finish):
+        facts = work.key, work.name, work.machine, work.report.family, work.quantity
+        yield UnreportedStep(*facts, work.changeover, work.processing, None, work.finished_at, True)

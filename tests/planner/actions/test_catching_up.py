@@ -1,0 +1,94 @@
+import pytest
+
+from planner.actions import breakdowns, catching_up, reporting, undoing
+from planner.models import Machine, Order, Report
+from planner.planning.forecast import forecast
+from planner.planning.unreported import overdue_count, read_unreported
+from planner.plans.keys import StepKey
+from tests.plants import (
+    SUPERVISOR,
+    configure,
+    find,
+    local,
+    machine,
+    order,
+    planned,
+    product,
+    publish,
+    step,
+)
+
+
+@pytest.fixture(autouse=True)
+def _silent_floor(clock):
+    """A, B and C take the jet for 4 h each from 09:00, then the dryer for 2 h. It is 18:00."""
+    configure(default_window_hours=100)
+    for code in ("JET-1", "DRY-1"):
+        machine(code)
+    knit = product("KNIT", step("JET", 4, name="Dye"), step("DRY", 2, name="Dry"))
+    for place, reference in enumerate("ABC"):
+        order(reference, knit, due_in=7 + 4 * place)
+    publish()
+    clock("2027-03-01 18:00")
+
+
+def jet():
+    return Machine.objects.get(code="JET-1")
+
+
+def lot(reference):
+    return Order.objects.get(reference=reference)
+
+
+def states():
+    return {(s.order, s.number): s.state for s in forecast().steps if s.state != "planned"}
+
+
+def test_steps_that_should_have_ended_are_counted_and_taken_as_planned():
+    assert (overdue_count(), forecast().summary.possibly_late) == (3, 3)
+    catching_up.catch_up(SUPERVISOR)
+    assert states() == {("B", 10): "done", ("B", 20): "running", ("C", 10): "running"}
+    assert (lot("A").status, overdue_count(), forecast().summary.possibly_late) == ("done", 0, 0)
+    assert set(Report.objects.values_list("assumed", "measured_hours")) == {(True, None)}
+
+
+def test_it_is_undone_as_a_whole():
+    undoing.undo_catch_up(SUPERVISOR, catching_up.catch_up(SUPERVISOR).id)
+    assert (lot("A").status, states(), overdue_count()) == ("open", {}, 3)
+
+
+def test_an_exception_holds_back_the_later_steps_of_its_lot():
+    chosen = {step.key for step in read_unreported()} - {StepKey("A", 10)}
+    result = catching_up.catch_up(SUPERVISOR, chosen)
+    assert [step.key for step in result.held_back] == [StepKey("A", 20)]
+    assert find(forecast(), "A").state == "planned"
+
+
+def test_a_step_that_is_really_still_running_holds_back_its_machine():
+    reporting.start(SUPERVISOR, lot("A"), 10, jet(), at=local("2027-03-01 09:00"))
+    chosen = {step.key for step in read_unreported()} - {StepKey("A", 10)}
+    assert catching_up.catch_up(SUPERVISOR, chosen).assumed == []
+
+
+def test_a_reported_delay_is_no_gap():
+    breakdowns.breakdown(SUPERVISOR, jet(), local("2027-03-01 20:00"), at=local("2027-03-01 09:00"))
+    assert read_unreported() == []
+
+
+def test_a_real_report_replaces_what_was_assumed():
+    catching_up.catch_up(SUPERVISOR)
+    reporting.start(SUPERVISOR, lot("B"), 10, jet())
+    assert states() == {("B", 10): "running"}
+    assert not find(forecast(), "B").assumed
+
+
+def test_an_assumed_start_teaches_nothing_when_its_finish_is_tapped():
+    catching_up.catch_up(SUPERVISOR)
+    assert reporting.finish(SUPERVISOR, lot("C"), 10).measured_hours is None
+
+
+def test_a_plant_may_have_it_assumed():
+    catching_up.assume_if_wanted()
+    assert not Report.objects.exists()
+    configure(assume_done=True)
+    assert list(planned().outcomes) == ["B", "C"]
