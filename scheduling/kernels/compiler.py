@@ -1,18 +1,12 @@
-"""The decorators that compile code, and the folder where compiled code is kept."""
+"""The decorators that compile code."""
 
-import atexit
-import hashlib
-import os
-import shutil
-import tempfile
 from collections.abc import Callable, Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.extending import intrinsic, register_jitable
+
+from scheduling.kernels.caching import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,15 +17,9 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    # Numba reads its setting when it decorates, so other users of Numba keep their own folder.
-    config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, str(cache_folder())
-    try:
-        return cast(
-            "Function", numba.njit(nogil=True, cache=True, forceinline=True, **_OPTIONS)(function)
-        )
-    finally:
-        config.CACHE_DIR = theirs
+    compiled: Any = numba.njit(nogil=True, forceinline=True, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)  # Where `cache=True` would put Numba's own.
+    return cast("Function", compiled)
 
 
 def inline(function: Function) -> Function:
@@ -67,33 +55,3 @@ def switch(functions: Sequence[Callable[..., None]]) -> Callable[[int, tuple[Any
         return numba.void(index, arguments), generate
 
     return cast("Callable[[int, tuple[Any, ...]], None]", intrinsic(call))
-
-
-@cache
-def cache_folder() -> Path:
-    """A writable folder named after the sources, as Numba misses changes in a kernel's callees."""
-    folder = _cache_parent() / f"kernels-{_source_digest()}"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        # A cache is code, so it must not go in a shared folder whose name others can guess.
-        folder = Path(tempfile.mkdtemp(prefix="tenter-kernels-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
-
-
-def _cache_parent() -> Path:
-    if explicit := os.environ.get("NUMBA_CACHE_DIR"):
-        return Path(explicit)
-    if data := os.environ.get("TENTER_DATA"):
-        return Path(data).expanduser() / "cache"
-    return platformdirs.user_cache_path("tenter", appauthor=False)
-
-
-def _source_digest() -> str:
-    config: Any = numba.config
-    digest = hashlib.sha256(f"{numba.__version__} {config.BOUNDSCHECK} {config.OPT}".encode())
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
