@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.core.paginator import Paginator
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
@@ -22,6 +21,7 @@ from frontend.refusals import refusals_on
 from planner.access import Actor
 from planner.actions import accounts, credentials
 from planner.models import ApiToken, Change, Credential, Role, User, WallLink
+from planner.models.search import matching
 
 PAGE_SIZE = 100
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
@@ -97,9 +97,7 @@ def revoke(request: HttpRequest, actor: Actor, kind: type[Credential], pk: int) 
 
 @requires(Role.ADMIN)
 def change_log(request: HttpRequest, actor: Actor) -> HttpResponse:
-    changes = Change.objects.all()
-    for word in search_words(request):
-        changes = changes.filter(Q(subject__icontains=word) | Q(by__icontains=word))
+    changes = Change.objects.filter(matching(search_words(request), ["subject", "by"]))
     page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "frontend/people/changes.html", {"page": page})
 
