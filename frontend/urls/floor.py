@@ -1,6 +1,6 @@
 from django.urls import path
 
-from frontend.views.floor import board, lot, reports
+from frontend.views.floor import board, catch_up, lot, reports
 
 urlpatterns = [
     path("floor/", board.board, name="floor"),
@@ -8,5 +8,7 @@ urlpatterns = [
     path("floor/order/", lot.lot, name="floor-order"),
     path("floor/report/", reports.report, name="floor-report"),
     path("floor/undo/<int:report_id>/", reports.undo, name="floor-undo"),
+    path("floor/catch-up/", catch_up.catch_up, name="floor-catch-up"),
+    path("floor/catch-up/<uuid:catch_up_id>/undo/", catch_up.undo, name="floor-undo-catch-up"),
     path("wall/<str:secret>/", board.wall, name="wall"),
 ]

@@ -44,13 +44,13 @@ def _assume(actor: Actor, steps: Sequence[UnreportedStep], chosen: Collection[St
     result = CatchUp(uuid.uuid4(), [], [])
     stopped: set[LotKey | str] = set()  # Lots and machines.
     for step in steps:
-        is_gap = not (step.started_at or step.holds_machine)
-        if step.key in chosen and (is_gap or stopped.isdisjoint({step.key.lot_key, step.machine})):
+        may_follow = step.is_gap or stopped.isdisjoint({step.key.lot_key, step.machine})
+        if step.key in chosen and may_follow:
             result.assumed.append(step)
             continue
         if step.key in chosen:
             result.held_back.append(step)
-        if not is_gap:
+        if not step.is_gap:
             stopped |= (
                 {step.key.lot_key, step.machine} if step.holds_machine else {step.key.lot_key}
             )
@@ -85,9 +85,8 @@ def _loads(steps: Sequence[UnreportedStep]) -> Iterator[uuid.UUID | None]:
 
 def _reports(step: UnreportedStep, lot: LotProgress) -> Iterator[Report]:
     history = lot.history
-    follows_on = step.started_at or step.holds_machine
     # Plans are rounded to the second, which must not put a step before the report that it follows.
-    earliest = [event.at for event in history.events[-1:] if follows_on]
+    earliest = [event.at for event in history.events[-1:] if not step.is_gap]
     for kind, at in ((Report.Kind.START, step.started_at), (Report.Kind.FINISH, step.finished_at)):
         if at is not None:
             yield Report(

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
+from uuid import UUID
 
+from django.db.models import Count, Max
 from django.utils import timezone
 
 from planner.models import Order, Publication, Report
@@ -37,6 +39,18 @@ class UnreportedStep(NamedTuple):
     holds_machine: bool = False  # Its start is reported, and nothing shows that it has ended.
     joins: bool = False
 
+    @property
+    def is_gap(self) -> bool:
+        """Whether later reports show it to be over, so that nothing waits for it."""
+        return not (self.started_at or self.holds_machine)
+
+
+class PastCatchUp(NamedTuple):
+    id: UUID
+    at: datetime
+    by: str
+    reports: int
+
 
 def read_unreported() -> list[UnreportedStep]:
     """List them by time, those of one lot along its route."""
@@ -69,6 +83,19 @@ def read_unreported() -> list[UnreportedStep]:
 
 
 _unreported = Cached(read_unreported)
+
+
+def unreported() -> list[UnreportedStep]:
+    """Return `read_unreported`, worked out once for all who ask within the minute."""
+    return _unreported.get()
+
+
+def latest_catch_ups(most: int) -> list[PastCatchUp]:
+    """Return those that are not undone, the latest first."""
+    assumed = Report.objects.in_force().filter(catch_up__isnull=False).values("catch_up")
+    rows = assumed.annotate(made=Max("entered_at"), by=Max("reported_by"), count=Count("id"))
+    columns = rows.order_by("-made").values_list("catch_up", "made", "by", "count")
+    return list(map(PastCatchUp._make, columns[:most]))
 
 
 def overdue_count(*, wait: bool = True) -> int:
