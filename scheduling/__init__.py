@@ -16,27 +16,33 @@ from scheduling.formats.documents import (
 )
 from scheduling.formats.files import read_problem
 from scheduling.fuzzy import Assessment, Triangle, assess
+from scheduling.loads import BrokenRule, Load
 from scheduling.methods.task import GeneticSettings
 from scheduling.problem import Cleaning, Job, Machine, Operation, Problem, Weights
 from scheduling.schedule import Assignment, Schedule
+from scheduling.simulation import Odds, Simulation, simulate
 from scheduling.solver import METHODS, Result, solve, warm_up
 
 __all__ = [
     "METHODS",
     "Assessment",
     "Assignment",
+    "BrokenRule",
     "Cleaning",
     "Evaluation",
     "GeneticSettings",
     "InfeasibleSchedule",
     "Job",
+    "Load",
     "Machine",
+    "Odds",
     "Operation",
     "Problem",
     "ProblemError",
     "Progress",
     "Result",
     "Schedule",
+    "Simulation",
     "Timing",
     "Triangle",
     "UnsupportedProblem",
@@ -51,6 +57,7 @@ __all__ = [
     "read_problem",
     "schedule_from_dict",
     "schedule_to_dict",
+    "simulate",
     "solve",
     "warm_up",
 ]

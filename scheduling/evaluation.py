@@ -11,15 +11,20 @@ from scheduling.decisions import from_schedule, operation_keys
 from scheduling.fuzzy import Triangle, assess
 from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.evaluator import locate_setups, score
+from scheduling.kernels.insertion import time_partial
 from scheduling.kernels.layout import Decisions, Floats, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty
+from scheduling.loads import BrokenRule, Load, broken_rules, list_loads
 from scheduling.packing import due_terms, pack
 from scheduling.problem import Job, Problem, Weights
 from scheduling.schedule import Schedule
 
 
 class Timing(NamedTuple):
-    """Where and when an operation runs."""
+    """Where and when an operation runs.
+
+    A setup that is done ahead is over by `start`; `Load.setup_span` says when it was.
+    """
 
     machine: str
     start: Triangle  # when job, machine and hold allow it, which may be during downtime
@@ -34,19 +39,21 @@ class Wait:
     """What an operation waited for, on likely times.
 
     `cause` is what set its start, and "hold" covers `not_before` too. In a tie the job comes
-    before the machine, and the machine before the hold.
+    before the machine, and the machine before the hold. A setup done ahead counts as the machine,
+    and "load" is the job of another operation in the same load.
     """
 
     job_ready: float  # its release, or the previous end plus `wait_after`
     machine_ready: float
-    cause: Literal["job", "machine", "hold"]
+    cause: Literal["job", "machine", "hold", "load"]
 
 
 @dataclass(frozen=True, slots=True)
 class Evaluation:
     """A schedule's times, penalty and measures of risk.
 
-    `timings` and `waits` are keyed by job id and operation index, `completions` by job id.
+    `timings`, `waits` and `loads` are keyed by job id and operation index, `completions` by job
+    id. The penalty includes the running cost, and that includes the cost of the broken rules.
     """
 
     penalty: float
@@ -57,6 +64,9 @@ class Evaluation:
     timings: Mapping[tuple[str, int], Timing]
     completions: Mapping[str, Triangle]
     waits: Mapping[tuple[str, int], Wait] = field(default_factory=dict)
+    running_cost: float = 0.0
+    loads: Mapping[tuple[str, int], Load] = field(default_factory=dict)
+    broken_rules: tuple[BrokenRule, ...] = ()
 
 
 def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
@@ -67,7 +77,8 @@ def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
         schedule: A sequence for each machine in use, with every operation exactly once.
 
     Raises:
-        InfeasibleSchedule: If it omits, repeats or misplaces an operation, or deadlocks.
+        InfeasibleSchedule: If it omits, repeats or misplaces an operation, has a load
+            that may not be shared, or deadlocks.
     """
     shop = pack(problem)
     return evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
@@ -85,9 +96,12 @@ def job_penalty(job: Job, completion: Triangle, weights: Weights) -> float:
 
 
 def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Evaluation:
-    buffer = TimingBuffer.blank(shop)
-    penalty = score(shop, decisions, buffer)
-    timings = _timings(problem, shop, decisions, buffer)
+    keys, buffer = operation_keys(problem), TimingBuffer.blank(shop)
+    running_cost, penalty = time_partial(shop, decisions, buffer), score(shop, decisions, buffer)
+    spans = np.zeros((len(keys), 3))
+    locate_setups(shop, decisions, buffer, spans)
+    timings = dict(zip(keys, _timings(problem, shop, decisions, buffer, spans), strict=True))
+    loads = list_loads(problem, shop, decisions, buffer, keys, spans[:, 1:])
     completions = {job.id: timings[job.id, len(job.operations) - 1].end for job in problem.jobs}
     possibilities = [
         assess(completions[job.id], job.window).late_possibility
@@ -102,7 +116,10 @@ def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Ev
         mean_late_possibility=fmean(possibilities or [0.0]),
         timings=timings,
         completions=completions,
-        waits=dict(zip(timings, _waits(buffer), strict=True)),
+        waits=dict(zip(timings, _waits(shop, decisions, buffer), strict=True)),
+        running_cost=running_cost,
+        loads={key: load for load in loads for key in load.operations},
+        broken_rules=broken_rules(problem, loads, keys, buffer.operations["overwait"]),
     )
 
 
@@ -111,27 +128,38 @@ def penalty_of(shop: Shop, decisions: Decisions) -> float:
 
 
 def _timings(
-    problem: Problem, shop: Shop, decisions: Decisions, buffer: TimingBuffer
-) -> dict[tuple[str, int], Timing]:
-    spans = np.zeros((len(shop.operations), 3))
-    locate_setups(shop, decisions, buffer, spans)
+    problem: Problem, shop: Shop, decisions: Decisions, buffer: TimingBuffer, spans: Floats
+) -> Iterator[Timing]:
     begins, _, setup_ends = spans.T
     machines = shop.options["machine"][decisions.option].tolist()
-    timings = map(
+    return map(
         Timing,
         [problem.machines[machine].id for machine in machines],
         *(_triangles(buffer.operations[name]) for name in ("start", "end", "setup")),
         begins.tolist(),
         np.maximum(begins, setup_ends).tolist(),
     )
-    return dict(zip(operation_keys(problem), timings, strict=True))
 
 
-def _waits(buffer: TimingBuffer) -> Iterator[Wait]:
+def _waits(shop: Shop, decisions: Decisions, buffer: TimingBuffer) -> Iterator[Wait]:
     times = buffer.operations
     start, job, machine = times["start"][:, LIKELY], times["job_ready"], times["machine_ready"]
-    causes = np.select([job >= start, machine >= start], ["job", "machine"], "hold")
+    hold = _largest_in_load(decisions, np.maximum(decisions.hold, shop.operations["not_before"]))
+    causes = np.select(
+        [job >= start, machine >= start, _largest_in_load(decisions, job) >= start, hold >= start],
+        ["job", "machine", "load", "hold"],
+        "machine",
+    )
     return map(Wait, job.tolist(), machine.tolist(), causes.tolist())
+
+
+def _largest_in_load(decisions: Decisions, values: Floats) -> Floats:
+    """By operation, the largest value among the operations of its load."""
+    order, largest = decisions.order, np.empty_like(values)
+    begins_load = ~decisions.joins[order]
+    by_load = np.maximum.reduceat(values[order], np.flatnonzero(begins_load))
+    largest[order] = by_load[np.cumsum(begins_load) - 1]
+    return largest
 
 
 def _triangles(rows: Floats) -> Iterator[Triangle]:

@@ -21,6 +21,7 @@ from scheduling.methods.task import GeneticSettings, Solution, Task
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem
 from scheduling.schedule import Schedule
+from scheduling.simulation import simulate
 
 _METHODS: dict[str, Callable[[Task], Solution]] = {
     "search": search,
@@ -124,6 +125,7 @@ def solve(
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no later call has to."""
     _compile_completion()
+    simulate(_WARM_UP_PROBLEM, complete(_WARM_UP_PROBLEM, Schedule({})), samples=1)
     for method in METHODS:
         _compile(method)
 

@@ -1,5 +1,6 @@
 """Problems to test with. All are synthetic."""
 
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 from scheduling import (
     Assignment,
+    Cleaning,
     Job,
     Machine,
     Operation,
@@ -31,17 +33,29 @@ def step(family=None, **hours):
     return Operation({machine: triangle(time) for machine, time in hours.items()}, family)
 
 
+def lot(name, family="red", window=None, hours=None, **keys):
+    """A job of one operation of the batch "dye", which takes 2 hours on A unless told otherwise."""
+    operation = replace(step(family, **(hours or {"A": 2})), **{"batch": "dye"} | keys)
+    return Job(name, (operation,), window=window)
+
+
 def triangle(time):
     return Triangle(*time) if isinstance(time, tuple) else Triangle.crisp(time)
 
 
 def sequence(**machines):
-    """`sequence(A="x0 y1")` runs operation 0 of job x and then operation 1 of job y on A."""
+    """`sequence(A="x0 y1")` runs operation 0 of job x and then operation 1 of job y on A.
+
+    With "x0 +y1" they share a load.
+    """
+
+    def key(word):
+        return word.lstrip("+")[:-1], int(word[-1])
+
+    queues = {machine: words.split() for machine, words in machines.items()}
     return Schedule(
-        {
-            machine: tuple(Assignment(word[:-1], int(word[-1])) for word in words.split())
-            for machine, words in machines.items()
-        }
+        {machine: tuple(Assignment(*key(w)) for w in words) for machine, words in queues.items()},
+        frozenset(key(word) for words in queues.values() for word in words if word[0] == "+"),
     )
 
 
@@ -97,6 +111,72 @@ def random_problem(seed, jobs=6, machines=3, fuzzy=True, downtime=True):
     )
 
 
+def random_dye_house(seed, **options):
+    """`random_problem` with every key of format 2 as well."""
+    problem, random = random_problem(seed, **options), Random(seed)
+    pick = random.choice
+
+    def machine(plain):
+        cleaning = Cleaning(pick([1, 3]), Triangle(1, 2, 3), pick([0, 2]), pick([0, 2]))
+        return replace(
+            plain,
+            capacity=pick([None, 3, 6, 6]),
+            minimum=pick([0, 2]),
+            setup_costs=pick(["dye", None]),
+            sets_up_ahead=pick([True, False]),
+            cleaning=pick([cleaning, None]),
+        )
+
+    def operation(plain):
+        return replace(
+            plain,
+            family=pick([plain.family, "red", "red"]),
+            size=pick([1, 1, 2, 4]),
+            batch=pick(["a", "a", "a", "b", None]),
+            costs={name: pick([0, 1, 3]) for name in plain.options if random.random() < 0.7},
+            soil=pick([0, 1, 2]),
+            tie=pick(["s", "t", None]),
+            max_wait=pick([0, 2, None]),
+            repeat_chance=pick([0, 0, 0.3]),
+        )
+
+    def job(plain):
+        route = tuple(map(operation, plain.operations))
+        return replace(plain, operations=route, max_wait=pick([3, None, None]))
+
+    return replace(
+        problem,
+        machines=tuple(map(machine, problem.machines)),
+        jobs=tuple(map(job, problem.jobs)),
+        weights=replace(problem.weights, underfill=3, overwait=pick([0.5, 2]), scatter=2),
+        cost_matrices={"dye": {a: {b: pick([0, 1, 50]) for b in FAMILIES} for a in FAMILIES}},
+        correlation=pick([0, 0.4]),
+    )
+
+
+def random_schedule(problem, seed):
+    """Load after load, each with as many of the jobs' next operations as may share it."""
+    random, machines = Random(seed), {machine.id: machine for machine in problem.machines}
+    left = {job.id: list(enumerate(job.operations)) for job in problem.jobs}
+    queues, joins = {name: [] for name in machines}, set()
+    while waiting := [job for job in left if left[job]]:
+        random.shuffle(waiting)
+        first = left[waiting[0]][0][1]
+        name = random.choice(sorted(first.options))
+        room = machines[name].capacity or 0
+        for job in waiting:
+            index, op = left[job][0]
+            if job != waiting[0]:
+                is_alike = op.batch and (op.batch, op.family) == (first.batch, first.family)
+                if not (is_alike and name in op.options and op.size <= room):
+                    continue
+                joins.add((job, index))
+            room -= op.size
+            queues[name].append(Assignment(job, index, random.choice([0, 0, 4, 11])))
+            del left[job][0]
+    return Schedule({name: tuple(queue) for name, queue in queues.items()}, frozenset(joins))
+
+
 def examples(count):
     """Hypothesis settings that try the same examples every time."""
     return settings(max_examples=count, derandomize=True, deadline=None, database=None)
@@ -149,3 +229,12 @@ def scheduled_problems(draw):
         machine = draw(st.sampled_from(sorted(operation.options)))
         queues[machine].append(Assignment(job, index, 3 * draw(hours)))
     return problem, Schedule({machine: tuple(queue) for machine, queue in queues.items()})
+
+
+@st.composite
+def scheduled_dye_houses(draw):
+    seeds = st.integers(0, 10**6)
+    problem = random_dye_house(
+        draw(seeds), fuzzy=draw(st.booleans()), machines=draw(st.integers(1, 3))
+    )
+    return problem, random_schedule(problem, draw(seeds))

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from planner.management.commands import solve as command
-from scheduling import evaluate, schedule_from_dict, solve
+from scheduling import evaluate, schedule_from_dict, simulate, solve
 from tests.scheduling.samples import DATA, textile
 
 PROBLEM = str(DATA / "busy-30.json")
@@ -51,3 +51,34 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch, capsys):
 def test_mistakes_get_a_plain_message(arguments, message):
     with pytest.raises(CommandError, match=message):
         call_command("solve", *arguments)
+
+
+def test_keys_that_format_1_ignores_are_warned_of(tmp_path, capsys):
+    (tmp_path / "p.json").write_text('{"machines": [{"id": "A", "capacity": 2}], "jobs": []}')
+    call_command("solve", str(tmp_path / "p.json"))
+    assert "p.json: format 1 ignores capacity" in capsys.readouterr().err
+
+
+@pytest.fixture
+def schedule_file(tmp_path):
+    call_command("solve", PROBLEM, "--method=edd", f"--output={tmp_path / 'edd.json'}")
+    return str(tmp_path / "edd.json")
+
+
+def test_simulate_prints_the_odds(schedule_file, capsys):
+    call_command("simulate", PROBLEM, schedule_file, "--samples=50", "--seed=4")
+    problem = textile("busy-30")
+    expected = simulate(problem, solve(problem, "edd").schedule, samples=50, seed=4)
+    printed = json.loads(capsys.readouterr().out)
+    assert printed["expected_cost"] == expected.expected_cost
+    assert printed["jobs"] == {job: odds._asdict() for job, odds in expected.jobs.items()}
+
+
+def test_simulate_names_mistakes(schedule_file):
+    for arguments, message in [
+        ([PROBLEM, "nowhere.json"], "nowhere.json: cannot be read"),
+        ([PROBLEM, schedule_file, "--samples=0"], "samples must be"),
+        ([str(DATA / "paper-20.json"), schedule_file], "operation . of job"),
+    ]:
+        with pytest.raises(CommandError, match=message):
+            call_command("simulate", *arguments)

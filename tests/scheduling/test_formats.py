@@ -18,7 +18,7 @@ from scheduling import (
     schedule_from_dict,
     schedule_to_dict,
 )
-from tests.scheduling.samples import examples, scheduled_problems, step
+from tests.scheduling.samples import examples, scheduled_dye_houses, scheduled_problems, step
 
 MANUAL = Path(__file__).parents[2] / "docs" / "engine.md"
 TEXT = """{"machines": [{"id": "Añil"}],
@@ -32,8 +32,8 @@ def test_the_manuals_example_has_the_penalty_it_states():
     assert evaluation.penalty == pytest.approx(schedule["penalty"])
 
 
-@examples(50)
-@given(scheduled_problems())
+@examples(80)
+@given(scheduled_problems() | scheduled_dye_houses())
 def test_writing_and_reading_loses_nothing(case):
     problem, schedule = case
     assert problem_from_dict(json.loads(json.dumps(problem_to_dict(problem)))) == problem
@@ -80,6 +80,40 @@ def test_faults_are_named_with_their_place(tmp_path, old, new, message):
     (tmp_path / "p.json").write_text(TEXT.replace(old, new), encoding="utf-8")
     with pytest.raises(ProblemError, match=f"p.json: .*{re.escape(message)}"):
         read_problem(tmp_path / "p.json")
+
+
+NEWER = {
+    "capacity": ('"Añil"}]', '"Añil", "capacity": 0}]'),
+    "cost_matrices": ('"jobs"', '"cost_matrices": {"jet": {}}, "jobs"'),
+    "max_wait": ('"id": "x"', '"id": "x", "max_wait": 0'),
+    "scatter": ('"jobs"', '"weights": {"scatter": 1}, "jobs"'),
+    "size": ('"options"', '"size": 2, "options"'),
+}
+
+
+@pytest.mark.parametrize("key", NEWER)
+def test_a_newer_key_counts_only_in_format_2(key):
+    document, warnings = json.loads(TEXT.replace(*NEWER[key])), []
+    old, new = (problem_from_dict(document | {"format": n}, warnings.append) for n in (1, 2))
+    assert old == problem_from_dict(json.loads(TEXT)) != new
+    assert warnings == [f'format 1 ignores {key}; state "format": 2 to use them']
+    assert [problem_to_dict(problem)["format"] for problem in (old, new)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"jobs"', '"correlation": 1.5, "jobs"', "correlation: expected a number from 0 to 1"),
+        ('"Añil"}]', '"Añil", "cleaning": {"limit": 3}}]', "cleaning: 'time' is missing"),
+        ('"Añil"}]', '"Añil", "setup_costs": "x"}]', "setup_costs: there is no matrix 'x'"),
+        ('"Añil"}]', '"Añil", "capacty": 3}]', "did you mean 'capacity'?"),
+        ('"options"', '"costs": {"B": 1}, "options"', "costs: there is no machine 'B'"),
+        ('"options"', '"size": -1, "options"', "size: expected 0 or more"),
+    ],
+)
+def test_faults_of_format_2_are_named(old, new, message):
+    with pytest.raises(ProblemError, match=re.escape(message)):
+        problem_from_dict(json.loads(TEXT.replace(old, new)) | {"format": 2})
 
 
 def test_a_legacy_code_page_is_not_guessed(tmp_path):

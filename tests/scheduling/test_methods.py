@@ -6,7 +6,7 @@ import pytest
 
 from scheduling import METHODS, GeneticSettings, Problem, Schedule, evaluate, solve
 from tests.scheduling import reference
-from tests.scheduling.samples import holds, random_problem, textile
+from tests.scheduling.samples import holds, random_dye_house, random_problem, textile
 
 RULE_PENALTIES = {
     "paper-20": {"edd": 1698.8, "cr": 1452.3, "spt": 2242.0},
@@ -25,6 +25,16 @@ def test_the_stated_penalty_is_true(method, seed):
     assert result.method == method
     assert result.evaluation == evaluate(problem, result.schedule)
     assert result.evaluation.penalty == pytest.approx(reference.penalty(problem, result.schedule))
+
+
+@pytest.mark.parametrize("method", [method for method in METHODS if method != "exact"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_stated_penalty_of_a_dye_house_is_true(method, seed):
+    problem = random_dye_house(seed)
+    result = solve(problem, method, iterations=200)
+    assert result.evaluation == evaluate(problem, result.schedule)
+    assert result.evaluation.penalty == pytest.approx(reference.penalty(problem, result.schedule))
+    assert method == "search" or not result.schedule.joins
 
 
 @every_method

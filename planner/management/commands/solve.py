@@ -8,16 +8,16 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError
+from django.core.management.base import CommandError
 from tqdm import tqdm
 
+from planner.management.problem_files import ProblemCommand
 from scheduling import (
     METHODS,
     GeneticSettings,
     Problem,
     Progress,
     Result,
-    read_problem,
     schedule_to_dict,
     solve,
 )
@@ -25,9 +25,8 @@ from scheduling import (
 SOLVE_OPTIONS = ("method", "seconds", "iterations", "threads", "seed", "safety_margin")
 
 
-class Command(BaseCommand):
+class Command(ProblemCommand):
     help = "Solve a problem file, with no database. Ctrl-C stops and keeps the best so far."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", help="a problem, as .json or .fjs")
@@ -49,7 +48,7 @@ class Command(BaseCommand):
         if output and (output.is_dir() or not output.parent.is_dir()):
             raise CommandError(f"Cannot write {output}: name a file in a folder that exists.")
         try:
-            result = _solve(read_problem(file, self._warn), options)
+            result = _solve(self.read_problem(file), options)
         except ValueError as error:
             raise CommandError(error) from None
         document = json.dumps(schedule_to_dict(result.schedule, result.evaluation.penalty))
@@ -59,9 +58,6 @@ class Command(BaseCommand):
             _write(output, document)
         if options["verbosity"]:
             self.stderr.write(_summary(result), style_func=str)
-
-    def _warn(self, message: str) -> None:
-        self.stderr.write(f"Warning: {message}.", style_func=self.style.WARNING)
 
 
 def _solve(problem: Problem, options: dict[str, Any]) -> Result:

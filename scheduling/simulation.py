@@ -1,0 +1,157 @@
+"""`simulate`: what is likely to come of a schedule when its times are left to chance."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from hashlib import blake2b
+from math import inf, sqrt
+from statistics import NormalDist
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from scheduling.decisions import from_schedule
+from scheduling.kernels.calendar import TOLERANCE
+from scheduling.kernels.insertion import time_partial
+from scheduling.kernels.layout import Decisions, Floats, Shop, TimingBuffer
+from scheduling.kernels.rng import new_rng
+from scheduling.kernels.simulation import (
+    NORMAL_RANGE,
+    STREAMS_PER_OPERATION,
+    Chance,
+    Samples,
+    Streams,
+    play,
+)
+from scheduling.packing import pack
+from scheduling.problem import Problem
+from scheduling.schedule import Schedule
+
+DEFAULT_SAMPLES = 2000
+TABLE_SIZE = 4096
+STREAM_STRIDE = np.uint64(0xD1B54A32D192ED03)  # odd and irregular, so streams lie far apart
+
+
+class Odds(NamedTuple):
+    """The chance of ending late, and the times by which 1, 5 and 9 samples in 10 have ended."""
+
+    late_chance: float
+    p10: float
+    p50: float
+    p90: float
+
+    @classmethod
+    def of(cls, completions: Floats, window: tuple[float, float] | None) -> Self:
+        """Sum up one completion for each sample, such as the latest of several jobs."""
+        closes = np.array([inf if window is None else window[1]])
+        return cls(*_odds(np.reshape(completions, (1, -1)), closes)[0])
+
+
+@dataclass(frozen=True, slots=True)
+class Simulation:
+    """A schedule's expected cost, and each job's odds by its id.
+
+    `completions` has a row for each sample, and a column for each job in the problem's order.
+    """
+
+    expected_cost: float
+    jobs: Mapping[str, Odds]
+    completions: Floats = field(compare=False)
+
+
+def simulate(
+    problem: Problem, schedule: Schedule, samples: int = DEFAULT_SAMPLES, seed: int = 0
+) -> Simulation:
+    """Play a schedule many times, keeping its loads, sequences and holds and drawing its times.
+
+    Args:
+        problem: Its triangles, `correlation` and `repeat_chance`s are what is drawn from.
+        schedule: A whole schedule.
+        samples: How many times to play it.
+        seed: Any integer. An operation's draws follow from the seed, its job's id and its place
+            from the end of the route, so they stay as other jobs come and earlier operations go.
+
+    Raises:
+        InfeasibleSchedule: As `evaluate` does.
+        ValueError: If there is not at least one sample.
+    """
+    if samples < 1:
+        raise ValueError(f"samples must be 1 or more, not {samples}")
+    shop, job_ids = pack(problem), [job.id for job in problem.jobs]
+    simulator = Simulator(shop, samples, seed, job_ids, (m.id for m in problem.machines))
+    cost, ends = simulator.run(from_schedule(problem, shop, schedule))
+    odds = map(Odds._make, _odds(ends, shop.jobs["closes"]))
+    return Simulation(cost, dict(zip(job_ids, odds, strict=True)), ends.T)
+
+
+class Simulator:
+    """Plays schedules of one shop, all with the same luck, so that they compare fairly."""
+
+    def __init__(
+        self, shop: Shop, count: int, seed: int, jobs: Iterable[object], machines: Iterable[object]
+    ) -> None:
+        """`jobs` and `machines` are the names from which their draws follow."""
+        self._shop, self._count, self._padded = shop, count, count + -count % 3
+        quantiles, shares = _normal_tables()
+        common = np.random.default_rng(seed % 2**64).standard_normal(self._padded)
+        self._source = Chance(
+            operations=_operation_streams(shop, _streams(f"{seed} job", jobs)),
+            machines=_streams(f"{seed} machine", machines),
+            common=sqrt(shop.correlation) * common,
+            own=sqrt(1 - shop.correlation) * quantiles,
+            shares=shares,
+            rng=new_rng(seed),
+        )
+
+    def run(self, decisions: Decisions) -> tuple[float, Floats]:
+        """Return the expected cost, and the completions by job and sample."""
+        shop, timed = self._shop, TimingBuffer.blank(self._shop)
+        running_cost = time_partial(shop, decisions, timed)
+        samples = Samples(
+            job_ready=np.empty((len(shop.jobs), self._padded)),
+            machine_ready=np.empty((len(shop.machines), self._padded)),
+            setup=np.empty(self._padded),
+            processing=np.empty(self._padded),
+        )
+        play(shop, decisions, timed, self._source, samples)
+        ends = samples.job_ready[:, : self._count]
+        return running_cost + _mean_cost(shop, ends), ends
+
+
+def _mean_cost(shop: Shop, ends: Floats) -> float:
+    """The cost of tardiness, earliness and makespan, averaged over the samples."""
+    jobs = shop.jobs
+    tardiness = np.maximum(ends - jobs["closes"][:, None], 0).mean(axis=1)
+    earliness = np.maximum(jobs["opens"][:, None] - ends, 0).mean(axis=1)
+    cost = (jobs["tardiness_rate"] * tardiness + jobs["earliness_rate"] * earliness).sum()
+    return float(cost + shop.makespan_rate * ends.max(axis=0, initial=0).mean())
+
+
+def _odds(ends: Floats, closes: Floats) -> list[list[float]]:
+    """By job, the fields of `Odds`. Sorting is several times faster than `np.quantile`."""
+    late = (ends > closes[:, None] + TOLERANCE).mean(axis=1)
+    ranks = np.array([0.1, 0.5, 0.9]) * (ends.shape[1] - 1)
+    ordered = np.sort(ends, axis=1)
+    below, above = ordered[:, np.floor(ranks).astype(int)], ordered[:, np.ceil(ranks).astype(int)]
+    rows: list[list[float]] = np.column_stack([late, below + ranks % 1 * (above - below)]).tolist()
+    return rows
+
+
+def _streams(prefix: str, names: Iterable[object]) -> Streams:
+    digests = (blake2b(ascii((prefix, name)).encode(), digest_size=8).digest() for name in names)
+    return np.frombuffer(b"".join(digests), "<u8").astype(np.uint64)
+
+
+def _operation_streams(shop: Shop, job_streams: Streams) -> Streams:
+    jobs = shop.operations["job"]
+    from_end = shop.jobs["last"][jobs] - np.arange(len(jobs))
+    numbers = STREAMS_PER_OPERATION * from_end[:, None] + np.arange(STREAMS_PER_OPERATION)
+    return np.asarray(job_streams[jobs, None] + numbers.astype(np.uint64) * STREAM_STRIDE)
+
+
+@cache
+def _normal_tables() -> tuple[Floats, Floats]:
+    """The standard normal distribution's quantiles, and its distribution function."""
+    normal, middles = NormalDist(), (np.arange(TABLE_SIZE) + 0.5) / TABLE_SIZE
+    points = (2 * middles - 1) * NORMAL_RANGE
+    return np.array(list(map(normal.inv_cdf, middles))), np.array(list(map(normal.cdf, points)))
