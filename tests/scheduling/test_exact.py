@@ -1,10 +1,22 @@
 import sys
-from itertools import permutations
+from dataclasses import replace
+from itertools import permutations, product
 
 import pytest
 
-from scheduling import Job, Machine, Problem, UnsupportedProblem, Weights, evaluate, solve
-from tests.scheduling.samples import sequence, step, triangle
+from scheduling import (
+    Assignment,
+    Job,
+    Machine,
+    Problem,
+    Schedule,
+    UnsupportedProblem,
+    Weights,
+    evaluate,
+    solve,
+)
+from tests.scheduling import reference
+from tests.scheduling.samples import lot, random_dye_house, random_problem, sequence, step, triangle
 
 
 def exact(problem):
@@ -42,10 +54,55 @@ def test_it_claims_no_proof_for_times_that_its_model_only_approximates(time):
     assert result.evaluation.penalty < solve(rivals(time), "edd").evaluation.penalty
 
 
-def test_it_refuses_downtime():
-    problem = Problem((Machine("A", downtime=((1, 2),)),), rivals(2).jobs)
-    with pytest.raises(UnsupportedProblem, match="downtime"):
-        exact(problem)
+def every_schedule(problem):
+    for turns in set(permutations(job.id for job in problem.jobs for _ in job.operations)):
+        routes = {job.id: enumerate(job.operations) for job in problem.jobs}
+        steps = [(job, *next(routes[job])) for job in turns]
+        for machines in product(*(operation.options for _, _, operation in steps)):
+            queues = {machine: [] for machine in machines}
+            for machine, (job, index, _) in zip(machines, steps, strict=True):
+                queues[machine].append(Assignment(job, index))
+            yield Schedule(queues)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_agrees_with_trying_every_schedule_around_downtime(seed):
+    problem = random_problem(seed, jobs=3, machines=2, fuzzy=False)
+    shifts = tuple((down, down + 3) for down in range(4, 60, 9))
+    problem = replace(
+        problem,
+        machines=tuple(replace(m, downtime=m.downtime or shifts) for m in problem.machines),
+        jobs=tuple(
+            replace(job, operations=job.operations[: 1 + n % 2], window=(0, n), earliness_weight=0)
+            for n, job in enumerate(problem.jobs, start=1)
+        ),
+    )
+    least = min(reference.penalty(problem, schedule) for schedule in every_schedule(problem))
+    result = exact(problem)
+    assert result.optimal
+    assert (result.evaluation.penalty, result.bound) == pytest.approx((least, least))
+
+
+@pytest.mark.parametrize(("pauses", "penalty"), [(True, 1), (False, 3)])
+def test_a_window_in_the_night_is_missed_by_as_little_as_can_be(pauses, penalty):
+    machine = Machine("A", downtime=((8, 24), (30, 1e9)), pauses=pauses)
+    result = exact(Problem((machine,), (Job("x", (step(A=2),), window=(22, 23)),)))
+    assert result.optimal
+    assert result.evaluation.penalty == pytest.approx(penalty)
+
+
+def test_it_names_the_rules_that_it_refuses():
+    rules = (
+        "shared loads, minimum fill, costs of loads, costs of changeovers, cleaning, "
+        "setups ahead, longest waits, ties"
+    )
+    with pytest.raises(UnsupportedProblem, match=f"cannot plan with {rules}; use search"):
+        exact(random_dye_house(0, machines=8))
+
+
+def test_it_takes_keys_of_format_2_that_change_no_penalty():
+    jobs = lot("x", repeat_chance=0.1, tie="t", max_wait=1), lot("y", tie="t")
+    assert exact(Problem((Machine("A", minimum=9),), jobs, correlation=0.5)).optimal
 
 
 def test_it_refuses_what_would_not_fit_in_memory():

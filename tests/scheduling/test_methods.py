@@ -20,7 +20,7 @@ iterating_methods = pytest.mark.parametrize("method", ["search", "ga", "montecar
 @every_method
 @pytest.mark.parametrize("seed", range(5))
 def test_the_stated_penalty_is_true(method, seed):
-    problem = random_problem(seed, downtime=method != "exact")
+    problem = random_problem(seed)
     result = solve(problem, method, iterations=200)
     assert result.method == method
     assert result.evaluation == evaluate(problem, result.schedule)
@@ -45,7 +45,7 @@ def test_no_jobs(method):
 
 @every_method
 def test_no_time_still_gives_a_schedule(method):
-    problem = random_problem(1, downtime=False)
+    problem = random_problem(1)
     assert len(solve(problem, method, seconds=0).evaluation.completions) == len(problem.jobs)
 
 

@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.kernels.layout import Floats
+from scheduling.kernels.corners import LIKELY
+from scheduling.kernels.layout import Floats, Shop
+
+MOST_TIME_STEPS, MOST_RATE_STEPS = 1e8, 1e7
 
 
 class Grid(NamedTuple):
@@ -25,3 +28,38 @@ class Grid(NamedTuple):
 
     def steps(self, value: float) -> int:
         return round(float(value) * self.per_unit)
+
+
+def _given_moments(shop: Shop) -> Floats:
+    closes = shop.jobs["closes"]
+    return np.concatenate(
+        [
+            shop.machines["ready"][:, LIKELY],
+            shop.jobs["release"][:, LIKELY],
+            shop.operations["not_before"],
+            shop.jobs["opens"],
+            closes[np.isfinite(closes)],
+        ]
+    )
+
+
+def horizon_of(shop: Shop, latest_ends: Floats) -> float:
+    """A time by which some best schedule has ended."""
+    longest = np.maximum.reduceat(shop.options["time"][:, LIKELY], shop.operations["first_option"])
+    work = (longest + shop.setups.max() + shop.operations["wait_after"]).sum()
+    after_downtime = min(shop.downtime["up"].max(initial=0) + work, latest_ends.max())
+    return float(max(np.abs(_given_moments(shop)).max() + work, after_downtime))
+
+
+def time_grid(shop: Shop, horizon: float) -> Grid:
+    durations = shop.options["time"][:, LIKELY], shop.setups.ravel(), shop.operations["wait_after"]
+    edges = np.append(shop.downtime["down"], shop.downtime["up"])
+    moments = _given_moments(shop), edges[(edges > 0) & (edges < horizon)]
+    return Grid.fitting(np.concatenate([*moments, *durations]), horizon, MOST_TIME_STEPS)
+
+
+def rate_grid(shop: Shop) -> Grid:
+    rates = np.concatenate(
+        [shop.jobs["tardiness_rate"], shop.jobs["earliness_rate"], [shop.makespan_rate]]
+    )
+    return Grid.fitting(rates, float(rates.max()), MOST_RATE_STEPS)

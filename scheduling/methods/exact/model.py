@@ -2,17 +2,28 @@
 
 from itertools import pairwise, permutations
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback
+from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback, LinearExpr
 
 from scheduling.kernels.corners import LIKELY
-from scheduling.kernels.evaluator import score
-from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop, TimingBuffer
-from scheduling.methods.exact.grid import Grid
+from scheduling.kernels.evaluator import locate_setups, score
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Floats, Shop, TimingBuffer
+from scheduling.methods.exact.downtime import Calendar, ends_a_pause, latest_ends
+from scheduling.methods.exact.grid import horizon_of, rate_grid, time_grid
 
-MOST_TIME_STEPS, MOST_RATE_STEPS = 1e8, 1e7
+# In the model, work that ends as a pause begins may count as ending after it. To come true, it
+# has to start this many hours later.
+NUDGE = 1e-8
+
+
+class Position(NamedTuple):
+    """A moment's stretch of working time, as linear expressions."""
+
+    opens: Any
+    closes: Any
+    lost: Any  # to downtime before it
 
 
 class Abandoned(Exception):
@@ -20,17 +31,19 @@ class Abandoned(Exception):
 
 
 class Model:
-    """A shop whose times are crisp and whose machines have no downtime."""
+    """A shop whose times are crisp, and that has no rule of format 2."""
 
     def __init__(self, shop: Shop, start: Decisions, halt: Event) -> None:
         self.shop, self.cp, self._halt = shop, CpModel(), halt
         self._owners = np.repeat(np.arange(len(shop.operations)), shop.operations["option_count"])
-        self._hints = TimingBuffer.blank(shop)
-        score(shop, start, self._hints)
         self._start = start
+        penalty, self._hints = _timed(shop, start)
+        self._latest_ends = latest_ends(shop, penalty)
+        self._positions: dict[tuple[int, Calendar], tuple[Position, Position]] = {}
 
-        horizon = _horizon(shop) + float(start.hold.max())
-        self.hours, self.rates = _time_grid(shop, horizon), _rate_grid(shop)
+        horizon = horizon_of(shop, self._latest_ends) + float(start.hold.max())
+        self._last_hour = horizon
+        self.hours, self.rates = time_grid(shop, horizon), rate_grid(shop)
         self._horizon = self.hours.steps(horizon) + 3 * len(shop.operations)
         self.starts, self.ends = self._moments("start"), self._moments("end")
         self.chosen = [self._flag(start.option[op] == i) for i, op in enumerate(self._owners)]
@@ -49,6 +62,9 @@ class Model:
         holds = np.zeros(len(starts))
         held = self.shop.jobs["last"][self.shop.jobs["earliness_rate"] > 0]
         holds[held] = starts[held] / self.hours.per_unit
+        holds[held] += NUDGE * ends_a_pause(
+            self.shop, options[held], ends[held] / self.hours.per_unit
+        )
         return Decisions.unshared(
             np.lexsort((ends, starts)).astype(INDEX), options.astype(INDEX), holds
         )
@@ -66,7 +82,7 @@ class Model:
         return variable
 
     def _hinted(self, op: int, field: str) -> int:
-        return self.hours.steps(self._hints.operations[field][op, LIKELY])
+        return self.hours.steps(self._hints[field][op])
 
     def _moments(self, field: str) -> list[Any]:
         return [self._number(self._hinted(op, field)) for op in range(len(self.shop.operations))]
@@ -91,14 +107,50 @@ class Model:
         options = np.flatnonzero(self.shop.options["machine"] == machine).tolist()
         setups = self._add_sequence(machine, options) if has_setups(self.shop, machine) else {}
         ready, intervals = self.hours.steps(self.shop.machines["ready"][machine, LIKELY]), []
+        calendar = Calendar.of(self.shop, machine, self.hours, self._last_hour)
+        pauses = self.shop.machines["pauses"][machine]
+        if not pauses:
+            intervals = [
+                self.cp.new_fixed_size_interval_var(down, up - down, "")
+                for down, up in calendar.stops
+            ]
         for option in options:
             op, chosen = self._owners[option], self.chosen[option]
             length = self.hours.steps(self.shop.options["time"][option, LIKELY])
             size = length + setups.get(option, 0)
             start, end = self.starts[op], self.ends[op]
+            if pauses and calendar.stops:
+                size = self._with_pauses(op, chosen, size, calendar)
             intervals.append(self.cp.new_optional_interval_var(start, size, end, chosen, ""))
             self.cp.add(start >= ready).only_enforce_if(chosen)
         self.cp.add_no_overlap(intervals)
+
+    def _with_pauses(self, op: int, chosen: Any, work: Any, calendar: Calendar) -> Any:
+        """How long work takes from start to end, with the downtime in between."""
+        if (op, calendar) not in self._positions:
+            stretches = calendar.stretches(self._latest_step(op), self._horizon)
+            self._positions[op, calendar] = (
+                self._position(stretches, self._hinted(op, "start")),
+                self._position(stretches, self._hinted(op, "end")),
+            )
+        at_start, at_end = self._positions[op, calendar]
+        for moment, position in ((self.starts[op], at_start), (self.ends[op], at_end)):
+            self.cp.add(moment >= position.opens).only_enforce_if(chosen)
+            self.cp.add(moment <= position.closes).only_enforce_if(chosen)
+        length = self._number(self._hinted(op, "end") - self._hinted(op, "start"))
+        self.cp.add(length == work + at_end.lost - at_start.lost).only_enforce_if(chosen)
+        self.cp.add(length >= work).only_enforce_if(chosen)
+        return length
+
+    def _latest_step(self, op: int) -> int:
+        latest = self._latest_ends[self.shop.operations["job"][op]]
+        return self.hours.steps(min(latest, self._last_hour))
+
+    def _position(self, stretches: list[tuple[int, int, int]], hint: int) -> Position:
+        hinted = min(sum(closes < hint for _, closes, _ in stretches), len(stretches) - 1)
+        flags = [self._flag(index == hinted) for index in range(len(stretches))]
+        self.cp.add_exactly_one(flags)
+        return Position(*(LinearExpr.weighted_sum(flags, x) for x in zip(*stretches, strict=True)))
 
     def _add_sequence(self, machine: int, options: list[int]) -> dict[int, Any]:
         """A circuit from node 0 through the machine's operations. Returns each option's setup."""
@@ -157,35 +209,9 @@ def has_setups(shop: Shop, machine: int) -> bool:
     return bool(shop.setups[shop.machines["matrix"][machine]].any())
 
 
-def _given_moments(shop: Shop) -> Any:
-    closes = shop.jobs["closes"]
-    return np.concatenate(
-        [
-            shop.machines["ready"][:, LIKELY],
-            shop.jobs["release"][:, LIKELY],
-            shop.operations["not_before"],
-            shop.jobs["opens"],
-            closes[np.isfinite(closes)],
-        ]
-    )
-
-
-def _horizon(shop: Shop) -> float:
-    """A time by which some best schedule has ended."""
-    longest = np.maximum.reduceat(shop.options["time"][:, LIKELY], shop.operations["first_option"])
-    work = (longest + shop.setups.max() + shop.operations["wait_after"]).sum()
-    return float(np.abs(_given_moments(shop)).max() + work)
-
-
-def _time_grid(shop: Shop, horizon: float) -> Grid:
-    durations = shop.options["time"][:, LIKELY], shop.setups.ravel(), shop.operations["wait_after"]
-    return Grid.fitting(
-        np.concatenate([_given_moments(shop), *durations]), horizon, MOST_TIME_STEPS
-    )
-
-
-def _rate_grid(shop: Shop) -> Grid:
-    rates = np.concatenate(
-        [shop.jobs["tardiness_rate"], shop.jobs["earliness_rate"], [shop.makespan_rate]]
-    )
-    return Grid.fitting(rates, float(rates.max()), MOST_RATE_STEPS)
+def _timed(shop: Shop, decisions: Decisions) -> tuple[float, dict[str, Floats]]:
+    """A schedule's penalty, and when each operation really starts and ends."""
+    buffer, spans = TimingBuffer.blank(shop), np.zeros((len(shop.operations), 3))
+    penalty = score(shop, decisions, buffer)
+    locate_setups(shop, decisions, buffer, spans)
+    return penalty, {"start": spans[:, 0], "end": buffer.operations["end"][:, LIKELY]}

@@ -11,7 +11,7 @@ from scheduling.budget import REPORT_SECONDS
 from scheduling.errors import UnsupportedProblem
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.corners import LIKELY
-from scheduling.kernels.layout import Floats, Shop
+from scheduling.kernels.layout import NONE, Floats, Shop
 from scheduling.methods.rules import best_known
 from scheduling.methods.task import Solution, Task
 
@@ -47,7 +47,7 @@ def exact(task: Task) -> Solution:
     if bound is None or not _is_crisp(task.shop):
         return Solution(best)
     penalty = penalty_of(task.shop, best)
-    return Solution(best, min(bound, penalty), isclose(bound, penalty, rel_tol=1e-9, abs_tol=1e-9))
+    return Solution(best, min(bound, penalty), isclose(bound, penalty, rel_tol=1e-9, abs_tol=1e-6))
 
 
 def load_solver() -> "type[Run]":
@@ -60,8 +60,10 @@ def load_solver() -> "type[Run]":
 
 
 def _refuse_unsupported(shop: Shop) -> None:
-    if len(shop.downtime):
-        raise UnsupportedProblem("the exact method cannot plan around downtime; use search")
+    if rules := _rules_of_format_2(shop):
+        raise UnsupportedProblem(
+            f"the exact method cannot plan with {', '.join(rules)}; use search"
+        )
     candidates = np.bincount(shop.options["machine"], minlength=len(shop.machines))
     with_setups = np.array([matrix.any() for matrix in shop.setups])[shop.machines["matrix"]]
     if (arcs := int((candidates[with_setups] ** 2).sum())) > MOST_ARCS:
@@ -69,6 +71,23 @@ def _refuse_unsupported(shop: Shop) -> None:
             f"too large for the exact method: {arcs:,} pairs of operations could follow each "
             f"other on machines with setups, and it takes {MOST_ARCS:,}; use search"
         )
+
+
+def _rules_of_format_2(shop: Shop) -> list[str]:
+    """Name the rules that can affect this problem's penalty."""
+    operations, machines = shop.operations, shop.machines
+    batch_sizes = np.bincount(operations["batch"][operations["batch"] != NONE])
+    in_use = {
+        "shared loads": (batch_sizes > 1).any() and (machines["capacity"] >= 0).any(),
+        "minimum fill": shop.underfill_rate and machines["minimum"].any(),
+        "costs of loads": shop.options["cost"].any(),
+        "costs of changeovers": shop.setup_costs.any(),
+        "cleaning": np.isfinite(machines["soil_limit"]).any(),
+        "setups ahead": machines["sets_up_ahead"].any() and shop.setups.any(),
+        "longest waits": shop.overwait_rate and np.isfinite(operations["max_wait_before"]).any(),
+        "ties": shop.scatter_rate and (operations["tie"] != NONE).any(),
+    }
+    return [rule for rule, is_used in in_use.items() if is_used]
 
 
 def _triangles(shop: Shop) -> list[Floats]:
