@@ -132,7 +132,8 @@ def _operations(jobs: Sequence[Job], operations: list[Operation], families: Numb
         packed[name] = [getattr(operation, name) for operation in operations]
     packed["batch"] = _groups(None if o.batch is None else (o.batch, o.family) for o in operations)
     packed["tie"] = _groups(operation.tie for operation in operations)
-    limits = (before.max_wait for job in jobs for before in (job, *job.operations[:-1]))
+    routes = ([job.max_wait, *(op.max_wait for op in job.operations[:-1])] for job in jobs)
+    limits = chain.from_iterable(routes)
     packed["max_wait_before"] = [inf if limit is None else limit for limit in limits]
     return packed
 

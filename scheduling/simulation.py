@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from hashlib import blake2b
-from math import inf, sqrt
+from math import inf
 from statistics import NormalDist
 from typing import NamedTuple, Self
 
@@ -13,23 +13,16 @@ import numpy as np
 from scheduling.decisions import from_schedule
 from scheduling.kernels.calendar import TOLERANCE
 from scheduling.kernels.insertion import time_partial
-from scheduling.kernels.layout import Decisions, Floats, Shop, TimingBuffer
-from scheduling.kernels.rng import new_rng
-from scheduling.kernels.simulation import (
-    NORMAL_RANGE,
-    STREAMS_PER_OPERATION,
-    Chance,
-    Samples,
-    Streams,
-    play,
-)
+from scheduling.kernels.layout import INDEX, Decisions, Floats, Indices, Shop, TimingBuffer
+from scheduling.kernels.simulation import DRAWS, NORMAL_RANGE, Luck, Samples, play
 from scheduling.packing import pack
 from scheduling.problem import Problem
 from scheduling.schedule import Schedule
 
 DEFAULT_SAMPLES = 2000
 TABLE_SIZE = 4096
-STREAM_STRIDE = np.uint64(0xD1B54A32D192ED03)  # odd and irregular, so streams lie far apart
+POOL_SIZE = 2**17  # at least: so large that two draws hardly ever share an offset
+OFFSET_STRIDE = 7919  # between the draws of one job
 
 
 class Odds(NamedTuple):
@@ -93,14 +86,14 @@ class Simulator:
         """`jobs` and `machines` are the names from which their draws follow."""
         self._shop, self._count, self._padded = shop, count, count + -count % 3
         quantiles, shares = _normal_tables()
-        common = np.random.default_rng(seed % 2**64).standard_normal(self._padded)
-        self._source = Chance(
-            operations=_operation_streams(shop, _streams(f"{seed} job", jobs)),
-            machines=_streams(f"{seed} machine", machines),
-            common=sqrt(shop.correlation) * common,
-            own=sqrt(1 - shop.correlation) * quantiles,
+        random, size = np.random.default_rng(seed % 2**64), max(POOL_SIZE, self._padded)
+        pool = random.permutation(np.resize(quantiles, size))
+        self._luck = Luck(
+            pool=np.append(pool, pool[: self._padded]),
+            operations=_operation_offsets(shop, _offsets("job", jobs, size), size),
+            machines=_offsets("machine", machines, size),
+            common=random.standard_normal(self._padded),
             shares=shares,
-            rng=new_rng(seed),
         )
 
     def run(self, decisions: Decisions) -> tuple[float, Floats]:
@@ -113,7 +106,7 @@ class Simulator:
             setup=np.empty(self._padded),
             processing=np.empty(self._padded),
         )
-        play(shop, decisions, timed, self._source, samples)
+        play(shop, decisions, timed, self._luck, samples)
         ends = samples.job_ready[:, : self._count]
         return running_cost + _mean_cost(shop, ends), ends
 
@@ -137,16 +130,16 @@ def _odds(ends: Floats, closes: Floats) -> list[list[float]]:
     return rows
 
 
-def _streams(prefix: str, names: Iterable[object]) -> Streams:
-    digests = (blake2b(ascii((prefix, name)).encode(), digest_size=8).digest() for name in names)
-    return np.frombuffer(b"".join(digests), "<u8").astype(np.uint64)
+def _offsets(kind: str, names: Iterable[object], pool_size: int) -> Indices:
+    digests = (blake2b(ascii((kind, name)).encode(), digest_size=8).digest() for name in names)
+    return np.asarray(np.frombuffer(b"".join(digests), "<u8") % pool_size, INDEX)
 
 
-def _operation_streams(shop: Shop, job_streams: Streams) -> Streams:
+def _operation_offsets(shop: Shop, job_offsets: Indices, pool_size: int) -> Indices:
     jobs = shop.operations["job"]
     from_end = shop.jobs["last"][jobs] - np.arange(len(jobs))
-    numbers = STREAMS_PER_OPERATION * from_end[:, None] + np.arange(STREAMS_PER_OPERATION)
-    return np.asarray(job_streams[jobs, None] + numbers.astype(np.uint64) * STREAM_STRIDE)
+    draws = len(DRAWS) * from_end[:, None] + np.array(DRAWS)
+    return np.asarray((job_offsets[jobs, None] + OFFSET_STRIDE * draws) % pool_size, INDEX)
 
 
 @cache

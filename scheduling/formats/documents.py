@@ -247,7 +247,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if dataclasses.is_dataclass(value):
-        parts = ((key, getattr(value, key), default) for key, default in _defaults(type(value)))
+        kind: Any = type(value)
+        parts = ((key, getattr(value, key), default) for key, default in _defaults(kind))
         return {key: _plain(part) for key, part, default in parts if part != default}
     return value
 

@@ -6,34 +6,29 @@ The timing rule treats a triangle's corners each on its own, so it times three s
 from math import sqrt
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from scheduling.kernels.calendar import finish
 from scheduling.kernels.compiler import inline, kernel, routine
 from scheduling.kernels.corners import Corners, read
 from scheduling.kernels.evaluator import LoadTerms, load_at
-from scheduling.kernels.layout import Decisions, Floats, Record, Shop, TimingBuffer
-from scheduling.kernels.rng import Rng, below, chance
+from scheduling.kernels.layout import Decisions, Floats, Indices, Record, Shop, TimingBuffer
 from scheduling.kernels.timing import Work, start_and_end
 
-Streams = NDArray[np.uint64]
-
-# An operation has a stream of random numbers for each thing that is drawn for it.
-SETUP, PROCESSING, REPEAT, RELEASE = range(4)
-STREAMS_PER_OPERATION = 4
-NORMAL_RANGE = 5.0  # standard deviations to each side in `Chance.shares`
+# What is drawn for an operation. Only a job's last has a release.
+DRAWS = SETUP, PROCESSING, REPEATS, REPEATED_PROCESSING, RELEASE = range(5)
+NORMAL_RANGE = 5.0  # standard deviations to each side in `Luck.shares`
 
 
-class Chance(NamedTuple):
-    """The source of all draws. Tables stand in for the normal distribution, which is slow."""
+class Luck(NamedTuple):
+    """Standard normal numbers, drawn beforehand.
 
-    operations: Streams  # by operation and kind of draw, where its stream begins
-    machines: Streams
+    A draw reads one number for each sample from `pool`, beginning at an offset of its own.
+    """
+
+    pool: Floats
+    operations: Indices  # offsets, by operation and kind of draw
+    machines: Indices  # offsets
     common: Floats  # by sample: what all its draws share
-    own: Floats  # equally likely values of what a draw has to itself
     shares: Floats  # the normal distribution function, at even steps
-    rng: Rng
 
 
 class Samples(NamedTuple):
@@ -47,29 +42,29 @@ class Samples(NamedTuple):
 
 @kernel
 def play(
-    shop: Shop, decisions: Decisions, timed: TimingBuffer, source: Chance, samples: Samples
+    shop: Shop, decisions: Decisions, timed: TimingBuffer, luck: Luck, samples: Samples
 ) -> None:
     """Time every sample of a schedule. `timed` has its setups, cleanings included."""
     for index in range(len(shop.jobs)):
         job = shop.jobs[index]
-        stream = source.operations[job.last, RELEASE]
-        _draw(source, stream, read(job.release), samples.job_ready[index])
+        offset = luck.operations[job.last, RELEASE]
+        _draw(shop, luck, offset, read(job.release), samples.job_ready[index])
     for index in range(len(shop.machines)):
         ready = read(shop.machines[index].ready)
-        _draw(source, source.machines[index], ready, samples.machine_ready[index])
+        _draw(shop, luck, luck.machines[index], ready, samples.machine_ready[index])
     place = 0
     while place < len(decisions.order):
         load, first = load_at(shop, decisions, place), decisions.order[place]
-        streams = source.operations[first]
-        _draw(source, streams[SETUP], read(timed.operations[first].setup), samples.setup)
-        _draw(source, streams[PROCESSING], load.processing, samples.processing)
-        _play_load(shop, decisions, source, samples, place, load)
+        offsets = luck.operations[first]
+        _draw(shop, luck, offsets[SETUP], read(timed.operations[first].setup), samples.setup)
+        _draw(shop, luck, offsets[PROCESSING], load.processing, samples.processing)
+        _play_load(shop, decisions, luck, samples, place, load)
         place = load.end_place
 
 
 @inline
 def _play_load(
-    shop: Shop, decisions: Decisions, source: Chance, samples: Samples, place: int, load: LoadTerms
+    shop: Shop, decisions: Decisions, luck: Luck, samples: Samples, place: int, load: LoadTerms
 ) -> None:
     members, first = decisions.order[place : load.end_place], decisions.order[place]
     number = shop.options[decisions.option[first]].machine
@@ -86,8 +81,7 @@ def _play_load(
         _, end = start_and_end(shop, machine, free, _three(arrived, at), load.hold, work)
         ends[at], ends[at + 1], ends[at + 2] = end
     if load.repeat_chance > 0:
-        source.rng[0] = source.operations[first, REPEAT]
-        _repeat(shop, machine, load, source, ends)
+        _repeat(shop, luck, first, machine, load, samples, ends)
 
     for op in members:
         operation = shop.operations[op]
@@ -103,35 +97,42 @@ def _three(times: Floats, at: int) -> Corners:
 
 
 @inline
-def _repeat(shop: Shop, machine: Record, load: LoadTerms, source: Chance, ends: Floats) -> None:
-    for sample in range(len(ends)):
-        share = _share(source, sample)  # drawn in any case, so that later samples keep theirs
-        if chance(source.rng, load.repeat_chance):
-            again = _quantile(load.processing, share)
-            ends[sample] = finish(shop.downtime, machine, ends[sample], again)
+def _repeat(
+    shop: Shop,
+    luck: Luck,
+    op: int,
+    machine: Record,
+    load: LoadTerms,
+    samples: Samples,
+    ends: Floats,
+) -> None:
+    offsets = luck.operations[op]
+    _draw(shop, luck, offsets[REPEATED_PROCESSING], load.processing, samples.processing)
+    for at in range(len(ends)):
+        if _share(luck, luck.pool[offsets[REPEATS] + at]) < load.repeat_chance:
+            ends[at] = finish(shop.downtime, machine, ends[at], samples.processing[at])
 
 
 @routine
-def _draw(source: Chance, stream: np.uint64, time: Corners, into: Floats) -> None:
+def _draw(shop: Shop, luck: Luck, offset: int, time: Corners, into: Floats) -> None:
+    """Draw a time for every sample, from a triangular distribution."""
     low, _, high = time
     if low == high:
-        for sample in range(len(into)):
-            into[sample] = low
+        for at in range(len(into)):
+            into[at] = low
         return
-    source.rng[0] = stream
-    for sample in range(len(into)):
-        into[sample] = _share(source, sample)
-    for sample in range(len(into)):  # a loop of its own, which the compiler vectorises
-        into[sample] = _quantile(time, into[sample])
+    own, together, apart = luck.pool[offset:], sqrt(shop.correlation), sqrt(1 - shop.correlation)
+    for at in range(len(into)):
+        into[at] = _share(luck, together * luck.common[at] + apart * own[at])
+    for at in range(len(into)):  # a loop of its own, which the compiler can vectorise
+        into[at] = _quantile(time, into[at])
 
 
 @inline
-def _share(source: Chance, sample: int) -> float:
-    """Draw a number from 0 to 1 that leans the way its sample does."""
-    normal = source.common[sample] + source.own[below(source.rng, len(source.own))]
-    cells = len(source.shares)
+def _share(luck: Luck, normal: float) -> float:
+    cells = len(luck.shares)
     cell = int((normal + NORMAL_RANGE) * (cells / (2 * NORMAL_RANGE)))
-    share: float = source.shares[min(max(cell, 0), cells - 1)]
+    share: float = luck.shares[min(max(cell, 0), cells - 1)]
     return share
 
 
