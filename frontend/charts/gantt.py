@@ -15,13 +15,14 @@ from django.utils.translation import gettext as _
 from msgspec import Struct
 
 from frontend.templatetags.display import duration, number, percent, risk_level
+from frontend.templatetags.lots import step_id
 from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
 
 
 class Bar(Struct, omit_defaults=True, rename="camel"):
     order: int  # Places in the chart's lists of orders and machines.
     machine: int
-    number: int
+    id: str  # As the panel knows the step.
     name: str
     state: str
     begins: str
@@ -30,6 +31,8 @@ class Bar(Struct, omit_defaults=True, rename="camel"):
     changeover: str = ""
     held_until: str = ""
     marks: tuple[str, ...] = ()
+    lot: int = 0  # Only in an order of several lots, like `about_lot`.
+    about_lot: str = ""
 
 
 def gantt_data(plan: Plan) -> dict[str, Any]:
@@ -76,10 +79,11 @@ class _Chart:
     def bar(self, step: TimedStep) -> Bar:
         low, likely, high = map(self.local, step.end)
         held_until = step.held_until if step.state == "planned" else None
+        order = self.plan.orders[step.order]
         return Bar(
             order=self.order_places[step.order],
             machine=self.machine_places[step.machine],
-            number=step.number,
+            id=step_id(step),
             name=_plain(step.name),
             state=step.state,
             begins=self.local(step.begins),
@@ -88,6 +92,8 @@ class _Chart:
             changeover=self._changeover(step),
             held_until=self.local(held_until) if held_until else "",
             marks=tuple(_marks(step)),
+            lot=step.lot if order.lots > 1 else 0,
+            about_lot=_about_lot(step, order) if order.lots > 1 else "",
         )
 
     def _changeover(self, step: TimedStep) -> str:
@@ -95,6 +101,11 @@ class _Chart:
             return ""
         families = " → ".join(filter(None, (step.previous_family, step.family)))
         return _plain(f"{self.duration(step.changeover.likely)} ({families})")
+
+
+def _about_lot(step: TimedStep, order: OrderFacts) -> str:
+    name = _("Lot %(number)s") % {"number": step.lot}
+    return _plain(f"{name} · {number(step.quantity)} {order.unit}")
 
 
 def _marks(step: TimedStep) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """A planner's changes to one step. The actions, not these forms, judge what is possible."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from frontend.forms.fields import Moment
 from frontend.templatetags.display import duration, when
+from frontend.templatetags.lots import lot_name, step_id
 from planner.access import Actor
 from planner.actions import adjusting
 from planner.models import Machine, Order, Run
@@ -18,6 +20,7 @@ from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, TimedStep
 
 LAST = "last"
+STEP_IN_QUEUE = re.compile(r"([0-9]{1,5})(?:\.([0-9]{1,5}))?:(.+)")  # Its `step_id` and its order.
 NEEDS = {"move": "machine", "pin": "machine", "hold": "hold_until"}
 
 
@@ -31,7 +34,7 @@ class AdjustForm(forms.Form):
         widget=forms.Select(),
     )
     place = forms.RegexField(
-        rf"\A({LAST}|[0-9]{{1,5}}:.+)\Z",  # A step is its number, a colon and its order.
+        rf"\A({LAST}|{STEP_IN_QUEUE.pattern})\Z",
         label=gettext_lazy("Place in the queue"),
         required=False,
         widget=forms.Select(),
@@ -56,9 +59,7 @@ class AdjustForm(forms.Form):
         chosen, step = self.cleaned_data, self.step.key
         match chosen["action"]:
             case "move":
-                number, _colon, order = chosen["place"].partition(":")
-                before = StepKey(order, int(number)) if order else None
-                last = chosen["place"] == LAST
+                before, last = _step_named(chosen["place"]), chosen["place"] == LAST
                 return adjusting.move(actor, run, step, chosen["machine"], before=before, last=last)
             case "pin":
                 return adjusting.pin(actor, run, step, chosen["machine"])
@@ -66,6 +67,13 @@ class AdjustForm(forms.Form):
                 return adjusting.hold(actor, run, step, chosen["hold_until"])
             case _:
                 return adjusting.free(actor, run, step)
+
+
+def _step_named(place: str) -> StepKey | None:
+    if parts := STEP_IN_QUEUE.fullmatch(place):
+        number, lot, order = parts.groups()
+        return StepKey(order, int(number), int(lot or 1))
+    return None
 
 
 def _machines(step: TimedStep) -> Iterator[tuple[str, str]]:
@@ -86,6 +94,6 @@ def _places(plan: Plan, step: TimedStep, machine: str) -> Iterator[tuple[str, st
     wording = _("Before %(order)s · %(time)s")
     for other in plan.queue(machine):
         if other.state == "planned" and other is not step:
-            facts = {"order": other.order, "time": when(plan.clock.moment(other.begins))}
-            yield f"{other.number}:{other.order}", wording % facts
+            facts = {"order": lot_name(other, plan), "time": when(plan.clock.moment(other.begins))}
+            yield f"{step_id(other)}:{other.order}", wording % facts
     yield LAST, _("Last")

@@ -95,6 +95,7 @@ def _changes(old: Plan, new: Plan, *, in_full: bool) -> dict[str, Any]:
         "changes": changes,
         "figures": headline(changes.after, changes.before),
         "clocks": {"before": old.clock, "after": new.clock},
+        "new_plan": new,
         "cut_short": cut_short,
         "rows": f":{ROWS_AT_FIRST}" if cut_short else ":",
     }

@@ -12,6 +12,7 @@ from frontend.access import requires
 from frontend.forms.adjusting import AdjustForm
 from frontend.refusals import refusals_on
 from frontend.shown import Shown, shown_or_404
+from frontend.templatetags.lots import step_id
 from planner.access import Actor
 from planner.models import Role
 from planner.plans.plan import TimedStep
@@ -61,6 +62,6 @@ def _panel(shown: Shown, reference: str) -> dict[str, Any]:
     }
 
 
-def _planned_step(shown: Shown, reference: str, number: str | None) -> TimedStep | None:
+def _planned_step(shown: Shown, reference: str, wanted: str | None) -> TimedStep | None:
     steps = shown.plan.steps_of(reference)
-    return next((s for s in steps if s.state == "planned" and str(s.number) == number), None)
+    return next((s for s in steps if s.state == "planned" and step_id(s) == wanted), None)

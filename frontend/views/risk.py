@@ -68,10 +68,11 @@ def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     context: dict[str, Any] = {"shown": shown, "reference": reference}
     if shown and reference in shown.plan.outcomes:
         context |= _explanation(shown.plan, reference)
-    elif not (reference.isprintable() and orders.find_all([reference])):
+    elif reference.isprintable() and (order := orders.find_all([reference]).get(reference)):
+        context["hold_reason"] = order.hold_reason
+        context["notices"] = shown and [n for n in shown.plan.notices if n.order == reference]
+    else:
         raise Http404
-    elif shown:
-        context["notices"] = [n for n in shown.plan.notices if n.order == reference]
     return render(request, "frontend/risk/order.html", context)
 
 
@@ -87,6 +88,7 @@ def _explanation(plan: Plan, reference: str) -> dict[str, Any]:
         "clock": plan.clock,
         "row": RiskRow.of(plan, plan.outcomes[reference]),
         "steps": plan.steps_of(reference),
+        "last_lot": plan.last_lot(reference).lot,
         "parts": parts,
         "total": sum(hours for _label, hours in parts),
         "waits": explanation.waits,

@@ -44,9 +44,9 @@ def overview(shown: Shown | None) -> dict[str, Any]:
     }
     if shown is None:
         return context | {"blockers": [item for item in readiness.check() if item.blocking]}
-    open_orders = Order.objects.filter(status=Order.Status.OPEN).values_list("reference", flat=True)
+    to_plan = Order.objects.filter(status=Order.Status.OPEN, hold_reason="")
     return context | {
         "figures": headline(shown.plan.summary),
         "newer_draft": drafts().filter(pk__gt=shown.run.pk, comparison=None).first(),
-        "left_out": len(set(open_orders) - shown.plan.outcomes.keys()),
+        "left_out": len(set(to_plan.values_list("reference", flat=True)) - shown.plan.outcomes.keys()),
     }

@@ -32,11 +32,12 @@ NEW_DRAFT = {201: RunDetailSerializer}
 class StepSerializer(Strict):
     order = ByReference()
     step = StepNumber()
+    lot = serializers.IntegerField(min_value=1, max_value=32_767, default=1)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         """Name the step as `planner.actions.adjusting` does."""
         order = attrs.pop("order")
-        return attrs | {"step": StepKey(order.reference, attrs["step"])}
+        return attrs | {"step": StepKey(order.reference, attrs["step"], attrs.pop("lot"))}
 
 
 class StepOnMachineSerializer(StepSerializer):
@@ -68,7 +69,7 @@ class PinSerializer(StrictModel):
 
     class Meta:
         model = Pin
-        fields = ["id", "order", "step", "machine", "hold_until"]
+        fields = ["id", "order", "lot", "step", "machine", "hold_until"]
 
 
 class PinQuery(PageQuery):
@@ -122,7 +123,7 @@ class PinDetail(Endpoint):
     def delete(self, request: Request, id: int) -> Response:
         """Lift a pin and hold for later plans, with no new draft."""
         pin = find(Pin.objects.all(), id=id)
-        adjusting.unpin(self.actor, pin.order, pin.step_number)
+        adjusting.unpin(self.actor, pin.order, pin.step_number, pin.lot)
         return Response(status=204)
 
 

@@ -65,6 +65,8 @@ class ScheduledOrder(Struct):
     hours_late: Annotated[float, Meta(description="Expected, like `hours_early`.")]
     hours_early: float
     penalty: float
+    lots: int
+    shortfall: Annotated[float, Meta(description="What its lots lack of its quantity.")]
 
 
 class ScheduledStep(Struct):
@@ -84,6 +86,8 @@ class ScheduledStep(Struct):
     pinned: bool
     frozen: bool
     overdue: Annotated[bool, Meta(description="Still running past its pessimistic end.")]
+    lot: int
+    quantity: Annotated[float, Meta(description="The lot's, at this step.")]
 
 
 class MachineLoad(Struct):
@@ -133,6 +137,7 @@ class OrderOutlook(Struct):
     hours: HoursAhead
     waits: list[Wait]
     steps: list[ScheduledStep]
+    last_lot: Annotated[int, Meta(description="Ready last; `hours` and `waits` are this lot's.")]
 
 
 class PlanQuery(Strict):
@@ -174,6 +179,7 @@ def outlook_of(plan: StoredPlan, reference: str) -> OrderOutlook:
         hours=HoursAhead(*(getattr(parts, cause) for cause in HoursAhead.__struct_fields__)),
         waits=[Wait(*wait) for wait in parts.waits],
         steps=[_step(step, clock) for step in plan.steps_of(reference)],
+        last_lot=plan.last_lot(reference).lot,
     )
 
 
@@ -198,6 +204,8 @@ def _order(plan: StoredPlan, outcome: Outcome, clock: Clock) -> ScheduledOrder:
         hours_late=outcome.tardiness,
         hours_early=outcome.earliness,
         penalty=outcome.penalty,
+        lots=facts.lots,
+        shortfall=facts.shortfall,
     )
 
 
@@ -219,4 +227,6 @@ def _step(step: TimedStep, clock: Clock) -> ScheduledStep:
         pinned=step.pinned,
         frozen=step.frozen,
         overdue=step.overdue,
+        lot=step.lot,
+        quantity=step.quantity,
     )

@@ -59,6 +59,7 @@ class MovedStep(Struct):
     machine_after: str
     starts_before: datetime
     starts_after: datetime
+    lot: int
 
 
 class Difference(Struct):
@@ -144,6 +145,7 @@ def _difference(before: StoredPlan, after: StoredPlan) -> Difference:
             machine_after=new.machine,
             starts_before=was.moment(old.begins),
             starts_after=now.moment(new.begins),
+            lot=new.lot,
         )
         for old, new in found.moved
     ]

@@ -3,7 +3,7 @@ import json
 import pytest
 import time_machine
 
-from planner.actions import reporting
+from planner.actions import lots, reporting
 from planner.models import Machine, Order, Pin, Publication, Run
 from planner.planning.storage import plan_of
 from tests import plants
@@ -88,3 +88,22 @@ def test_a_step_that_has_begun_since_is_refused(planner):
     order, jet = Order.objects.get(reference="A"), Machine.objects.get(code="JET-1")
     reporting.start(plants.SUPERVISOR, order, 10, jet)
     assert "has begun" in text_of(adjust(planner, "A", 10, action="move", machine="JET-2"))
+
+
+def test_lots_are_named_and_moved_one_by_one(planner):
+    lots.split(plants.PLANNER, Order.objects.get(reference="A"), 40)
+    panel = text_of(planner.get("/schedule/follow/", {"order": "A", "step": "20.2"}))
+    assert "Lot 1 · 60 kg Dye" in panel
+    assert "Lot 2 · 40 kg Dye" in panel
+    assert "Change the step “Dry” of lot 2" in panel
+    assert "Before A, lot 1 ·" in panel
+    bars = planner.get("/schedule/gantt/").json()["steps"]
+    assert {(bar["id"], bar.get("aboutLot")) for bar in bars if bar["name"] == "Dye"} == {
+        ("10", None),
+        ("10", "Lot 1 · 60 kg"),
+        ("10.2", "Lot 2 · 40 kg"),
+    }
+    adjust(planner, "A", "20.2", action="move", machine="DRY-1", place="20:A")
+    dried = [step.lot for step in plan_of(newest_run()).queue("DRY-1") if step.order == "A"]
+    assert dried == [2, 1]
+    assert "A, lot " in text_of(planner.get("/schedule/compare/", {"after": newest_run().pk}))

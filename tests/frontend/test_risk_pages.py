@@ -3,7 +3,7 @@ import re
 import pytest
 import time_machine
 
-from planner.actions import breakdowns
+from planner.actions import breakdowns, lots, orders
 from planner.models import Machine
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house, text_of
@@ -71,3 +71,19 @@ def test_drawings_keep_their_decimal_points_in_spanish(viewer, jersey):
     numbers = re.findall(r'(?:\bx|x1|width)="([^"]*)"|width:([^%]*)%', page)
     assert len(numbers) > 6
     assert "," not in "".join(map("".join, numbers))
+
+
+def test_the_hours_are_those_of_the_last_lot(viewer, jersey):
+    lots.split(plants.PLANNER, plants.order("A", jersey), 40)
+    plants.publish()
+    page = text_of(viewer.get("/risk/A/"))
+    assert "These are the hours of lot 2, which is ready last." in page
+    assert "Lot 2 · 40 kg Dye" in page
+
+
+def test_an_order_on_hold_is_not_counted_as_left_out(viewer, jersey):
+    plants.order("A", jersey)
+    orders.hold(plants.PLANNER, plants.order("B", jersey), "Lab approval")
+    plants.publish()
+    assert "not in this schedule" not in text_of(viewer.get("/risk/"))
+    assert "It is on hold: Lab approval" in text_of(viewer.get("/risk/B/"))

@@ -1,5 +1,8 @@
 import pytest
 
+from planner.actions import lots
+from planner.models import Order
+from tests import plants
 from tests.planner.api.conftest import bad_fields, ok, refused
 
 DYE_C = {"order": "C", "step": 10}
@@ -47,7 +50,7 @@ def test_pin_hold_and_free(erp, run):
     assert step["pinned"]
     assert step["starts_at"] == step["held_until"] == until["hold_until"]
     [pin] = erp.read("pins/?order=C")["results"]
-    assert pin == DYE_C | until | {"id": pin["id"], "machine": "JET-2"}
+    assert pin == DYE_C | until | {"id": pin["id"], "lot": 1, "machine": "JET-2"}
 
     ok(erp.post(f"runs/{held}/free/", DYE_C), 201)
     assert erp.read("pins/")["count"] == 0
@@ -58,3 +61,14 @@ def test_a_pin_can_be_lifted_with_no_new_draft(erp, run):
     [pin] = erp.column("pins/", "id")
     assert erp.delete(f"pins/{pin}/").status_code == 204
     assert (erp.read("pins/")["count"], erp.read("runs/")["count"]) == (0, 2)
+
+
+def test_each_lot_is_adjusted_by_itself(erp, run):
+    lots.split(plants.PLANNER, Order.objects.get(reference="C"), 40)
+    both = ok(erp.post(f"runs/{run.pk}/pin/", DYE_C | {"machine": "JET-1"}), 201)["id"]
+    draft = ok(erp.post(f"runs/{both}/pin/", DYE_C | {"lot": 2, "machine": "JET-2"}), 201)["id"]
+    steps = erp.read(f"runs/{draft}/orders/C/")["steps"]
+    dyeing = [(s["lot"], s["quantity"], s["machine"]) for s in steps if s["step"] == 10]
+    assert dyeing == [(1, 60, "JET-1"), (2, 40, "JET-2")]
+    erp.delete(f"pins/{erp.column('pins/', 'id')[1]}/")
+    assert erp.column("pins/", "lot") == [1]

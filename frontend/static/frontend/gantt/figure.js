@@ -17,7 +17,7 @@ export function figure(plan, view, width) {
 function sceneOf(plan, view, width) {
   const byOrder = view.rows === "order";
   const orders = byOrder ? ordersOnPage(plan, view.page) : [];
-  const rows = (byOrder ? orders : plan.machines).map((row) => row.label);
+  const rows = (byOrder ? orders.flatMap((order) => order.lots) : plan.machines).map((row) => row.label);
   const left = Math.min(width / 3, 18 + 7.5 * Math.max(3, ...rows.map((row) => row.length)));
   // A screen's width to either side is ready to be dragged into sight.
   const reach = [shifted(view.range, -1)[0], shifted(view.range, 1)[1]];
@@ -32,11 +32,11 @@ function sceneOf(plan, view, width) {
     byOrder,
     orders,
     rows,
-    rowOf: (step) => (byOrder ? step.order : step.machine).label,
+    rowOf: (step) => (byOrder ? step.lot : step.machine).label,
     steps,
     crowded: steps.length > MANY_STEPS,
     followed,
-    chosen: followed?.steps.findLast((step) => String(step.number) === view.step),
+    chosen: followed?.steps.findLast((step) => step.id === view.step),
     left,
     reach,
     perPixel: (view.range[1] - view.range[0]) / (width - left - MARGIN.r),

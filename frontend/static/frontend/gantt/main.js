@@ -54,8 +54,8 @@ function markControls() {
 
 function listenToChart() {
   chart.on("plotly_relayout", () => show({ range: chart.layout.xaxis.range.map(parse) }));
-  chart.on("plotly_click", ({ points: [{ customdata: [order, number, state] }] }) => {
-    follow(order, state === "planned" ? String(number) : "");
+  chart.on("plotly_click", ({ points: [{ customdata: [order, step, state] }] }) => {
+    follow(order, state === "planned" ? step : "");
   });
   chart.addEventListener("wheel", zoomByWheel, { passive: false });
   new ResizeObserver(() => chart.clientWidth !== chart.layout.width && show()).observe(chart);

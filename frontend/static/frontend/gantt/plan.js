@@ -1,4 +1,4 @@
-// The server's data, with moments parsed and steps joined to their orders and machines.
+// The server's data, with moments parsed and steps joined to their lots, orders and machines.
 
 import { parse } from "./time.js";
 
@@ -14,9 +14,14 @@ export async function loadPlan(url) {
     ...order,
     window: order.window.map(parse),
     steps: [],
+    lots: [],
   }));
   const steps = data.steps.map((step) => joined(step, orders, machines));
-  for (const step of steps) step.order.steps.push(step);
+  for (const step of steps) {
+    step.order.steps.push(step);
+    step.lot.steps.push(step);
+  }
+  for (const order of orders) order.lots.sort((a, b) => a.number - b.number);
   orders.sort((a, b) => a.window[1] - b.window[1]);
   return { now: parse(data.now), words: data.words, machines, orders, steps };
 }
@@ -26,6 +31,7 @@ function joined(step, orders, machines) {
   return {
     ...step,
     order: orders[step.order],
+    lot: lotOf(orders[step.order], step.lot),
     machine: machines[step.machine],
     begins: parse(step.begins),
     changeoverEnds: parse(step.changeoverEnds),
@@ -35,6 +41,16 @@ function joined(step, orders, machines) {
     ends,
     high,
   };
+}
+
+/** The only lot of an order has no number, and goes by the order's label. */
+function lotOf(order, number) {
+  let lot = order.lots.find((known) => known.number === number);
+  if (!lot) {
+    lot = { number, label: number ? `${order.label} · ${number}` : order.label, steps: [] };
+    order.lots.push(lot);
+  }
+  return lot;
 }
 
 const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();

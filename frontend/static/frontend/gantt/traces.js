@@ -61,7 +61,7 @@ function hoverable(scene, steps) {
   return {
     hoverinfo: "text",
     hovertext: steps.map((step) => (step.description ??= describe(step, scene.words))),
-    customdata: steps.map((step) => [step.order.reference, step.number, step.state]),
+    customdata: steps.map((step) => [step.order.reference, step.id, step.state]),
   };
 }
 
@@ -95,7 +95,7 @@ function changeovers(scene) {
   });
 }
 
-/** A thin line under each bar. Those that are an order's completion, or followed, stand out. */
+/** A thin line under each bar. Those that are a lot's completion, or followed, stand out. */
 function ranges(scene) {
   const stressed = (step) => (scene.byOrder ? isLast(step) : step.order === scene.followed);
   // In a crowd the others would only run together into one line.
@@ -107,7 +107,7 @@ function ranges(scene) {
 }
 
 function dueWindows(scene) {
-  const spans = scene.orders.map((order) => [order.label, ...order.window]);
+  const spans = scene.orders.flatMap(({ lots, window }) => lots.map((lot) => [lot.label, ...window]));
   return bars("window", spans, { offset: -0.46, width: 0.92, marker: { color: WINDOW } });
 }
 
@@ -118,7 +118,7 @@ function downtime(scene) {
       .filter(([stops, resumes]) => resumes > from && stops < to && visible(scene, stops, resumes))
       .map(([stops, resumes]) => [row, Math.max(stops, from), Math.min(resumes, to)]);
   const spans = scene.byOrder
-    ? scene.steps.flatMap((step) => within(step.order.label, step.machine, step.begins, step.ends))
+    ? scene.steps.flatMap((step) => within(step.lot.label, step.machine, step.begins, step.ends))
     : scene.machines.flatMap((machine) => within(machine.label, machine, ...scene.reach));
   return bars("downtime", spans, {
     ...(scene.byOrder ? { offset: -0.35, width: 0.7 } : WHOLE_ROW),
@@ -126,10 +126,10 @@ function downtime(scene) {
   });
 }
 
-/** Leads the eye from each step of the followed order to its next. */
+/** Leads the eye from each step of the followed order to its lot's next. */
 function route(scene) {
-  const steps = scene.byOrder ? [] : (scene.followed?.steps ?? []);
-  const hops = steps.slice(1).map((next, place) => [steps[place], next]);
+  const lots = scene.byOrder ? [] : (scene.followed?.lots ?? []);
+  const hops = lots.flatMap(({ steps }) => steps.slice(1).map((next, at) => [steps[at], next]));
   return {
     type: "scatter",
     name: "route",
@@ -174,7 +174,7 @@ function marksOf(scene, step) {
 /** Text is what makes Plotly slow, so only the bars on screen that have room get any. */
 function labels(scene) {
   const placed = scene.steps.flatMap((step) => {
-    const text = scene.byOrder ? step.machine.label : step.order.label;
+    const text = scene.byOrder ? step.machine.label : step.lot.label;
     const [begins, to] = shownPart(scene, step);
     const from = begins + marksOf(scene, step).length * MARK_PIXELS * scene.perPixel;
     const fits = (to - from) / scene.perPixel >= text.length * LETTER_PIXELS + 4;
@@ -199,7 +199,7 @@ function visible(scene, from, to) {
 }
 
 function isLast(step) {
-  return step === step.order.steps.at(-1);
+  return step === step.lot.steps.at(-1);
 }
 
 function shownPart({ range: [from, to] }, step) {
@@ -237,6 +237,7 @@ function describe(step, words) {
   return [
     `<b>${order.label} · ${step.name}</b>`,
     order.about,
+    step.aboutLot,
     [step.machine.label, period(step.begins, step.ends, words)].join(" · "),
     states.map((state) => `<b>${words[state]}</b>`).join(" · "),
     ...Object.entries(facts).map(

@@ -1,0 +1,22 @@
+"""How pages name a lot and its steps. An order of one lot shows no lot at all."""
+
+from django import template
+from django.utils.translation import gettext as _
+
+from planner.plans.plan import Plan, TimedStep
+
+register = template.Library()
+
+
+@register.filter
+def step_id(step: TimedStep) -> str:
+    """Name a step within its order, for links and forms: 20, or 20.2 in the second lot."""
+    return str(step.number) if step.lot == 1 else f"{step.number}.{step.lot}"
+
+
+@register.filter
+def lot_name(step: TimedStep, plan: Plan) -> str:
+    """Return the step's order number, with the lot if the order has several."""
+    if plan.orders[step.order].lots == 1:
+        return step.order
+    return _("%(order)s, lot %(lot)d") % {"order": step.order, "lot": step.lot}
