@@ -48,5 +48,7 @@ def overview(shown: Shown | None) -> dict[str, Any]:
     return context | {
         "figures": headline(shown.plan.summary),
         "newer_draft": drafts().filter(pk__gt=shown.run.pk, comparison=None).first(),
-        "left_out": len(set(to_plan.values_list("reference", flat=True)) - shown.plan.outcomes.keys()),
+        "left_out": len(
+            set(to_plan.values_list("reference", flat=True)) - shown.plan.outcomes.keys()
+        ),
     }

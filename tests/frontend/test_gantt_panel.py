@@ -103,7 +103,9 @@ def test_lots_are_named_and_moved_one_by_one(planner):
         ("10", "Lot 1 · 60 kg"),
         ("10.2", "Lot 2 · 40 kg"),
     }
-    adjust(planner, "A", "20.2", action="move", machine="DRY-1", place="20:A")
+    adjust(planner, "A", "20.2", action="move", machine="DRY-1", place="last")
+    assert plan_of(newest_run()).queue("DRY-1")[-1].key == ("A", 20, 2)
+    adjust(planner, "A", "20", action="move", machine="DRY-1", place="20.2:A")
     dried = [step.lot for step in plan_of(newest_run()).queue("DRY-1") if step.order == "A"]
-    assert dried == [2, 1]
+    assert dried == [1, 2]
     assert "A, lot " in text_of(planner.get("/schedule/compare/", {"after": newest_run().pk}))
