@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from frontend.forms.fields import Moment
 from frontend.templatetags.display import duration, when
-from frontend.templatetags.lots import lot_name, step_id
+from frontend.templatetags.lots import lot_in, step_id
 from planner.access import Actor
 from planner.actions import adjusting
 from planner.models import Machine, Order, Run
@@ -94,6 +94,6 @@ def _places(plan: Plan, step: TimedStep, machine: str) -> Iterator[tuple[str, st
     wording = _("Before %(order)s · %(time)s")
     for other in plan.queue(machine):
         if other.state == "planned" and other is not step:
-            facts = {"order": lot_name(other, plan), "time": when(plan.clock.moment(other.begins))}
+            facts = {"order": lot_in(other, plan), "time": when(plan.clock.moment(other.begins))}
             yield f"{step_id(other)}:{other.order}", wording % facts
     yield LAST, _("Last")

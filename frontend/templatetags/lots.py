@@ -1,8 +1,8 @@
 """How pages name a lot and its steps. An order of one lot shows no lot at all."""
 
 from django import template
-from django.utils.translation import gettext as _
 
+from frontend.templatetags.floor import lot_name
 from planner.plans.plan import Plan, TimedStep
 
 register = template.Library()
@@ -15,8 +15,6 @@ def step_id(step: TimedStep) -> str:
 
 
 @register.filter
-def lot_name(step: TimedStep, plan: Plan) -> str:
+def lot_in(step: TimedStep, plan: Plan) -> str:
     """Return the step's order number, with the lot if the order has several."""
-    if plan.orders[step.order].lots == 1:
-        return step.order
-    return _("%(order)s, lot %(lot)d") % {"order": step.order, "lot": step.lot}
+    return lot_name(step.order, step.lot, plan.orders[step.order].lots > 1)

@@ -16,6 +16,7 @@ from planner.access import Actor
 from planner.actions import orders
 from planner.models import Role
 from planner.models.search import matches
+from planner.planning.unreported import overdue_count
 from planner.plans.explanation import explain, machine_loads
 from planner.plans.plan import OrderFacts, Outcome, Plan
 
@@ -53,6 +54,7 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
         page = Paginator(ranked, ORDERS_A_PAGE).get_page(request.GET.get("page"))
         context |= {
             "clock": plan.clock,
+            "lacks_reports": shown.live and overdue_count(wait=False),
             "search": search,
             "page": page,
             "rows": [RiskRow.of(plan, outcome) for outcome in page],

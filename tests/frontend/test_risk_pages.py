@@ -87,3 +87,13 @@ def test_an_order_on_hold_is_not_counted_as_left_out(viewer, jersey):
     plants.publish()
     assert "not in this schedule" not in text_of(viewer.get("/risk/"))
     assert "It is on hold: Lab approval" in text_of(viewer.get("/risk/B/"))
+
+
+def test_missing_reports_are_named_in_place_of_late_orders(viewer, jersey, as_role):
+    plants.order("A", jersey, due_in=10)
+    run = plants.publish()
+    with time_machine.travel("2027-03-03 08:00 -05:00", tick=False):
+        assert "Reports are missing" in text_of(viewer.get("/risk/"))
+        planner = as_role("planner")
+        for path in ("/risk/", "/schedule/", "/schedule/plan/", f"/schedule/runs/{run.pk}/"):
+            assert "/floor/catch-up/" in planner.get(path).text, path
