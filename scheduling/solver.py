@@ -8,7 +8,7 @@ from math import isfinite
 
 from scheduling.budget import Budget, Progress
 from scheduling.completion import complete, fill, unfinished_jobs
-from scheduling.decisions import from_partial_schedule, to_schedule
+from scheduling.decisions import from_partial_schedule, from_schedule, to_schedule
 from scheduling.evaluation import Evaluation, evaluate, evaluate_decisions
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.layout import Decisions, Shop
@@ -109,10 +109,12 @@ def solve(
         solution = _METHODS[method](task)
     else:
         solution = Solution(Decisions.blank(shop))
-    evaluation = evaluate_decisions(problem, shop, solution.decisions)
+    schedule = to_schedule(problem, shop, solution.decisions)
+    # Read back, so that costs add up in the same order as in `evaluate`, to the last digit.
+    evaluation = evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
     budget.report(evaluation.penalty, fraction=1.0)
     return Result(
-        schedule=to_schedule(problem, shop, solution.decisions),
+        schedule=schedule,
         evaluation=evaluation,
         method=method,
         seconds=budget.elapsed,
