@@ -8,12 +8,15 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from planner.models import Plant
+from planner.spreadsheets.orders.statuses import FLAG_MEANINGS, Meaning
 from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.preview import Options, Unreadable
+from planner.spreadsheets.reading.encodings import ENCODINGS
 from planner.spreadsheets.reading.files import check_size
 
 ACCEPTED = ".xlsx,.xlsm,.xls,.ods,.csv,.tsv,.txt"
 LONGEST_NAME = 100
+STATUS_PREFIX = "statuses:"
 
 
 class SourceForm(forms.Form):
@@ -50,11 +53,18 @@ class AnswersForm(forms.Form):
     date_order = forms.ChoiceField(choices=Plant.DateOrder, required=False)
     decimal_mark = forms.ChoiceField(choices=Plant.DecimalMark, required=False)
     sheet = forms.CharField(max_length=LONGEST_NAME, required=False, strip=False)
+    encoding = forms.ChoiceField(choices=[(name, name) for name in ENCODINGS], required=False)
+    deleted = forms.ChoiceField(choices=[(each, each) for each in FLAG_MEANINGS], required=False)
 
     def __init__(self, data: QueryDict) -> None:
         super().__init__(data)
         # Three lists side by side: each column's header, its field as shown, and as it is now.
         self.columns = zip(*map(data.getlist, ("header", "was", "field")), strict=False)
+        self.statuses = {
+            name.removeprefix(STATUS_PREFIX)[:LONGEST_NAME]: meaning
+            for name, meaning in data.dict().items()
+            if name.startswith(STATUS_PREFIX) and name.isprintable() and meaning in list(Meaning)
+        }
 
     def added_to(self, options: Options) -> Options:
         answers: dict[str, Any] = {
@@ -65,7 +75,8 @@ class AnswersForm(forms.Form):
             for header, was, field in self.columns
             if field != was and field in ("", *FIELDS) and header.isprintable()
         }
-        return replace(options, **answers, columns=options.columns | changed)
+        statuses = options.statuses | self.statuses
+        return replace(options, **answers, columns=options.columns | changed, statuses=statuses)
 
 
 def _check(size: int) -> None:

@@ -1,6 +1,7 @@
 """Upload, preview, import: the same three steps for orders and for the plant's workbook."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -17,6 +18,7 @@ from planner.errors import Conflict
 from planner.models import Product, Role, StagedImport
 from planner.spreadsheets import limits, staging
 from planner.spreadsheets.orders.importing import import_orders, preview_orders
+from planner.spreadsheets.orders.statuses import LABELS
 from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.plant.importing import import_plant, preview_plant
 from planner.spreadsheets.preview import VERDICT_LABELS, Options, Preview, Refused
@@ -93,7 +95,9 @@ def _show(
         "in_rows": any(fault.row for fault in preview.faults),
         "groups": _groups(preview),
         "to_store": counts["new"] + counts["changed"],
+        "endings": preview.endings[:MOST_LINES],
         "fields": FIELDS,
+        "meanings": LABELS,
         "answered": options != Options(),
     }
     return render(request, "frontend/files/review.html", context)
@@ -125,6 +129,7 @@ def _store(
     request: HttpRequest, actor: Actor, importer: Importer, staged: StagedImport
 ) -> HttpResponse:
     content, options = bytes(staged.content), staging.options_of(staged)
+    options = replace(options, close_orders="close_orders" in request.POST)
     try:
         counts = importer.store(actor, content, options, request.POST["fingerprint"]).counts
     except Conflict as conflict:

@@ -2,34 +2,49 @@
 
 from collections.abc import Sequence
 
-from planner.models import Lot, Order
+from django.db.models import Exists, OuterRef, Subquery
+
+from planner.actions import bulk
+from planner.models import Lot, Order, Report
 from planner.planning.catalog import Catalog
 from planner.planning.progress import OrderProgress, read_progress
 
-BATCH = 500
+Changes = Sequence[tuple[Order, Order]]  # Each order before and after.
 
 
 def create_first_lots(orders: Sequence[Order]) -> None:
-    Lot.objects.bulk_create((Lot(order=o, quantity=o.quantity) for o in orders), BATCH)
+    bulk.insert([Lot(order_id=order.pk, quantity=order.quantity) for order in orders])
 
 
-def follow_orders(changes: Sequence[tuple[Order, Order]]) -> None:
-    """Pass new quantities and products on to the lots. Each pair is an order before and after."""
-    swapped = [old.pk for old, new in changes if old.product_id != new.product_id]
-    resized = [(old, new) for old, new in changes if old.quantity != new.quantity]
+def follow_orders(changes: Changes) -> None:
+    """Pass the new quantities and products of orders that were just stored on to their lots."""
+    for batch in bulk.batches([old.pk for old, new in changes if old.product_id != new.product_id]):
+        Lot.objects.filter(order__in=batch).update(route="")
     catalog = Catalog()
-    for first in range(0, max(len(swapped), len(resized)), BATCH):
-        Lot.objects.filter(order__in=swapped[first : first + BATCH]).update(route="")
-        batch = resized[first : first + BATCH]
-        progress = read_progress(catalog, [old for old, _new in batch])
-        lots = [
-            lot
-            for each, (_old, new) in zip(progress, batch, strict=True)
-            for lot in _resized(each, new.quantity)
-        ]
-        Lot.objects.bulk_create(
-            lots, update_conflicts=True, update_fields=["quantity"], unique_fields=["id"]
-        )
+    for resized in bulk.batches([pair for pair in changes if pair[0].quantity != pair[1].quantity]):
+        if rest := _resize_untouched(resized):
+            progress = read_progress(catalog, [old for old, _new in rest])
+            pairs = zip(progress, rest, strict=True)
+            lots = [lot for each, (_old, new) in pairs for lot in _resized(each, new.quantity)]
+            bulk.update([lot for lot in lots if lot.pk], ["quantity"])
+
+
+def _resize_untouched(changes: Changes) -> Changes:
+    """Resize the lots that are all of an order with no reports, and return the other changes."""
+    before = {old.pk: old.quantity for old, _new in changes}
+    untouched = Lot.objects.filter(
+        ~Exists(Lot.objects.filter(order=OuterRef("order")).exclude(pk=OuterRef("pk"))),
+        ~Exists(Report.objects.filter(order=OuterRef("order"))),
+        order__in=list(before),
+    )
+    whole = {
+        order: lot
+        for lot, order, quantity in untouched.values_list("pk", "order", "quantity")
+        if quantity == before[order]
+    }
+    ordered = Order.objects.filter(pk=OuterRef("order")).order_by().values("quantity")
+    Lot.objects.filter(pk__in=list(whole.values())).update(quantity=Subquery(ordered))
+    return [(old, new) for old, new in changes if old.pk not in whole]
 
 
 def _resized(progress: OrderProgress, quantity: float) -> list[Lot]:

@@ -1,6 +1,7 @@
 """Spreadsheets in and out, through the same readers and writers as the pages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import IO, Annotated, Any
 
 from django.http import HttpResponse
@@ -19,12 +20,15 @@ from planner.api.errors import Fault, invalid
 from planner.api.fields import Strict
 from planner.api.limits import MAX_ID
 from planner.models import Order, Plant, Role, Run
+from planner.spreadsheets.orders import importing
 from planner.spreadsheets.orders.exporting import STATUSES, export_orders
-from planner.spreadsheets.orders.importing import import_orders, order_as_read, preview_orders
+from planner.spreadsheets.orders.importing import order_as_read
+from planner.spreadsheets.orders.statuses import FLAG_MEANINGS, Meaning
 from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.plant.exporting import export_plant
 from planner.spreadsheets.plant.importing import import_plant, preview_plant
 from planner.spreadsheets.preview import Options, Preview, Refused, Verdict
+from planner.spreadsheets.reading.encodings import ENCODINGS, encoding_named
 from planner.spreadsheets.schedules import EXPORTS, export_schedule
 from planner.spreadsheets.tables import MEDIA_TYPES
 
@@ -80,13 +84,39 @@ class OrderImportQuery(ImportQuery):
             f"With no field a column is ignored. Fields: {', '.join(FIELDS)}."
         ),
     )
+    encoding = serializers.CharField(
+        required=False,
+        help_text=f"Of a text file that is not Unicode. It is remembered. {', '.join(ENCODINGS)}.",
+    )
+    statuses = serializers.CharField(
+        required=False,
+        help_text=(
+            "What the file's statuses mean, such as `Waiting=hold|Shipped=done`. "
+            f"They are remembered. Meanings: {', '.join(Meaning)}."
+        ),
+    )
+    deleted = serializers.ChoiceField(
+        [meaning.value for meaning in FLAG_MEANINGS],
+        required=False,
+        help_text="What an order with a deletion flag is.",
+    )
+    close_orders = serializers.BooleanField(
+        default=False, help_text="Close or cancel open orders that the file marks so."
+    )
 
     def validate_columns(self, text: str) -> dict[str, str]:
-        pairs = [pair.rpartition("=") for pair in text.split("|")]
-        if any(not header or field not in ("", *FIELDS) for header, _equals, field in pairs):
-            message = _("Write HEADER=FIELD, with one of %(fields)s.")
-            raise serializers.ValidationError(message % {"fields": ", ".join(FIELDS)})
-        return {header: field for header, _equals, field in pairs}
+        message = _("Write HEADER=FIELD, with one of %(fields)s.") % {"fields": ", ".join(FIELDS)}
+        return _pairs(text, ["", *FIELDS], message)
+
+    def validate_statuses(self, text: str) -> dict[str, str]:
+        message = _("Write STATUS=MEANING, with one of %(meanings)s.")
+        return _pairs(text, list(Meaning), message % {"meanings": ", ".join(Meaning)})
+
+    def validate_encoding(self, name: str) -> str:
+        try:
+            return encoding_named(name)
+        except LookupError as error:
+            raise serializers.ValidationError(str(error)) from None
 
 
 class OrderExportQuery(Strict):
@@ -112,27 +142,37 @@ class Import(Endpoint):
     parser_classes = [MultiPartParser, BytesParser]
 
     def answer(
-        self,
-        preview: Callable[[Actor, bytes, Options], Preview],
-        store: Callable[[Actor, bytes, Options, str | None], Preview],
+        self, preview: Callable[[], Preview], store: Callable[[str | None], Preview]
     ) -> Response:
-        dry_run, fingerprint = self.query.pop("dry_run"), self.query.pop("fingerprint", None)
-        given = self.actor, self._content(), Options(**self.query)
+        dry_run, fingerprint = self.query["dry_run"], self.query.get("fingerprint")
         try:
-            result = preview(*given) if dry_run else store(*given, fingerprint)
+            result = preview() if dry_run else store(fingerprint)
             result.confirm(fingerprint)
         except Refused as refusal:
             raise invalid(_faults(refusal.preview)) from None
         return Response(_result(result, stored=not dry_run))
 
+    def given(self) -> tuple[Actor, bytes, Options]:
+        answers = {k: v for k, v in self.query.items() if k not in ("dry_run", "fingerprint")}
+        return self.actor, self._content(), Options(**answers)
+
     def _content(self) -> bytes:
         upload = self.body.get("file")
         if upload is None or isinstance(upload, str):
             raise invalid([Fault("file", _("Send a file as the body, or as the part “file”."))])
-        return upload if isinstance(upload, bytes) else bytes(upload.read())
+        if isinstance(upload, bytes):
+            return upload
+        content = bytes(upload.read())
+        upload.seek(0)  # An Idempotency-Key is checked against it afterwards.
+        return content
 
 
 class OrderImport(Import):
+    _listing: importing.OrderImport | None = None
+
+    def prepare(self) -> None:
+        self._listing = importing.OrderImport(*self.given())
+
     @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=OrderImportQuery)
     def post(self, request: Request) -> Response:
         """Import orders from a CSV, TSV, xlsx, xls or ods file, all or nothing.
@@ -140,14 +180,16 @@ class OrderImport(Import):
         A refusal lists every fault with its `row`, and its column as `field`. Where the file can
         be read in two ways, `field` is the parameter that settles it.
         """
-        return self.answer(preview_orders, import_orders)
+        listing = self._listing or importing.OrderImport(*self.given())
+        return self.answer(lambda: listing.preview, listing.store)
 
 
 class PlantImport(Import):
     @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=ImportQuery)
     def post(self, request: Request) -> Response:
         """Import the plant's workbook, all or nothing. It deletes no record."""
-        return self.answer(preview_plant, import_plant)
+        given = self.given()
+        return self.answer(partial(preview_plant, *given), partial(import_plant, *given))
 
 
 class OrderExport(Endpoint):
@@ -172,6 +214,13 @@ class ScheduleExport(Endpoint):
         return export_schedule(name, kind, run).response()
 
 
+def _pairs(text: str, allowed: Collection[str], complaint: str) -> dict[str, str]:
+    pairs = [pair.rpartition("=") for pair in text.split("|")]
+    if any(not key or value not in allowed for key, _equals, value in pairs):
+        raise serializers.ValidationError(complaint)
+    return {key: value for key, _equals, value in pairs}
+
+
 def _faults(preview: Preview) -> list[Fault]:
     faults = [
         Fault(
@@ -182,9 +231,10 @@ def _faults(preview: Preview) -> list[Fault]:
         )
         for fault in preview.faults
     ]
-    for option, text, choices in preview.questions.values():
-        answers = (f"{option}={way} → {meaning}" for way, meaning in choices.items())
-        faults.append(Fault(option, f"{text} {'; '.join(answers)}"))
+    for question in preview.questions.values():
+        option = question.option
+        answers = (f"{option}={way} → {meaning}" for way, meaning in question.answers().items())
+        faults.append(Fault(option, f"{question.text} {'; '.join(answers)}"))
     return faults
 
 

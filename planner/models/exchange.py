@@ -15,6 +15,23 @@ class ColumnMapping(models.Model):
     field = models.CharField(max_length=32, blank=True)  # Blank: ignore the column.
 
 
+class RememberedAnswer(models.Model):
+    """What a planner said about one order file, which holds for later ones."""
+
+    class Topic(models.TextChoices):
+        ENCODING = "encoding"
+        STATUS = "status"
+
+    topic = models.CharField(max_length=16, choices=Topic)
+    subject = models.CharField(max_length=200, blank=True)  # Such as the status that was unknown.
+    answer = models.CharField(max_length=32)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_answer_per_subject", fields=["topic", "subject"])
+        ]
+
+
 class StagedImport(models.Model):
     """An upload between its preview and its import."""
 

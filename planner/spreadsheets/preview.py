@@ -23,6 +23,10 @@ class Options:
     decimal_mark: str = ""
     sheet: str = ""
     columns: dict[str, str] = field(default_factory=dict)
+    encoding: str = ""
+    statuses: dict[str, str] = field(default_factory=dict)  # What each of the file's means.
+    deleted: str = ""  # What a set deletion flag means.
+    close_orders: bool = False  # Whether rows marked done or cancelled end their orders.
 
 
 class Fault(NamedTuple):
@@ -46,6 +50,12 @@ class Question(NamedTuple):
     option: str  # The field of `Options` that answers it.
     text: str
     choices: dict[str, str]
+    subject: str = ""  # The key of its answer, if that field is a dictionary.
+
+    def answers(self) -> dict[str, str]:
+        """Return the choices as they are typed in a command or a query."""
+        prefix = f"{self.subject}=" if self.subject else ""
+        return {prefix + value: meaning for value, meaning in self.choices.items()}
 
 
 class Column(NamedTuple):
@@ -94,6 +104,11 @@ class Preview:
     questions: dict[str, Question] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
+    encoding: str = ""  # Of a text file that is not Unicode.
+    encodings: dict[str, str] = field(default_factory=dict)  # Those it could be in, with a sample.
+    statuses: dict[str, str] = field(default_factory=dict)  # Those that mean what somebody said.
+    endings: list[Line] = field(default_factory=list)  # Open orders that `close_orders` would end.
+    needs_line: bool = False  # An order number is on rows that differ.
     fingerprint: str = ""  # Of all that would be stored, and of what it would replace.
 
     @property

@@ -12,6 +12,7 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
 from planner import regional
+from planner.spreadsheets.reading.cells import looks_like_an_error
 from planner.spreadsheets.reading.dates import clocks_change_at
 from planner.spreadsheets.reading.numbers import write_number
 
@@ -80,7 +81,7 @@ def _csv_cell(value: object, mark: str, zone: tzinfo) -> str:
     if isinstance(value, int | float):
         return write_number(value, mark)
     text = "" if value is None else str(value)
-    return f"'{text}" if FORMULA.match(text) else text
+    return f"'{text}" if FORMULA.match(text) or looks_like_an_error(text) else text
 
 
 def _moment_text(local: datetime) -> str:
@@ -102,6 +103,8 @@ def _xlsx(tables: Sequence[Table], zone: tzinfo) -> bytes:
 
 
 def _xlsx_cell(value: object, zone: tzinfo) -> object:
+    if isinstance(value, str) and looks_like_an_error(value):
+        return f"'{value}"
     if not isinstance(value, datetime):
         return value
     local = value.astimezone(zone).replace(microsecond=0)

@@ -62,6 +62,32 @@ def test_an_answer_can_be_taken_back(as_role):
     assert "What does “1.250”" in planner.post(path, {"forget": ""}, follow=True).text
 
 
+def test_an_encoding_and_a_status_are_asked_for_and_can_be_changed(as_role):
+    planner = as_role("planner")
+    page = upload(planner, f"{HEADER},Status,Customer\n{ROW},Lab,Ткани".encode("cp1251"))
+    path = page.request["PATH_INFO"]
+    assert "Ткани · Cyrillic (Windows-1251)" in page.text
+    assert 'name="statuses:Lab"' in planner.post(path, {"encoding": "cp1251"}, follow=True).text
+    page = planner.post(path, {"statuses:Lab": "hold"}, follow=True)
+    assert "It is put on hold." in page.text
+    assert '<option value="hold" selected>' in page.text
+    assert '<option value="cp1251" selected>' in page.text
+    confirm(planner, page)
+    assert Order.objects.exclude(hold_reason="").get().customer == "Ткани"
+
+
+@pytest.mark.parametrize(("tick", "status"), [({}, "open"), ({"close_orders": "on"}, "done")])
+def test_orders_are_closed_only_with_a_tick(as_role, tick, status):
+    planner = as_role("planner")
+    plants.order("A-1", Product.objects.first())
+    page = upload(planner, text(f"{HEADER},Status", f"{ROW},Done"))
+    assert "1 open order has ended in this list" in page.text
+    planner.post(
+        page.request["PATH_INFO"], {"fingerprint": page.context["preview"].fingerprint} | tick
+    )
+    assert Order.objects.get().status == status
+
+
 def test_what_cannot_be_read_says_why(as_role):
     planner = as_role("planner")
     assert "larger than 20 MB" in upload(planner, bytes(limits.MAX_FILE_BYTES + 1)).text

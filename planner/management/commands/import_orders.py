@@ -11,9 +11,13 @@ from planner.access import COMMAND_LINE
 from planner.models import Order, Plant
 from planner.spreadsheets import limits
 from planner.spreadsheets.orders.importing import import_orders, order_as_read, preview_orders
+from planner.spreadsheets.orders.statuses import FLAG_MEANINGS, Meaning
 from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.preview import Options, Preview, Refused
+from planner.spreadsheets.reading.encodings import encoding_named
 
+ANSWERS = ("date_order", "decimal_mark", "sheet", "encoding", "deleted", "close_orders")
+FLAGS = {"statuses": "status"}
 SUMMARY = "{new} new, {changed} changed, {unchanged} unchanged, {skipped} skipped."
 
 
@@ -39,12 +43,35 @@ class Command(BaseCommand):
             metavar="HEADER=FIELD",
             help=f"read a column as one of {', '.join(FIELDS)}; with no field, ignore it",
         )
+        parser.add_argument(
+            "--encoding", type=_encoding, help="of a text file that is not Unicode, such as cp1254"
+        )
+        parser.add_argument(
+            "--status",
+            action="append",
+            type=_status,
+            metavar="STATUS=MEANING",
+            help=f"take a status of the file for one of {', '.join(Meaning)}",
+        )
+        parser.add_argument(
+            "--deleted",
+            choices=[meaning.value for meaning in FLAG_MEANINGS],
+            help="what an order with a deletion flag is",
+        )
+        parser.add_argument(
+            "--close-orders",
+            action="store_true",
+            help="close or cancel open orders that the file marks as done or cancelled",
+        )
 
     def handle(self, *args: Any, file: str, dry_run: bool, **given: Any) -> None:
         if Order._meta.db_table not in connection.introspection.table_names():
             raise CommandError("There is no plant here yet. Start Tenter and set one up first.")
-        answers = {name: given[name] or "" for name in ("date_order", "decimal_mark", "sheet")}
-        options = Options(**answers, columns=dict(given["column"] or ()))
+        options = Options(
+            **{name: given[name] for name in ANSWERS if given[name]},
+            columns=dict(given["column"] or ()),
+            statuses=dict(given["status"] or ()),
+        )
         try:
             act = preview_orders if dry_run else import_orders
             preview = act(COMMAND_LINE, _content(file), options)
@@ -66,7 +93,7 @@ class Command(BaseCommand):
             for line in preview.lines
             if line.remark
         ]
-        for text in preview.notes + remarks:
+        for text in preview.notes + remarks + _hints(preview):
             self.stderr.write(text, style_func=str)
 
 
@@ -75,6 +102,27 @@ def _column(argument: str) -> tuple[str, str]:
     if not equals or field not in ("", *FIELDS):
         raise ArgumentTypeError(f"write HEADER=FIELD, with one of {', '.join(FIELDS)}")
     return header, field
+
+
+def _status(argument: str) -> tuple[str, str]:
+    status, _equals, meaning = argument.rpartition("=")
+    if not status or meaning not in list(Meaning):
+        raise ArgumentTypeError(f"write STATUS=MEANING, with one of {', '.join(Meaning)}")
+    return status, meaning
+
+
+def _encoding(name: str) -> str:
+    try:
+        return encoding_named(name)
+    except LookupError as error:
+        raise ArgumentTypeError(error) from None
+
+
+def _hints(preview: Preview) -> list[str]:
+    hints = ["Choose another encoding with --encoding."] if preview.encoding else []
+    if preview.endings and preview.endings[0] not in preview.lines:
+        hints.append("To close or cancel the orders that are still open, add --close-orders.")
+    return hints
 
 
 def _content(file: str) -> bytes:
@@ -88,9 +136,14 @@ def _content(file: str) -> bytes:
 
 def _explain(preview: Preview) -> str:
     lines = ["Nothing was imported.", *map(str, preview.faults)]
-    for option, text, choices in preview.questions.values():
-        flag = option.replace("_", "-")
-        lines += [text, *(f"  --{flag} '{way}'  {meaning}" for way, meaning in choices.items())]
+    for question in preview.questions.values():
+        flag = FLAGS.get(question.option, question.option.replace("_", "-"))
+        lines.append(question.text)
+        lines += [f"  --{flag} '{way}'  {meaning}" for way, meaning in question.answers().items()]
+    if preview.needs_line:
+        lines.append("Name the column that numbers an order's lines with --column 'HEADER=line'.")
+    if preview.encoding:
+        lines.append(f"The file was read as {preview.encoding}. Choose another with --encoding.")
     if preview.columns and any(fault.row is None for fault in preview.faults):
         headers = ", ".join(column.header for column in preview.columns)
         lines.append(f"The columns are: {headers}. Map one with --column 'HEADER=FIELD'.")

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from django.utils.translation import gettext as _
 
 from planner.models import Order, Plant, Product, Shade
+from planner.spreadsheets.orders.statuses import state_label
 from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
 from planner.spreadsheets.tables import Download, Table, download
 
-EXPORTED = [field for field in FIELDS if field != "due_time"]
+EXPORTED = [field for field in FIELDS if field not in ("line", "due_time", "deleted")]
 TO_FILL_IN = [field for field in EXPORTED if field not in ("unit", "status")]
 TEXTS = ("reference", "product", "shade", "customer", "note")
 ANY_STATUS = "all"
@@ -28,12 +29,10 @@ def order_template(kind: str) -> Download:
 
 
 def _table(fields: list[str], listed: Iterable[Order]) -> Table:
-    statuses = {value: str(label) for value, label in Order.Status.choices}
-
     def cell(order: Order, field: str) -> object:
         if field == "unit":
             return order.product.unit
-        return statuses[order.status] if field == "status" else getattr(order, field)
+        return state_label(order) if field == "status" else getattr(order, field)
 
     return Table(
         _("Orders"),

@@ -1,6 +1,7 @@
 """From the rows of a list to the values of orders, with every fault on the way."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, tzinfo
 from typing import Any, NamedTuple
 
@@ -8,18 +9,13 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from planner.models import Order, Plant, Product, Shade
+from planner.models.search import fold
 from planner.spreadsheets.orders.rows import sort_rows, unit_in, units_row
+from planner.spreadsheets.orders.statuses import ENDINGS, MARKED, Meaning, Statuses
 from planner.spreadsheets.orders.table import Table
 from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
-from planner.spreadsheets.preview import Fault, Line, Options, Preview, Verdict, excerpt
-from planner.spreadsheets.reading.cells import (
-    BadCell,
-    Cell,
-    Row,
-    as_text,
-    fold,
-    read_code,
-)
+from planner.spreadsheets.preview import Fault, Line, Options, Preview, Verdict, excerpt, quoted
+from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text, read_code, read_text
 from planner.spreadsheets.reading.codes import Finder
 from planner.spreadsheets.reading.conventions import Conventions, Undecided
 from planner.spreadsheets.reading.dates import in_zone, read_time
@@ -27,6 +23,7 @@ from planner.spreadsheets.reading.numbers import UNITS
 
 WITH_UNIT = re.compile(r"(.{0,40}\d) ?([^\W\d_]+)\.?")
 NOTHING = {"-", "–", "—", "null", "false", "falso", "n/a", "00.00.0000", "0000-00-00", "00000000"}
+MARKS = ("line", "status", "deleted")  # Read first, and no fields of an order.
 WRITTEN = {field.name: field for field in Order._meta.fields if field.editable}
 
 
@@ -35,6 +32,26 @@ class Entry(NamedTuple):
 
     row: Row
     values: dict[str, Any]
+    hold_reason: str | None  # Blank if the file has it open, and None if it does not say.
+
+    @property
+    def reference(self) -> str:
+        return str(self.values["reference"])
+
+
+class Ending(NamedTuple):
+    """A row that marks its order as done or cancelled. Its other cells are not read."""
+
+    row: Row
+    reference: str
+    status: Order.Status
+    remark: str
+
+
+class Listing(NamedTuple):
+    table: Table
+    entries: list[Entry]
+    endings: list[Ending]
 
 
 class Reader:
@@ -50,47 +67,85 @@ class Reader:
         self._weight = conventions.numbers(table.header_of("weight"), table.column("weight"))
         self._product = Finder(Product.objects.select_related("default_shade"))
         self._shade = Finder(Shade.objects.all())
+        self._statuses = Statuses(options, preview)
         # In the order of FIELDS, so that a quantity's unit can be checked against its product.
         self._fields = [field for field in FIELDS if field in table.fields and field in WRITTEN]
+        self._marks = [field for field in MARKS if field in table.fields]
         units = units_row(table)
         self._column_unit = unit_in(
             table.cell(units, "quantity") if units else table.header_of("quantity")
         )
 
-    def entries(self) -> list[Entry]:
-        """The rows that were read whole. All others end up in the preview."""
-        found: dict[str, Entry] = {}
+    def listing(self) -> Listing:
+        """Return the rows that were read whole. All others end up in the preview."""
+        entries: dict[str, Entry] = {}
+        endings = []
         for row, reason in sort_rows(self.table):
             if reason:
                 self._skip(row, reason)
-            elif entry := self._entry(row):
-                first = found.setdefault(entry.values["reference"], entry)
-                if first is not entry:
-                    self._repeated(entry, first)
-        return list(found.values())
+            elif isinstance(read := self._read(row), Ending):
+                endings.append(read)
+            elif read and (first := entries.setdefault(read.reference, read)) is not read:
+                self._repeated(read, first)
+        return Listing(self.table, list(entries.values()), endings)
 
-    def _entry(self, row: Row) -> Entry | None:
-        if self._overflows(row):
+    def _read(self, row: Row) -> Entry | Ending | None:
+        if self._overflows(row) or (marks := self._values(row, self._marks)) is None:
             return None
+        try:
+            meaning, mark = self._meaning(marks.get("status", ""), marks.get("deleted", ""))
+        except Undecided:
+            return None
+        reference = _with_line(as_text(self.table.cell(row, "reference")), marks.get("line", ""))
+        remark = MARKED % {"status": excerpt(mark)} if meaning != Meaning.OPEN else ""
+        if meaning in ENDINGS:
+            return Ending(row, reference, Order.Status(meaning), remark)
+        if not (values := self._values(row, self._fields)):
+            return None
+        return Entry(row, values | {"reference": reference}, remark if mark else None)
+
+    def _meaning(self, status: str, flag: str) -> tuple[Meaning, str]:
+        """Return what the row says of its order, and the word or column that says it."""
+        meaning, column = self._statuses.meaning(status), self.table.header_of("deleted")
+        if flag and meaning not in ENDINGS and self._statuses.is_deleted(flag, column):
+            return Meaning.CANCELLED, column
+        return meaning, status
+
+    def _values(self, row: Row, fields: Sequence[str]) -> dict[str, Any] | None:
+        """Return a value for each field, or None after a fault or a question."""
         values: dict[str, Any] = {}
-        for field in self._fields:
+        for field in fields:
             try:
-                values[field] = self._value(row, field, values.get("product"))
-                WRITTEN[field].run_validators(values[field])
+                value = self._value(row, field, values.get("product"))
+                if field in self._dates:  # Before any arithmetic on them.
+                    WRITTEN[field].run_validators(value)
+                values[field] = value
             except (BadCell, ValidationError) as error:
                 message = " ".join(getattr(error, "messages", error.args))
                 self.preview.faults.append(self.table.fault(row, field, message))
-                values.pop(field, None)
             except Undecided:
                 continue
-        return Entry(row, values) if len(values) == len(self._fields) else None
+        if len(values) == len(fields):
+            return values
+        self._validate(row, values)
+        return None
+
+    def _validate(self, row: Row, values: dict[str, Any]) -> None:
+        """Name the other faults of a row that makes no order. An order is validated as a whole."""
+        for field in (field for field in values if field in WRITTEN):
+            try:
+                WRITTEN[field].run_validators(values[field])
+            except ValidationError as error:
+                self.preview.faults.append(self.table.fault(row, field, " ".join(error.messages)))
 
     def _value(self, row: Row, field: str, product: Product | None) -> object:
         cell = self.table.cell(row, field)
         if cell == "" and field in REQUIRED:
             raise BadCell(_("This cell is empty, and every order needs it."))
-        if field in ("customer", "note"):
-            return as_text(cell)
+        if field in ("customer", "note", "status", "deleted"):
+            return read_text(cell)
+        if field == "line":
+            return read_code(cell)
         if cell == "" or (field in self._dates.keys() - REQUIRED and fold(str(cell)) in NOTHING):
             return WRITTEN[field].get_default()
         match field:
@@ -109,7 +164,7 @@ class Reader:
     def _quantity(self, row: Row, product: Product | None) -> float:
         cell, suffix = _split_unit(self.table.cell(row, "quantity"))
         amount = self._amount(cell)
-        unit = suffix or as_text(self.table.cell(row, "unit")) or self._column_unit
+        unit = suffix or read_text(self.table.cell(row, "unit")) or self._column_unit
         if not unit or product is None:
             return amount
         base, factor = UNITS.get(fold(unit).removesuffix(".").removesuffix("(s)"), ("", 0.0))
@@ -152,16 +207,31 @@ class Reader:
         return True
 
     def _repeated(self, entry: Entry, first: Entry) -> None:
-        place = {"row": first.row.number}
-        if entry.values == first.values:
-            self._skip(entry.row, _("The same as row %(row)d.") % place)
-        else:
-            message = _("Row %(row)d has this order number too, with other values.") % place
-            self.preview.faults.append(self.table.fault(entry.row, "reference", message))
+        facts: dict[str, object] = {"row": first.row.number}
+        differing = [
+            header
+            for place, header in enumerate(self.table.headers)
+            if entry.row.at(place) != first.row.at(place)
+        ]
+        if not differing:
+            self._skip(entry.row, _("The same as row %(row)d.") % facts)
+            return
+        self.preview.needs_line = True
+        message = _(
+            "Row %(row)d has this order number too, and differs in %(columns)s. "
+            "If they are lines of one order, have the column that numbers them read as “%(field)s”."
+        ) % (facts | {"columns": quoted(differing[:5]), "field": FIELDS["line"]})
+        self.preview.faults.append(self.table.fault(entry.row, "reference", message))
 
     def _skip(self, row: Row, reason: str) -> None:
         name = as_text(self.table.cell(row, "reference")) or " ".join(row.texts)
         self.preview.lines.append(Line(row.number, Verdict.SKIPPED, excerpt(name), remark=reason))
+
+
+def _with_line(reference: str, line: str) -> str:
+    """SAP pads a line's number with zeros, and a spreadsheet strips them."""
+    number = line.lstrip("0") or "0" if line.isdecimal() else line
+    return f"{reference}/{number}" if number else reference
 
 
 def _split_unit(cell: Cell) -> tuple[Cell, str]:

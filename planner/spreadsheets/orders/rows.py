@@ -1,15 +1,17 @@
-"""Telling orders from the other rows of a list: totals, headings, details and closed orders."""
+"""Telling orders from the other rows of a list: totals, headings and details."""
 
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 from django.utils.translation import gettext as _
 
+from planner.models.search import fold
 from planner.spreadsheets.orders.table import Table
-from planner.spreadsheets.orders.vocabulary import REQUIRED, TOTAL, has_ended
-from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text, fold
+from planner.spreadsheets.orders.vocabulary import REQUIRED, TOTAL
+from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text
 from planner.spreadsheets.reading.numbers import UNITS, number_readings
 
 GROUP_HEADING = re.compile(r".+ \(\d+\)")  # Odoo's "Confirmed (12)".
@@ -17,18 +19,19 @@ GROUP_HEADING = re.compile(r".+ \(\d+\)")  # Odoo's "Confirmed (12)".
 
 def sort_rows(table: Table) -> Iterator[tuple[Row, str]]:
     """Each row with the reason to skip it. When in doubt there is none, and its faults speak."""
-    whole = [row for row in table.rows if all(table.cell(row, field) != "" for field in REQUIRED)]
-    shapes = {_shape(table.cell(row, "reference")) for row in whole}
+
+    @cache
+    def shapes() -> set[str]:
+        whole = [row for row in table.rows if all(table.cell(row, f) != "" for f in REQUIRED)]
+        return {_shape(table.cell(row, "reference")) for row in whole}
+
     sums = _RunningSums()
     for row in table.rows:
         reason = _not_an_order(table, row, shapes, sums)
         if reason:
-            sums.group.clear()
+            sums.end_group()
         else:
             sums.add(table.cell(row, "quantity"))
-            status = as_text(table.cell(row, "status"))
-            if status and has_ended(status):
-                reason = _("Marked “%(status)s” in the file.") % {"status": status}
         yield row, reason
 
 
@@ -50,20 +53,31 @@ class _RunningSums:
     """The quantities so far under each decimal mark, to know a total that has no label."""
 
     def __init__(self) -> None:
-        self.overall: dict[str, float] = defaultdict(float)
-        self.group: dict[str, float] = defaultdict(float)
+        self._overall: dict[str, float] = defaultdict(float)
+        self._group: dict[str, float] = defaultdict(float)
+        self._unread: list[Cell] = []  # Most lists have no such total, and so need no sums.
 
     def add(self, cell: Cell) -> None:
-        for mark, amount in _amounts(cell).items():
-            self.overall[mark] += amount
-            self.group[mark] += amount
+        self._unread.append(cell)
+
+    def end_group(self) -> None:
+        self._add_up()
+        self._group.clear()
 
     def include(self, cell: Cell) -> bool:
+        self._add_up()
         return any(
             math.isclose(total, sums[mark], abs_tol=0.011)
             for mark, total in _amounts(cell).items()
-            for sums in (self.group, self.overall)
+            for sums in (self._group, self._overall)
         )
+
+    def _add_up(self) -> None:
+        for cell in self._unread:
+            for mark, amount in _amounts(cell).items():
+                self._overall[mark] += amount
+                self._group[mark] += amount
+        self._unread.clear()
 
 
 def _amounts(cell: Cell) -> dict[str, float]:
@@ -73,7 +87,9 @@ def _amounts(cell: Cell) -> dict[str, float]:
         return {}
 
 
-def _not_an_order(table: Table, row: Row, shapes: set[str], sums: _RunningSums) -> str:
+def _not_an_order(
+    table: Table, row: Row, shapes: Callable[[], set[str]], sums: _RunningSums
+) -> str:
     reference, product, quantity, due = (table.cell(row, field) for field in REQUIRED)
     if re.search(r"\d", as_text(due)) and product != "":
         return ""
@@ -84,7 +100,7 @@ def _not_an_order(table: Table, row: Row, shapes: set[str], sums: _RunningSums) 
         return _("A heading or a remark.")
     if reference == product == quantity == due == "":
         return _("A detail line, with no order number, product, quantity or date.")
-    if _shape(reference) in shapes and reference != "" and not TOTAL.match(fold(str(reference))):
+    if _shape(reference) in shapes() and reference != "" and not TOTAL.match(fold(str(reference))):
         return ""
     labels = [as_text(reference), as_text(product)] if reference != "" else texts
     if due == "" and any(TOTAL.match(fold(label)) for label in labels):
@@ -96,7 +112,7 @@ def _not_an_order(table: Table, row: Row, shapes: set[str], sums: _RunningSums) 
 
 def _is_remark(texts: list[str], due: Cell) -> bool:
     """Such as "Page 1 of 3", "Printed by:" with a name beside it, or the heading of a group."""
-    first = texts[0]
+    first, texts = texts[0], list(dict.fromkeys(texts))  # A merged cell is there several times.
     if len(texts) == 1:
         return " " in first or first.startswith(("```", "#"))
     labelled = len(texts) == 2 and first.endswith(":")

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_col_to_name
 
 from planner.models import ColumnMapping
+from planner.models.search import fold
 from planner.spreadsheets import limits
 from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, TIME_OF_DAY, header_ranks
 from planner.spreadsheets.preview import Column, Fault, Options, Preview, Question, excerpt, quoted
@@ -20,7 +21,6 @@ from planner.spreadsheets.reading.cells import (
     Sheet,
     as_text,
     filled_rows,
-    fold,
     header_key,
 )
 from planner.spreadsheets.reading.dates import date_readings

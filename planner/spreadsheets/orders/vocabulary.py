@@ -5,11 +5,11 @@ from functools import cache
 
 from django.utils.translation import gettext_lazy as _
 
-from planner.models import Order
-from planner.spreadsheets.reading.cells import fold, header_key, in_every_language
+from planner.spreadsheets.reading.cells import header_key, in_every_language
 
 FIELDS = {
     "reference": _("Order number"),
+    "line": _("Line of the order"),
     "product": _("Product"),
     "quantity": _("Quantity"),
     "unit": _("Unit"),
@@ -22,13 +22,15 @@ FIELDS = {
     "due_time": _("Due by, time of day"),
     "note": _("Note"),
     "status": _("Status"),
+    "deleted": _("Deletion flag"),
 }
 REQUIRED = ("reference", "product", "quantity", "due_until")
 
 # The likeliest first, since exports often hold several: an ERP's "ID" beside its "Reference".
 # Left out on purpose: priority, which runs up in Odoo and down in frePPLe; weight and "peso",
 # which in a mill are kilograms; an ERP's planned start, which is no limit on when work may start;
-# its remarks, which would replace the planner's notes; "No.", which often just counts the rows.
+# its remarks, which would replace the planner's notes; "No.", which often just counts the rows;
+# the line, which changes every order number, and in a mill is as often a production line.
 HEADERS = {
     "reference": """
         production order, manufacturing order, work order, process order, orden de fabricación,
@@ -83,16 +85,14 @@ HEADERS = {
     "status": """
         state, estado, system status, status del sistema, estado del sistema, order status,
         estado de la orden, estatus, situación""",
+    "deleted": """
+        deletion indicator, deletion ind., del. flag, delete flag, deleted, is deleted, loekz,
+        loevm, marked for deletion, flagged for deletion, petición de borrado,
+        indicador de borrado, marca de borrado, marcado para borrar, borrado, eliminado,
+        cancelled, canceled, cancelado, anulado""",
 }
 TIME_OF_DAY = {"time", "hora"}  # Only right after the due date; elsewhere it may be anything.
 
-ENDED = re.compile(
-    r"""done | closed | completed? | finished | delivered | cancel(l?ed)? | void(ed)? | deleted
-      | (hech|realizad|terminad|finalizad|cerrad|completad|complet|entregad|cancelad|anulad)[oa]""",
-    re.VERBOSE,
-)
-# SAP lists several at once: technically complete, closed, delivered, confirmed, to be deleted.
-SAP_ENDED = {"TECO", "CLSD", "DLV", "CNF", "DLFL", "CTEC", "CERR", "ENTR", "NOTI", "PTBO"}
 TOTAL = re.compile(
     r"\*+$|.* total$|(grand |gran |sub-? ?)?total(e?s)?\b|(sum|suma|sumas|result|resultado|count)\b"
 )
@@ -101,16 +101,7 @@ TOTAL = re.compile(
 @cache
 def header_ranks(field: str) -> dict[str, int]:
     """Tenter's own header comes before all others."""
+    if field not in HEADERS:
+        return {}
     names = [*in_every_language(FIELDS[field]), *HEADERS[field].split(",")]
     return {key: rank for rank, key in enumerate(dict.fromkeys(map(header_key, names)))}
-
-
-def has_ended(status: str) -> bool:
-    word = fold(status)
-    return bool(ENDED.fullmatch(word) or word in _own_endings() or SAP_ENDED & set(status.split()))
-
-
-@cache
-def _own_endings() -> set[str]:
-    ended = (Order.Status.DONE, Order.Status.CANCELLED)
-    return {fold(word) for status in ended for word in in_every_language(status.label)}

@@ -1,19 +1,19 @@
 """Previewing and importing the plant's workbook.
 
 Sheets refer to records that other sheets create, and the rules live in `master_data`. So a preview
-is the import itself, rolled back.
+is the import itself, made on a copy of the master data so that it keeps nobody waiting.
 """
 
 from collections.abc import Callable, Iterator
 from functools import partial
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import calendars, locking, master_data
 from planner.models import Plant, Revision, Role, RouteStep
+from planner.models.search import fold
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.exporting import value_of
 from planner.spreadsheets.plant.grids import attach_grids
@@ -21,9 +21,10 @@ from planner.spreadsheets.plant.parts import attach_routes, attach_shifts
 from planner.spreadsheets.plant.pending import PendingRecord, PendingRecords, apply_values
 from planner.spreadsheets.plant.reader import ParsedRow, Workbook, column_names
 from planner.spreadsheets.preview import Fault, Line, Options, Preview, Unreadable, Verdict
-from planner.spreadsheets.reading.cells import as_text, filled_rows, fold, header_key
+from planner.spreadsheets.reading.cells import as_text, filled_rows, header_key
 from planner.spreadsheets.reading.conventions import Conventions
 from planner.spreadsheets.reading.files import read_sheets
+from planner.spreadsheets.scratch import scratch_copy
 
 OWNER_FIELDS = ["id", "product", "step", "calendar", "matrix"]
 
@@ -32,9 +33,8 @@ def preview_plant(actor: Actor, content: bytes, options: Options) -> Preview:
     actor.require(Role.PLANNER)
     preview, workbook = _open(content, options)
     if workbook:
-        with locking.exclusive():
+        with scratch_copy(sheet.model for sheet in layout.SHEETS):
             _apply(actor, workbook)
-            transaction.set_rollback(True)
     return preview
 
 

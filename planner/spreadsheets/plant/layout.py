@@ -46,6 +46,11 @@ def _records(title: StrOrPromise, model: type[Model], advice: StrOrPromise) -> L
     return Layout(title, model, _columns(model), advice)
 
 
+# What earlier releases wrote in their workbooks.
+FORMER_LABELS = {
+    "date_order": ("dates in files", "fechas en los archivos"),
+    "decimal_mark": ("decimal mark in files", "signo decimal en los archivos"),
+}
 READ_ME = _("Read me")
 SETTINGS = _records(_("Settings"), models.Plant, _("Change the values in the second column."))
 WORK_CENTERS = _records(

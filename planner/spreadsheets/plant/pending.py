@@ -10,11 +10,12 @@ from django.utils.translation import gettext as _
 
 from planner.actions import master_data
 from planner.models import CodedRecord
+from planner.models.search import fold
 from planner.spreadsheets.plant.exporting import cell_value, stored_records, value_of
 from planner.spreadsheets.plant.layout import Layout
 from planner.spreadsheets.plant.reader import ParsedRow, Workbook
 from planner.spreadsheets.preview import Difference, Fault
-from planner.spreadsheets.reading.cells import as_saved, fold
+from planner.spreadsheets.reading.cells import as_saved
 from planner.spreadsheets.reading.codes import Finder
 
 

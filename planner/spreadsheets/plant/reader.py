@@ -11,11 +11,12 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from planner.models.search import fold
 from planner.models.validation import validate_text
-from planner.spreadsheets.plant.layout import READ_ME, SHEETS, Layout
+from planner.spreadsheets.plant.layout import FORMER_LABELS, READ_ME, SHEETS, Layout
 from planner.spreadsheets.preview import Fault, Preview, excerpt, quoted
 from planner.spreadsheets.reading import cells
-from planner.spreadsheets.reading.cells import BadCell, Cell, Row, Sheet, as_text, fold, header_key
+from planner.spreadsheets.reading.cells import BadCell, Cell, Row, Sheet, as_text, header_key
 from planner.spreadsheets.reading.codes import Finder
 from planner.spreadsheets.reading.conventions import Conventions, Undecided
 from planner.spreadsheets.reading.dates import WEEKDAYS, in_zone, read_time
@@ -140,7 +141,7 @@ class Workbook:
             return read_time
         if isinstance(field, models.BooleanField):
             return _yes_or_no
-        return as_text if validate_text in field.validators else cells.read_code
+        return cells.read_text if validate_text in field.validators else cells.read_code
 
     def _places(self, layout: Layout, title: str, header: Row) -> dict[str, int]:
         """Where each field's column is; none at all if the rows cannot be told apart."""
@@ -176,8 +177,12 @@ def column_names(layout: Layout) -> Mapping[str, str]:
     return {
         key: name
         for name in layout.columns
-        for key in {header_key(name), *keys_of(layout.label(name))}
+        for key in {header_key(name), *keys_of(layout.label(name)), *_former_keys(name)}
     }
+
+
+def _former_keys(name: str) -> list[str]:
+    return [header_key(label) for label in FORMER_LABELS.get(name, ())]
 
 
 def _fill_blank_bounds(entry: ParsedRow) -> None:

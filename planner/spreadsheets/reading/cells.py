@@ -9,13 +9,17 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from planner.models.search import fold as fold
+from planner.models.search import fold
+from planner.spreadsheets.reading.workbooks.outline import UNCALCULATED
 
 Cell = str | float | date | time | timedelta  # Text is tidy, and a blank cell is "".
 
 INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 ERROR_VALUE = re.compile(
-    r"#(N/[AD]|NAME\?|¿NOMBRE\?|¡?(DIV/0|REF|VALUE|VALOR|NUM|NULL|NULO|SPILL|CALC)!|#{3,})"
+    r"""\# ( N/[AD] | NAME\? | ¿NOMBRE\? | GETTING_DATA | \#{3,}
+           | ¡? (DIV/0|REF|VALUE|VALOR|NUM|NULL|NULO|SPILL|CALC|ERROR) ! )
+        | Err:\d{3}""",
+    re.VERBOSE,
 )
 ROUNDED_NUMBER = re.compile(r"\d[.,]\d+E\+\d\d")
 FILLERS = {"de", "del", "la", "el", "of", "the"}
@@ -80,8 +84,21 @@ def as_saved(value: object) -> object:
     return tidy(value) if isinstance(value, str) else value
 
 
+def looks_like_an_error(text: str) -> bool:
+    return bool(ERROR_VALUE.fullmatch(text.lstrip("'")))
+
+
 def read_text(cell: Cell) -> str:
-    if isinstance(cell, str) and ERROR_VALUE.fullmatch(cell):
+    if cell == UNCALCULATED:
+        raise BadCell(
+            _(
+                "This formula was saved without its result. "
+                "Open the file in a spreadsheet, have it calculated and save it again."
+            )
+        )
+    if isinstance(cell, str) and looks_like_an_error(cell):
+        if cell.startswith("'"):
+            return cell[1:]  # As an export writes text that only looks like one.
         raise BadCell(_("The spreadsheet shows an error here instead of a value."))
     return as_text(cell)
 

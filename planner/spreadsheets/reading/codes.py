@@ -9,7 +9,8 @@ from typing import Generic, TypeVar
 from django.utils.translation import gettext as _
 
 from planner.models import CodedRecord
-from planner.spreadsheets.reading.cells import BadCell, Cell, fold, read_code
+from planner.models.search import fold
+from planner.spreadsheets.reading.cells import BadCell, Cell, read_code
 
 Coded = TypeVar("Coded", bound=CodedRecord)
 

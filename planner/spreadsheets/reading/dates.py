@@ -12,7 +12,8 @@ from typing import NamedTuple
 from django.utils import timezone as django_timezone
 from django.utils.translation import gettext as _
 
-from planner.spreadsheets.reading.cells import BadCell, Cell, fold, read_text
+from planner.models.search import fold
+from planner.spreadsheets.reading.cells import BadCell, Cell, read_text
 
 DATE_ORDERS = ("dmy", "mdy")
 MONTH_NAMES = (
@@ -34,6 +35,7 @@ TIME = re.compile(
         (?: (?P<sign>[+-]) (?P<hours>[01]?\d) (?: :?(?P<minutes>[0-5]\d) )? )? $""",
     re.VERBOSE | re.ASCII,
 )
+ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", re.ASCII)
 SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?", re.ASCII)  # From 1982 to 2119.
 SERIAL_EPOCH = datetime.combine(date(1899, 12, 30), time())
 # 24:00 in a cell that is formatted as a time: Excel's day 1 in both its calendars, and a duration.
@@ -112,6 +114,9 @@ def date_readings(cell: Cell) -> dict[str, date]:
     """
     if isinstance(cell, date):
         return dict.fromkeys(DATE_ORDERS, _to_the_second(cell))
+    if isinstance(cell, str) and ISO_MOMENT.fullmatch(cell):  # Most files, and much quicker.
+        with suppress(ValueError):
+            return dict.fromkeys(DATE_ORDERS, datetime.fromisoformat(cell))
     text = fold(read_text(cell))[:LONGEST]
     if SERIAL.fullmatch(text):
         return dict.fromkeys(DATE_ORDERS, _from_serial(float(text.replace(",", "."))))

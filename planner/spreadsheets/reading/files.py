@@ -3,22 +3,23 @@
 import pickle
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+import planner
 from planner.spreadsheets import limits
 from planner.spreadsheets.preview import Unreadable
-from planner.spreadsheets.reading import delimited
+from planner.spreadsheets.reading import delimited, encodings, workbooks
 from planner.spreadsheets.reading.cells import Cell, Sheet, tidy
 
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls.
-UNPACK = Path(__file__).with_name("unpack.py")
+PACKAGES = Path(planner.__file__).parent.parent
 
 
-def read_sheets(content: bytes) -> list[Sheet]:
+def read_sheets(content: bytes, decode: Callable[[bytes], str] = encodings.decode) -> list[Sheet]:
     check_size(len(content))
     if content.startswith(WORKBOOK_SIGNATURES):
         sheets = [
@@ -26,7 +27,7 @@ def read_sheets(content: bytes) -> list[Sheet]:
             for name, rows in _unpack(content)
         ]
     else:
-        sheets = [Sheet("", list(_bounded(delimited.read_rows(content))))]
+        sheets = [Sheet("", list(_bounded(delimited.read_rows(content, decode))))]
     if not any(cells for sheet in sheets for cells in sheet.rows if any(cells)):
         raise Unreadable(_("The file is empty."))
     return sheets
@@ -69,7 +70,8 @@ def _unpack(content: bytes) -> list[tuple[str, list[list[Any]]]]:
     bounds = (limits.MAX_READING_BYTES, limits.MAX_UNPACKED_BYTES, limits.MAX_CELLS)
     try:
         process = subprocess.run(
-            [sys.executable, "-P", UNPACK, *map(str, bounds)],
+            [sys.executable, "-m", workbooks.__name__, *map(str, bounds)],
+            cwd=PACKAGES,
             input=content,
             capture_output=True,
             timeout=limits.MAX_READING_SECONDS,
@@ -93,6 +95,7 @@ def _refusal(cause: str) -> Unreadable:
             "(Ctrl+End goes there), or copy the table into a new file."
         )
         % {"most": limits.MAX_CELLS},
+        "binary": _("This is a binary workbook (xlsb). Save it as xlsx."),
         "damaged": _(
             "The file is damaged, has a password or is no workbook. "
             "Open it in a spreadsheet and save it again as xlsx, without a password."

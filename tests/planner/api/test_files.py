@@ -1,3 +1,5 @@
+from urllib.parse import urlencode
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -49,6 +51,25 @@ def test_parameters_answer_questions():
     ok(erp.post(f"{path}&decimal_mark=,&date_order=mdy", content))
     order = Order.objects.get()
     assert (order.quantity, order.due_until) == (1250, plants.local("2027-03-04 23:59"))
+
+
+def test_parameters_choose_an_encoding_explain_statuses_and_close_orders():
+    erp = Erp()
+    ok(erp.post("imports/orders/", CLEAN))
+    rows = "A-1,JERSEY,5,2027-03-04,Ждёт\nA-2,,,,Done"
+    content = f"{HEADER},Status\n{rows}".encode("cp1251")
+    for query, wanting in [
+        ("", "encoding"),
+        ("encoding=x", "encoding"),
+        ("encoding=1251", "statuses"),
+    ]:
+        assert (
+            refused(erp.post(f"imports/orders/?{query}", content))["errors"][0]["field"] == wanting
+        )
+    query = urlencode({"encoding": "cp1251", "statuses": "Ждёт=hold", "close_orders": "true"})
+    result = ok(erp.post(f"imports/orders/?{query}", content))
+    assert "Ждёт" in result["rows"][0]["order"]["hold_reason"]
+    assert Order.objects.get(reference="A-2").status == "done"
 
 
 def test_exports_import_again_unchanged():

@@ -29,7 +29,8 @@ ROW = "A-1,JERSEY,100,2027-03-04"
 def test_samples(name):
     content, expected = (FILES / name).read_bytes(), EXPECTED.get(name, EXPECTED["clean.csv"])
     if "refused_naming" in expected:
-        assert [value in complaints(content) for value in expected["refused_naming"]] == [True] * 3
+        said = complaints(content)
+        assert [value for value in expected["refused_naming"] if value not in said] == []
     else:
         assert [{key: order[key] for key in expected[0]} for order in read(content)] == expected
 
@@ -118,16 +119,6 @@ def test_cells_with_no_header_lose_no_row():
 def test_accents_survive(encoding):
     content = f"{HEADER},Cliente\n{ROW},Confección Muñoz – Bogotá".encode(encoding)
     assert column("customer", content) == ["Confección Muñoz – Bogotá"]
-
-
-@pytest.mark.parametrize(
-    ("name", "encoding"),
-    [("Ткани", "cp1251"), ("Confección", "cp850"), ("Confección", "mac_roman")],
-)
-def test_other_code_pages_are_not_guessed(name, encoding):
-    assert "Line 2 is in an encoding" in complaints(
-        f"{HEADER},Cliente\n{ROW},{name}".encode(encoding)
-    )
 
 
 def test_ended_orders_are_skipped_whatever_else_they_hold():

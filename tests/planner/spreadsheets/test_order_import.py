@@ -7,8 +7,8 @@ from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
 
 from planner.actions import orders
-from planner.models import Change, ColumnMapping, Order, Product, Report
-from planner.spreadsheets.orders.importing import import_orders
+from planner.models import Change, ColumnMapping, Lot, Order, Product, Report
+from planner.spreadsheets.orders.importing import OrderImport, import_orders
 from planner.spreadsheets.preview import ChangedSincePreview, Options, Refused
 from tests import plants
 from tests.planner.spreadsheets.samples import FILES, HEADER, column, preview, store, text
@@ -112,6 +112,34 @@ def test_only_what_was_previewed_is_stored(meanwhile):
     store(content, seen.fingerprint)
     stored = Order.objects.order_by("reference").values_list("quantity", "due_until")
     assert list(stored) == [(7, line.order.due_until) for line in seen.lines]
+
+
+@pytest.mark.parametrize(
+    "meanwhile",
+    [
+        lambda: plants.edit(Order.objects.get(), customer="Acme"),
+        lambda: plants.order("A-2", Product.objects.first()),
+        lambda: plants.configure(default_window_hours=8),
+    ],
+)
+def test_a_change_between_reading_and_storing_is_not_overwritten(meanwhile):
+    store(text(HEADER, ROW))
+    content = text(HEADER, "A-1,JERSEY,7,2027-03-04", "A-2,JERSEY,7,2027-03-04")
+    strict, lenient = (OrderImport(plants.PLANNER, content, Options()) for _each in range(2))
+    meanwhile()
+    with pytest.raises(ChangedSincePreview):
+        strict.store(strict.preview.fingerprint)
+    expected = preview(content).fingerprint
+    assert lenient.store().fingerprint == expected
+    assert list(Lot.objects.values_list("quantity", flat=True)) == [7, 7]
+
+
+def test_a_lot_that_starts_between_reading_and_storing_keeps_its_product():
+    store(text(HEADER, ROW))
+    read = OrderImport(plants.PLANNER, text(HEADER, ROW.replace("JERSEY", "FLEECE")), Options())
+    started(Order.objects.get())
+    with pytest.raises(Refused):
+        read.store()
 
 
 def test_a_mapping_is_remembered_by_an_import_only():

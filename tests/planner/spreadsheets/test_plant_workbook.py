@@ -1,6 +1,8 @@
 from datetime import date, time
 
 import pytest
+from django.db import connections
+from django.test.utils import CaptureQueriesContext
 from django.utils import translation
 
 from planner import models
@@ -109,6 +111,28 @@ def test_a_plant_is_started_from_the_template():
     plants.order("A-1", models.Product.objects.get())
     plants.edit(models.Machine.objects.get(), may_pause=True)
     assert list(plants.planned().outcomes) == ["A-1"]
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_a_workbook_of_the_first_release_imports_whole(language):
+    empty_the_plant()
+    content = (FILES / f"plant-0.1.0-{language}.xlsx").read_bytes()
+    result = import_plant(plants.PLANNER, content, Options())
+    assert [note for note in result.notes if "not read" in note] == []
+    assert result.counts["new"] == len(result.lines) - 1 > 20
+    plant = models.Plant.load()
+    assert (plant.date_order, plant.decimal_mark) == ("mdy", ",")
+
+
+def test_an_error_cell_is_no_name():
+    [fault] = preview({"Shades": [["Code", "Name"], ["NAVY", "#N/A"]]}).faults
+    assert (fault.sheet, fault.row, fault.column) == ("Shades", 2, "Name")
+
+
+def test_a_preview_writes_nothing_and_so_takes_no_lock():
+    with CaptureQueriesContext(connections["default"]) as queries:
+        assert preview({"Shades": [["Code"], ["TEAL"]]}).counts["new"] == 1
+    assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
 
 
 def test_edits_are_shown_and_the_rest_is_left_alone():

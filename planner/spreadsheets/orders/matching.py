@@ -1,0 +1,171 @@
+"""Laying a list over the stored orders: what is new or changed, and what is held or closed."""
+
+import copy
+from functools import partial
+from operator import attrgetter
+
+from django.utils.translation import gettext as _
+
+from planner import limits
+from planner.access import Actor
+from planner.actions import order_batches
+from planner.actions.order_batches import StateChange
+from planner.models import Order
+from planner.spreadsheets.orders.reader import Ending, Entry, Listing
+from planner.spreadsheets.orders.statuses import state_label, was_held_by_a_list
+from planner.spreadsheets.orders.vocabulary import FIELDS
+from planner.spreadsheets.preview import Difference, Line, Preview, Verdict, excerpt
+from planner.spreadsheets.reading.cells import as_saved
+
+COMPARED = [field for field in FIELDS if field in order_batches.WRITTEN_FIELDS]
+_compared_values = attrgetter(
+    *(f.attname for n in COMPARED for f in Order._meta.fields if f.name == n)
+)
+
+
+class Match:
+    """Writes a line for each row into the preview, and keeps what an import would store."""
+
+    def __init__(self, listing: Listing, preview: Preview, *, close_orders: bool) -> None:
+        self.preview, self.table = preview, listing.table
+        self._listed = [entry.reference for entry in listing.entries]
+        self._listed += [ending.reference for ending in listing.endings]
+        self._stored, self._twins = order_batches.find_all(self._listed), _zero_padded()
+        self._labels = {field: str(label) for field, label in FIELDS.items()}
+        self._state_changes: list[StateChange] = []
+        drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
+        self._reviewed = self._review(drafts)
+        preview.lines += [self._line(entry, order) for entry, order in drafts]
+        self._add_endings(listing, close_orders)
+        preview.lines.sort(key=lambda line: line.row)
+        preview.faults.sort(key=lambda fault: fault.row or 0)
+        preview.seal(self._facts(line) for line in preview.lines if line.order)
+        preview.seal([preview.fingerprint, *map(self._facts, preview.endings)])
+
+    def is_current(self) -> bool:
+        return order_batches.still_holds(self._reviewed, self._listed, self._stored)
+
+    def store(self, actor: Actor) -> None:
+        order_batches.store(actor, self._reviewed)
+        order_batches.change_states(actor, self._state_changes)
+
+    def _stored_as(self, entry: Entry) -> Order | None:
+        return self._stored.get(entry.reference)
+
+    def _review(self, drafts: list[tuple[Entry, Order]]) -> list[order_batches.Reviewed]:
+        pending = [(entry, order) for entry, order in drafts if order is not self._stored_as(entry)]
+        try:
+            return order_batches.review([order for _entry, order in pending], self._stored)
+        except order_batches.BadOrders as bad:
+            self.preview.faults += [
+                self.table.fault(pending[position][0].row, field, " ".join(messages))
+                for position, error in bad.faults.items()
+                for field, messages in error.message_dict.items()
+            ]
+            return []
+
+    def _line(self, entry: Entry, order: Order) -> Line:
+        stored, remarks = self._stored_as(entry), []
+        reason = _hold_reason(entry, stored or order)
+        if reason != order.hold_reason:
+            self._state_changes.append(StateChange(order, Order.Status.OPEN, reason))
+            remarks += [_("It is put on hold."), reason] if reason else [_("Its hold ends.")]
+            order = copy.copy(order)
+            order.hold_reason = reason
+        elif reason and entry.hold_reason == "":
+            remarks.append(_("It stays on hold in Tenter: %(reason)s") % {"reason": reason})
+        remarks.append(_remark_on_stored(stored) if stored else self._remark_on_new(entry))
+        line = partial(Line, entry.row.number, name=order.reference, order=order)
+        remark = " ".join(filter(None, remarks))
+        if stored is None:
+            return line(verdict=Verdict.NEW, remark=remark)
+        differences = self._differences(stored, order)
+        verdict = Verdict.CHANGED if differences else Verdict.UNCHANGED
+        return line(verdict=verdict, differences=differences, remark=remark)
+
+    def _differences(self, stored: Order, order: Order) -> tuple[Difference, ...]:
+        before, after = (_compared_values(each) for each in (stored, order))
+        found = [
+            Difference(self._labels[field], getattr(stored, field), getattr(order, field))
+            for field, old, new in zip(COMPARED, before, after, strict=True)
+            if old != new
+        ]
+        if stored.hold_reason != order.hold_reason:
+            found.append(self._status_change(stored, state_label(order)))
+        return tuple(found)
+
+    def _status_change(self, stored: Order, after: str) -> Difference:
+        return Difference(self._labels["status"], state_label(stored), after)
+
+    def _remark_on_new(self, entry: Entry) -> str:
+        if twin := self._twins.get(entry.reference):
+            remark = _("There is an order %(order)s already. Did this number lose its zeros?")
+            return remark % {"order": twin}
+        return ""
+
+    def _add_endings(self, listing: Listing, close_orders: bool) -> None:
+        # An order goes on while any of its rows does, and is done if any of them is.
+        settled = {entry.reference for entry in listing.entries}
+        for ending in sorted(listing.endings, key=lambda each: each.status != Order.Status.DONE):
+            stored = self._stored.get(ending.reference)
+            line = Line(
+                ending.row.number, Verdict.SKIPPED, excerpt(ending.reference), remark=ending.remark
+            )
+            if stored and stored.status == Order.Status.OPEN and ending.reference not in settled:
+                settled.add(ending.reference)
+                line = self._end(stored, ending, line, close_orders)
+            self.preview.lines.append(line)
+
+    def _end(self, stored: Order, ending: Ending, skipped: Line, close_orders: bool) -> Line:
+        status = self._status_change(stored, str(ending.status.label))
+        changed = skipped._replace(verdict=Verdict.CHANGED, differences=(status,))
+        self.preview.endings.append(changed)
+        if close_orders:
+            self._state_changes.append(StateChange(stored, ending.status, ""))
+            return changed
+        return skipped._replace(remark=" ".join([skipped.remark, _("It is still open in Tenter.")]))
+
+    def _facts(self, line: Line) -> tuple[object, ...]:
+        stored = self._stored.get(line.name)
+        if line.order:
+            values = _compared_values(line.order)
+            return line.name, stored and stored.version, values, bool(line.order.hold_reason)
+        return line.name, stored and stored.version, line.row
+
+
+def _draft(entry: Entry, stored: Order | None) -> Order:
+    """Return the order as the entry would have it: the stored one itself if nothing changes."""
+    if stored is None:
+        return Order(**entry.values)
+    changes = {
+        field: value
+        for field, value in entry.values.items()
+        if value != getattr(stored, field) and value != as_saved(getattr(stored, field))
+    }
+    if not changes:
+        return stored
+    if "due_until" in changes and "due_from" not in entry.values:
+        window = stored.due_until - stored.due_from
+        changes["due_from"] = max(changes["due_until"] - window, limits.EARLIEST_MOMENT)
+    order = copy.copy(stored)
+    for field, value in changes.items():
+        setattr(order, field, value)
+    return order
+
+
+def _hold_reason(entry: Entry, order: Order) -> str:
+    if entry.hold_reason is None or order.status != Order.Status.OPEN:
+        return order.hold_reason
+    if entry.hold_reason:
+        return order.hold_reason or entry.hold_reason
+    return "" if was_held_by_a_list(order) else order.hold_reason
+
+
+def _remark_on_stored(stored: Order) -> str:
+    is_open = stored.status == Order.Status.OPEN
+    return "" if is_open else _("It is no longer open in Tenter, and stays that way.")
+
+
+def _zero_padded() -> dict[str, str]:
+    padded = Order.objects.filter(reference__startswith="0").values_list("reference", flat=True)
+    return {reference.lstrip("0"): reference for reference in padded.order_by()}

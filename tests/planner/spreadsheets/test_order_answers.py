@@ -1,0 +1,140 @@
+"""What a list leaves to the planner: its encoding, lines, statuses, and orders that have ended."""
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from planner.actions import orders
+from planner.models import Change, Order
+from planner.spreadsheets.orders.exporting import export_orders
+from planner.spreadsheets.preview import ChangedSincePreview
+from tests import plants
+from tests.planner.spreadsheets.samples import (
+    FILES,
+    HEADER,
+    column,
+    complaints,
+    preview,
+    store,
+    text,
+)
+
+pytestmark = pytest.mark.usefixtures("mill")
+TURKISH = "Işık"  # noqa: RUF001
+
+
+def for_customer(name, encoding):
+    return f"{HEADER},Customer\nA-1,JERSEY,5,2027-03-04,{name}".encode(encoding)
+
+
+def marked(*statuses, header="Status"):
+    rows = [f"A-{n},JERSEY,5,2027-03-04,{status}" for n, status in enumerate(statuses, start=1)]
+    return text(f"{HEADER},{header}", *rows)
+
+
+def states():
+    return [(o.status, bool(o.hold_reason)) for o in Order.objects.order_by("reference")]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        (TURKISH, "cp1254"),
+        ("Ткани", "cp1251"),
+        ("华纺股份", "gb18030"),
+        ("ソニー", "cp932"),
+        ("Włókno", "cp1250"),
+        ("Confección", "cp850"),
+        ("Confección", "mac-roman"),
+    ],
+)
+def test_another_encoding_is_asked_for_and_remembered(name, encoding):
+    content = for_customer(name, encoding)
+    question = preview(content).questions["encoding"]
+    assert "Windows-1252" in question.text
+    assert question.choices[encoding].startswith(name)
+    store(content, encoding=encoding)
+    assert Order.objects.get().customer == name
+    assert column("customer", content) == column("customer", for_customer(name, "utf-8")) == [name]
+
+
+def test_an_assumed_encoding_is_named_and_a_remembered_one_can_be_doubted():
+    western = for_customer("Confección", "cp1252")
+    assert "read as Western European (Windows-1252)" in preview(western).notes[0]
+    store(for_customer("Ткани", "cp1251"), encoding="cp1251")
+    assert "Windows-1251" in preview(western).questions["encoding"].text
+    assert column("customer", western, encoding="cp1252") == ["Confección"]
+
+
+def test_the_line_column_is_chosen_once():
+    content = (FILES / "order-lines.csv").read_bytes()
+    assert "differs in “Line”" in complaints(content)
+    store(content, columns={"Line": "line"})
+    assert column("reference", content) == ["SO-7/1", "SO-7/2", "SO-8/1"]
+    assert preview(content.replace(b",1,", b",0001,")).counts["unchanged"] == 3
+
+
+def test_a_status_puts_an_order_on_hold_and_takes_it_off():
+    held = marked("Stopped", "On hold: lab", "En espera", "REL LKD", "Confirmed")
+    assert "put on hold" in preview(held).lines[0].remark
+    store(held)
+    assert states() == [("open", True)] * 4 + [("open", False)]
+    assert store(held).counts["unchanged"] == 5
+    assert store(export_orders("csv").content).counts["unchanged"] == 5
+
+    orders.hold(plants.PLANNER, Order.objects.get(reference="A-5"), "No fabric")
+    result = store(marked("Open", "", "Stopped", "REL", "Open"))
+    assert [is_held for _status, is_held in states()] == [False, True, True, False, True]
+    assert result.lines[0].differences == (("Status", "On hold", "Open"),)
+    assert result.lines[4].remark == "It stays on hold in Tenter: No fabric"
+
+
+def test_an_unknown_status_is_asked_about_once():
+    content = marked("Waiting", "WAITING", "Shipped", "Open")
+    asked = preview(content).questions.values()
+    assert [question.subject for question in asked] == ["Waiting", "Shipped"]
+    store(content, statuses={"Waiting": "hold", "Shipped": "done"})
+    assert states() == [("open", True), ("open", True), ("open", False)]
+    assert preview(content).counts["unchanged"] == 3
+
+
+def test_a_deletion_flag_is_asked_about():
+    content = marked("X", "", "0", header="Deletion Flag")
+    assert list(preview(content).questions) == ["deleted"]
+    assert column("reference", content, deleted="cancelled") == ["A-2", "A-3"]
+    assert column("reference", content, deleted="open") == ["A-1", "A-2", "A-3"]
+
+
+def test_a_list_closes_and_cancels_orders_only_when_told_to():
+    store(marked("", "Stopped", "", ""))
+    content = marked("Done", "Cancelled", "Open") + b"\nA-3,,,,Done\nB-1,,,,Done"
+    assert [line.name for line in store(content).endings] == ["A-1", "A-2"]
+    assert {status for status, _held in states()} == {"open"}
+
+    assert store(content, close_orders=True).counts["changed"] == 2
+    assert states() == [("done", False), ("cancelled", False), ("open", False), ("open", False)]
+    log = Change.objects.values_list("subject", "action", "by")[:2]
+    assert sorted(log) == [("A-1", "closed", "planner"), ("A-2", "cancelled", "planner")]
+
+
+def test_an_order_that_changed_since_the_preview_is_not_closed():
+    store(marked(""))
+    seen = preview(marked("Done"))
+    plants.edit(Order.objects.get(), quantity=9)
+    with pytest.raises(ChangedSincePreview):
+        store(marked("Done"), seen.fingerprint, close_orders=True)
+
+
+def test_the_command_takes_each_answer(tmp_path):
+    store(marked("", "", ""))
+    file = tmp_path / "orders.csv"
+    rows = f"A-1,JERSEY,5,2027-03-04,Lab,,{TURKISH}\nA-2,,,,Done\nA-3,JERSEY,5,2027-03-04,,X"
+    file.write_bytes(f"{HEADER},Status,LOEKZ,Customer\n{rows}".encode("cp1254"))
+    with pytest.raises(CommandError, match=f"--encoding 'cp1254'  {TURKISH}"):
+        call_command("import_orders", file)
+    flags = ["--encoding=Windows-1254"]
+    with pytest.raises(CommandError, match=r"(?s)--status 'Lab=hold'.*--deleted 'cancelled'"):
+        call_command("import_orders", file, *flags)
+    flags += ["--status=Lab=hold", "--deleted=cancelled", "--close-orders"]
+    call_command("import_orders", file, *flags)
+    assert states() == [("open", True), ("done", False), ("cancelled", False)]
+    assert Order.objects.get(reference="A-1").customer == TURKISH
