@@ -23,6 +23,7 @@ class AccessForm(forms.Form):
         required=False,
         help_text=_("Untick when somebody leaves. Their name stays in the change log."),
     )
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
 
 
 class NewUserForm(NewAccountForm):

@@ -1,5 +1,6 @@
 """Who and what may get in, and what they changed. For admins."""
 
+import hashlib
 from typing import Any
 
 from django.contrib import messages
@@ -20,6 +21,7 @@ from frontend.forms.submission import search_words, submitted
 from frontend.refusals import refusals_on
 from planner.access import Actor
 from planner.actions import accounts, credentials
+from planner.errors import EditedMeanwhile
 from planner.models import ApiToken, Change, Credential, Role, User, WallLink
 from planner.models.search import matching
 
@@ -48,15 +50,15 @@ def new_user(request: HttpRequest, actor: Actor) -> HttpResponse:
 @requires(Role.ADMIN)
 def edit_user(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
+    version = accounts.access_version(person)
+    person.refresh_from_db()  # After the version, so that a change in between is a conflict.
     resetting = "password" in request.POST
-    initial = {"role": person.role, "active": person.is_active}
+    initial = {"role": person.role, "active": person.is_active, "version": version}
     access = AccessForm(None if resetting else submitted(request), initial=initial)
     password = PasswordForm(request.POST if resetting else None)
     if access.is_valid():
         with refusals_on(access):
-            accounts.set_access(actor, person, **access.cleaned_data)
-            messages.success(request, _("%(name)s is saved.") % {"name": person})
-            return redirect("home" if person == request.user else "people")
+            return _save_access(request, actor, person, access)
     if password.is_valid():
         with refusals_on(password):
             accounts.change_password(actor, person, password.cleaned_data["password"])
@@ -99,14 +101,39 @@ def revoke(request: HttpRequest, actor: Actor, kind: type[Credential], pk: int) 
 def change_log(request: HttpRequest, actor: Actor) -> HttpResponse:
     changes = Change.objects.filter(matching(search_words(request), ["subject", "by"]))
     page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
-    return render(request, "frontend/people/changes.html", {"page": page})
+    context = {"page": page, "credential_types": ("apitoken", "walllink")}
+    return render(request, "frontend/people/changes.html", context)
+
+
+def _save_access(
+    request: HttpRequest, actor: Actor, person: User, form: AccessForm
+) -> HttpResponse:
+    try:
+        accounts.set_access(actor, person, **form.cleaned_data)
+    except EditedMeanwhile as conflict:
+        advice = _("Your change was not saved. This is their access now.")
+        messages.error(request, f"{conflict} {advice}")
+        return redirect("edit-user", person.pk)
+    messages.success(request, _("%(name)s is saved.") % {"name": person})
+    return redirect("home" if person == request.user else "people")
 
 
 def _issue(request: HttpRequest, actor: Actor, form_class: type[CredentialForm]) -> dict[str, Any]:
     """The secret goes into this one answer: a redirect would have to store it somewhere."""
+    # A reload sends the same form again. Any other differs, at least in its CSRF token.
+    submission = hashlib.sha256(f"{request.path}?{request.POST.urlencode()}".encode()).hexdigest()
+    earlier = request.session.get("issuing_forms", [])
+    if submission in earlier:
+        advice = _(
+            "%(name)s was created already, and cannot be shown again. "
+            "If you did not copy it, revoke it and create another."
+        )
+        messages.info(request, advice % {"name": request.POST["name"]})
+        return {"form": form_class()}
     form = form_class(submitted(request))
     if form.is_valid():
         with refusals_on(form):
             secret = credentials.issue(actor, form.instance)
+            request.session["issuing_forms"] = [*earlier, submission]
             return {"form": form_class(), "secret": secret, "issued": form.instance}
     return {"form": form}

@@ -8,8 +8,10 @@ from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import change_log, locking
-from planner.errors import Conflict
+from planner.errors import Conflict, EditedMeanwhile
 from planner.models import Change, Role, User
+
+ACCESS_FIELDS = ["role", "is_active"]
 
 
 def first_account_path() -> str | None:
@@ -45,9 +47,19 @@ def create(actor: Actor, username: str, password: str, role: str) -> User:
     return user
 
 
-def set_access(actor: Actor, user: User, role: str, *, active: bool) -> None:
+def access_version(user: User) -> int:
+    """Return the last line of the change log that set somebody's access, or 0 if none did."""
+    changes = change_log.history(user).filter(fields__has_any_keys=ACCESS_FIELDS)
+    return changes.values_list("id", flat=True).first() or 0
+
+
+def set_access(
+    actor: Actor, user: User, role: str, *, active: bool, version: int | None = None
+) -> None:
+    """`version` is the `access_version` that the caller saw; with `None` this overwrites."""
     actor.require(Role.ADMIN)
     with locking.exclusive():
+        _check_access_version(user, version)
         stored = User.objects.get(pk=user.pk)
         user.refresh_from_db()
         user.role, user.is_active = role, active
@@ -56,7 +68,7 @@ def set_access(actor: Actor, user: User, role: str, *, active: bool) -> None:
         if not (role == Role.ADMIN and active) and not other_admins.exists():
             raise Conflict(_("There must be an active admin. Make somebody else an admin first."))
         if fields := change_log.changed_fields(stored, user):
-            user.save(update_fields=["role", "is_active"])
+            user.save(update_fields=ACCESS_FIELDS)
             change_log.entry(actor, Change.Action.EDITED, user, fields).save()
 
 
@@ -76,6 +88,16 @@ def choose_language(user: User, language: str) -> None:
     user.language = language
     user.clean_fields()
     user.save(update_fields=["language"])
+
+
+def _check_access_version(user: User, expected: int | None) -> None:
+    if expected is None or expected == (current := access_version(user)):
+        return
+    who = Change.objects.filter(pk=current).values_list("by", flat=True).first()
+    raise EditedMeanwhile(
+        _("%(who)s changed %(what)s while you were editing it.")
+        % {"who": who or _("Somebody"), "what": user}
+    )
 
 
 def _set_password(user: User, password: str) -> None:

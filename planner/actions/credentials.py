@@ -7,7 +7,8 @@ from typing import TypeVar
 from django.utils import timezone
 
 from planner.access import Actor
-from planner.models import Credential, Role
+from planner.actions import change_log, locking
+from planner.models import Change, Credential, Role
 
 C = TypeVar("C", bound=Credential)
 
@@ -18,15 +19,22 @@ def issue(actor: Actor, credential: Credential) -> str:
     secret = f"tnt_{secrets.token_urlsafe(32)}"
     credential.digest = _digest(secret)
     credential.created_by = actor.name
-    credential.full_clean(exclude=["revoked_at"])
-    credential.save()
+    with locking.exclusive():
+        credential.full_clean(exclude=["revoked_at"])
+        credential.save()
+        terms = change_log.changed_fields(type(credential)(name=credential.name), credential)
+        change_log.entry(actor, Change.Action.CREATED, credential, terms).save()
     return secret
 
 
 def revoke(actor: Actor, credential: Credential) -> None:
     actor.require(Role.ADMIN)
-    credential.revoked_at = credential.revoked_at or timezone.now()
-    credential.save(update_fields=["revoked_at"])
+    with locking.exclusive():
+        credential.refresh_from_db()
+        if credential.revoked_at is None:
+            credential.revoked_at = timezone.now()
+            credential.save(update_fields=["revoked_at"])
+            change_log.entry(actor, Change.Action.CANCELLED, credential).save()
 
 
 def find_valid(kind: type[C], secret: str) -> C | None:

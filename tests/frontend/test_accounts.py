@@ -15,7 +15,7 @@ from planner import limits
 from planner.access import COMMAND_LINE, Actor
 from planner.actions import accounts, credentials
 from planner.errors import Conflict
-from planner.models import ApiToken, Change, User, WallLink
+from planner.models import ApiToken, Change, User, WallLink, WorkCenter
 from tests import plants
 from tests.conftest import PASSWORD
 from tests.frontend.visiting import Visit
@@ -145,6 +145,23 @@ def test_changing_a_role_is_logged(as_role, cast):
     assert "admin User viewer Edited Role: Viewer → Planner" in log
 
 
+def test_a_role_changed_meanwhile_is_not_overwritten_unseen(as_role, cast):
+    person = cast["planner"]
+    stale = Visit(as_role("admin"), f"/people/{person.pk}/")
+    accounts.set_access(Actor("luz", "admin"), person, "planner", active=False)
+
+    refused = stale.send(role="supervisor")
+
+    assert "luz changed planner while you were editing it" in refused.text
+    assert (refused["role"], "active" in refused.boxes) == ("planner", False)
+    accounts.change_password(COMMAND_LINE, person, NEW)  # No change of access.
+    assert (
+        "planner is saved"
+        in refused.post(refused.path, role="viewer", version=refused["version"]).text
+    )
+    assert User.objects.filter(pk=person.pk, role="viewer", is_active=False).exists()
+
+
 @pytest.mark.parametrize("change", [{"role": "planner", "active": "on"}, {"role": "admin"}])
 def test_the_last_active_admin_stays(as_role, cast, change):
     User.objects.create_user("gone", role="admin", is_active=False)
@@ -196,3 +213,34 @@ def test_a_wall_link_opens_the_floor_until_it_is_revoked(as_role, client):
     assert Visit(client, link).path.startswith("/floor/")
     page.post(f"/people/screens/{WallLink.objects.get().pk}/revoke/")
     assert client.get("/floor/").status_code == 302
+
+
+@pytest.mark.parametrize(("path", "kind"), [("tokens", ApiToken), ("screens", WallLink)])
+def test_reloading_the_page_with_a_new_secret_issues_no_other(as_role, path, kind):
+    form = Visit(as_role("admin"), f"/people/{path}/")
+    secret = form.send(name="Office").response.context["secret"]
+
+    reloaded = form.send(name="Office")
+
+    assert "Office was created already" in reloaded.text
+    assert secret not in reloaded.response.text
+    assert kind.objects.count() == 1
+    assert reloaded.send(name="Office").response.context["secret"] != secret
+
+
+def test_credentials_are_in_the_change_log_without_their_secrets(as_role):
+    client, token = as_role("admin"), ApiToken(name="ERP", role="planner")
+    secret = credentials.issue(Actor("luz", "admin"), token)
+    center = WorkCenter.objects.create(code="DYE")
+    credentials.issue(Actor("luz", "admin"), WallLink(name="Hall", work_center=center))
+    for _twice in range(2):
+        client.post(f"/people/tokens/{token.pk}/revoke/")
+
+    log = Visit(client, "/people/changes/").text
+
+    assert "luz API token ERP Created Role: Planner" in log
+    assert "luz Wall screen link Hall Created Work center: DYE" in log
+    assert log.count("admin API token ERP Revoked") == 1
+    stored = str(list(Change.objects.values()))
+    assert secret not in stored
+    assert token.digest not in stored
