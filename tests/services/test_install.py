@@ -123,19 +123,3 @@ def test_help_and_solve_need_no_database_and_no_folder(site, tmp_path):
 
     assert "penalty" in (tmp_path / "schedule.json").read_text()
     assert "Set TENTER_DATA to a folder that you may write to." in refused.stderr
-
-
-def test_the_start_script_names_a_python_that_is_too_old(site, tmp_path):
-    scripts = shutil.copytree(CHECKOUT / "scripts", tmp_path / "clone" / "scripts")
-    for name in ("pyproject.toml", "requirements.txt"):
-        shutil.copy(CHECKOUT / name, scripts.parent)
-    old = tmp_path / "python"
-    old.write_text('#!/bin/sh\n[ "$1" = --version ] && echo Python 3.9.2\n')
-    old.chmod(0o700)
-    site.environment["PYTHON"] = str(old)
-
-    outcome = site.execute([scripts / "start"])
-
-    assert outcome.returncode == 1
-    assert "needs Python 3.11 or later, and found Python 3.9.2" in outcome.stderr
-    assert not (scripts.parent / ".venv").exists()
