@@ -1,4 +1,4 @@
-# Put POSTGRES_PASSWORD in .env, then: docker compose up --detach
+# Put POSTGRES_PASSWORD in .env, then: docker compose up --detach --build
 # docs/operations.md describes the other settings.
 
 x-tenter: &tenter
@@ -28,7 +28,12 @@ services:
       redis:
         condition: service_healthy
     healthcheck:
-      test: ["CMD", "python", "-c", "import urllib.request as web; web.urlopen('http://127.0.0.1:8000/healthz')"]
+      # With no proxy, as Docker may pass its own http_proxy into the container.
+      test:
+        - CMD
+        - python
+        - -c
+        - import urllib.request as web; web.build_opener(web.ProxyHandler({})).open('http://127.0.0.1:8000/healthz')
       interval: 10s
       timeout: 5s
       start_period: 5m

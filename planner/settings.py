@@ -1,5 +1,7 @@
 """Django settings. Whatever differs between installations comes from the environment."""
 
+import os
+import ssl
 from datetime import timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -10,23 +12,24 @@ import environ
 from platformdirs import user_data_path
 
 from planner import limits
+from planner.runtime import environment
 from planner.runtime.data_folder import secret_key
 
 django_stubs_ext.monkeypatch()
-env = environ.Env()
+environment.allow_underscores_in_hosts()
 
-_data = env.str("TENTER_DATA", "") or user_data_path("tenter", appauthor=False)
+_data = os.environ.get("TENTER_DATA") or user_data_path("tenter", appauthor=False)
 DATA_DIR = Path(_data).expanduser().absolute()
-REDIS_URL = env.str("REDIS_URL", "")
-SECRET_KEY = env.str("TENTER_SECRET_KEY", "") or secret_key(DATA_DIR)
-DEBUG = env.bool("TENTER_DEBUG", False)
+REDIS_URL = environment.text("REDIS_URL")
+SECRET_KEY = os.environ.get("TENTER_SECRET_KEY") or secret_key(DATA_DIR)
+DEBUG = environment.flag("TENTER_DEBUG")
 
-LISTEN_ADDRESS = env.str("TENTER_LISTEN", "") or "127.0.0.1"
-PUBLIC_HOSTS = env.str("TENTER_HOSTS", "").replace(",", " ").split()
+LISTEN_ADDRESS = environment.text("TENTER_LISTEN") or "127.0.0.1"
+PUBLIC_HOSTS = environment.hosts("TENTER_HOSTS")
 ALLOWED_HOSTS = [*PUBLIC_HOSTS, "127.0.0.1", "localhost", "[::1]"]
-HTTPS = env.bool("TENTER_HTTPS", False)
+HTTPS = environment.flag("TENTER_HTTPS")
 # The server drops X-Forwarded headers from any other address, so nobody else can forge them.
-TRUSTED_PROXY = env.str("TENTER_PROXY", "") or ("127.0.0.1" if HTTPS else None)
+TRUSTED_PROXY = environment.text("TENTER_PROXY") or ("127.0.0.1" if HTTPS else None)
 if HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -110,8 +113,8 @@ _DATABASE_OPTIONS: dict[str, dict[str, Any]] = {
     },
 }
 _database: dict[str, Any] = (
-    env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", "")
+    environ.Env.db_url_config(_database_url)
+    if (_database_url := environment.text("DATABASE_URL"))
     else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "tenter.sqlite3"}
 )
 _options = _DATABASE_OPTIONS.get(_database["ENGINE"], {}) | _database.get("OPTIONS", {})
@@ -183,17 +186,24 @@ LOGGING = {
     },
 }
 
-SOLVER_THREADS = int(env.str("TENTER_THREADS", "") or 0) or None
+SOLVER_THREADS = environment.number("TENTER_THREADS", int, default=0, least=0) or None
 # After this long with no sign of life, a worker counts as lost.
-WORKER_SILENCE_SECONDS = float(env.str("TENTER_WORKER_SILENCE", "") or 20)
+WORKER_SILENCE_SECONDS = environment.number("TENTER_WORKER_SILENCE", float, default=20, least=0.1)
 
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
-# Short timeouts and no retry: Plan must answer while Redis is down, and the sweep sends again.
-CELERY_BROKER_TRANSPORT_OPTIONS = (
-    {"socket_timeout": 2, "socket_connect_timeout": 1, "max_retries": 0}
-    if REDIS_URL
-    else {"polling_interval": 0.1}
-)
+CELERY_TASK_DEFAULT_QUEUE = "tenter"
+_REDIS_OPTIONS = {
+    # Other Celery applications on the same Redis would share its bookkeeping and remote control.
+    "global_keyprefix": "tenter:",
+    # Short timeouts and no retry: Plan must answer while Redis is down, and the sweep sends again.
+    "socket_timeout": 2,
+    "socket_connect_timeout": 1,
+    "max_retries": 0,
+}
+CELERY_BROKER_TRANSPORT_OPTIONS = _REDIS_OPTIONS if REDIS_URL else {"polling_interval": 0.1}
+if REDIS_URL.lower().startswith("rediss:"):
+    # Celery alone would accept any certificate. Options in the URL take the place of this.
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED}
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True

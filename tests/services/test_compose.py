@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -49,6 +50,14 @@ def test_the_image_runs_as_a_user_whose_data_is_on_a_volume():
     assert f"CMD {json.dumps(SERVICES['web']['command'])}" in image
 
 
+def test_the_documented_commands_build_the_image_afresh():
+    text = FILE.read_text() + (CHECKOUT / "docs" / "operations.md").read_text()
+    commands = re.findall(r"docker compose up.*", text)
+
+    assert commands
+    assert [command for command in commands if "--build" not in command] == []
+
+
 def test_compose_accepts_the_file_but_not_without_a_password():
     def config(client, password):
         command = [*client, "--file", FILE, "config", "--quiet"]
@@ -85,7 +94,10 @@ def test_its_commands_plan_a_run_and_pass_their_health_checks(site, postgres, tm
         _cmd, *command = services[name]["healthcheck"]["test"]
         return site.execute(command).returncode == 0
 
-    with redis:
+    with redis, socket.socket() as dead_proxy:
+        dead_proxy.bind(("127.0.0.1", 0))
+        proxy = f"http://127.0.0.1:{dead_proxy.getsockname()[1]}"
+        site.environment |= {"http_proxy": proxy, "no_proxy": ""}
         assert healthy("postgres")
         assert healthy("redis")
         assert not healthy("web")

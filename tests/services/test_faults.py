@@ -34,6 +34,13 @@ class Cluster(Installation):
         recent = "SELECT name FROM planner_worker WHERE seen_at > now() - interval '4 seconds'"
         wait_for(lambda: {self.process_of(n) for (n,) in self.query(recent)} == {*self.workers()})
 
+    def celery_app(self):
+        """An app that sends to the workers' queue."""
+        app = Celery(broker=self.environment["REDIS_URL"], set_as_current=False, fixups=[])
+        app.conf.task_default_queue = "tenter"
+        app.conf.broker_transport_options = {"global_keyprefix": "tenter:"}
+        return app
+
     def press_plan(self):
         answer = self.browser.submit("/schedule/plan/", {"method": "edd"}, allow_redirects=False)
         return int(answer.headers["Location"].split("/")[-2])
@@ -118,6 +125,24 @@ def test_a_run_whose_message_redis_forgot_is_sent_again(cluster, redis):
     assert cluster.api.wait_for_end(second)["status"] == "done"
 
 
+def test_celerys_own_queue_is_left_to_other_applications(cluster, redis):
+    cluster.keep_workers(1)
+    first = cluster.api.plan(**LONG_RUN)
+    cluster.wait_for_search(first)
+    second = cluster.press_plan()
+    assert redis.client.llen("tenter:tenter")
+    assert [key for key in redis.client.scan_iter() if not key.startswith(b"tenter:")] == []
+
+    redis.client.rename("tenter:tenter", "celery")  # Where release 0.1.0 queued its runs.
+    with Celery(broker=redis.url, set_as_current=False, fixups=[]) as other:
+        other.send_task("invoices.send")
+    waiting = redis.client.lrange("celery", 0, -1)
+
+    assert cluster.api.keep_best(first)["status"] == "done"
+    assert cluster.api.wait_for_end(second)["status"] == "done"
+    assert redis.client.lrange("celery", 0, -1) == waiting
+
+
 def test_a_promise_is_answered_while_every_worker_is_busy(cluster):
     cluster.keep_workers(1)
     run = cluster.api.plan(**LONG_RUN)
@@ -170,7 +195,7 @@ def test_a_message_delivered_twice_is_worked_on_once(cluster, redis):
     worker = cluster.wait_for_search(run)
     [share] = cluster.query(f"SELECT id FROM planner_share WHERE run_id = {run}")
 
-    with Celery(broker=redis.url, set_as_current=False, fixups=[]) as sender:
+    with cluster.celery_app() as sender:
         sender.send_task(broker.TASK, args=share)
     behind_it = cluster.press_plan()
 
