@@ -46,8 +46,14 @@ def work_center(code):
     return models.WorkCenter.objects.filter(code=code).first() or edit(models.WorkCenter(code=code))
 
 
-def shade(code):
-    return models.Shade.objects.filter(code=code).first() or edit(models.Shade(code=code))
+def shade_group(code, **fields):
+    found = models.ShadeGroup.objects.filter(code=code).first()
+    return found or edit(models.ShadeGroup(code=code, **fields))
+
+
+def shade(code, group=None):
+    found = models.Shade.objects.filter(code=code).first()
+    return found or edit(models.Shade(code=code, group=group and shade_group(group)))
 
 
 def calendar(code, *hours, days=range(5)):
@@ -59,11 +65,11 @@ def calendar(code, *hours, days=range(5)):
     return record
 
 
-def matrix(code, default=1, entries=None):
-    """`entries` map (from, to) to hours."""
-    record = models.ChangeoverMatrix(code=code, **triangle(default, "default_"))
+def matrix(code, default=1, entries=None, **fields):
+    """`entries` map (from, to) to hours, or to None if the change is forbidden."""
+    record = models.ChangeoverMatrix(code=code, **triangle(default, "default_"), **fields)
     rows = [
-        models.Changeover(previous=a, following=b, **triangle(hours))
+        models.Changeover(previous=a, following=b, forbidden=hours is None, **triangle(hours or 0))
         for (a, b), hours in (entries or {}).items()
     ]
     master_data.save_matrix(PLANNER, record, rows)
@@ -78,15 +84,19 @@ def machine(code, *centers, **fields):
     return record
 
 
-def step(center, hours=0, rate=0, exceptions=(), **fields):
+def step(center, hours=0, rate=0, exceptions=(), by_shade=None, **fields):
     times = triangle(hours, "fixed_") | triangle(rate, "rate_")
     row = models.RouteStep(work_center=work_center(center), **times, **fields)
-    return master_data.Step(row, exceptions)
+    shade_times = [
+        models.StepShade(shade=code, **triangle(h, "fixed_"))
+        for code, h in (by_shade or {}).items()
+    ]
+    return master_data.Step(row, exceptions, shade_times)
 
 
 def product(code, *route, **fields):
     """Steps are numbered 10, 20, 30."""
-    for place, (row, _exceptions) in enumerate(route, start=1):
+    for place, (row, *_parts) in enumerate(route, start=1):
         row.number = row.number or 10 * place
     record = models.Product(code=code, **fields)
     master_data.save_product(PLANNER, record, route)

@@ -15,7 +15,7 @@ from frontend.forms.records import RecordForm
 from planner.access import Actor
 from planner.actions import locking, master_data
 from planner.models import Changeover, ChangeoverMatrix, Order, RouteStep, Shade
-from planner.planning.catalog import NO_SHADE
+from planner.planning.changeovers import NO_SHADE
 from scheduling import Triangle
 
 Entries = dict[tuple[str, str], Triangle]

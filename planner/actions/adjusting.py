@@ -17,6 +17,7 @@ from planner.planning import storage
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.carry_over import carry_over, placements_in
 from planner.plans.keys import StepKey
+from planner.plans.loads import loads_of, schedule_of
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Assignment, InfeasibleSchedule, Schedule
@@ -71,12 +72,11 @@ def free(actor: Actor, run: Run, step: StepKey) -> Run:
 
     def release(snapshot: Snapshot, schedule: Schedule) -> Schedule:
         target = _locate(snapshot, step)
-        return Schedule(
-            {
-                machine: tuple(target if entry[:2] == target[:2] else entry for entry in queue)
-                for machine, queue in schedule.machines.items()
-            }
-        )
+        queues = {
+            machine: tuple(target if entry[:2] == target[:2] else entry for entry in queue)
+            for machine, queue in schedule.machines.items()
+        }
+        return Schedule(queues, schedule.joins)
 
     return _adjust(actor, run, step, pins.loosen, release)
 
@@ -161,25 +161,25 @@ def _moved(
     last: bool,
 ) -> Schedule:
     moving = _locate(snapshot, step)
-    queues = {code: list(queue) for code, queue in schedule.machines.items()}
-    for queue in queues.values():
-        for entry in [entry for entry in queue if entry[:2] == moving[:2]]:
-            queue.remove(entry)
+    queues = loads_of(schedule)
+    for load in (load for loads in queues.values() for load in loads):
+        for entry in [entry for entry in load if entry[:2] == moving[:2]]:
+            load.remove(entry)
             # At a chosen place, its old hold would only idle the machine.
             moving = moving if before or last else entry
-    queue = queues.setdefault(machine, [])
-    waiting = [entry[:2] for entry in queue]
+    queue = queues[machine] = [load for load in queues.get(machine, ()) if load]
+    waiting = {entry[:2]: place for place, load in enumerate(queue) for entry in load}
     if last:
         place = len(queue)
     elif before is None:
         timings = snapshot.evaluate(schedule)[1].timings
-        place = sum(timings[entry].begins < timings[moving[:2]].begins for entry in waiting)
+        place = sum(timings[load[0][:2]].begins < timings[moving[:2]].begins for load in queue)
     elif (successor := _locate(snapshot, before)[:2]) in waiting:
-        place = waiting.index(successor)
+        place = waiting[successor]
     else:
         raise Conflict(
             _("Step %(step)s of order %(order)s is not in the queue of %(machine)s.")
             % {"step": before.number, "order": before.order, "machine": machine}
         )
-    queue.insert(place, moving)
-    return Schedule({code: tuple(queue) for code, queue in queues.items()})
+    queue.insert(place, [moving])
+    return schedule_of(queues)

@@ -19,11 +19,15 @@ def accept(actor: Actor, product: Product, step_number: int) -> None:
         if row is None or row.suggested is None:
             raise Conflict(_("There is no suggestion for this step."))
         factors = [hours / row.planned.likely for hours in row.suggested]
-        route = master_data.route_of(product)
-        for step, exceptions in route:
-            for times in (step, *exceptions) if step.number == step_number else ():
+        owner = product if product.steps.exists() else product.shared_route or product
+        route = master_data.route_of(owner)
+        for step, exceptions, shade_times in route:
+            for times in (step, *exceptions, *shade_times) if step.number == step_number else ():
                 _rescale(times, factors)
-        master_data.save_product(actor, row.product, route)
+        if isinstance(owner, Product):
+            master_data.save_product(actor, row.product, route)
+        else:
+            master_data.save_shared_route(actor, owner, route)
 
 
 def _rescale(times: StepTimes, factors: list[float]) -> None:

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import change_log, locking, pins
+from planner.actions import change_log, locking, step_references
 from planner.errors import Conflict
 from planner.models import (
     Calendar,
@@ -27,26 +27,29 @@ from planner.models import (
     Lot,
     Machine,
     Order,
-    Pin,
     Product,
     Record,
     Role,
     RouteStep,
+    Shade,
+    ShadeGroup,
+    SharedRoute,
     Shift,
     StepMachine,
+    StepShade,
     WorkCenter,
 )
-from planner.planning.routes import read_routes, spec_of
-from planner.plans.routes import decode_route, match_steps
+from planner.plans.routes import decode_route
 
 Part = TypeVar("Part", bound=models.Model)
 
 
 class Step(NamedTuple):
-    """A step of a route, with its exceptions for single machines."""
+    """A step of a route, with its exceptions for single machines and its times by shade."""
 
     step: RouteStep
     exceptions: Sequence[StepMachine] = ()
+    shade_times: Sequence[StepShade] = ()
 
 
 def save(actor: Actor, record: Record, *, version: int | None = None) -> None:
@@ -92,22 +95,24 @@ def save_matrix(
 def save_product(
     actor: Actor, product: Product, route: Sequence[Step], *, version: int | None = None
 ) -> None:
+    """Store a product with its own steps. With none, it follows its shared route."""
     with saving(actor, product, version):
-        _check_route(route)
-        _keep_pins_on_their_steps(actor, product, route)
-        RouteStep.objects.filter(product=product).delete()
-        RouteStep.objects.bulk_create(_adopt([step for step, _rest in route], product=product))
-        StepMachine.objects.bulk_create(
-            row for step, exceptions in route for row in _adopt(exceptions, step=step)
-        )
+        _store_route(route, product=product)
 
 
-def route_of(product: Product) -> list[Step]:
-    """The stored route, in the shape that `save_product` takes."""
-    steps = RouteStep.objects.filter(product=product).select_related("work_center")
+def save_shared_route(
+    actor: Actor, shared: SharedRoute, route: Sequence[Step], *, version: int | None = None
+) -> None:
+    with saving(actor, shared, version):
+        _store_route(route, shared_route=shared)
+
+
+def route_of(owner: Product | SharedRoute) -> list[Step]:
+    """Return the owner's stored steps, in the shape that `save_product` takes."""
+    steps = owner.steps.select_related("work_center")
     return [
-        Step(step, list(step.exceptions.all()))
-        for step in steps.prefetch_related("exceptions__machine")
+        Step(step, list(step.exceptions.all()), list(step.shade_times.all()))
+        for step in steps.prefetch_related("exceptions__machine", "shade_times")
     ]
 
 
@@ -138,9 +143,10 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
             raise ValidationError({"code": _("A code cannot be changed. Change the name instead.")})
         record.full_clean()
         locking.stamp(actor, record, stored)
-        record.save()
         try:
-            yield
+            with step_references.kept_through(actor, record):
+                record.save()
+                yield
         except ValidationError:
             if stored is None:  # The row is rolled back, so the instance must forget its key.
                 record.pk, record._state.adding = None, True
@@ -150,14 +156,17 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
         locking.expire_master_data()
 
 
-def _keep_pins_on_their_steps(actor: Actor, product: Product, route: Sequence[Step]) -> None:
-    """Of the lots that have no route of their own, and so follow the product's."""
-    following = Lot.objects.filter(
-        order=models.OuterRef("order"), number=models.OuterRef("lot"), route=""
+def _store_route(route: Sequence[Step], **owner: models.Model) -> None:
+    _check_route(route)
+    RouteStep.objects.filter(**owner).delete()
+    steps = _adopt([row.step for row in route], **{"product": None, "shared_route": None, **owner})
+    RouteStep.objects.bulk_create(steps)
+    StepMachine.objects.bulk_create(
+        p for row in route for p in _adopt(row.exceptions, step=row.step)
     )
-    if found := list(Pin.objects.filter(models.Exists(following), order__product=product)):
-        old = read_routes(product.steps.all()).get(product.pk, ())
-        pins.renumber(actor, found, match_steps(old, [spec_of(step) for step, _rest in route]))
+    StepShade.objects.bulk_create(
+        p for row in route for p in _adopt(row.shade_times, step=row.step)
+    )
 
 
 def _require_no_lot_needs(record: Record) -> None:
@@ -180,11 +189,17 @@ def _release_dependants(actor: Actor, record: Record) -> None:
         altered = record.machines.all()
     elif isinstance(record, Machine):
         products = Product.objects.filter(steps__exceptions__machine=record).distinct()
+        routes = SharedRoute.objects.filter(steps__exceptions__machine=record).distinct()
         dated_hours = DatedHours.objects.filter(machines=record)
         for hours in dated_hours:
             if hours.machines.count() == 1:
                 delete(actor, hours)
-        altered = [*products, *Holiday.objects.filter(spared_machines=record), *dated_hours.all()]
+        altered = [
+            *products,
+            *routes,
+            *Holiday.objects.filter(spared_machines=record),
+            *dated_hours.all(),
+        ]
         for stop in record.maintenance.all():
             delete(actor, stop)
     for dependant in altered:
@@ -196,7 +211,7 @@ def _still_in_use(record: Record, users: Iterable[models.Model]) -> str:
         return _("%(name)s has reports or pins, so it cannot be deleted. Retire it instead.") % {
             "name": record
         }
-    names = sorted({str(user.product if isinstance(user, RouteStep) else user) for user in users})
+    names = sorted({str(user.owner if isinstance(user, RouteStep) else user) for user in users})
     return _("%(name)s cannot be deleted: it is used by %(users)s.") % {
         "name": record,
         "users": ", ".join(names[:5]),
@@ -211,14 +226,29 @@ def _check_route(route: Sequence[Step]) -> None:
     if len(route) > limits.MAX_ROUTE_STEPS:
         message = _("A route has at most %(most)d steps.") % {"most": limits.MAX_ROUTE_STEPS}
         raise ValidationError({"steps": message})
-    _check_parts("steps", [step for step, _rest in route], "product")
-    _check_unique("steps", (step.number for step, _rest in route))
-    for step, exceptions in route:
+    _check_parts("steps", [row.step for row in route], "product")
+    _check_unique("steps", (row.step.number for row in route))
+    for step, exceptions, shade_times in route:
+        _check_shade_times(shade_times)
         _check_parts("steps", exceptions, "step")
         _check_unique("steps", (exception.machine for exception in exceptions))
         if not step.has_times:
             message = _("Step %(number)d needs a time.") % {"number": step.number}
             raise ValidationError({"steps": message})
+
+
+def _check_shade_times(rows: Sequence[StepShade]) -> None:
+    _check_parts("steps", rows, "step")
+    _check_unique("steps", (row.shade for row in rows))
+    for row in rows:
+        if not any(model.objects.filter(code=row.shade).exists() for model in (ShadeGroup, Shade)):
+            raise ValidationError(
+                {"steps": _("The code %(code)s is unknown.") % {"code": row.shade}}
+            )
+        if not row.has_times:
+            raise ValidationError(
+                {"steps": _("Shade %(code)s needs a time.") % {"code": row.shade}}
+            )
 
 
 def _check_parts(field: str, parts: Sequence[models.Model], owner: str) -> None:
@@ -243,7 +273,7 @@ def _check_unique(field: str, keys: Iterable[Hashable]) -> None:
         )
 
 
-def _adopt(parts: Sequence[Part], **owner: models.Model) -> Sequence[Part]:
+def _adopt(parts: Sequence[Part], **owner: models.Model | None) -> Sequence[Part]:
     """Make the parts new rows of `owner`, whether or not they were stored before."""
     for part in parts:
         part.pk, part._state.adding = None, True

@@ -17,7 +17,7 @@ def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> None:
     edited = copy(stored)
     change(edited)
     fields = change_log.changed_fields(stored, edited)
-    if not fields:
+    if not fields and edited.load == stored.load:
         return
     if edited.machine or edited.hold_until:
         edited.full_clean()
@@ -33,7 +33,7 @@ def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> None:
 
 
 def loosen(pin: Pin) -> None:
-    pin.machine = pin.hold_until = None
+    pin.machine = pin.hold_until = pin.load = None
 
 
 def renumber(actor: Actor, pins: Iterable[Pin], renumbering: Renumbering) -> None:

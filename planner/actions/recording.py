@@ -14,7 +14,7 @@ from planner.models import Machine, Order, Report
 from planner.planning.catalog import Catalog, Member
 from planner.planning.machine_states import last_work
 from planner.planning.progress import LotProgress, progress_of, read_progress
-from planner.planning.reported_work import pauses
+from planner.planning.reported_work import changeover_on_machine, pauses
 from planner.plans.clock import Clock
 from planner.plans.history import FINISH, LotHistory, Work
 from planner.plans.routes import encode_route
@@ -127,7 +127,7 @@ def _redo_changeover(
         hours = previous.changeover
     else:
         family = previous.report.family if previous else _family_before(work)
-        hours = catalog.changeover(machine, family, work.start.family)
+        hours = catalog.changeover_at(machine, family, work.start.family, work.start.at)
     if hours != work.changeover:
         work.start = work.start._replace(changeover=hours)
         _update(work.start.id, changeover=hours)
@@ -149,7 +149,9 @@ def _measure(catalog: Catalog, machine: Machine, work: Work) -> float | None:
     # A pause that the finish falls in was evidently worked through.
     rests = pauses(catalog, clock, machine, 0.0, elapsed + WEEK)
     paused = [rest for rest in rests if rest[1] <= elapsed]
-    return max(0.0, elapsed - overlap(paused, 0.0, elapsed) - work.changeover.likely)
+    return max(
+        0.0, elapsed - overlap(paused, 0.0, elapsed) - changeover_on_machine(machine, work).likely
+    )
 
 
 def _update(report_id: int, **fields: object) -> None:

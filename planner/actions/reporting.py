@@ -224,7 +224,7 @@ class _Entry:
             family=family,
             changeover=work.changeover
             if work
-            else machine and self.catalog.changeover(machine, previous, family),
+            else machine and self.catalog.changeover_at(machine, previous, family, self.time.at),
             quantity=work.quantity if work else lot.history.quantity_at(self.time.at),
             load=(work and work.load) or self.load,
         )

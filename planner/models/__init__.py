@@ -1,13 +1,20 @@
 from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
-from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade
 from planner.models.exchange import ColumnMapping, IdempotencyKey, RememberedAnswer, StagedImport
+from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade, ShadeGroup
 from planner.models.lots import Lot
 from planner.models.machines import Machine, WorkCenter
 from planner.models.orders import Order, Pin
 from planner.models.people import ApiToken, Change, Credential, Role, User, WallLink
 from planner.models.plant import Plant, Revision
-from planner.models.products import Product, RouteStep, StepMachine, StepTimes
+from planner.models.products import (
+    Product,
+    RouteStep,
+    SharedRoute,
+    StepMachine,
+    StepShade,
+    StepTimes,
+)
 from planner.models.reports import Report
 from planner.models.runs import (
     UNFINISHED,
@@ -51,11 +58,14 @@ __all__ = [
     "Run",
     "RunFiles",
     "Shade",
+    "ShadeGroup",
     "Share",
+    "SharedRoute",
     "Shift",
     "StagedImport",
     "Status",
     "StepMachine",
+    "StepShade",
     "StepTimes",
     "User",
     "WallLink",

@@ -14,6 +14,7 @@ class Lot(models.Model):
     route = models.TextField(blank=True)
     first_number = models.PositiveSmallIntegerField(default=0)  # Of a lot that was split off.
     available_at = models.DateTimeField(null=True, blank=True)  # It cannot have gone on earlier.
+    is_automatic = models.BooleanField(default=False)  # Split off by Tenter, which may resize it.
     is_make_up = models.BooleanField(default=False)
 
     class Meta:

@@ -1,3 +1,5 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -67,9 +69,86 @@ class Machine(CodedRecord):
     )
     retired = models.BooleanField(_("retired"), default=False)
 
+    min_load_kg = models.FloatField(
+        _("least load (kg)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_QUANTITY),
+        help_text=_("Plans avoid smaller loads, and name those that remain."),
+    )
+    may_share = models.BooleanField(
+        _("lots may share a load"),
+        default=False,
+        help_text=_("Lots of one fabric and shade, up to the load limit."),
+    )
+    changeover_ahead = models.BooleanField(
+        _("changeovers are done ahead"),
+        default=False,
+        help_text=_("They do not wait for the lot, and Start means that the lot goes in."),
+    )
+    clean_after_loads = models.FloatField(
+        _("clean after (loads)"),
+        null=True,
+        blank=True,
+        validators=[*positive_up_to(limits.MAX_WEIGHT), MinValueValidator(1)],
+    )
+    clean_after_soil = models.FloatField(
+        _("clean after (soil)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_WEIGHT),
+        help_text=_("Each load adds its shade's soil."),
+    )
+    cleaning_hours = models.FloatField(
+        _("cleaning (hours)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_HOURS),
+        help_text=_("A changeover that takes as long counts as a cleaning."),
+    )
+    load_water = models.FloatField(
+        _("water per load (L)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_QUANTITY),
+    )
+    load_energy = models.FloatField(
+        _("energy per load (kWh)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_QUANTITY),
+    )
+    cleaning_water = models.FloatField(
+        _("water per cleaning (L)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_QUANTITY),
+    )
+    cleaning_energy = models.FloatField(
+        _("energy per cleaning (kWh)"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_QUANTITY),
+    )
+
     class Meta(CodedRecord.Meta):
         verbose_name = _("machine")
         constraints = [
             models.CheckConstraint(name="machine_load", condition=models.Q(max_load_kg__gt=0)),
             models.CheckConstraint(name="machine_factor", condition=models.Q(time_factor__gt=0)),
         ]
+
+    @property
+    def needs_cleaning(self) -> bool:
+        return bool(self.cleaning_hours and (self.clean_after_loads or self.clean_after_soil))
+
+    def clean(self) -> None:
+        faults = {}
+        if (self.may_share or self.min_load_kg) and self.max_load_kg is None:
+            faults["max_load_kg"] = _("Sharing and a least load need a load limit.")
+        elif (self.min_load_kg or 0) > (self.max_load_kg or 0):
+            faults["min_load_kg"] = _("The least load cannot be above the load limit.")
+        if (self.clean_after_loads or self.clean_after_soil) and self.cleaning_hours is None:
+            faults["cleaning_hours"] = _("Say how long the cleaning takes.")
+        if faults:
+            raise ValidationError(faults)

@@ -11,7 +11,7 @@ from planner.models.changeovers import Shade
 from planner.models.machines import Machine
 from planner.models.plant import Plant
 from planner.models.products import Product
-from planner.models.validation import CODE, MOMENT, TEXT, positive_up_to
+from planner.models.validation import CODE, MOMENT, TEXT, positive_up_to, validate_own_steps
 
 
 class Order(Record):
@@ -38,6 +38,9 @@ class Order(Record):
     due_from = models.DateTimeField(_("due from"), blank=True, validators=MOMENT)
     due_until = models.DateTimeField(_("due by"), validators=MOMENT)
     note = models.CharField(_("note"), max_length=500, blank=True, validators=TEXT)
+    own_steps = models.JSONField(
+        _("own times and machines"), default=list, blank=True, validators=[validate_own_steps]
+    )
     status = models.CharField(
         _("status"), max_length=9, choices=Status, default=Status.OPEN, editable=False
     )
@@ -90,6 +93,7 @@ class Pin(models.Model):
     step_number = models.PositiveSmallIntegerField()
     machine = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True)
     hold_until = models.DateTimeField(null=True, blank=True, validators=MOMENT)
+    load = models.UUIDField(null=True, blank=True, editable=False)  # Steps pinned into one load.
 
     class Meta:
         ordering = ["lot", "step_number"]

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from planner import limits
 from planner.models.base import Record
-from planner.models.validation import HOURS, TEXT, up_to
+from planner.models.validation import HOURS, TEXT, positive_up_to, up_to
 
 time_zone_names = cache(available_timezones)
 
@@ -25,6 +25,10 @@ class Plant(Record):
     class DateOrder(models.TextChoices):
         DAY_FIRST = "dmy", _("Day first (31/12/2027)")
         MONTH_FIRST = "mdy", _("Month first (12/31/2027)")
+
+    class Aim(models.TextChoices):
+        EXPECTED = "expected", _("The expected cost")
+        PENALTY = "penalty", _("The cautious penalty")
 
     class DecimalMark(models.TextChoices):
         POINT = ".", _("Point (1,234.5)")
@@ -67,6 +71,46 @@ class Plant(Record):
         validators=up_to(100),
         help_text=_("A new plan keeps the published sequences unless it saves more than this."),
     )
+    load_cost = models.FloatField(
+        _("cost of a load, for each 100 kg of machine"),
+        default=0.5,
+        validators=up_to(limits.MAX_WEIGHT),
+        help_text=_("In hours late. It makes plans share loads and choose the right size."),
+    )
+    changeover_cost = models.FloatField(
+        _("cost of an hour of changeover"),
+        default=1.0,
+        validators=up_to(limits.MAX_WEIGHT),
+        help_text=_("In hours late. It makes plans go from light to dark."),
+    )
+    broken_rule_cost = models.FloatField(
+        _("cost of a broken rule"),
+        default=20.0,
+        validators=up_to(limits.MAX_WEIGHT),
+        help_text=_(
+            "In hours late: a load too small, a split order on a further machine, "
+            "or 5 h too long a wait."
+        ),
+    )
+    aim = models.CharField(
+        _("plans minimise"),
+        max_length=8,
+        choices=Aim,
+        default=Aim.EXPECTED,
+        help_text=_("The cautious penalty guards against every step running slow at once."),
+    )
+    correlation = models.FloatField(
+        _("how far delays come together"),
+        default=0.0,
+        validators=up_to(1),
+        help_text=_("From 0, each step on its own, to 1, all slow or fast at once."),
+    )
+    risk_percent = models.FloatField(
+        _("at risk from (%)"),
+        default=10.0,
+        validators=positive_up_to(100),
+        help_text=_("Orders with this chance of being late are marked amber."),
+    )
     assume_done = models.BooleanField(
         _("assume that steps run as planned"),
         default=False,
@@ -86,6 +130,8 @@ class Plant(Record):
         choices=DecimalMark,
         help_text=_("For forms, pages and exports, and for 1.250 in a file."),
     )
+    # Upgraded from 0.1.0, so machine size costs nothing until a rule of loads is set.
+    predates_loads = models.BooleanField(default=False, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:

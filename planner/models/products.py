@@ -5,6 +5,7 @@ from django.core.validators import MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from planner import limits
 from planner.models.base import CodedRecord
 from planner.models.changeovers import Shade
 from planner.models.machines import Machine, WorkCenter
@@ -15,7 +16,15 @@ from planner.models.validation import (
     check_triangle,
     positive_up_to,
     triangle_constraint,
+    up_to,
 )
+
+
+class SharedRoute(CodedRecord):
+    """A route that many products follow."""
+
+    class Meta(CodedRecord.Meta):
+        verbose_name = _("shared route")
 
 
 class Product(CodedRecord):
@@ -33,6 +42,29 @@ class Product(CodedRecord):
     )
     default_shade = models.ForeignKey(
         Shade, models.PROTECT, null=True, blank=True, verbose_name=_("default shade")
+    )
+    shared_route = models.ForeignKey(
+        SharedRoute,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="products",
+        verbose_name=_("shared route"),
+        help_text=_("It follows this route unless it has steps of its own."),
+    )
+    fabric = models.CharField(
+        _("fabric"),
+        max_length=64,
+        blank=True,
+        validators=CODE,
+        help_text=_("Products with the same word here may be dyed together."),
+    )
+    max_lot = models.FloatField(
+        _("largest lot"),
+        null=True,
+        blank=True,
+        validators=positive_up_to(limits.MAX_QUANTITY),
+        help_text=_("In its unit. A larger order is split into equal lots."),
     )
 
     class Meta(CodedRecord.Meta):
@@ -76,7 +108,10 @@ class StepTimes(models.Model):
 class RouteStep(StepTimes):
     """Lots copy their route at their first report, so a change here spares work in progress."""
 
-    product = models.ForeignKey(Product, models.CASCADE, related_name="steps")
+    product = models.ForeignKey(Product, models.CASCADE, null=True, related_name="steps")
+    shared_route = models.ForeignKey(
+        SharedRoute, models.CASCADE, null=True, related_name="steps", editable=False
+    )
     number = models.PositiveSmallIntegerField(
         _("step number"),
         validators=[MinValueValidator(1)],
@@ -94,18 +129,44 @@ class RouteStep(StepTimes):
         help_text=_("Such as a stenter's temperature. With none, the order's shade counts."),
     )
     rest_hours = models.FloatField(_("rest afterwards (hours)"), default=0.0, validators=HOURS)
+    max_wait_hours = models.FloatField(
+        _("longest wait afterwards (hours)"),
+        null=True,
+        blank=True,
+        validators=HOURS,
+        help_text=_("After its rest, such as for wet fabric."),
+    )
+    repeat_percent = models.FloatField(
+        _("repeated (%)"),
+        default=0.0,
+        validators=up_to(100),
+        help_text=_("How often it must be done again, as in a re-dye."),
+    )
 
     class Meta(StepTimes.Meta):
         ordering = ["number"]
         constraints = [
             *StepTimes.Meta.constraints,
             models.UniqueConstraint(name="one_step_per_number", fields=["product", "number"]),
+            models.UniqueConstraint(
+                name="one_shared_step_per_number", fields=["shared_route", "number"]
+            ),
+            models.CheckConstraint(
+                name="step_has_one_owner",
+                condition=models.Q(product__isnull=True) ^ models.Q(shared_route__isnull=True),
+            ),
             models.CheckConstraint(name="step_rest", condition=models.Q(rest_hours__gte=0)),
         ]
 
     @property
     def label(self) -> str:
         return self.name or self.work_center.label
+
+    @property
+    def owner(self) -> Product | SharedRoute:
+        owner = self.product or self.shared_route
+        assert owner
+        return owner
 
 
 class StepMachine(StepTimes):
@@ -120,4 +181,18 @@ class StepMachine(StepTimes):
         constraints = [
             *StepTimes.Meta.constraints,
             models.UniqueConstraint(name="one_exception_per_machine", fields=["step", "machine"]),
+        ]
+
+
+class StepShade(StepTimes):
+    """A step's times for one shade group, or for one shade."""
+
+    step = models.ForeignKey(RouteStep, models.CASCADE, related_name="shade_times")
+    shade = models.CharField(_("shade or group"), max_length=64, validators=CODE)
+
+    class Meta(StepTimes.Meta):
+        ordering = ["id"]
+        constraints = [
+            *StepTimes.Meta.constraints,
+            models.UniqueConstraint(name="one_time_per_shade", fields=["step", "shade"]),
         ]

@@ -5,6 +5,7 @@ import re
 from datetime import datetime, timedelta
 from typing import Any
 
+import msgspec
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -13,6 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner import limits
+from planner.plans.routes import OwnStep
 
 CORNERS = ("low", "likely", "high")
 NOT_A_TRIANGLE = gettext_lazy("Times must rise from low to likely to high.")
@@ -50,6 +52,23 @@ def validate_moment(value: datetime) -> None:
             _("Enter a date from the year 2000 to %(years)d years from now.")
             % {"years": limits.YEARS_AHEAD},
         )
+
+
+def validate_own_steps(value: object) -> None:
+    """Check an order's own times and machines, which are a list of `OwnStep` as JSON."""
+    try:
+        steps = msgspec.convert(value, list[OwnStep])
+    except msgspec.ValidationError:
+        message = _("Give a step's number, with its hours or its machines.")
+        raise ValidationError(message) from None
+    if len({step.step for step in steps}) < len(steps) or len(steps) > limits.MAX_ROUTE_STEPS:
+        raise ValidationError(_("Name each step once."))
+    for hours in (step.hours for step in steps if step.hours):
+        for corner in hours:
+            for validate in positive_up_to(limits.MAX_HOURS):
+                validate(corner)
+        if list(hours) != sorted(hours):
+            raise ValidationError(NOT_A_TRIANGLE)
 
 
 CODE = [validate_code]

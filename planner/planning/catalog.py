@@ -7,9 +7,9 @@ from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
+import msgspec
+
 from planner.models import (
-    Changeover,
-    ChangeoverMatrix,
     Machine,
     Order,
     Plant,
@@ -17,15 +17,14 @@ from planner.models import (
     RouteStep,
 )
 from planner.planning.calendars import Calendars
+from planner.planning.changeovers import NO_SHADE, Matrix, Shades, read_matrices
+from planner.planning.cleaning import cleaning_of, soil_of_load
 from planner.planning.machine_states import LastWork, last_work, read_outages
-from planner.planning.routes import read_routes
+from planner.planning.routes import Owner, read_routes
 from planner.plans.machine_history import Outage
-from planner.plans.routes import NO_TIME, Route, StepSpec, Times
+from planner.plans.routes import NO_TIME, OwnStep, Route, StepSpec, Times, for_shade, with_own
 from planner.plans.working_time import WorkingTime
 from scheduling import Triangle
-
-# Orders with no shade form a family too, so that they never skip a changeover unnoticed.
-NO_SHADE = "–"
 
 
 class MachineTimes(NamedTuple):
@@ -66,15 +65,6 @@ class Member(NamedTuple):
     quantity: float
 
 
-class Matrix(NamedTuple):
-    code: str
-    default: Triangle
-    entries: dict[tuple[str, str], Triangle]
-
-    def between(self, previous: str, following: str) -> Triangle:
-        return self.entries.get((previous, following), self.default)
-
-
 def mass_of(product: Product, quantity: float) -> float | None:
     if product.unit == Product.Unit.KG:
         return quantity
@@ -89,6 +79,7 @@ class Catalog:
     def __init__(self) -> None:
         self.plant = Plant.load()
         self.calendars = Calendars(self.plant)
+        self._steps_by_shade: dict[tuple[StepSpec, str], StepSpec] = {}
         self._machine_times: dict[StepSpec, list[MachineTimes]] = {}
 
     @cached_property
@@ -103,7 +94,22 @@ class Catalog:
         return {machine.code: machine for machine in sorted(machines, key=place)}
 
     def route(self, product_id: int) -> Route:
-        return self._routes.get(product_id, ())
+        return self._routes.get(self.route_owner(product_id), ())
+
+    def route_owner(self, product_id: int) -> Owner:
+        own = Owner(product_id)
+        shared = None if own in self._routes else self._shared_routes.get(product_id)
+        return Owner(shared_route=shared) if shared else own
+
+    def step_for(self, order: Order, step: StepSpec) -> StepSpec:
+        """Return the step with the times and machines that hold for one order."""
+        if step.shade_times and order.shade:
+            key = step, order.shade.code
+            if key not in self._steps_by_shade:
+                self._steps_by_shade[key] = for_shade(step, self.shades.codes_for(key[1]))
+            step = self._steps_by_shade[key]
+        own = next((own for own in order.own_steps if own["step"] == step.number), None)
+        return with_own(step, msgspec.convert(own, OwnStep)) if own and not step.added else step
 
     def machine_times(self, step: StepSpec) -> list[MachineTimes]:
         """Return the machines in service that may do the step."""
@@ -127,7 +133,7 @@ class Catalog:
         """Return the hours of lots that run together: those of the order that takes longest."""
         quantities: defaultdict[tuple[Order, StepSpec], float] = defaultdict(float)
         for order, step, quantity in members:
-            quantities[order, step] += quantity
+            quantities[order, self.step_for(order, step)] += quantity
         hours = [
             self.processing(o.product, q, step, machine) for (o, step), q in quantities.items()
         ]
@@ -139,7 +145,35 @@ class Catalog:
 
     def changeover(self, machine: Machine, previous: str, following: str) -> Triangle:
         matrix = self.matrix(machine)
-        return matrix.between(previous, following) if matrix and previous else NO_TIME
+        return matrix.between(previous, following).hours if matrix and previous else NO_TIME
+
+    def changeover_at(
+        self, machine: Machine, previous: str, following: str, at: datetime
+    ) -> Triangle:
+        """Return the changeover for a load that starts `at` a moment, with any cleaning due."""
+        hours, cleaning = (
+            self.changeover(machine, previous, following),
+            cleaning_of(machine, self.shades, at),
+        )
+        added = soil_of_load(machine, self.shades.soil(following)) if cleaning else 0.0
+        if cleaning and cleaning.soil and cleaning.soil + added > cleaning.limit:
+            return Triangle(*map(max, hours, cleaning.time))
+        return hours
+
+    @cached_property
+    def shades(self) -> Shades:
+        return Shades()
+
+    @cached_property
+    def has_load_rules(self) -> bool:
+        """Whether the plant has set any rule of a dye house. Until then, plans weigh only time."""
+        return (
+            bool(self.shades.groups)
+            or any(m.may_share or m.min_load_kg or m.needs_cleaning for m in self.machines.values())
+            or any(
+                e.forbidden for matrix in self._matrices.values() for e in matrix.entries.values()
+            )
+        )
 
     @cached_property
     def last_work(self) -> dict[str, LastWork]:
@@ -160,12 +194,19 @@ class Catalog:
     def _times_on(self, step: StepSpec, machine: Machine) -> MachineTimes | None:
         if machine.code in step.ruled_out:
             return None
+        if step.only_on and {
+            machine.code,
+            *(c.code for c in machine.work_centers.all()),
+        }.isdisjoint(step.only_on):
+            return None
         if own := dict(step.machine_times).get(machine.code):
             return MachineTimes.of(machine, own, 1.0)
-        return MachineTimes.of(machine, step.times, machine.time_factor)
+        return MachineTimes.of(
+            machine, step.times, 1.0 if step.same_on_all else machine.time_factor
+        )
 
     @cached_property
-    def _routes(self) -> dict[int, Route]:
+    def _routes(self) -> dict[Owner, Route]:
         return read_routes(RouteStep.objects.all())
 
     @cached_property
@@ -178,15 +219,8 @@ class Catalog:
 
     @cached_property
     def _matrices(self) -> dict[int | None, Matrix]:
-        matrices: dict[int | None, Matrix] = {
-            row.pk: Matrix(
-                row.code, Triangle(row.default_low, row.default_likely, row.default_high), {}
-            )
-            for row in ChangeoverMatrix.objects.all()
-        }
-        entries = Changeover.objects.filter(matrix__in=matrices).order_by()
-        for matrix_id, previous, following, low, likely, high in entries.values_list(
-            "matrix_id", "previous", "following", "low", "likely", "high"
-        ):
-            matrices[matrix_id].entries[previous, following] = Triangle(low, likely, high)
-        return matrices
+        return read_matrices(self.shades)
+
+    @cached_property
+    def _shared_routes(self) -> dict[int, int | None]:
+        return dict(Product.objects.exclude(shared_route=None).values_list("id", "shared_route"))

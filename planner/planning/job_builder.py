@@ -1,17 +1,23 @@
 """The lots of one order as jobs of the engine."""
 
 from collections.abc import Sequence
+from itertools import chain
 
-from planner.planning.catalog import Catalog, Member, family_of
+from planner.planning.catalog import Catalog, Member, family_of, mass_of
+from planner.planning.costs import Costs
+from planner.planning.load_terms import tie_of
 from planner.planning.operation_builder import OperationBuilder, Unplannable
 from planner.planning.progress import LotProgress, OrderProgress
+from planner.planning.setups import Families
 from planner.plans.clock import Clock
+from planner.plans.freezing import preferring
 from planner.plans.history import ROUNDING
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import OrderFacts, TimedStep
+from planner.plans.routes import StepSpec
 from planner.plans.snapshot import StepFacts
-from scheduling import Job, Triangle
+from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
 Built = tuple[Job, tuple[StepFacts, ...]]
@@ -26,11 +32,18 @@ class JobBuilder:
         reported: Sequence[TimedStep],
         placements: Placements,
     ) -> None:
-        families = {family_of(lot.order, step) for lot in lots for step in lot.history.route}
-        self.operations = OperationBuilder(
-            catalog, clock, {*families, *catalog.last_families.values()}
+        of_lots = (
+            family
+            for lot in lots
+            for family in {family_of(lot.order, step) for step in lot.history.route}
         )
-        self.clock, self.placements = clock, placements
+        self.families = Families(
+            catalog, chain(of_lots, filter(None, catalog.last_families.values()))
+        )
+        self.costs = Costs(catalog, (lot.order.weight for lot in lots))
+        self.operations = OperationBuilder(catalog, clock, self.families, self.costs)
+        self.catalog, self.clock, self.placements = catalog, clock, placements
+        self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
         self.last_steps = {step.key.lot_key: step for step in reported}
 
     @property
@@ -44,24 +57,60 @@ class JobBuilder:
             raise Unplannable(Notice("no_route", about, True, ("product", facts.product)))
         if progress.quantity <= ROUNDING:
             raise Unplannable(Notice("all_scrapped", about, True, ("order", facts.reference)))
+        self._note_unknown_steps(progress)
         # Lots share their order's importance, or splitting it would make it count for more.
         unfinished = sum(bool(lot.history.steps_ahead) for lot in progress.lots)
         return [self._job(lot, facts, facts.weight / max(1, unfinished)) for lot in progress.lots]
 
     def _job(self, lot: LotProgress, facts: OrderFacts, weight: float) -> Built:
-        history, operations, steps = lot.history, [], []
-        for step in history.steps_ahead:
-            placement = self.placements.get(history.key.step(step.number), FREE)
-            operation = self.operations.build(Member(lot.order, step, history.quantity), placement)
-            pinned = placement.pinned and placement.machine in operation.options
-            attempt = history.attempt_at(step.number)
-            operations.append(operation)
-            steps.append(StepFacts(step.number, attempt, step.name, pinned, history.quantity))
+        history = lot.history
+        built = [self._operation(lot, step, facts.lots > 1) for step in history.steps_ahead]
+        operations, steps = [operation for operation, _ in built], [step for _, step in built]
         # To the engine a job ends with its last operation, but a lot is ready only after its rest.
         rest = operations[-1].wait_after if operations else 0.0
         window = (facts.window[0] - rest, facts.window[1] - rest)
-        job = Job(history.key.job_id, tuple(operations), weight, window, self._release(lot, facts))
+        release, max_wait = self._release(lot, facts), self._wait_left(lot)
+        job = Job(history.key.job_id, tuple(operations), weight, window, release, max_wait=max_wait)
         return job, tuple(steps)
+
+    def _operation(
+        self, lot: LotProgress, step: StepSpec, is_split: bool
+    ) -> tuple[Operation, StepFacts]:
+        history, order = lot.history, lot.order
+        placement = self.placements.get(history.key.step(step.number), FREE)
+        member = Member(order, self.catalog.step_for(order, step), history.quantity)
+        tie = tie_of(self.catalog, order, step) if is_split else ""
+        operation = self.operations.build(member, placement, tie or None)
+        if tie in self.tied_machines:
+            operation = preferring(operation, self.tied_machines[tie], self.costs.broken_rule)
+        family = family_of(order, step)
+        in_loads = any(self.catalog.machines[code].max_load_kg for code in operation.options)
+        return operation, StepFacts(
+            step.number,
+            history.attempt_at(step.number),
+            step.name,
+            pinned=placement.pinned and placement.machine in operation.options,
+            quantity=history.quantity,
+            family="" if family == operation.family else family,
+            kg=(mass_of(order.product, history.quantity) or 0.0) if in_loads else 0.0,
+            pinned_load=placement.load if in_loads else "",
+        )
+
+    def _wait_left(self, lot: LotProgress) -> float | None:
+        """Return how much longer a lot may lie after the step that it did last."""
+        last = self.last_steps.get(lot.history.key)
+        step = lot.history.step(last.number) if last else None
+        if last is None or step is None or step.max_wait_hours is None:
+            return None
+        return max(0.0, step.max_wait_hours + min(0.0, last.rested.likely))
+
+    def _note_unknown_steps(self, progress: OrderProgress) -> None:
+        for own in progress.order.own_steps:
+            if not any(lot.history.step(own["step"]) for lot in progress.lots):
+                facts = {"order": progress.order.reference, "step": own["step"]}
+                self.notices.append(
+                    Notice("own_step_unknown", facts, fix=("order", facts["order"]))
+                )
 
     def _release(self, lot: LotProgress, facts: OrderFacts) -> Triangle:
         history = lot.history

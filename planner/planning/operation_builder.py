@@ -1,11 +1,14 @@
 """One step of one order as an operation of the engine, or the reason why it cannot be one."""
 
 import math
-from collections.abc import Collection
 
 from planner.models import Machine, Order
 from planner.planning.catalog import Catalog, MachineTimes, Member, family_of, mass_of
+from planner.planning.changeovers import Entry
+from planner.planning.costs import Costs
+from planner.planning.load_terms import load_terms
 from planner.planning.open_hours import OpenHours
+from planner.planning.setups import Families, entry_between
 from planner.plans.clock import Clock
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement
@@ -22,10 +25,8 @@ class Unplannable(Exception):
 
 
 class OperationBuilder:
-    """`families` are all that a machine may have to change over from."""
-
-    def __init__(self, catalog: Catalog, clock: Clock, families: Collection[str]) -> None:
-        self.catalog, self.clock, self.families = catalog, clock, families
+    def __init__(self, catalog: Catalog, clock: Clock, families: Families, costs: Costs) -> None:
+        self.catalog, self.clock, self.families, self.costs = catalog, clock, families, costs
         self.notices: list[Notice] = []
         self._open_hours = {
             code: OpenHours(catalog.working_time(machine, clock.origin), machine.may_pause)
@@ -33,10 +34,11 @@ class OperationBuilder:
         }
         self._worst_changeovers: dict[tuple[int | None, str], float] = {}
 
-    def build(self, lot: Member, placement: Placement) -> Operation:
+    def build(self, lot: Member, placement: Placement, tie: str | None = None) -> Operation:
+        """Return the operation for a step that is as `Catalog.step_for` gives it."""
         order, step, _quantity = lot
-        family = family_of(order, step)
-        machine, hold_until, pinned = placement
+        family = self.families.name(family_of(order, step))
+        machine, hold_until, pinned, load = placement
         candidates = self.catalog.machine_times(step)
         chosen = [times for times in candidates if times.machine.code == machine] if machine else []
         options = self._options(lot, chosen, family) or self._options(lot, candidates, family)
@@ -46,7 +48,23 @@ class OperationBuilder:
             self.notices.append(self._lost_pin(order, step, machine))
         self._reserve_extra_hours(order, options, family)
         hold = max(0.0, self.clock.hours(hold_until)) if hold_until else 0.0
-        return Operation(options, family, not_before=hold, wait_after=step.rest_hours)
+        machines = [self.catalog.machines[code] for code in options]
+        return Operation(
+            options,
+            family,
+            not_before=hold,
+            wait_after=step.rest_hours,
+            tie=tie,
+            max_wait=step.max_wait_hours,
+            repeat_chance=step.repeat_percent / 100,
+            **load_terms(self.catalog, self.costs, lot, machines, load),
+        )
+
+    def machines_for(self, lot: Member) -> list[Machine]:
+        """Return the machines whose working hours have room for the step."""
+        family = self.families.name(family_of(lot.order, lot.step))
+        options = self._options(lot, self.catalog.machine_times(lot.step), family)
+        return [self.catalog.machines[code] for code in options]
 
     def _options(
         self, lot: Member, candidates: list[MachineTimes], family: str
@@ -67,11 +85,16 @@ class OperationBuilder:
         """At worst. A step that fits only on a good day is put off for ever on a bad one."""
         key = (machine.changeover_matrix_id, family)
         if key not in self._worst_changeovers:
-            self._worst_changeovers[key] = max(
-                self.catalog.changeover(machine, previous, family).high
-                for previous in self.families
-            )
-        return hours.high + self._worst_changeovers[key]
+            self._worst_changeovers[key] = self._worst_changeover(machine, family)
+        cleaning = machine.cleaning_hours if machine.needs_cleaning else None
+        changeover = max(self._worst_changeovers[key], cleaning or 0.0)
+        return max(hours.high, changeover) if machine.changeover_ahead else hours.high + changeover
+
+    def _worst_changeover(self, machine: Machine, family: str) -> float:
+        if (matrix := self.catalog.matrix(machine)) is None:
+            return 0.0
+        entries = (entry_between(matrix, previous, family) for previous in self.families.names)
+        return max((entry or Entry(matrix.default)).hours.high for entry in entries)
 
     def _longest_run(self, order: Order, machine: Machine) -> float:
         open_hours = self._open_hours[machine.code]

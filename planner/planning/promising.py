@@ -60,7 +60,9 @@ def promise(
     enquiry.prepare(Plant.load())
     enquiry.reference = ENQUIRY
 
-    snapshot, published = freeze_published(build_snapshot(extra=[enquiry]), published_plan())
+    snapshot, published = freeze_published(
+        build_snapshot(extra=[enquiry], split=True), published_plan()
+    )
     _refuse_if_unplannable(snapshot)
     others = snapshot.only(snapshot.orders - {ENQUIRY})
     schedule = complete(others.problem, published)

@@ -12,7 +12,7 @@ from planner.plans.notices import Notice
 
 def check() -> list[Notice]:
     """List what is missing or odd, blocking items first. Each names where to mend it."""
-    notices = [*_missing(), *_unfinished(), *build_snapshot().metadata.notices]
+    notices = [*_missing(), *_unfinished(), *build_snapshot(split=True).metadata.notices]
     return sorted((notice for notice in notices if notice.fix), key=lambda n: not n.blocking)
 
 
@@ -36,7 +36,7 @@ def _unfinished() -> Iterator[Notice]:
         ("idle_machine", "machine"): Machine.objects.filter(retired=False, work_centers=None),
         ("empty_work_center", "work_center"): WorkCenter.objects.annotate(n=in_service).filter(n=0),
         ("empty_calendar", "calendar"): never_open,
-        ("empty_route", "product"): Product.objects.filter(steps=None),
+        ("empty_route", "product"): Product.objects.filter(steps=None, shared_route__steps=None),
     }
     for (kind, subject), records in gaps.items():
         for code in records.values_list("code", flat=True):

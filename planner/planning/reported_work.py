@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from planner.models import Machine
-from planner.planning.catalog import Catalog, Member
+from planner.planning.catalog import Catalog, Member, mass_of
+from planner.planning.load_terms import tie_of
 from planner.planning.progress import LotProgress
 from planner.plans.clock import Clock
 from planner.plans.history import Work
 from planner.plans.plan import TimedStep
+from planner.plans.routes import NO_TIME
 from planner.plans.timing import end_of_work
 from planner.plans.working_time import WEEK, Interval, merge
 from scheduling import Triangle
@@ -29,13 +31,18 @@ def reported_steps(catalog: Catalog, clock: Clock, lots: Sequence[LotProgress]) 
     steps, seen = [], set()
     for lot in lots:
         for work in lot.history.works:
-            step = _finished_step(clock, lot, work, joins=work.load in seen)
+            step = _finished_step(catalog, clock, lot, work, joins=work.load in seen)
             seen |= {work.load} - {None}
             if work.finished_at is None:
                 step = replace(step, processing=processing[work.load or work.key])
                 step = _still_running(step, catalog, clock)
             steps.append(step)
     return steps
+
+
+def changeover_on_machine(machine: Machine, work: Work) -> Triangle:
+    """Return the part of the changeover that came after the work's start."""
+    return NO_TIME if machine.changeover_ahead else work.changeover
 
 
 def pauses(
@@ -63,10 +70,13 @@ def _running_hours(catalog: Catalog, load: Sequence[tuple[LotProgress, Work]]) -
     return (members and catalog.load_processing(members, first.machine)) or first.processing
 
 
-def _finished_step(clock: Clock, lot: LotProgress, work: Work, *, joins: bool) -> TimedStep:
+def _finished_step(
+    catalog: Catalog, clock: Clock, lot: LotProgress, work: Work, *, joins: bool
+) -> TimedStep:
     start = clock.hours(work.started_at)
     end = clock.hours(work.finished_at or work.started_at)
-    spec = lot.history.step(work.number)
+    spec, machine = lot.history.step(work.number), catalog.machines[work.machine]
+    changeover = changeover_on_machine(machine, work)
     return TimedStep(
         order=work.key.order,
         lot=work.key.lot,
@@ -78,13 +88,15 @@ def _finished_step(clock: Clock, lot: LotProgress, work: Work, *, joins: bool) -
         state="done",
         start=Triangle.crisp(start),
         begins=start,
-        changeover_ends=min(end, start + work.changeover.likely),
+        changeover_ends=min(end, start + changeover.likely),
         end=Triangle.crisp(end),
-        changeover=work.changeover,
+        changeover=changeover,
         processing=work.processing,
         rest=spec.rest_hours if spec else 0.0,
         quantity=work.quantity,
         joins=joins,
+        kg=(mass_of(lot.order.product, work.quantity) or 0.0) if machine.max_load_kg else 0.0,
+        tie=tie_of(catalog, lot.order, spec) if spec and machine.max_load_kg else "",
         assumed=work.assumed or work.lacks_finish,
     )
 

@@ -1,40 +1,90 @@
-"""The engine's setup matrices, in full: it would read a missing entry as no changeover at all."""
+"""The engine's matrices, in full: it would read a missing entry as no changeover at all."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple, TypeVar
 
-from planner.models import Machine
-from planner.planning.catalog import Catalog, Matrix
+from planner.planning.catalog import Catalog
+from planner.planning.changeovers import Entry, Matrix
+from planner.planning.costs import Costs
 from planner.plans.notices import Notice
 from scheduling import Job, Triangle
 
-SetupMatrix = dict[str, dict[str, Triangle]]
+Cell = TypeVar("Cell")
 PAIRS_NAMED = 3
+MOST_SHADES_APART = 120
+ANY_SHADE = "//"  # After a group's code. No code can end in this.
+
+
+class Families:
+    """What the engine calls each shade.
+
+    A matrix grows with the square of its families, so a shade goes by its group's name unless
+    it has entries of its own or may follow itself.
+    """
+
+    def __init__(self, catalog: Catalog, in_play: Iterable[str]) -> None:
+        """`in_play` has a lot's families, each once, for every lot, and each machine's last."""
+        self._groups = catalog.shades.groups
+        matrices = list(filter(None, map(catalog.matrix, catalog.machines.values())))
+        named = {family for matrix in matrices for family in matrix.families}
+        self._apart = {family for family in named if self._groups.get(family) != family}
+        counts = Counter(in_play)
+        if any(matrix.same_shade for matrix in matrices):
+            self._apart |= {shade for shade, n in counts.most_common(MOST_SHADES_APART) if n > 1}
+        self.names = {self.name(family) for family in counts}
+
+    def name(self, family: str) -> str:
+        if family in self._apart or family not in self._groups:
+            return family
+        return self._groups[family] + ANY_SHADE
+
+
+def entry_between(matrix: Matrix, previous: str, following: str) -> Entry | None:
+    """Return the entry between two of the engine's families."""
+    before, after = previous.removesuffix(ANY_SHADE), following.removesuffix(ANY_SHADE)
+    if before == after and (before, after) != (previous, following):
+        return matrix.between_others(before)
+    return matrix.find(before, after)
+
+
+class Setups(NamedTuple):
+    times: dict[str, dict[str, dict[str, Triangle]]]
+    costs: dict[str, dict[str, dict[str, float]]]
+    notices: list[Notice]  # One for each matrix whose default had to stand in.
 
 
 def setup_matrices(
-    catalog: Catalog, machines: Sequence[Machine], jobs: Iterable[Job]
-) -> tuple[dict[str, SetupMatrix], list[Notice]]:
-    """The matrices by code, and a notice for each whose default had to stand in."""
-    planned = _families_by_machine(jobs)
-    sharing = defaultdict(list)
-    for machine in machines:
-        if matrix := catalog.matrix(machine):
-            sharing[matrix.code].append((matrix, machine.code))
+    catalog: Catalog, machines: Mapping[str, str | None], jobs: Iterable[Job], costs: Costs
+) -> Setups:
+    """Return the matrices by code, for machines that are given with their last family."""
+    planned, sharing = _families_by_machine(jobs), defaultdict(list)
+    for code in machines:
+        if matrix := catalog.matrix(catalog.machines[code]):
+            sharing[matrix.code].append((matrix, code))
 
-    matrices, notices = {}, []
+    setups = Setups({}, {}, [])
     for code, users in sharing.items():
         matrix = users[0][0]
-        followers = {family for _, machine in users for family in planned[machine]}
-        leaders = followers | {catalog.last_families.get(machine, "") for _, machine in users}
-        pairs = [(a, b) for a in sorted(leaders - {""}) for b in sorted(followers)]
-        rows: SetupMatrix = defaultdict(dict)
-        for previous, following in pairs:
-            rows[previous][following] = matrix.between(previous, following)
-        matrices[code] = dict(rows)
-        if missing := [pair for pair in pairs if pair not in matrix.entries]:
-            notices.append(_default_applies(matrix, missing))
-    return matrices, notices
+        followers = sorted({family for _, machine in users for family in planned[machine]})
+        leaders = sorted({*followers, *filter(None, (machines[machine] for _, machine in users))})
+        found = {(a, b): entry_between(matrix, a, b) for a in leaders for b in followers}
+        entries = {pair: entry or Entry(matrix.default) for pair, entry in found.items()}
+        setups.times[code] = _rows({pair: entry.hours for pair, entry in entries.items()})
+        if prices := {
+            pair: price for pair, e in entries.items() if (price := costs.of_changeover(e))
+        }:
+            setups.costs[code] = _rows(prices)
+        if missing := [pair for pair, entry in found.items() if entry is None]:
+            setups.notices.append(_default_applies(matrix, missing))
+    return setups
+
+
+def _rows(cells: Mapping[tuple[str, str], Cell]) -> dict[str, dict[str, Cell]]:
+    rows: defaultdict[str, dict[str, Cell]] = defaultdict(dict)
+    for (previous, following), cell in cells.items():
+        rows[previous][following] = cell
+    return dict(rows)
 
 
 def _families_by_machine(jobs: Iterable[Job]) -> defaultdict[str, set[str]]:
@@ -47,13 +97,12 @@ def _families_by_machine(jobs: Iterable[Job]) -> defaultdict[str, set[str]]:
 
 
 def _default_applies(matrix: Matrix, missing: Collection[tuple[str, str]]) -> Notice:
-    known = {family for pair in matrix.entries for family in pair}
+    pairs = {(a.removesuffix(ANY_SHADE), b.removesuffix(ANY_SHADE)): None for a, b in missing}
     # A shade that the matrix has never heard of is the likeliest oversight, so it leads.
-    ranked = sorted(missing, key=lambda pair: (set(pair) <= known, pair[0] == pair[1]))
+    ranked = sorted(pairs, key=lambda pair: (set(pair) <= matrix.families, pair[0] == pair[1]))
     named = [f"{previous} → {following}" for previous, following in ranked[:PAIRS_NAMED]]
-    pairs = ", ".join(named + ["…"] * (len(ranked) > PAIRS_NAMED))
     return Notice(
         "default_changeover",
-        {"matrix": matrix.code, "pairs": pairs},
+        {"matrix": matrix.code, "pairs": ", ".join(named + ["…"] * (len(ranked) > PAIRS_NAMED))},
         fix=("changeovermatrix", matrix.code),
     )

@@ -1,5 +1,6 @@
 """Reads the plant's snapshot from the database."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -12,20 +13,22 @@ import scheduling
 from planner import limits
 from planner.models import Machine, Order, Pin, Product, Publication, Report, Revision, Shade
 from planner.planning.catalog import Catalog
+from planner.planning.cleaning import cleaning_of
 from planner.planning.job_builder import JobBuilder
+from planner.planning.lot_sizing import resized
 from planner.planning.operation_builder import Unplannable
 from planner.planning.progress import OrderProgress, read_progress
 from planner.planning.reported_work import reported_steps
-from planner.planning.setups import setup_matrices
+from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
 from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
-from planner.plans.plan import MachineFacts, OrderFacts, TimedStep
+from planner.plans.plan import Consumption, MachineFacts, OrderFacts, TimedStep
 from planner.plans.routes import step_title
 from planner.plans.snapshot import DataVersion, Metadata, Snapshot, StepFacts
 from planner.plans.working_time import WEEK
-from scheduling import Job, Problem, Triangle, Weights
+from scheduling import Job, Problem, Triangle
 
 
 def build_snapshot(
@@ -34,6 +37,7 @@ def build_snapshot(
     extra: Sequence[Order] = (),
     since: datetime | None = None,
     orders: QuerySet[Order] | None = None,
+    split: bool = False,
 ) -> Snapshot:
     """Read the plant as a problem.
 
@@ -42,6 +46,7 @@ def build_snapshot(
         extra: Unsaved orders to plan as well.
         since: Hour 0. By default, now.
         orders: Open orders. By default, all.
+        split: Whether to put orders in the lots that they need, which stores nothing.
     """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
@@ -53,7 +58,7 @@ def build_snapshot(
         catalog, progress, _stored_pins() if placements is None else placements, since
     )
     for order in progress:
-        builder.add(order)
+        builder.add(resized(order, builder.job_builder.operations) if split else order)
     return builder.snapshot(replace(data_version, order_versions=versions))
 
 
@@ -92,12 +97,25 @@ class _SnapshotBuilder:
         running = {step.machine: step.end for step in self.settled if step.state == "running"}
         used = {step.machine for step in self.settled}
         machines = [m for code, m in catalog.machines.items() if not m.retired or code in used]
-        matrices, defaults_used = setup_matrices(catalog, machines, self.jobs)
+        costs, name = self.job_builder.costs, self.job_builder.families.name
+        last_families = {m.code: name(catalog.last_families[m.code]) or None for m in machines}
+        setups = setup_matrices(catalog, last_families, self.jobs, costs)
+        operations = [operation for job in self.jobs for operation in job.operations]
+        waits = [*(job.max_wait for job in self.jobs), *(each.max_wait for each in operations)]
         problem = Problem(
-            machines=tuple(self._machine(m, running.get(m.code)) for m in machines),
+            machines=tuple(
+                self._machine(m, running.get(m.code), last_families[m.code], setups)
+                for m in machines
+            ),
             jobs=tuple(self.jobs),
-            setup_matrices=matrices,
-            weights=Weights(plant.tardiness_weight, plant.earliness_weight),
+            setup_matrices=setups.times,
+            weights=costs.weights(
+                underfill=any(machine.min_load_kg for machine in machines),
+                overwait=any(limit is not None for limit in waits),
+                scatter=any(operation.tie for operation in operations),
+            ),
+            cost_matrices=setups.costs,
+            correlation=plant.correlation,
         )
         metadata = Metadata(
             clock=self.clock,
@@ -111,21 +129,32 @@ class _SnapshotBuilder:
                 *self.notices,
                 *self._overdue_outages(),
                 *self.job_builder.notices,
-                *defaults_used,
+                *setups.notices,
             ),
             frozen_hours=plant.frozen_hours,
+            forbidden_cost=costs.forbidden,
         )
         return Snapshot(problem, metadata).with_horizon(_first_horizon(self.jobs))
 
-    def _machine(self, machine: Machine, running: Triangle | None) -> scheduling.Machine:
+    def _machine(
+        self, machine: Machine, running: Triangle | None, family: str | None, setups: Setups
+    ) -> scheduling.Machine:
         matrix, last = self.catalog.matrix(machine), self.catalog.last_work[machine.code]
         reported = max(0.0, self.clock.hours(last.at)) if last.at else 0.0
+        if cleaning := cleaning_of(machine, self.catalog.shades):
+            cost = self.job_builder.costs.changeover_hour * cleaning.time.likely
+            cleaning = dataclasses.replace(cleaning, cost=cost)
         return scheduling.Machine(
             id=machine.code,
             ready=running or Triangle.crisp(reported),
             setups=matrix.code if matrix else None,
-            initial_family=last.family or None,
+            initial_family=family,
             pauses=machine.may_pause,
+            capacity=machine.max_load_kg if machine.may_share else None,
+            minimum=machine.min_load_kg or 0.0,
+            setup_costs=matrix.code if matrix and matrix.code in setups.costs else None,
+            sets_up_ahead=machine.changeover_ahead,
+            cleaning=cleaning,
         )
 
     def _machine_facts(self, machine: Machine) -> MachineFacts:
@@ -136,6 +165,11 @@ class _SnapshotBuilder:
             name=machine.name,
             work_centers=tuple(center.code for center in machine.work_centers.all()),
             broken_until=repaired if repaired > 0 else None,
+            max_load_kg=machine.max_load_kg,
+            min_load_kg=machine.min_load_kg or 0.0,
+            last_family=self.catalog.last_families[machine.code],
+            per_load=Consumption(machine.load_water or 0.0, machine.load_energy or 0.0),
+            per_cleaning=Consumption(machine.cleaning_water or 0.0, machine.cleaning_energy or 0.0),
             expected_back=repaired if last and last.is_overdue(self.clock.origin) else None,
         )
 
@@ -162,19 +196,24 @@ def _data_version() -> DataVersion:
 def _with_master_data(orders: Iterable[Order]) -> list[Order]:
     """Faster than a join, which would build a product and a shade for every order."""
     loaded = list(orders)
-    products, shades = Product.objects.in_bulk(), Shade.objects.in_bulk()
+    products, shades = Product.objects.in_bulk(), _shades_of(loaded)
     for order in loaded:
         order.product = products[order.product_id]
         order.shade = shades.get(order.shade_id)
     return loaded
 
 
+def _shades_of(orders: Sequence[Order]) -> dict[int | None, Shade]:
+    shades = Shade.objects.prefetch_related("group")
+    return dict(shades.in_bulk({order.shade_id for order in orders} - {None}))
+
+
 def _stored_pins() -> Placements:
     pins = Pin.objects.filter(order__status=Order.Status.OPEN)
     return {
-        StepKey(reference, number, lot): Placement(machine, hold_until)
-        for reference, number, lot, machine, hold_until in pins.values_list(
-            "order__reference", "step_number", "lot", "machine__code", "hold_until"
+        StepKey(reference, number, lot): Placement(machine, hold_until, load=str(load or ""))
+        for reference, number, lot, machine, hold_until, load in pins.values_list(
+            "order__reference", "step_number", "lot", "machine__code", "hold_until", "load"
         )
     }
 
@@ -190,7 +229,7 @@ def _order_facts(progress: OrderProgress, clock: Clock) -> OrderFacts:
         unit=product.unit,
         customer=order.customer,
         shade=shade.code if shade else "",
-        colour=shade.colour if shade else "",
+        colour=shade.shown_colour if shade else "",
         weight=order.weight,
         window=(clock.hours(order.due_from), clock.hours(order.due_until)),
         release=clock.hours(order.release_at) if order.release_at else 0.0,

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from planner.plans.keys import LotKey, StepKey
+from planner.plans.loads import schedule_of
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
@@ -22,10 +23,12 @@ class _Slot(NamedTuple):
     place: float
     machine: str
     assignment: Assignment
+    operation: Operation
+    load: tuple[str, float] | None  # Its earlier machine and start, if it keeps its turn.
 
 
 def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
-    """Keep machines, sequences and holds. Orders that `earlier` did not plan are left out.
+    """Keep machines, loads, sequences and holds. Orders that `earlier` lacks are left out.
 
     Every step gets a place on one time line, later than the step before it in its route, and
     queues are read off that line. So the result cannot deadlock, whatever has changed.
@@ -38,10 +41,20 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
         if LotKey.of_job(job.id).order in earlier.outcomes
         for slot in _slots(job, snapshot, known, elapsed)
     ]
-    queues = defaultdict(list)
-    for slot in sorted(slots):
-        queues[slot.machine].append(slot.assignment)
-    return Schedule({machine: tuple(queue) for machine, queue in queues.items()})
+    queues: defaultdict[str, list[list[_Slot]]] = defaultdict(list)
+    capacities = {machine.id: machine.capacity for machine in snapshot.problem.machines}
+    for slot in sorted(slots, key=lambda slot: slot[:3]):
+        loads = queues[slot.machine]
+        if loads and _may_join(loads[-1], slot, capacities[slot.machine]):
+            loads[-1].append(slot)
+        else:
+            loads.append([slot])
+    return schedule_of(
+        {
+            machine: [[slot.assignment for slot in load] for load in loads]
+            for machine, loads in queues.items()
+        }
+    )
 
 
 def placements_in(plan: Plan) -> Placements:
@@ -51,6 +64,7 @@ def placements_in(plan: Plan) -> Placements:
             step.machine,
             plan.clock.moment(step.not_before) if step.not_before else None,
             step.pinned,
+            step.pinned_load,
         )
         for step in plan.steps
     }
@@ -73,9 +87,29 @@ def _slots(
     begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
     place, holds_pay = -math.inf, snapshot.problem.weights.earliness > 0
     for index, (rank, step) in enumerate(found):
-        place = max(begins[index] + rank * TICK / len(known), place + TICK)
+        turn = begins[index] + rank * TICK / len(known)
+        place = max(turn, place + TICK)
+        load = (
+            (step.machine, step.begins)
+            if step and place == turn and begins[index] == step.begins
+            else None
+        )
         hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
-        yield _Slot(place, machines[index], Assignment(job.id, index, hold))
+        yield _Slot(
+            place, machines[index], Assignment(job.id, index, hold), job.operations[index], load
+        )
+
+
+def _may_join(load: Sequence[_Slot], slot: _Slot, capacity: float | None) -> bool:
+    """Whether the step was in this load, and still may be after all that has changed."""
+    first, own = load[0].operation, slot.operation
+    return (
+        slot.load is not None
+        and slot.load == load[0].load
+        and own.batch is not None
+        and (own.batch, own.family) == (first.batch, first.family)
+        and own.size + sum(member.operation.size for member in load) <= (capacity or 0.0)
+    )
 
 
 def _begins(

@@ -57,11 +57,15 @@ def explain(plan: Plan, order: str) -> Explanation:
                 parts.rest += max(0.0, step.lot_ready - moment)
             queued = max(0.0, step.machine_free - step.lot_ready)
             parts.queue += queued
-            parts.held += max(0.0, step.start.likely - step.lot_ready - queued)
+            changed_over = step.changeover_ahead[1] if step.changeover_ahead else 0.0
+            changing = max(0.0, changed_over - step.lot_ready - queued)
+            parts.changeover += changing
+            parts.held += max(0.0, step.start.likely - step.lot_ready - queued - changing)
             for ahead, hours in _steps_waited_for(plan, step):
                 waits[step.machine, ahead.order] += hours
         if step.state != "done":
             changeover, processing = _work_left(plan, step)
+            changeover = 0.0 if step.changeover_ahead else changeover
             parts.changeover += changeover
             parts.processing += processing
             on_machine = step.end.likely - max(0.0, step.start.likely)
@@ -94,7 +98,7 @@ def machine_loads(plan: Plan) -> list[MachineLoad]:
 def _steps_waited_for(plan: Plan, step: TimedStep) -> Iterator[tuple[TimedStep, float]]:
     """Share a step's hours in the queue among the steps ahead of it."""
     since = step.lot_ready
-    for ahead in takewhile(lambda other: other is not step, plan.queue(step.machine)):
+    for ahead in takewhile(lambda other: other.begins < step.begins, plan.queue(step.machine)):
         if ahead.end.likely > since:
             yield ahead, ahead.end.likely - since
             since = ahead.end.likely

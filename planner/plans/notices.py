@@ -64,6 +64,26 @@ MESSAGES = {
         "%(machine)s should be repaired by now, and is planned as working. "
         "Say on the floor page whether it is."
     ),
+    "own_step_unknown": _(
+        "Order %(order)s brings a time or machines for step %(step)s, which its route lacks."
+    ),
+    # Rules that a plan breaks.
+    "forbidden_change": _(
+        "%(machine)s changes from %(previous)s to %(following)s for order %(order)s, which is "
+        "forbidden. No cheaper way to plan it was found."
+    ),
+    "underfilled": _(
+        "The load of order %(order)s on %(machine)s has %(kg)s kg, below the least of "
+        "%(least)s kg. No better filling was found that is worth the wait."
+    ),
+    "waits_too_long": _(
+        "Order %(order)s waits %(hours)s h longer than allowed before step %(step)s on %(machine)s."
+    ),
+    "lots_apart": _(
+        "The lots of order %(order)s do step %(step)s on different machines (%(machines)s), so "
+        "their shades may differ."
+    ),
+    "load_parted": _("The load pinned together with order %(order)s at step %(step)s is parted."),
     # Why a result is out of date.
     "order_changed": _("Order %(order)s has changed."),
     "order_cancelled": _("Order %(order)s has been cancelled."),

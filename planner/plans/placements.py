@@ -13,6 +13,7 @@ class Placement(NamedTuple):
     machine: str | None = None
     hold_until: datetime | None = None
     pinned: bool = True  # If not, the machine is only where the step happens to be planned.
+    load: str = ""  # Steps with the same name here are pinned into one load.
 
 
 Placements = Mapping[StepKey, Placement]

@@ -4,10 +4,11 @@ Runs store these as JSON; `formats` says how they may change.
 All times are hours on the plan's `clock`.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
@@ -37,6 +38,11 @@ class OrderFacts(Struct, frozen=True):
     note: str = ""
 
 
+class Consumption(NamedTuple):
+    water: float = 0.0  # Litres.
+    energy: float = 0.0  # kWh.
+
+
 class MachineFacts(Struct, frozen=True):
     code: str
     name: str
@@ -44,6 +50,11 @@ class MachineFacts(Struct, frozen=True):
     downtime: tuple[Interval, ...] = ()
     broken_until: float | None = None
     expected_back: float | None = None  # A breakdown's past end, which nothing has confirmed.
+    max_load_kg: float | None = None
+    min_load_kg: float = 0.0
+    last_family: str = ""
+    per_load: Consumption = Consumption()
+    per_cleaning: Consumption = Consumption()
 
 
 class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
@@ -73,6 +84,11 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     quantity: float = 0.0
     joins: bool = False  # In one load with the step before it on its machine.
     assumed: bool = False  # Nobody saw it start or end.
+    kg: float = 0.0  # 0 if unknown, or of no account as no machine of the step works in loads.
+    cleaned: bool = False  # Its changeover includes a cleaning.
+    changeover_ahead: Interval | None = None  # When it is done, if not as the step begins.
+    pinned_load: str = ""
+    tie: str = ""  # Steps with the same tie should share a machine, so that their shades match.
 
     @property
     def key(self) -> StepKey:
@@ -114,6 +130,9 @@ class Summary(Struct, frozen=True):
     hours_late: float
     hours_early: float
     changeover_hours: float
+    running_cost: float = 0.0  # Of loads, changeovers and broken rules. The penalty includes it.
+    water: float = 0.0
+    energy: float = 0.0
 
 
 class Plan(Struct, frozen=True, dict=True):
@@ -124,13 +143,17 @@ class Plan(Struct, frozen=True, dict=True):
     outcomes: dict[str, Outcome]  # Only orders whose every step is in the plan.
     notices: tuple[Notice, ...]
     format: int = FORMAT
+    broken_rules: tuple[Notice, ...] = ()
+    running_cost: float = 0.0
 
     @cached_property
     def summary(self) -> Summary:
         outcomes = self.outcomes.values()
         possibilities = [outcome.late_possibility for outcome in outcomes]
         return Summary(
-            penalty=sum((outcome.penalty for outcome in outcomes), 0.0),
+            penalty=sum((outcome.penalty for outcome in outcomes), self.running_cost),
+            running_cost=self.running_cost,
+            **self._consumption()._asdict(),
             orders=len(outcomes),
             possibly_late=sum(possibility > 0 for possibility in possibilities),
             mean_late_possibility=sum(possibilities) / max(1, len(possibilities)),
@@ -176,6 +199,19 @@ class Plan(Struct, frozen=True, dict=True):
     def last_lot(self, order: str) -> LotKey:
         """Return the lot that is likely to be ready last."""
         return max(self.steps_of(order), key=lambda step: step.rested.likely).key.lot_key
+
+    def fill(self, load: Sequence[TimedStep]) -> float | None:
+        """Return a load's share of its machine's limit, which is above 1 if it takes several."""
+        limit = self.machines[load[0].machine].max_load_kg
+        return sum(step.kg for step in load) / limit if limit and load[0].kg else None
+
+    def _consumption(self) -> Consumption:
+        uses = []
+        for code, machine in self.machines.items():
+            for load in self.loads(code) if any(machine.per_load + machine.per_cleaning) else ():
+                uses += [machine.per_load] * math.ceil((self.fill(load) or 1) - 1e-9)
+                uses += [machine.per_cleaning] * load[0].cleaned
+        return Consumption(*map(sum, zip(*uses, strict=True)))
 
     @cached_property
     def _queues(self) -> dict[str, list[TimedStep]]:

@@ -32,12 +32,25 @@ class StepSpec(Struct, frozen=True, omit_defaults=True, cache_hash=True):
     rest_hours: float = 0.0
     ruled_out: tuple[str, ...] = ()
     machine_times: tuple[tuple[str, Times], ...] = ()
+    shade_times: tuple[tuple[str, Times], ...] = ()  # By shade or group.
+    only_on: tuple[str, ...] = ()  # Machines or work centers, as an order may name them.
+    same_on_all: bool = False  # The times are a recipe's, which no machine's speed changes.
+    max_wait_hours: float | None = None
+    repeat_percent: float = 0.0
     added: bool = False  # By a planner, for one lot. So is `skipped`.
     skipped: bool = False
 
     @property
     def title(self) -> str:
         return step_title(self.number, self.name)
+
+
+class OwnStep(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """What one order brings for a step of its route, as from an ERP's recipe."""
+
+    step: int
+    hours: Triangle | None = None  # For each load.
+    machines: tuple[str, ...] = ()  # Codes of machines or work centers.
 
 
 Route = tuple[StepSpec, ...]
@@ -54,6 +67,23 @@ _LIKENESSES: list[Callable[[StepSpec], Hashable]] = [
 
 def step_title(number: int, name: str) -> str:
     return f"{number} {name}"
+
+
+def for_shade(step: StepSpec, codes: Iterable[str]) -> StepSpec:
+    """Return the step with the times of the first of `codes` that it has any for."""
+    by_code = dict(step.shade_times)
+    times = next((by_code[code] for code in codes if code in by_code), None)
+    if times is None:
+        return step
+    own = tuple((code, _in_proportion(t, step.times, times)) for code, t in step.machine_times)
+    return replace(step, times=times, machine_times=own, shade_times=())
+
+
+def with_own(step: StepSpec, own: OwnStep) -> StepSpec:
+    step = replace(step, only_on=own.machines)
+    if own.hours is None:
+        return step
+    return replace(step, times=Times(own.hours), machine_times=(), same_on_all=True)
 
 
 def encode_route(route: Iterable[StepSpec]) -> str:
@@ -104,6 +134,19 @@ def brought_along(own: Route, next_number: int, new: Route) -> tuple[Route, Renu
         earlier = [place for place, (old, _) in enumerate(ahead, 1) if old and old < step.number]
         ahead.insert(max(earlier, default=0), (step.number, step))
     return _joined(behind, ahead, next_number - 1)
+
+
+def _in_proportion(own: Times, usual: Times, shade: Times) -> Times:
+    """A machine's own times grow with the shade as the step's do."""
+
+    def scaled(own: Triangle, usual: Triangle, shade: Triangle) -> Triangle:
+        if not usual.likely:
+            return Triangle(*map(sum, zip(own, shade, strict=True)))
+        return Triangle(*(hours * shade.likely / usual.likely for hours in own))
+
+    return Times(
+        scaled(own.fixed, usual.fixed, shade.fixed), scaled(own.rate, usual.rate, shade.rate)
+    )
 
 
 def _joined(

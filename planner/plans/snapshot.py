@@ -1,7 +1,8 @@
 """The plant at one moment: the engine's problem, and all it takes to read a schedule back."""
 
 import dataclasses
-from collections.abc import Collection, Iterable, Iterator, KeysView, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, KeysView, Mapping, Sequence
 from datetime import datetime
 from typing import TypeVar
 
@@ -9,6 +10,8 @@ from msgspec import Struct, field
 from msgspec.structs import replace
 
 from planner import limits
+from planner.plans import broken_rules, freezing
+from planner.plans.broken_rules import OperationKey
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
 from planner.plans.keys import LotKey
@@ -27,6 +30,9 @@ class StepFacts(Struct, frozen=True, omit_defaults=True):
     name: str
     pinned: bool = False
     quantity: float = 0.0
+    family: str = ""  # Blank if it is the operation's, which may stand for a whole group.
+    kg: float = 0.0
+    pinned_load: str = ""
 
 
 class DataVersion(Struct, frozen=True):
@@ -54,6 +60,10 @@ class Metadata(Struct, frozen=True):
     frozen_hours: float
     horizon: float = 0.0  # How far shifts are laid out in the problem.
     format: int = FORMAT
+    forbidden_cost: float = 0.0  # What a forbidden changeover costs, and parting a pinned load.
+    # What the frozen steps come to.
+    settled_cost: float = 0.0
+    broken_rules: tuple[Notice, ...] = ()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -72,13 +82,15 @@ class Snapshot:
 
     @property
     def settled_penalty(self) -> float:
-        """Of the orders that have no step left for the engine to decide."""
+        """What must be added to the engine's penalty, for the work that it does not see."""
         metadata, weights = self.metadata, self.problem.weights
         ends = _completions(metadata.settled)
         settled = ends.keys() & self.orders - {
             LotKey.of_job(job.id).order for job in self.problem.jobs
         }
-        return sum(Outcome.of(metadata.orders[o], ends[o], weights).penalty for o in settled)
+        lateness = sum(Outcome.of(metadata.orders[o], ends[o], weights).penalty for o in settled)
+        pins = {facts.pinned_load for steps in metadata.pending.values() for facts in steps} - {""}
+        return lateness + metadata.settled_cost - len(pins) * metadata.forbidden_cost
 
     def with_horizon(self, horizon: float) -> "Snapshot":
         metadata = self.metadata
@@ -122,7 +134,9 @@ class Snapshot:
     def plan(self, schedule: Schedule) -> Plan:
         snapshot, evaluation = self.evaluate(schedule)
         metadata = snapshot.metadata
-        steps = [*metadata.settled, *snapshot._timed_steps(schedule, evaluation)]
+        planned = snapshot._timed_steps(schedule, evaluation)
+        steps = [*metadata.settled, *planned.values()]
+        broken = [notice for _step, notice in snapshot._broken_rules(evaluation, planned)]
         ends = _completions(steps)
         downtime = {machine.id: machine.downtime for machine in snapshot.problem.machines}
         last_hour = max((step.end.high for step in steps), default=0.0)
@@ -142,6 +156,10 @@ class Snapshot:
                 if order in ends
             },
             notices=(*metadata.notices, *_missed_hours(steps)),
+            broken_rules=(*metadata.broken_rules, *broken, *broken_rules.between_steps(steps)),
+            running_cost=metadata.settled_cost
+            + evaluation.running_cost
+            - self._pin_cost(planned.values()),
         )
 
     def freeze(self, schedule: Schedule, hours: float) -> "Snapshot":
@@ -150,52 +168,65 @@ class Snapshot:
             LotKey.of_job(step.job).order for queue in schedule.machines.values() for step in queue
         }
         part, evaluation = self.only(scheduled).evaluate(schedule)
-        frozen = [
-            replace(step, frozen=True)
-            for step in part._timed_steps(schedule, evaluation)
-            if step.begins < hours
-        ]
-        last_on_machine = {step.machine: step for step in frozen}
-        frozen.sort(key=lambda step: step.number)
-        last_of_job = {step.key.lot_key.job_id: step for step in frozen}
-        pending = {
-            job: tuple(s for s in steps if s.number > last_of_job[job].number)
-            if job in last_of_job
-            else steps
-            for job, steps in self.metadata.pending.items()
-        }
-        machines = tuple(
-            dataclasses.replace(machine, ready=last.end, initial_family=last.family)
-            if (last := last_on_machine.get(machine.id))
-            else machine
-            for machine in self.problem.machines
+        planned = part._timed_steps(schedule, evaluation)
+        frozen = {key: step for key, step in planned.items() if step.begins < hours}
+        taken = Counter(job for job, _index in frozen)
+        broken = [n for step, n in part._broken_rules(evaluation, planned) if step.begins < hours]
+        cost = freezing.cost_of(evaluation, frozen) - self._pin_cost(frozen.values())
+        metadata = replace(
+            self.metadata,
+            pending={job: steps[taken[job] :] for job, steps in self.metadata.pending.items()},
+            settled=(*self.metadata.settled, *(replace(s, frozen=True) for s in frozen.values())),
+            settled_cost=self.metadata.settled_cost + cost,
+            broken_rules=(*self.metadata.broken_rules, *broken),
         )
-        jobs = tuple(
-            _remainder(job, len(pending[job.id]), last_of_job.get(job.id))
-            for job in self.problem.jobs
-            if pending[job.id]
-        )
-        return Snapshot(
-            dataclasses.replace(self.problem, machines=machines, jobs=jobs),
-            replace(self.metadata, pending=pending, settled=(*self.metadata.settled, *frozen)),
+        return Snapshot(freezing.problem_after(self.problem, evaluation, frozen), metadata)
+
+    def _broken_rules(
+        self, evaluation: Evaluation, steps: Mapping[OperationKey, TimedStep]
+    ) -> Iterator[tuple[TimedStep, Notice]]:
+        metadata = self.metadata
+        return broken_rules.in_evaluation(
+            evaluation, steps, metadata.machines, metadata.forbidden_cost
         )
 
-    def _timed_steps(self, schedule: Schedule, evaluation: Evaluation) -> Iterator[TimedStep]:
-        jobs = {job.id: job for job in self.problem.jobs}
+    def _pin_cost(self, steps: Iterable[TimedStep]) -> float:
+        """Pinned lots stay together as each of their loads is very dear, which is no real cost."""
+        loads = {(step.machine, step.begins) for step in steps if step.pinned_load}
+        return len(loads) * self.metadata.forbidden_cost
+
+    def _timed_steps(
+        self, schedule: Schedule, evaluation: Evaluation
+    ) -> dict[OperationKey, TimedStep]:
+        """Return them machine by machine, each in the order of its queue."""
+        jobs, steps = {job.id: job for job in self.problem.jobs}, {}
+        last_settled = {s.machine: s.family for s in self.metadata.settled if s.frozen}
         for machine in self.problem.machines:
-            previous = machine.initial_family or ""
-            for assignment in schedule.machines.get(machine.id, ()):
-                step = self._timed_step(jobs[assignment.job], assignment, evaluation, previous)
-                previous = step.family
-                yield step
+            known = last_settled.get(machine.id) or self.metadata.machines[machine.id].last_family
+            previous = family = known or machine.initial_family or ""
+            for entry in schedule.machines.get(machine.id, ()):
+                joins = entry[:2] in schedule.joins
+                previous = previous if joins else family
+                step = self._timed_step(jobs, entry, evaluation, previous, joins)
+                if machine.sets_up_ahead and step.changeover.likely:
+                    step = replace(step, changeover_ahead=evaluation.loads[entry[:2]].setup_span)
+                steps[entry[:2]], family = step, step.family
+        return steps
 
     def _timed_step(
-        self, job: Job, assignment: Assignment, evaluation: Evaluation, previous_family: str
+        self,
+        jobs: Mapping[str, Job],
+        assignment: Assignment,
+        evaluation: Evaluation,
+        previous_family: str,
+        joins: bool,
     ) -> TimedStep:
+        job = jobs[assignment.job]
         operation = job.operations[assignment.operation]
         facts = self.metadata.pending[job.id][assignment.operation]
         timing = evaluation.timings[job.id, assignment.operation]
         wait = evaluation.waits[job.id, assignment.operation]
+        load = evaluation.loads[job.id, assignment.operation]
         order, lot = LotKey.of_job(job.id)
         return TimedStep(
             order=order,
@@ -205,14 +236,14 @@ class Snapshot:
             attempt=facts.attempt,
             name=facts.name,
             machine=timing.machine,
-            family=operation.family or "",
+            family=facts.family or operation.family or "",
             state="planned",
             start=timing.start,
             begins=timing.begins,
             changeover_ends=timing.setup_ends,
             end=timing.end,
             changeover=timing.setup,
-            processing=operation.options[timing.machine],
+            processing=_processing(jobs, load.operations, timing.machine),
             previous_family=previous_family,
             rest=operation.wait_after,
             lot_ready=wait.job_ready,
@@ -220,7 +251,17 @@ class Snapshot:
             hold=float(assignment.hold),
             not_before=operation.not_before,
             pinned=facts.pinned,
+            joins=joins,
+            kg=facts.kg,
+            cleaned=load.cleaned,
+            pinned_load=facts.pinned_load,
+            tie=operation.tie or "",
         )
+
+
+def _processing(jobs: Mapping[str, Job], load: Sequence[OperationKey], machine: str) -> Triangle:
+    hours = [jobs[job].operations[index].options[machine] for job, index in load]
+    return hours[0] if len(hours) == 1 else Triangle(*map(max, *hours))
 
 
 def _completions(steps: Iterable[TimedStep]) -> dict[str, Triangle]:
@@ -242,13 +283,6 @@ def _missed_hours(steps: Iterable[TimedStep]) -> Iterator[Notice]:
         step = min(stranded, key=lambda step: step.start.high)
         title = step_title(step.number, step.name)
         yield Notice("missed_hours", {"order": step.order, "step": title, "machine": step.machine})
-
-
-def _remainder(job: Job, operations_left: int, last_frozen: TimedStep | None) -> Job:
-    if last_frozen is None:
-        return job
-    operations = job.operations[-operations_left:]
-    return dataclasses.replace(job, operations=operations, release=last_frozen.rested)
 
 
 def _without(mapping: Mapping[str, V], keys: Collection[str]) -> dict[str, V]:

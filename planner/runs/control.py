@@ -10,13 +10,12 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import catching_up, locking
+from planner.actions import catching_up, locking, splitting
 from planner.actions.run_results import end_run
 from planner.errors import Conflict
 from planner.models import UNFINISHED, Method, Plant, Role, Run, RunFiles, Share, Status
 from planner.planning import storage
 from planner.planning.forecast import freeze_published, published_plan
-from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.snapshot import Snapshot
 from planner.runs import broker, results
 from planner.runs.presence import live_workers
@@ -71,7 +70,7 @@ def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID |
         request.validate()
     _require_room(len(requests))
     catching_up.assume_if_wanted()
-    snapshot, published = freeze_published(build_snapshot(), published_plan())
+    snapshot, published = freeze_published(splitting.snapshot_with_lots(actor), published_plan())
     _require_plannable(snapshot)
     files = storage.snapshot_files(snapshot)
     if published.machines and comparison is None and requests[0].method == Method.SEARCH:

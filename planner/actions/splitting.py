@@ -1,0 +1,43 @@
+"""Storing the lots that Tenter splits large orders into."""
+
+from django.db.models import Count
+
+from planner.access import Actor
+from planner.actions import locking, orders
+from planner.models import Order, Role
+from planner.planning.lot_sizing import equal_lots
+from planner.planning.progress import progress_of
+from planner.planning.snapshot_builder import build_snapshot
+from planner.plans.snapshot import Snapshot
+
+
+def snapshot_with_lots(actor: Actor) -> Snapshot:
+    """Split the open orders that need it, and return the plant as it then is."""
+    actor.require(Role.PLANNER)
+    snapshot = build_snapshot(split=True)
+    facts, versions = snapshot.metadata.orders, snapshot.metadata.data_version.order_versions
+    counts = Order.objects.filter(status=Order.Status.OPEN).annotate(count=Count("lots"))
+    changed = [
+        reference
+        for reference, count in counts.values_list("reference", "count")
+        if reference in facts and facts[reference].lots != count
+    ]
+    if not changed:
+        return snapshot
+    with locking.exclusive():
+        for order in orders.find_all(changed).values():
+            # The snapshot was read before the lock, so the order may have moved on.
+            if order.version == versions[order.reference] and not progress_of(order).has_begun:
+                _resplit(actor, order, facts[order.reference].lots)
+    return build_snapshot()
+
+
+def _resplit(actor: Actor, order: Order, count: int) -> None:
+    old = list(order.lots.all())
+    lots = equal_lots(order, count, old[0].route)
+    for lot in lots:
+        lot.available_at = old[0].available_at
+    order.lots.all().delete()
+    order.lots.bulk_create(lots)
+    order.pins.filter(lot__gt=count).delete()
+    orders.record_change(actor, order, {"lots": [str(len(old)), str(count)]})

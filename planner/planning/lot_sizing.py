@@ -1,0 +1,75 @@
+"""How many equal lots an order that has not begun should go in."""
+
+import math
+from bisect import bisect_left
+
+from planner import limits
+from planner.models import Lot, Order
+from planner.planning.catalog import Member, mass_of
+from planner.planning.operation_builder import OperationBuilder
+from planner.planning.progress import LotProgress, OrderProgress
+from planner.plans.history import LotHistory
+from planner.plans.keys import LotKey
+from planner.plans.routes import Route, StepSpec
+
+
+def lots_for_product(order: Order) -> int:
+    """Return the fewest lots that keep to the product's largest."""
+    largest = order.product.max_lot
+    return _lots_of_at_most(order.quantity, largest) if largest else 1
+
+
+def equal_lots(order: Order, count: int, route: str = "") -> list[Lot]:
+    """Return unsaved lots."""
+    share = order.quantity / count
+    return [
+        Lot(order=order, number=number, quantity=share, route=route, is_automatic=count > 1)
+        for number in range(1, count + 1)
+    ]
+
+
+def resized(progress: OrderProgress, operations: OperationBuilder) -> OrderProgress:
+    """Return the order in the lots that it needs, unless people have made its lots."""
+    order, lots = progress.order, progress.lots
+    by_hand = len(lots) > 1 and not all(each.lot.is_automatic for each in lots)
+    if by_hand or progress.has_begun or len({each.lot.route for each in lots}) > 1:
+        return progress
+    route = lots[0].history.route
+    count = _lots_that_fit(order, route, operations)
+    if count == len(lots):
+        return progress
+    return OrderProgress(
+        order,
+        [
+            LotProgress(
+                order, lot, LotHistory(LotKey(order.reference, lot.number), route, lot.quantity)
+            )
+            for lot in equal_lots(order, count, lots[0].lot.route)
+        ],
+    )
+
+
+def _lots_that_fit(order: Order, route: Route, operations: OperationBuilder) -> int:
+    catalog, fewest = operations.catalog, lots_for_product(order)
+    steps = [catalog.step_for(order, step) for step in route if not step.skipped]
+    count = fewest
+    for step in steps:
+        if operations.machines_for(Member(order, step, order.quantity / count)):
+            continue
+        # A lot of several loads would leave the last part-empty, so start from one load a lot.
+        limits_kg = [times.machine.max_load_kg for times in catalog.machine_times(step)]
+        kg = mass_of(order.product, order.quantity)
+        if kg and limits_kg and all(limits_kg):
+            count = max(count, _lots_of_at_most(kg, max(filter(None, limits_kg))))
+
+        def fits(lots: int, step: StepSpec = step) -> bool:
+            return bool(operations.machines_for(Member(order, step, order.quantity / lots)))
+
+        count = bisect_left(range(limits.MAX_LOTS + 1), True, lo=count, key=fits)
+        if count > limits.MAX_LOTS:  # No split helps, so the order is named as it is.
+            return fewest
+    return count
+
+
+def _lots_of_at_most(quantity: float, largest: float) -> int:
+    return min(limits.MAX_LOTS, max(1, math.ceil(quantity / largest - 1e-9)))

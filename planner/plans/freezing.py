@@ -1,0 +1,84 @@
+"""Taking frozen steps out of a problem, and leaving machines and lots as they will then be."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from planner.plans.broken_rules import OperationKey
+from planner.plans.plan import TimedStep
+from scheduling import Evaluation, Job, Machine, Operation, Problem
+
+Frozen = Mapping[OperationKey, TimedStep]  # Machine by machine, each in the order of its queue.
+
+
+def problem_after(problem: Problem, evaluation: Evaluation, frozen: Frozen) -> Problem:
+    jobs = {job.id: job for job in problem.jobs}
+    taken = Counter(job for job, _index in frozen)
+    loads = defaultdict(list)
+    for key, step in frozen.items():
+        if not step.joins:
+            members = evaluation.loads[key].operations
+            loads[step.machine].append((step, [jobs[job].operations[i] for job, i in members]))
+    tied = {step.tie: step.machine for step in frozen.values() if step.tie}
+    remainders = (
+        _remainder(job, frozen.get((job.id, taken[job.id] - 1)), taken[job.id])
+        for job in problem.jobs
+        if taken[job.id] < len(job.operations)
+    )
+    return replace(
+        problem,
+        machines=tuple(_machine_after(machine, loads[machine.id]) for machine in problem.machines),
+        jobs=tuple(
+            _tied_to(job, tied, problem.weights.scatter) if tied else job for job in remainders
+        ),
+    )
+
+
+def cost_of(evaluation: Evaluation, frozen: Frozen) -> float:
+    """Return the running cost of the frozen loads, and of the rules that they alone break."""
+    loads = (evaluation.loads[key] for key, step in frozen.items() if not step.joins)
+    broken = (
+        rule.cost
+        for rule in evaluation.broken_rules
+        if rule.rule != "changeover" and all(key in frozen for key in rule.operations)
+    )
+    return sum(load.cost + load.changeover_cost for load in loads) + sum(broken)
+
+
+def preferring(operation: Operation, machine: str, cost: float) -> Operation:
+    """Make other machines dearer, for a tie whose other lots the engine does not see."""
+    costs = {
+        code: operation.costs.get(code, 0.0) + cost * (code != machine)
+        for code in operation.options
+    }
+    return replace(operation, costs=costs)
+
+
+def _machine_after(machine: Machine, loads: Sequence[tuple[TimedStep, list[Operation]]]) -> Machine:
+    if not loads:
+        return machine
+    if cleaning := machine.cleaning:
+        soil = cleaning.soil
+        for step, members in loads:
+            was_cleaned = step.changeover.likely >= cleaning.time.likely
+            soil = (0.0 if was_cleaned else soil) + max(member.soil for member in members)
+        machine = replace(machine, cleaning=replace(cleaning, soil=soil))
+    last, members = loads[-1]
+    return replace(machine, ready=last.end, initial_family=members[0].family)
+
+
+def _remainder(job: Job, last_frozen: TimedStep | None, taken: int) -> Job:
+    if last_frozen is None:
+        return job
+    max_wait = job.operations[taken - 1].max_wait
+    return replace(
+        job, operations=job.operations[taken:], release=last_frozen.rested, max_wait=max_wait
+    )
+
+
+def _tied_to(job: Job, machines: Mapping[str, str], cost: float) -> Job:
+    operations = (
+        preferring(op, machines[op.tie], cost) if op.tie and op.tie in machines else op
+        for op in job.operations
+    )
+    return replace(job, operations=tuple(operations))
