@@ -2,10 +2,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from planner.models import Order
+from planner.models import Order, Product
 from tests import plants
 from tests.planner.spreadsheets.conftest import mill  # noqa: F401
-from tests.planner.spreadsheets.samples import FILES
+from tests.planner.spreadsheets.samples import FILES, HEADER
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("transactional_db", "mill")]
 
@@ -55,3 +55,23 @@ def test_pasted_cells_with_an_unknown_header_and_a_question(open_page):
     expect(page.get_by_text("New: 1.")).to_be_visible()
     order = Order.objects.get(reference="007")
     assert (order.quantity, order.due_until) == (13.75, plants.local("2027-04-03 23:59"))
+
+
+def test_a_list_from_the_erp_holds_one_order_and_closes_another(open_page):
+    plants.order("A-2", Product.objects.first())
+    rows = "A-1,JERSEY,5,2027-03-04,Lab,Ткани\nA-2,JERSEY,5,2027-03-04,Done,"
+    content = f"{HEADER},Status,Customer\n{rows}".encode("cp1251")
+    page = open_page("planner")
+    page.goto("/orders/import/")
+    file = {"name": "erp.csv", "mimeType": "text/csv", "buffer": content}
+    page.get_by_label("File", exact=True).set_input_files(file)
+    page.get_by_role("button", name="Preview the file").click()
+    for answer in ("Windows-1251", "On hold"):
+        page.get_by_label(answer).first.check()
+        page.get_by_role("button", name="Read it this way").first.click()
+
+    page.get_by_label("Close or cancel these orders").check()
+    assert serious_findings(page) == []
+    page.get_by_role("button", name="Import 1 order").click()
+    expect(page.get_by_text("New: 1. Changed: 1.")).to_be_visible()
+    assert Order.objects.get(reference="A-2").status == "done"

@@ -1,6 +1,7 @@
 """Laying a list over the stored orders: what is new or changed, and what is held or closed."""
 
 import copy
+from collections.abc import Iterator
 from functools import partial
 from operator import attrgetter
 
@@ -31,6 +32,7 @@ class Match:
         self._listed = [entry.reference for entry in listing.entries]
         self._listed += [ending.reference for ending in listing.endings]
         self._stored, self._twins = order_batches.find_all(self._listed), _zero_padded()
+        self._without_lines = _stored_without_lines(listing)
         self._labels = {field: str(label) for field, label in FIELDS.items()}
         self._state_changes: list[StateChange] = []
         drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
@@ -39,8 +41,7 @@ class Match:
         self._add_endings(listing, close_orders)
         preview.lines.sort(key=lambda line: line.row)
         preview.faults.sort(key=lambda fault: fault.row or 0)
-        preview.seal(self._facts(line) for line in preview.lines if line.order)
-        preview.seal([preview.fingerprint, *map(self._facts, preview.endings)])
+        preview.seal(self._facts(listing))
 
     def is_current(self) -> bool:
         return order_batches.still_holds(self._reviewed, self._listed, self._stored)
@@ -101,6 +102,9 @@ class Match:
         if twin := self._twins.get(entry.reference):
             remark = _("There is an order %(order)s already. Did this number lose its zeros?")
             return remark % {"order": twin}
+        if (whole := entry.reference.rpartition("/")[0]) in self._without_lines:
+            remark = _("There is an order %(order)s already, with no line. Is this the same work?")
+            return remark % {"order": whole}
         return ""
 
     def _add_endings(self, listing: Listing, close_orders: bool) -> None:
@@ -125,12 +129,13 @@ class Match:
             return changed
         return skipped._replace(remark=" ".join([skipped.remark, _("It is still open in Tenter.")]))
 
-    def _facts(self, line: Line) -> tuple[object, ...]:
-        stored = self._stored.get(line.name)
-        if line.order:
-            values = _compared_values(line.order)
-            return line.name, stored and stored.version, values, bool(line.order.hold_reason)
-        return line.name, stored and stored.version, line.row
+    def _facts(self, listing: Listing) -> Iterator[object]:
+        """Yield what is stored and what would be, whether or not orders are to be closed."""
+        yield sorted((order.reference, order.version) for order in self._stored.values())
+        yield [(ending.reference, ending.status.value) for ending in listing.endings]
+        for line in self.preview.lines:
+            if line.order:
+                yield line.name, _compared_values(line.order), bool(line.order.hold_reason)
 
 
 def _draft(entry: Entry, stored: Order | None) -> Order:
@@ -164,6 +169,12 @@ def _hold_reason(entry: Entry, order: Order) -> str:
 def _remark_on_stored(stored: Order) -> str:
     is_open = stored.status == Order.Status.OPEN
     return "" if is_open else _("It is no longer open in Tenter, and stays that way.")
+
+
+def _stored_without_lines(listing: Listing) -> set[str]:
+    """Return the orders that an earlier list brought, before its line column was mapped."""
+    entries = listing.entries if "line" in listing.table.fields else []
+    return set(order_batches.find_all([entry.reference.rpartition("/")[0] for entry in entries]))
 
 
 def _zero_padded() -> dict[str, str]:

@@ -68,7 +68,8 @@ def test_an_assumed_encoding_is_named_and_a_remembered_one_can_be_doubted():
 def test_the_line_column_is_chosen_once():
     content = (FILES / "order-lines.csv").read_bytes()
     assert "differs in “Line”" in complaints(content)
-    store(content, columns={"Line": "line"})
+    store(text(HEADER, "SO-8,FLEECE,250,2027-03-18"))
+    assert "SO-8 already" in store(content, columns={"Line": "line"}).lines[2].remark
     assert column("reference", content) == ["SO-7/1", "SO-7/2", "SO-8/1"]
     assert preview(content.replace(b",1,", b",0001,")).counts["unchanged"] == 3
 
