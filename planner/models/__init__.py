@@ -1,7 +1,7 @@
 from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
-from planner.models.exchange import ColumnMapping, IdempotencyKey, RememberedAnswer, StagedImport
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade, ShadeGroup
+from planner.models.exchange import ColumnMapping, IdempotencyKey, RememberedAnswer, StagedImport
 from planner.models.lots import Lot
 from planner.models.machines import Machine, WorkCenter
 from planner.models.orders import Order, Pin

@@ -95,6 +95,7 @@ def _finished_step(
         rest=spec.rest_hours if spec else 0.0,
         quantity=work.quantity,
         joins=joins,
+        repeat_chance=spec.repeat_percent / 100 if spec and not work.finished_at else 0.0,
         kg=(mass_of(lot.order.product, work.quantity) or 0.0) if machine.max_load_kg else 0.0,
         tie=tie_of(catalog, lot.order, spec) if spec and machine.max_load_kg else "",
         assumed=work.assumed or work.lacks_finish,

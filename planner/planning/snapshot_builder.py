@@ -132,6 +132,7 @@ class _SnapshotBuilder:
                 *setups.notices,
             ),
             frozen_hours=plant.frozen_hours,
+            risk_threshold=plant.risk_percent / 100,
             forbidden_cost=costs.forbidden,
         )
         return Snapshot(problem, metadata).with_horizon(_first_horizon(self.jobs))

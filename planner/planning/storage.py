@@ -6,6 +6,7 @@ import msgspec
 
 from planner.models import Run, RunFiles
 from planner.plans import formats
+from planner.plans.odds import with_odds
 from planner.plans.plan import Plan
 from planner.plans.snapshot import DataVersion, Metadata, Snapshot
 from scheduling import problem_from_dict, problem_to_dict
@@ -47,5 +48,6 @@ def snapshot_of(run: Run) -> Snapshot:
 
 
 def plan_of(run: Run) -> Plan:
-    """Return the result of a run that is done. It never changes."""
-    return formats.decode(read(run, "timetable"), Plan)
+    """Return the result of a run that is done. One of 0.1.0 gets its odds as it is read."""
+    plan = formats.decode(read(run, "timetable"), Plan)
+    return plan if plan.is_simulated else with_odds(plan, snapshot_of(run).problem)

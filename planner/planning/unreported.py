@@ -68,7 +68,7 @@ def read_unreported() -> list[UnreportedStep]:
     since = max(published.clock.origin, publication.published_at)
     snapshot = build_snapshot(placements=placements_in(published), since=since, orders=orders)
     snapshot = snapshot.only(published.outcomes)
-    expected = snapshot.plan(carry_over(published, snapshot))
+    expected = snapshot.plan(carry_over(published, snapshot), simulated=False)
     catalog = Catalog()
     progress = read_progress(catalog, list(orders.select_related("product", "shade")), orders)
     return [

@@ -87,6 +87,7 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     kg: float = 0.0  # 0 if unknown, or of no account as no machine of the step works in loads.
     cleaned: bool = False  # Its changeover includes a cleaning.
     changeover_ahead: Interval | None = None  # When it is done, if not as the step begins.
+    repeat_chance: float = 0.0
     pinned_load: str = ""
     tie: str = ""  # Steps with the same tie should share a machine, so that their shades match.
 
@@ -105,8 +106,16 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
         return max(self.hold, self.not_before) or None
 
 
+class ReadyBy(NamedTuple):
+    """The hours by which an order is ready 1, 5 and 9 times in 10."""
+
+    p10: float
+    p50: float
+    p90: float
+
+
 class Outcome(Struct, frozen=True):
-    """How an order is expected to end. Earliness and tardiness are expected hours."""
+    """How an order will end: first by the paper's cautious triangle, then as simulated."""
 
     order: str
     completion: Triangle
@@ -114,6 +123,11 @@ class Outcome(Struct, frozen=True):
     tardiness: float
     late_possibility: float
     penalty: float
+    late_chance: float = 0.0
+    ready: ReadyBy = ReadyBy(0.0, 0.0, 0.0)
+    expected_late: float = 0.0  # Hours, like `expected_early`.
+    expected_early: float = 0.0
+    expected_cost: float = 0.0
 
     @classmethod
     def of(cls, order: OrderFacts, completion: Triangle, weights: Weights) -> "Outcome":
@@ -133,6 +147,12 @@ class Summary(Struct, frozen=True):
     running_cost: float = 0.0  # Of loads, changeovers and broken rules. The penalty includes it.
     water: float = 0.0
     energy: float = 0.0
+    # As simulated. A summary that 0.1.0 stored on its run has none of these.
+    at_risk: int | None = None
+    expected_late_orders: float | None = None
+    expected_hours_late: float | None = None
+    expected_hours_early: float | None = None
+    expected_cost: float | None = None  # With the running cost.
 
 
 class Plan(Struct, frozen=True, dict=True):
@@ -145,6 +165,8 @@ class Plan(Struct, frozen=True, dict=True):
     format: int = FORMAT
     broken_rules: tuple[Notice, ...] = ()
     running_cost: float = 0.0
+    is_simulated: bool = False
+    risk_threshold: float = 0.1  # The chance of being late from which an order is at risk.
 
     @cached_property
     def summary(self) -> Summary:
@@ -153,6 +175,11 @@ class Plan(Struct, frozen=True, dict=True):
         return Summary(
             penalty=sum((outcome.penalty for outcome in outcomes), self.running_cost),
             running_cost=self.running_cost,
+            at_risk=sum(map(self.is_at_risk, outcomes)),
+            expected_late_orders=sum((outcome.late_chance for outcome in outcomes), 0.0),
+            expected_hours_late=sum((outcome.expected_late for outcome in outcomes), 0.0),
+            expected_hours_early=sum((outcome.expected_early for outcome in outcomes), 0.0),
+            expected_cost=sum((outcome.expected_cost for outcome in outcomes), self.running_cost),
             **self._consumption()._asdict(),
             orders=len(outcomes),
             possibly_late=sum(possibility > 0 for possibility in possibilities),
@@ -164,10 +191,13 @@ class Plan(Struct, frozen=True, dict=True):
             ),
         )
 
+    def is_at_risk(self, outcome: Outcome) -> bool:
+        return outcome.late_chance >= self.risk_threshold
+
     def by_risk(self) -> list[Outcome]:
         def urgency(outcome: Outcome) -> tuple[float, float, float]:
-            slack = self.orders[outcome.order].window[1] - outcome.completion.high
-            return -outcome.late_possibility, -outcome.tardiness, slack
+            slack = self.orders[outcome.order].window[1] - outcome.ready.p90
+            return -outcome.late_chance, -outcome.expected_late, slack
 
         return sorted(self.outcomes.values(), key=urgency)
 

@@ -16,6 +16,7 @@ from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
 from planner.plans.keys import LotKey
 from planner.plans.notices import Notice
+from planner.plans.odds import with_odds
 from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
 from planner.plans.routes import step_title
 from planner.plans.working_time import WorkingTime
@@ -60,6 +61,7 @@ class Metadata(Struct, frozen=True):
     frozen_hours: float
     horizon: float = 0.0  # How far shifts are laid out in the problem.
     format: int = FORMAT
+    risk_threshold: float = 0.1
     forbidden_cost: float = 0.0  # What a forbidden changeover costs, and parting a pinned load.
     # What the frozen steps come to.
     settled_cost: float = 0.0
@@ -131,14 +133,19 @@ class Snapshot:
                 return snapshot, evaluation
             snapshot = snapshot.with_horizon(min(2 * end, limits.MAX_PLAN_HOURS))
 
-    def plan(self, schedule: Schedule) -> Plan:
+    def plan(self, schedule: Schedule, *, simulated: bool = True) -> Plan:
+        """Return the schedule in the plant's terms; unless `simulated`, without its odds."""
         snapshot, evaluation = self.evaluate(schedule)
-        metadata = snapshot.metadata
-        planned = snapshot._timed_steps(schedule, evaluation)
+        plan = snapshot._plan(schedule, evaluation)
+        return with_odds(plan, snapshot.problem) if simulated else plan
+
+    def _plan(self, schedule: Schedule, evaluation: Evaluation) -> Plan:
+        metadata = self.metadata
+        planned = self._timed_steps(schedule, evaluation)
         steps = [*metadata.settled, *planned.values()]
-        broken = [notice for _step, notice in snapshot._broken_rules(evaluation, planned)]
+        broken = [notice for _step, notice in self._broken_rules(evaluation, planned)]
         ends = _completions(steps)
-        downtime = {machine.id: machine.downtime for machine in snapshot.problem.machines}
+        downtime = {machine.id: machine.downtime for machine in self.problem.machines}
         last_hour = max((step.end.high for step in steps), default=0.0)
         return Plan(
             clock=metadata.clock,
@@ -149,10 +156,11 @@ class Snapshot:
                 for code, facts in metadata.machines.items()
             },
             orders=metadata.orders,
+            risk_threshold=metadata.risk_threshold,
             steps=tuple(sorted(steps, key=lambda step: step.begins)),
             outcomes={
                 order: Outcome.of(metadata.orders[order], ends[order], self.problem.weights)
-                for order in snapshot.orders
+                for order in self.orders
                 if order in ends
             },
             notices=(*metadata.notices, *_missed_hours(steps)),
@@ -253,6 +261,7 @@ class Snapshot:
             pinned=facts.pinned,
             joins=joins,
             kg=facts.kg,
+            repeat_chance=operation.repeat_chance,
             cleaned=load.cleaned,
             pinned_load=facts.pinned_load,
             tie=operation.tie or "",

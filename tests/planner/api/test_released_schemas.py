@@ -8,12 +8,17 @@ import pytest
 from drf_spectacular.generators import SchemaGenerator
 
 RELEASED = sorted((Path(__file__).parent / "released").glob("*.json.gz"))
+WORDING = {"title", "x-spec-enum-id"}  # The second is a hash of the choices, which may grow.
 
 
 def lost(old, new, place=""):
     """The places where `new` lacks or alters something that `old` had."""
     if isinstance(old, dict) and isinstance(new, dict):
-        return [p for key in old for p in lost(old[key], new.get(key), f"{place}/{key}")]
+        return [
+            p
+            for key in old.keys() - WORDING
+            for p in lost(old[key], new.get(key), f"{place}/{key}")
+        ]
     if isinstance(old, list) and isinstance(new, list):
         kept = all(any(not lost(item, other) for other in new) for item in old)
         return [] if kept else [place]

@@ -1,0 +1,161 @@
+"""What is likely to come of a plan: it is played many times, with its times left to chance.
+
+Running, frozen and planned steps are all played, so the plan is turned into a problem of its own.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import NDArray
+
+from planner.plans.loads import schedule_of
+from planner.plans.plan import Plan, ReadyBy, TimedStep
+from planner.plans.routes import NO_TIME
+from planner.plans.timing import end_of_work
+from planner.plans.working_time import Interval, overlap
+from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, simulate
+
+SAMPLES = 1000
+SEED = 0  # Fixed, so that figures do not flicker.
+ROUNDING_HOURS = 1e-6
+Samples = NDArray[np.float64]
+
+
+def with_odds(plan: Plan, problem: Problem) -> Plan:
+    """Return the plan with each order's chance of being late. `problem` is the one it solves."""
+    orders = [plan.orders[reference] for reference in plan.outcomes]
+    ends = _Replay(plan, problem).completions(list(plan.outcomes))
+    opens, closes = np.array([order.window for order in orders]).reshape(-1, 2).T[:, :, None]
+    late = np.maximum(ends - closes, 0.0).mean(axis=1)
+    early = np.maximum(opens - ends, 0.0).mean(axis=1)
+    costs = problem.weights.tardiness * late + problem.weights.earliness * early
+    chances = (ends > closes + ROUNDING_HOURS).mean(axis=1)
+    ready = np.sort(ends, axis=1)[:, [SAMPLES * share // 100 for share in (10, 50, 90)]]
+    rows = zip(
+        orders, *(each.tolist() for each in (chances, ready, late, early, costs)), strict=True
+    )
+    outcomes = {
+        order.reference: replace(
+            plan.outcomes[order.reference],
+            late_chance=chance,
+            ready=ReadyBy(*quantiles),
+            expected_late=hours_late,
+            expected_early=hours_early,
+            expected_cost=order.weight * cost,
+        )
+        for order, chance, quantiles, hours_late, hours_early, cost in rows
+    }
+    return replace(plan, outcomes=outcomes, is_simulated=True)
+
+
+class _Replay:
+    """The engine's clock has no past, so here hour 0 is put back to before the running steps."""
+
+    def __init__(self, plan: Plan, problem: Problem) -> None:
+        self.plan, self.correlation = plan, problem.correlation
+        self.machines = {machine.id: machine for machine in problem.machines}
+        running = [step for step in plan.steps if step.state == "running"]
+        self.left = {step.key: self._hours_left(step) for step in running}
+        self.worked = {
+            step.key: max(
+                0.0, step.changeover.likely + step.processing.likely - self.left[step.key].likely
+            )
+            for step in running
+        }
+        self.now = max(self.worked.values(), default=0.0)
+        self.lots: defaultdict[str, list[TimedStep]] = defaultdict(list)
+        for order in plan.orders:
+            for step in plan.steps_of(order):
+                if step.state != "done":
+                    self.lots[step.key.lot_key.job_id].append(step)
+        # Each step's changeover is settled, so a family is simply one such time.
+        self.families = {NO_TIME: "0"}
+
+    def completions(self, orders: Sequence[str]) -> Samples:
+        """Return the hour at which the last lot is ready, by order and sample."""
+        jobs = tuple(self._job(job, steps) for job, steps in self.lots.items())
+        row = {family: hours for hours, family in self.families.items()}
+        machines = tuple(self._machine(code) for code in self.plan.machines)
+        setups = {"": dict.fromkeys(row, row)}
+        problem = Problem(machines, jobs, setups, correlation=self.correlation)
+        ends = simulate(problem, self._schedule(), SAMPLES, SEED).completions.T - self.now
+        rows = {order: row for row, order in enumerate(orders)}
+        # A lot that is through its steps may still be resting.
+        rested = np.full(len(rows), -math.inf)
+        for step in (s for s in self.plan.steps if s.state == "done" and s.order in rows):
+            rested[rows[step.order]] = max(rested[rows[step.order]], step.rested.likely)
+        ready = np.repeat(rested[:, None], SAMPLES, axis=1)
+        for (*_earlier, last), samples in zip(self.lots.values(), ends, strict=True):
+            if last.order in rows:
+                np.maximum(
+                    ready[rows[last.order]], samples + last.rest, out=ready[rows[last.order]]
+                )
+        return ready
+
+    def _job(self, job_id: str, steps: Sequence[TimedStep]) -> Job:
+        first = steps[0]
+        release = -self.worked[first.key] if first.state == "running" else first.lot_ready
+        return Job(
+            job_id, tuple(map(self._operation, steps)), release=Triangle.crisp(self.now + release)
+        )
+
+    def _operation(self, step: TimedStep) -> Operation:
+        if step.state == "running":
+            hours = Triangle(*(self.worked[step.key] + left for left in self.left[step.key]))
+            changeover, not_before = NO_TIME, 0.0
+        else:
+            hours, changeover = step.processing, step.changeover
+            not_before = self.now + (step.held_until or 0.0)
+        return Operation(
+            {step.machine: hours},
+            self.families.setdefault(changeover, str(len(self.families))),
+            not_before,
+            step.rest,
+            batch="",
+            repeat_chance=step.repeat_chance,
+        )
+
+    def _machine(self, code: str) -> Machine:
+        machine, queue = self.machines[code], self.plan.queue(code)
+        running = queue[0] if queue and queue[0].state == "running" else None
+        downtime = self._downtime_under(running) if running else machine.downtime
+        return Machine(
+            code,
+            ready=Triangle.crisp(0.0 if running else self.now),
+            setups="",
+            initial_family=self.families[NO_TIME],
+            downtime=tuple((self.now + since, self.now + until) for since, until in downtime),
+            pauses=machine.pauses,
+            capacity=math.inf,
+            sets_up_ahead=machine.sets_up_ahead,
+        )
+
+    def _schedule(self) -> Schedule:
+        entries = {
+            step.key: Assignment(job, index)
+            for job, steps in self.lots.items()
+            for index, step in enumerate(steps)
+        }
+        return schedule_of(
+            {
+                code: [[entries[step.key] for step in load] for load in self.plan.loads(code)]
+                for code in self.plan.machines
+            }
+        )
+
+    def _hours_left(self, running: TimedStep) -> Triangle:
+        downtime = self._downtime_under(running)
+        return Triangle(*(end - overlap(downtime, 0.0, end) for end in running.end))
+
+    def _downtime_under(self, running: TimedStep) -> Sequence[Interval]:
+        """Leave out the downtime that a running step does not stop for, as in overtime."""
+        machine, end = self.machines[running.machine], running.end.high
+        if not machine.downtime or machine.downtime[0][0] >= end:
+            return machine.downtime
+        left = Triangle(*(hour - overlap(machine.downtime, 0.0, hour) for hour in running.end))
+        if machine.pauses and np.allclose(end_of_work(0.0, left, machine.downtime), running.end):
+            return machine.downtime
+        return [(max(since, end), until) for since, until in machine.downtime if until > end]
