@@ -5,6 +5,7 @@ import os
 from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planner.settings")
+os.environ.setdefault("CELERY_SKIP_CHECKS", "true")  # They load every page, and a worker has none.
 
 app = Celery("tenter", include=["planner.runs.tasks"])
 app.config_from_object("django.conf:settings", namespace="CELERY")

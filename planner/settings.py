@@ -12,9 +12,10 @@ import environ
 from platformdirs import user_data_path
 
 from planner import limits
-from planner.runtime import environment
+from planner.runtime import environment, garbage
 from planner.runtime.data_folder import secret_key
 
+garbage.collect_less_often()
 django_stubs_ext.monkeypatch()
 environment.allow_underscores_in_hosts()
 

@@ -2,6 +2,10 @@
 
 import pytest
 
+# Each takes a process for about a minute.
+LONGEST_FILES = ("test_bounds.py", "test_every_page.py", "test_faults.py")
+SLOW_MARKERS = ("browser", "services")
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
@@ -12,7 +16,8 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     # The slow ones go first, so that no process is left with one when the others are done.
-    items.sort(key=lambda item: not any(map(item.get_closest_marker, ("browser", "services"))))
+    slow = {item.path for item in items if any(map(item.get_closest_marker, SLOW_MARKERS))}
+    items.sort(key=lambda item: (item.path.name not in LONGEST_FILES, item.path not in slow))
     if config.getoption("database_only"):
         config.hook.pytest_deselected(items=[item for item in items if not _uses_database(item)])
         items[:] = filter(_uses_database, items)

@@ -8,15 +8,11 @@ import threading
 import scheduling
 from planner.runtime.background import in_thread
 
-# A plan of 1,000 orders is made of so many objects that, by Python's default of 700, collecting
-# would take as long as planning.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _compiling = threading.Lock()
 
 
 def warm_up() -> None:
     """Returns at once. Django's and Numba's own objects are then left out of every collection."""
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
     gc.freeze()
     in_thread("warm-up", _load_kernels)
 

@@ -83,6 +83,14 @@ def test_ctrl_c_stops_the_server_cleanly_and_keeps_the_run_for_later(running):
     assert share == [("queued", 0)]
 
 
+def test_a_server_that_is_still_compiling_stops_cleanly(site):
+    del site.environment["NUMBA_CACHE_DIR"]
+    server = site.start()
+
+    assert server.stop() == 0
+    assert "Traceback" not in server.output
+
+
 def test_a_busy_port_is_refused_with_advice(site):
     with socket.create_server(("127.0.0.1", site.port)):
         outcome = site.attempt("start", "--port", site.port)

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import pytest
 
+from scheduling.kernels.caching import cache_folder
 from tests.services.conftest import LATE_ORDER
 from tests.services.installation import CHECKOUT, Installation
 
 pytestmark = pytest.mark.services
 PACKAGES = ("frontend", "planner", "scheduling")
+UNFINISHED_FILES = shutil.ignore_patterns("*.tmp.*")
 OFFLINE = ("--no-deps", "--no-build-isolation", "--no-index", "--no-cache-dir", "--quiet")
 
 
@@ -63,6 +65,14 @@ def read_only_install(source, tmp_path):
     call("chmod", "-R", "u+w", tmp_path / "venv")
 
 
+def cache_with_a_damaged_file(parent):
+    """Copy the compiled kernels, so that only the one whose file is emptied must be compiled."""
+    copy = shutil.copytree(cache_folder(), parent / cache_folder().name, ignore=UNFINISHED_FILES)
+    [index] = copy.glob(f"*/evaluator.score-*.py{sysconfig.get_config_var('py_version_nodot')}.nbi")
+    index.write_bytes(b"")
+    return index
+
+
 def test_a_wheel_does_the_main_job_and_writes_nothing_where_it_is(read_only_install, tmp_path):
     venv = tmp_path / "venv"
 
@@ -74,6 +84,7 @@ def test_a_wheel_does_the_main_job_and_writes_nothing_where_it_is(read_only_inst
         del site.environment["PYTHONPATH"], site.environment["NUMBA_CACHE_DIR"]
         where = site.execute([venv / "bin/python", "-c", "import planner; print(planner)"])
         assert str(venv) in where.stdout
+        damaged = cache_with_a_damaged_file(site.data / "cache")
         site.start("--demo")
         browser, erp = site.first_admin(), site.erp()
 
@@ -93,7 +104,7 @@ def test_a_wheel_does_the_main_job_and_writes_nothing_where_it_is(read_only_inst
         assert english not in browser.get("/orders/", headers={"Accept-Language": "es"}).text
         assert site.server.stop() == 0
 
-    assert list(site.data.glob("cache/kernels-*/*/*.nbi"))
+    assert damaged.stat().st_size > 0
     assert last_changes() == before
 
 
