@@ -21,9 +21,10 @@ from scheduling.methods.task import GeneticSettings
 from scheduling.problem import Cleaning, Job, Machine, Operation, Problem, Weights
 from scheduling.schedule import Assignment, Schedule
 from scheduling.simulation import Odds, Simulation, simulate
-from scheduling.solver import METHODS, Result, solve, warm_up
+from scheduling.solver import AIMS, METHODS, Result, solve, warm_up
 
 __all__ = [
+    "AIMS",
     "METHODS",
     "Assessment",
     "Assignment",

@@ -1,6 +1,7 @@
 """How long a method may run, and how it tells its caller where it stands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from math import ceil
 from time import monotonic
@@ -57,6 +58,19 @@ class Budget:
             left = until * self.iterations - self.used_iterations
             part.iterations = max(0, ceil(left / threads))
         return part
+
+    @contextmanager
+    def lend(self, until: float) -> Iterator["Budget"]:
+        """A whole budget for another method, whose work and reports count toward this one."""
+        lent, before = self.part(until, threads=1), self.used_iterations
+
+        def pass_on(progress: Progress) -> None:
+            self.used_iterations = before + progress.iterations
+            self.report(progress.penalty, self.fraction)
+
+        lent.on_progress, lent.should_stop = pass_on, self.should_stop
+        yield lent
+        self.used_iterations, self.stopped = before + lent.used_iterations, lent.stopped
 
     def spend(self, iterations: int, penalty: float) -> bool:
         """Count work done, keep the caller informed, and say whether to go on."""

@@ -13,6 +13,7 @@ from scheduling.evaluation import Evaluation, evaluate, evaluate_decisions
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.layout import Decisions, Shop
 from scheduling.methods.exact.solving import exact, load_solver
+from scheduling.methods.expected.aiming import search_for_expected_cost
 from scheduling.methods.genetic import genetic_algorithm
 from scheduling.methods.monte_carlo import monte_carlo
 from scheduling.methods.rules import RULES, follow_rule
@@ -21,7 +22,6 @@ from scheduling.methods.task import GeneticSettings, Solution, Task
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem
 from scheduling.schedule import Schedule
-from scheduling.simulation import simulate
 
 _METHODS: dict[str, Callable[[Task], Solution]] = {
     "search": search,
@@ -31,6 +31,8 @@ _METHODS: dict[str, Callable[[Task], Solution]] = {
     "exact": exact,
 }
 METHODS = tuple(_METHODS)
+_SEARCHES = {"penalty": search, "expected": search_for_expected_cost}
+AIMS = tuple(_SEARCHES)
 _WARM_STARTING = ("search", "exact")
 _MOST_TO_FILL = 1_000_000  # missing jobs times operations, which is under a second's work
 
@@ -70,6 +72,7 @@ def solve(
     genetic: GeneticSettings | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    aim: str = "penalty",
 ) -> Result:
     """Find a schedule, and return the best so far once a limit is reached or `should_stop` says so.
 
@@ -88,14 +91,18 @@ def solve(
         genetic: The parameters of `ga`.
         on_progress: Called in the caller's thread, about ten times a second.
         should_stop: Asked as often, in the same thread. Answer True to end early.
+        aim: One of `AIMS`. `search` minimises the paper's penalty or, with "expected", the
+            expected cost of `simulate`, which `on_progress` then estimates.
 
     Raises:
-        ValueError: For an unknown method, or a limit that is out of range.
+        ValueError: For an unknown method or aim, or a limit that is out of range.
         UnsupportedProblem: If `exact` cannot model the problem or is not installed.
     """
-    _check(method, threads, seconds=seconds, iterations=iterations, safety_margin=safety_margin)
+    _check_choices(method, aim, threads)
+    _check_amounts(seconds=seconds, iterations=iterations, safety_margin=safety_margin)
+    run = _SEARCHES[aim] if method == "search" else _METHODS[method]
     earlier = start_from if method in _WARM_STARTING else None
-    _compile(method)
+    _compile(run)
     if method == "exact" and problem.jobs:
         load_solver()
     if earlier is not None:
@@ -106,7 +113,7 @@ def solve(
         start = None if earlier is None else _starting_point(problem, shop, earlier)
         threads = threads or _available_cores()
         task = Task(shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic)
-        solution = _METHODS[method](task)
+        solution = run(task)
     else:
         solution = Solution(Decisions.blank(shop))
     schedule = to_schedule(problem, shop, solution.decisions)
@@ -127,9 +134,8 @@ def solve(
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no later call has to."""
     _compile_completion()
-    simulate(_WARM_UP_PROBLEM, complete(_WARM_UP_PROBLEM, Schedule({})), samples=1)
-    for method in METHODS:
-        _compile(method)
+    for run in (*_METHODS.values(), *_SEARCHES.values()):
+        _compile(run)
 
 
 def _starting_point(problem: Problem, shop: Shop, earlier: Schedule) -> Decisions | None:
@@ -140,9 +146,9 @@ def _starting_point(problem: Problem, shop: Shop, earlier: Schedule) -> Decision
 
 
 @cache
-def _compile(method: str) -> None:
+def _compile(run: Callable[[Task], Solution]) -> None:
     shop = pack(_WARM_UP_PROBLEM)
-    compiled_part = _METHODS["edd" if method == "exact" else method]
+    compiled_part = _METHODS["edd"] if run is exact else run
     solution = compiled_part(Task(shop, Budget(iterations=100)))
     evaluate_decisions(_WARM_UP_PROBLEM, shop, solution.decisions)
 
@@ -152,11 +158,16 @@ def _compile_completion() -> None:
     evaluate(_WARM_UP_PROBLEM, complete(_WARM_UP_PROBLEM, Schedule({})))
 
 
-def _check(method: str, threads: int | None, **amounts: float | None) -> None:
+def _check_choices(method: str, aim: str, threads: int | None) -> None:
     if method not in _METHODS:
         raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    if aim not in AIMS:
+        raise ValueError(f"unknown aim {aim!r}; choose from {', '.join(AIMS)}")
     if threads is not None and threads < 1:
         raise ValueError(f"threads must be 1 or more, not {threads}")
+
+
+def _check_amounts(**amounts: float | None) -> None:
     for name, amount in amounts.items():
         if amount is not None and not (isfinite(amount) and amount >= 0):
             raise ValueError(f"{name} must be a finite number from 0 up, not {amount}")

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from planner.management.commands import solve as command
-from scheduling import evaluate, schedule_from_dict, simulate, solve
+from scheduling import AIMS, evaluate, schedule_from_dict, simulate, solve
 from tests.scheduling.samples import DATA, textile
 
 PROBLEM = str(DATA / "busy-30.json")
@@ -21,10 +21,13 @@ def test_the_schedule_goes_to_standard_output_and_the_summary_does_not(capsys):
     assert "%" not in printed.err  # no progress bar off a terminal
 
 
-def test_the_options_reach_the_engine(tmp_path):
-    options = ["--iterations=5000", "--threads=2", "--seed=3", "--safety-margin=2"]
+@pytest.mark.parametrize("aim", AIMS)
+def test_the_options_reach_the_engine(tmp_path, aim):
+    options = ["--iterations=5000", "--threads=2", "--seed=3", "--safety-margin=2", f"--aim={aim}"]
     call_command("solve", PROBLEM, *options, f"--output={tmp_path / 'out.json'}")
-    expected = solve(textile("busy-30"), iterations=5000, threads=2, seed=3, safety_margin=2)
+    expected = solve(
+        textile("busy-30"), iterations=5000, threads=2, seed=3, safety_margin=2, aim=aim
+    )
     assert schedule_from_dict(json.loads((tmp_path / "out.json").read_text())) == expected.schedule
 
 

@@ -25,9 +25,10 @@ TEXT = """{"machines": [{"id": "Añil"}],
 "jobs": [{"id": "x", "window": [1, 2], "operations": [{"options": {"Añil": [1, 2, 3]}}]}]}"""
 
 
-def test_the_manuals_example_has_the_penalty_it_states():
+@pytest.mark.parametrize("example", range(2))
+def test_the_manuals_example_has_the_penalty_it_states(example):
     blocks = re.findall(r"```json\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
-    problem, schedule = map(json.loads, blocks)
+    problem, schedule = map(json.loads, blocks[2 * example : 2 * example + 2])
     evaluation = evaluate(problem_from_dict(problem), schedule_from_dict(schedule))
     assert evaluation.penalty == pytest.approx(schedule["penalty"])
 

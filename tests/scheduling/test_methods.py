@@ -130,7 +130,14 @@ def test_genetic_settings_check_themselves(wrong):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"method": "tabu"}, {"seconds": float("nan")}, {"threads": 0}, {"safety_margin": -1}]
+    "wrong",
+    [
+        {"method": "tabu"},
+        {"aim": "luck"},
+        {"seconds": float("nan")},
+        {"threads": 0},
+        {"safety_margin": -1},
+    ],
 )
 def test_wrong_arguments_are_named(wrong):
     with pytest.raises(ValueError, match=next(iter(wrong))):

@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from planner.management.problem_files import ProblemCommand
 from scheduling import (
+    AIMS,
     METHODS,
     GeneticSettings,
     Problem,
@@ -22,7 +23,7 @@ from scheduling import (
     solve,
 )
 
-SOLVE_OPTIONS = ("method", "seconds", "iterations", "threads", "seed", "safety_margin")
+SOLVE_OPTIONS = ("method", "aim", "seconds", "iterations", "threads", "seed", "safety_margin")
 
 
 class Command(ProblemCommand):
@@ -31,6 +32,12 @@ class Command(ProblemCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", help="a problem, as .json or .fjs")
         parser.add_argument("--method", choices=METHODS, default=METHODS[0])
+        parser.add_argument(
+            "--aim",
+            choices=AIMS,
+            default=AIMS[0],
+            help="what search minimises: the paper's penalty, or the expected cost of simulate",
+        )
         parser.add_argument("--seconds", type=float, help="time limit, compiling apart")
         parser.add_argument("--iterations", type=int, help="a limit that gives repeatable results")
         parser.add_argument("--threads", type=int, help="default: one for each core")

@@ -1,0 +1,1 @@
+"""The search, aimed at the expected cost of a simulation instead of the paper's penalty."""
