@@ -69,6 +69,28 @@ class OrderForm(RecordForm[Order]):
         return any(box.errors or box.value() not in (None, "", "1") for box in self.rare)
 
 
+class OrderQuestion(forms.Form):
+    """What a planner is asked before an order's state changes."""
+
+    title: Any
+
+    def apply(self, actor: Actor, order: Order, version: int) -> None:
+        raise NotImplementedError
+
+
+class HoldForm(OrderQuestion):
+    title = _("Put on hold")
+    hold_reason = forms.CharField(
+        label=_("Why is it on hold?"),
+        max_length=200,
+        widget=forms.TextInput({"autofocus": True}),
+        help_text=_("Such as lab approval or missing fabric. It is not planned until its release."),
+    )
+
+    def apply(self, actor: Actor, order: Order, version: int) -> None:
+        orders.hold(actor, order, self.cleaned_data["hold_reason"], version=version)
+
+
 class PromiseForm(forms.ModelForm[Order]):
     """An order that is only being asked about."""
 

@@ -15,7 +15,8 @@ from frontend.templatetags.display import number, when
 from planner.models import Change, Pin
 
 register = template.Library()
-# Pins are logged on their order, and no form gives their fields a label.
+# What is logged on an order about its lots and pins. No form labels these.
+LOT_LABELS = {"lot": gettext_lazy("Lot"), "route": gettext_lazy("Route")}
 PIN_LABELS = {
     "step_number": gettext_lazy("step"),
     "machine": gettext_lazy("machine"),
@@ -40,14 +41,26 @@ def subject_kind(change: Change) -> str:
 def details(change: Change) -> list[Detail]:
     of_pin = change.action in (Change.Action.PINNED, Change.Action.UNPINNED)
     model = Pin if of_pin else apps.get_model("planner", change.subject_type)
-    return [
+    return _about_lots(change.fields) + [
         Detail(
             str(capfirst(PIN_LABELS.get(field.name, field.verbose_name))),
             *(_in_words(field, text) for text in change.fields[field.name]),
         )
         for field in model._meta.fields  # In the model's order: PostgreSQL shuffles JSON keys.
-        if field.name in change.fields
+        if field.name in change.fields and field.name not in LOT_LABELS
     ]
+
+
+def _about_lots(fields: dict[str, list[str]]) -> list[Detail]:
+    found = [Detail(str(label), *fields[key]) for key, label in LOT_LABELS.items() if key in fields]
+    if "lots" in fields:
+        gone, added = fields["lots"]  # Such as "2: 400 kg".
+        lot, _colon, amount = (gone or added).partition(": ")
+        quantity, _space, unit = amount.partition(" ")
+        label = _("Lot %(lot)s removed") if gone else _("Lot %(lot)s added")
+        amount = amount and f"{number(float(quantity), 3)} {unit}"
+        found.append(Detail(label % {"lot": lot}, "", amount))
+    return found
 
 
 def _in_words(field: "models.Field[Any, Any]", text: str) -> str:

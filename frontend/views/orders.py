@@ -1,7 +1,5 @@
 """Entering one order, and everything about it afterwards."""
 
-from datetime import datetime
-from typing import NamedTuple
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -13,31 +11,30 @@ from django.views.decorators.http import require_POST
 
 from frontend.access import requires
 from frontend.editing import Editor
-from frontend.forms.orders import OrderForm
-from frontend.forms.submission import posted_number
-from frontend.refusals import refusals_as_messages
+from frontend.forms.lots import MakeUpForm
+from frontend.forms.orders import HoldForm, OrderForm, OrderQuestion
+from frontend.forms.submission import posted_number, submitted
+from frontend.refusals import refusals_as_messages, refusals_on
 from frontend.templatetags.display import number, when
 from planner.access import Actor
 from planner.actions import adjusting, change_log, orders
 from planner.models import Order, Product, Role
+from planner.planning.catalog import Catalog
 from planner.planning.forecast import forecast
-from planner.planning.progress import progress_of
+from planner.planning.lot_steps import LotStep, steps_by_lot
+from planner.planning.progress import LotProgress, OrderProgress, progress_of
+from planner.planning.route_changes import changes_to
 from planner.plans.plan import Plan
 
 PREFILLED = ("product", "quantity", "shade", "customer", "release_at", "due_until")
 RECENT_ORDERS = 10
 HISTORY_SHOWN = 100
-STATUS_ACTIONS = {"cancel": orders.cancel, "close": orders.close, "reopen": orders.reopen}
-
-
-class StepRow(NamedTuple):
-    number: int
-    name: str
-    state: str
-    attempt: int = 1
-    machine: str = ""
-    begins: datetime | None = None
-    ends: datetime | None = None
+STATUS_ACTIONS = {
+    "cancel": orders.cancel,
+    "close": orders.close,
+    "reopen": orders.reopen,
+    "release": orders.release,
+}
 
 
 @requires(Role.PLANNER)
@@ -50,12 +47,12 @@ def new(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @requires(Role.PLANNER)
 def copy(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    return _enter(request, actor, Editor(request, OrderForm, like=_order(reference)))
+    return _enter(request, actor, Editor(request, OrderForm, like=find_order(reference)))
 
 
 @requires(Role.PLANNER)
 def edit(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    editor = Editor(request, OrderForm, _order(reference))
+    editor = Editor(request, OrderForm, find_order(reference))
     if editor.save(actor):
         messages.success(request, _saved(editor.form.instance))
         return redirect("order", reference)
@@ -65,14 +62,19 @@ def edit(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
 
 @requires(Role.VIEWER)
 def show(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    order = _order(reference)
-    plan = forecast() if order.status == Order.Status.OPEN else None
+    order = find_order(reference)
+    catalog, is_open = Catalog(), order.status == Order.Status.OPEN
+    plan, progress = forecast() if is_open else None, progress_of(order, catalog)
     context = {
         "order": order,
         "outcome": plan and plan.outcomes.get(reference),
         "clock": plan and plan.clock,
         "notices": [n for n in plan.notices if n.order == reference] if plan else [],
-        "steps": _steps(order, plan),
+        "progress": progress,
+        "lots": _lots(progress, plan),
+        "has_siblings": len(progress.lots) > 1,
+        "make_up": MakeUpForm(initial={"quantity": round(progress.shortfall, 6)}),
+        "route_changes": is_open and changes_to(progress, catalog),
         "pins": order.pins.select_related("machine"),
         "changes": change_log.history(order)[:HISTORY_SHOWN],
     }
@@ -82,7 +84,7 @@ def show(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
 @requires(Role.PLANNER)
 @require_POST
 def set_status(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    order, action = _order(reference), STATUS_ACTIONS.get(request.POST.get("action", ""))
+    order, action = find_order(reference), STATUS_ACTIONS.get(request.POST.get("action", ""))
     if action is None:
         raise Http404
     with refusals_as_messages(request):
@@ -93,14 +95,20 @@ def set_status(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
 
 
 @requires(Role.PLANNER)
+def hold(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
+    return _ask(request, actor, find_order(reference), HoldForm(submitted(request)))
+
+
+@requires(Role.PLANNER)
 @require_POST
 def unpin(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    adjusting.unpin(actor, _order(reference), posted_number(request, "step"))
+    lot = posted_number(request, "lot") if "lot" in request.POST else 1
+    adjusting.unpin(actor, find_order(reference), posted_number(request, "step"), lot)
     messages.success(request, _("The next plan is free to move this step."))
     return redirect("order", reference)
 
 
-def _order(reference: str) -> Order:
+def find_order(reference: str) -> Order:
     return get_object_or_404(Order.objects.select_related("product", "shade"), reference=reference)
 
 
@@ -135,23 +143,27 @@ def _saved(order: Order) -> str:
     }
 
 
-def _steps(order: Order, plan: Plan | None) -> list[StepRow]:
-    if plan and order.reference in plan.outcomes:
-        moment = plan.clock.moment
-        return [
-            StepRow(
-                *(step.number, step.name, step.state, step.attempt, step.machine),
-                *(moment(step.begins), moment(step.end.likely)),
-            )
-            for step in plan.steps_of(order.reference)
-        ]
-    progress = progress_of(order).lots[0].history
-    reported = [
-        StepRow(
-            *(work.number, work.name, "done" if work.finished_at else "running", work.attempt),
-            *(work.machine, work.started_at, work.finished_at),
-        )
-        for work in filter(None, [*progress.done, progress.running])
-    ]
-    ahead = progress.steps_ahead
-    return reported + [StepRow(step.number, step.name, "unplanned") for step in ahead]
+def _ask(request: HttpRequest, actor: Actor, order: Order, form: OrderQuestion) -> HttpResponse:
+    if form.is_valid():
+        with refusals_on(form):
+            form.apply(actor, order, posted_number(request, "version"))
+            return redirect("order", order.reference)
+    return render(request, "frontend/orders/ask.html", {"order": order, "form": form})
+
+
+def _lots(progress: OrderProgress, plan: Plan | None) -> list[tuple[LotProgress, list[LotStep]]]:
+    """Return each lot's steps, those that are not finished with the forecast's times."""
+    listed = steps_by_lot(progress)
+    if plan is None:
+        return listed
+    moment = plan.clock.moment
+    expected = {s.key: s for s in plan.steps_of(progress.order.reference) if s.state != "done"}
+
+    def timed(lot: LotProgress, step: LotStep) -> LotStep:
+        found = expected.get(lot.history.key.step(step.number))
+        if found is None or step.state == "done":
+            return step
+        begins, ends = moment(found.begins), moment(found.end.likely)
+        return step._replace(machine=found.machine, started_at=begins, finished_at=ends)
+
+    return [(lot, [timed(lot, step) for step in steps]) for lot, steps in listed]

@@ -2,6 +2,7 @@
 
 import secrets
 from typing import Any
+from urllib.parse import urlencode
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -22,8 +23,9 @@ from frontend.refusals import refusals_as_messages
 from frontend.sections import Section
 from planner.access import Actor
 from planner.actions import master_data
-from planner.models import Record, Role
+from planner.models import Product, Record, Role
 from planner.models.search import matching
+from planner.planning.route_changes import lots_behind
 
 PAGE_SIZE = 100
 WORTH_SEARCHING = 20
@@ -110,4 +112,6 @@ def _after_saving(request: HttpRequest, section: Section, form: Any) -> str:
     if isinstance(form, MatrixForm) and (form.is_new or "band" in request.POST):
         band = posted_number(request, "band") if "band" in request.POST else 1
         return f"{reverse(f'plant-{section.kind}', args=[form.instance])}?page={band}"
+    if isinstance(form.instance, Product) and lots_behind(form.instance):
+        return f"{reverse('route-changes')}?{urlencode({'product': form.instance.code})}"
     return section.path

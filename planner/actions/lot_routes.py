@@ -58,13 +58,15 @@ def restore_step(actor: Actor, order: Order, step_number: int, *, lot: int = 1) 
         _mark_skipped(actor, edited, step_number, False)
 
 
-def bring_along(actor: Actor, product: Product, lots: Collection[LotKey] | None = None) -> int:
-    """Put started lots, by default all, on the product's route as it is now. Return how many."""
+def bring_along(
+    actor: Actor, product: Product | None = None, lots: Collection[LotKey] | None = None
+) -> int:
+    """Put started lots, by default all, on their product's route as it is now. Return how many."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
         changes = [c for c in lots_behind(product) if lots is None or c.lot.history.key in lots]
         for change in changes:
-            _store(actor, *change)
+            _store(actor, change.lot, change.route, change.renumbering)
             orders.follow_progress(actor, progress_of(change.lot.order), may_reopen=False)
     return len(changes)
 

@@ -12,7 +12,7 @@ from planner.access import Actor
 from planner.actions import locking, orders, recording, reporting
 from planner.errors import Conflict
 from planner.models import Lot, Order, Pin, Report, Role
-from planner.planning.progress import LotProgress, progress_of
+from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.plans.history import ROUNDING
 
 
@@ -74,17 +74,26 @@ def remove(actor: Actor, order: Order, lot: int) -> None:
         order.refresh_from_db()
         progress = progress_of(order)
         leaving = orders.require_lot(progress, lot)
-        waiting = [each.lot for each in progress.lots if not each.history.has_begun]
-        earlier = [each for each in waiting if each.number < lot and not each.is_make_up]
-        if leaving.history.has_begun or not (earlier or leaving.lot.is_make_up):
+        if not can_remove(progress, leaving):
             raise Conflict(_("Only lots that have not begun can be put together or removed."))
-        if not leaving.lot.is_make_up:
-            earlier[-1].quantity += leaving.lot.quantity
-            earlier[-1].save(update_fields=["quantity"])
+        if earlier := lot_to_rejoin(progress, leaving):
+            earlier.quantity += leaving.lot.quantity
+            earlier.save(update_fields=["quantity"])
         Pin.objects.filter(order=order, lot=lot).delete()
         leaving.lot.delete()
         orders.record_change(actor, order, {"lots": [_in_words(leaving.lot), ""]})
         orders.follow_progress(actor, progress_of(order), may_reopen=False)
+
+
+def can_remove(progress: OrderProgress, lot: LotProgress) -> bool:
+    return not lot.history.has_begun and (lot.lot.is_make_up or bool(lot_to_rejoin(progress, lot)))
+
+
+def lot_to_rejoin(progress: OrderProgress, lot: LotProgress) -> Lot | None:
+    """Return the nearest earlier lot that has not begun. Make-up lots join none."""
+    waiting = [each.lot for each in progress.lots if not each.history.has_begun]
+    earlier = [each for each in waiting if each.number < lot.lot.number and not each.is_make_up]
+    return earlier[-1] if earlier and not lot.lot.is_make_up else None
 
 
 def _open_lot(order: Order, number: int, part: float) -> LotProgress:

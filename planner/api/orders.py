@@ -5,6 +5,8 @@ from datetime import timedelta
 from enum import StrEnum
 from typing import Any
 
+from django.core.exceptions import ValidationError as InvalidValue
+from django.db.models import Q
 from django.urls import path
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema_serializer
@@ -20,15 +22,16 @@ from planner.actions.orders import SaveResult
 from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, Refusal, faults_in, invalid
-from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, validated
+from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, Text, validated
 from planner.api.limits import MAX_ITEMS
-from planner.api.paging import ChangedSinceQuery, page, page_of
+from planner.api.order_states import OrderState
+from planner.api.paging import ChangedSinceQuery, PageQuery, page, page_of
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
 from planner.models.search import pattern
+from planner.planning.shortfalls import shortfalls
 
 ORDERS = Order.objects.select_related("product", "shade")
-SET_STATUS = {"open": orders.reopen, "done": orders.close, "cancelled": orders.cancel}
 EXAMPLE = {"product": "JERSEY", "quantity": 450, "due_until": "2027-03-31"}
 
 
@@ -48,12 +51,19 @@ class OrderSerializer(StrictModel):
     status = serializers.ChoiceField(
         Order.Status.values, required=False, help_text="Left out, it stays as it is."
     )
+    hold_reason = Text(
+        max_length=200,
+        required=False,
+        allow_blank=True,
+        help_text="A reason holds the order, and a blank one releases it. Left out, it stays.",
+    )
 
     class Meta:
         model = Order
         fields = [
             *("reference", "product", "quantity", "shade", "customer", "weight", "release_at"),
-            *("due_from", "due_until", "note", "status", "created_at", *records.STAMPS),
+            *("due_from", "due_until", "note", "status", "hold_reason", "created_at"),
+            *records.STAMPS,
         ]
 
 
@@ -65,6 +75,8 @@ class OrderQuery(ChangedSinceQuery):
     search = Code(source="reference__regex", required=False, help_text="Part of a reference.")
     due_after = Moment(source="due_until__gte", required=False)
     due_before = Deadline(source="due_until__lte", required=False)
+    on_hold = serializers.BooleanField(required=False)
+    short = serializers.BooleanField(required=False, help_text="Its lots hold less than it asks.")
 
     def validate_search(self, text: str) -> str:
         return pattern(text)
@@ -96,7 +108,14 @@ class OrderList(Endpoint):
     @operation(Role.VIEWER, {200: page_of(OrderSerializer)}, query=OrderQuery)
     def get(self, request: Request) -> Response:
         """List orders."""
-        return page(self, ORDERS, OrderSerializer)
+        found = ORDERS
+        if (on_hold := self.query.pop("on_hold", None)) is not None:
+            found = found.exclude(hold_reason="") if on_hold else found.filter(hold_reason="")
+        if (short := self.query.pop("short", None)) is not None:
+            filters = {k: value for k, value in self.query.items() if k not in PageQuery().fields}
+            are_short = Q(reference__in=shortfalls(found.filter(**filters)))
+            found = found.filter(are_short if short else ~are_short)
+        return page(self, found, OrderSerializer)
 
     @operation(Role.PLANNER, {200: BatchResult}, body=OrderSerializer(many=True))
     def post(self, request: Request) -> Response:
@@ -125,7 +144,7 @@ class OrderDetail(Endpoint):
     def put(self, request: Request, reference: str) -> Response:
         """Create or replace an order.
 
-        Fields that are left out go back to their defaults. Status and progress are kept.
+        Fields that are left out go back to their defaults. Status, hold and progress are kept.
         """
         body = self.body
         with locking.exclusive():
@@ -145,6 +164,9 @@ class OrderDetail(Endpoint):
             stored = find(ORDERS, reference=reference)
             records.check_preconditions(request, stored)
             body = records.merged(OrderSerializer, stored, changes)
+            for name in OrderState._fields:
+                if isinstance(changes, dict) and name not in changes:
+                    del body[name]
             if _moves_default_window(stored, changes):
                 del body["due_from"]
             return self._save(reference, body)
@@ -160,10 +182,10 @@ class OrderDetail(Endpoint):
 
     def _save(self, reference: str, body: Any) -> Response:
         values = validated(OrderSerializer, records.keyed(body, "reference", reference))
-        status = values.pop("status", None)
+        state = OrderState.taken_from(values)
         order = Order(**values)
         outcome = orders.save(self.actor, order)
-        _set_status(self.actor, order, status)
+        state.apply(self.actor, order)
         stored = find(ORDERS, reference=reference)
         return records.answer(OrderSerializer, stored, created=outcome == SaveResult.CREATED)
 
@@ -179,7 +201,7 @@ class Batch:
             raise Refusal(413, "too_large", message)
         self.items = items
         self.orders: dict[int, Order] = {}
-        self.statuses: dict[int, str | None] = {}
+        self.states: dict[int, OrderState] = {}
         self.faults: list[Fault] = []
         self._read()
 
@@ -200,7 +222,7 @@ class Batch:
             except ValidationError as error:
                 self._blame(place, faults_in(error))
             else:
-                self.statuses[place] = values.pop("status", None)
+                self.states[place] = OrderState.taken_from(values)
                 self.orders[place] = Order(**values)
 
     def _store_sound_orders(self, actor: Actor) -> list[orders.Reviewed]:
@@ -216,10 +238,12 @@ class Batch:
     def _settle(self, actor: Actor, place: int, item: orders.Reviewed) -> Saved:
         outcome = item.outcome
         try:
-            if _set_status(actor, item.order, self.statuses[place]) and item.stored:
+            if self.states[place].apply(actor, item.order) and item.stored:
                 outcome = SaveResult.UPDATED
         except Conflict as conflict:
             self._blame(place, [Fault("status", str(conflict))])
+        except InvalidValue as error:
+            self._blame(place, faults_in(error))
         return Saved(item.order.reference, Outcome(outcome), item.order.version)
 
     def _blame(self, place: int, faults: list[Fault]) -> None:
@@ -227,13 +251,6 @@ class Batch:
         named = item.get("reference") if isinstance(item, dict) else None
         reference = str(named) if isinstance(named, str | int) else None
         self.faults += [Fault(f.field, f.message, place, reference) for f in faults]
-
-
-def _set_status(actor: Actor, order: Order, status: str | None) -> bool:
-    if status is None or status == order.status:
-        return False
-    SET_STATUS[status](actor, order)
-    return True
 
 
 def _moves_default_window(stored: Order, changes: Any) -> bool:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from planner.models import Order, Product
 from planner.planning.catalog import Catalog
-from planner.planning.progress import LotProgress, read_progress
+from planner.planning.progress import LotProgress, OrderProgress, read_progress
 from planner.plans.routes import Renumbering, Route, StepSpec, brought_along
 
 
@@ -14,6 +14,7 @@ class RouteChange(NamedTuple):
     lot: LotProgress
     route: Route
     renumbering: Renumbering
+    has_siblings: bool  # Its order has other lots.
 
     @property
     def steps_now(self) -> list[StepSpec]:
@@ -24,19 +25,30 @@ class RouteChange(NamedTuple):
         next_number = self.lot.history.next_number
         return [step for step in self.route if step.number >= next_number and not step.skipped]
 
+    @property
+    def keeps_steps(self) -> bool:
+        """Whether only the steps' times, machines or settings differ."""
+        return [step.title for step in self.steps_now] == [step.title for step in self.steps_then]
+
 
 def lots_behind(product: Product | None = None) -> list[RouteChange]:
     """List the open lots, of one product or all, whose steps ahead differ from their product's."""
-    catalog = Catalog()
     started = Order.objects.filter(status=Order.Status.OPEN, lots__route__gt="").distinct()
     started = started.filter(product=product) if product else started
-    changes = []
-    for order in read_progress(catalog, list(started.select_related("product")), started):
-        route = catalog.route(order.order.product_id)
-        for lot in order.lots:
-            history = lot.history
-            if route and history.route != route and not history.is_finished and history.quantity:
-                changes.append(
-                    RouteChange(lot, *brought_along(history.route, history.next_number, route))
-                )
+    orders = list(started.select_related("product"))
+    if not orders:
+        return []
+    catalog = Catalog()
+    progress = read_progress(catalog, orders, started)
+    return [change for order in progress for change in changes_to(order, catalog)]
+
+
+def changes_to(order: OrderProgress, catalog: Catalog) -> list[RouteChange]:
+    """List the same for one open order."""
+    route, changes = catalog.route(order.order.product_id), []
+    for lot in order.lots:
+        history = lot.history
+        if route and history.route != route and not history.is_finished and history.quantity:
+            brought = brought_along(history.route, history.next_number, route)
+            changes.append(RouteChange(lot, *brought, has_siblings=len(order.lots) > 1))
     return [change for change in changes if change.steps_now != change.steps_then]

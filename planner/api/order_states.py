@@ -1,0 +1,32 @@
+"""The fields of an order that actions of their own set, and that stay when they are left out."""
+
+from typing import Any, NamedTuple, Self
+
+from planner.access import Actor
+from planner.actions import orders
+from planner.models import Order
+
+SET_STATUS = {"open": orders.reopen, "done": orders.close, "cancelled": orders.cancel}
+
+
+class OrderState(NamedTuple):
+    status: str | None
+    hold_reason: str | None
+
+    @classmethod
+    def taken_from(cls, values: dict[str, Any]) -> Self:
+        return cls(*(values.pop(name, None) for name in cls._fields))
+
+    def apply(self, actor: Actor, order: Order) -> bool:
+        """Bring a stored order into this state, and return whether that changed it."""
+        version = order.version
+        if self.status and self.status != order.status:
+            SET_STATUS[self.status](actor, order)
+        # Closing lifts a hold, so an answer can be sent back with only its status changed.
+        stays_open = self.status in (None, Order.Status.OPEN)
+        if stays_open and self.hold_reason not in (None, order.hold_reason):
+            if self.hold_reason:
+                orders.hold(actor, order, self.hold_reason)
+            else:
+                orders.release(actor, order)
+        return order.version != version
