@@ -7,16 +7,19 @@ from planner.api import (
     changes,
     files,
     index,
+    lots,
     orders,
     plant,
     questions,
     reports,
     results,
+    route_changes,
     runs,
     schedule,
 )
 
 AREAS = [
+    *(lots, route_changes),
     *(orders, runs, results, schedule, adjustments, reports, questions),
     *(plant, changes, files, index),
 ]

@@ -17,10 +17,12 @@ KINDS = [section.kind for section in SECTIONS]
 LEAST_ROLE = {
     "viewer": [
         *("home", "account", "orders", "order", "promise", "plant", "plant-settings"),
+        "route-changes",
         *("plant-times", *(f"{page}-{kind}" for page in ("all", "plant") for kind in KINDS)),
     ],
     "planner": [
         *("new-order", "edit-order", "copy-order", "order-status", "unpin"),
+        *("hold-order", "edit-lot", "make-up"),
         *("accept-times", "new-step", "step-machines"),
         *(f"{page}-{kind}" for page in ("new", "copy", "delete") for kind in KINDS),
     ],

@@ -53,6 +53,17 @@ CALLS = {
     "PUT orders/<path:reference>/": Call(PLANNER, 201, ORDER, {"reference": "D"}),
     "PATCH orders/<path:reference>/": Call(PLANNER, 200, {"quantity": 5}),
     "DELETE orders/<path:reference>/": Call(PLANNER),
+    "GET lots/": Call(VIEWER, query="?order=C"),
+    "POST lots/split/": Call(SUPERVISOR, 200, {"order": "C", "quantity": 10}),
+    "POST lots/make-up/": Call(PLANNER, 200, {"order": "C", "quantity": 10}),
+    "POST lots/remove/": Call(PLANNER, 409, {"order": "C"}),
+    "POST lots/add-step/": Call(
+        PLANNER, 200, {"order": "C", "work_center": "JET", "fixed_likely": 1}
+    ),
+    "POST lots/skip-step/": Call(PLANNER, 200, DYE_C),
+    "POST lots/restore-step/": Call(PLANNER, 200, DYE_C),
+    "GET route-changes/": Call(VIEWER),
+    "POST route-changes/": Call(PLANNER),
     "GET runs/": Call(VIEWER),
     "POST runs/": Call(PLANNER, 201),
     "GET runs/<int:id>/": Call(VIEWER),
