@@ -16,11 +16,12 @@ class Figure(NamedTuple):
 
 
 def headline(summary: Summary, before: Summary | None = None) -> list[Figure]:
-    readings = _readings(summary)
+    compared = [summary, before or summary]
+    readings = _readings(summary) | _totals(summary, compared)
     if before is None:
         return [Figure(label, text) for label, (_value, text) in readings.items()]
     figures = []
-    for label, (old_value, old_text) in _readings(before).items():
+    for label, (old_value, old_text) in (_readings(before) | _totals(before, compared)).items():
         value, text = readings[label]
         same = text == old_text or value == old_value
         trend = "same" if same else "down" if value < old_value else "up"
@@ -41,4 +42,18 @@ def _readings(summary: Summary) -> dict[str, tuple[float, str]]:
         _("Expected hours early"): hours(summary.hours_early),
         _("Changeover hours"): hours(summary.changeover_hours),
         _("Penalty"): (summary.penalty, number(summary.penalty, 1)),
+    }
+
+
+def _totals(summary: Summary, compared: list[Summary]) -> dict[str, tuple[float, str]]:
+    """Return what the loads use. A plant that does not count one of these never sees it."""
+    totals = {
+        "running_cost": (_("Running cost"), number(summary.running_cost, 1)),
+        "water": (_("Water"), f"{number(summary.water / 1000, 1)} m³"),
+        "energy": (_("Energy"), f"{number(summary.energy, 0)} kWh"),
+    }
+    return {
+        label: (getattr(summary, name), text)
+        for name, (label, text) in totals.items()
+        if any(getattr(each, name) for each in compared)
     }

@@ -1,5 +1,6 @@
 """A plan as the ERP reads it: moments with the plant's offset in place of hours."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
@@ -90,6 +91,36 @@ class ScheduledStep(Struct):
     quantity: Annotated[float, Meta(description="The lot's, at this step.")]
 
 
+class LotInLoad(Struct):
+    order: str
+    lot: int
+    step: int
+    kg: Annotated[float | None, Meta(description="Null if its weight is not known.")]
+
+
+class Period(Struct):
+    start: datetime
+    end: datetime
+
+
+class ScheduledLoad(Struct):
+    """Lots that run together, now or later, on a machine that has a greatest load."""
+
+    machine: str
+    starts_at: datetime
+    end: Times
+    lots: list[LotInLoad]
+    fill: Annotated[
+        float | None,
+        Meta(description="Its share of the greatest load; above 1 if it runs in several."),
+    ]
+    pinned: Annotated[bool, Meta(description="Later plans keep these lots together here.")]
+    cleaned: Annotated[bool, Meta(description="Its changeover includes a cleaning.")]
+    changeover_ahead: Annotated[
+        Period | None, Meta(description="When its changeover is done, if before `starts_at`.")
+    ]
+
+
 class MachineLoad(Struct):
     """Likely hours from now to the end of the last step on any machine."""
 
@@ -109,6 +140,8 @@ class Plan(Struct):
     steps: list[ScheduledStep]
     machines: list[MachineLoad]
     notices: list[Remark]
+    loads: list[ScheduledLoad]
+    broken_rules: list[Remark]
 
 
 class HoursAhead(Struct):
@@ -164,6 +197,13 @@ def plan_of(
         steps=[_step(step, clock) for step in steps],
         machines=[MachineLoad(*row) for row in machine_loads(plan) if row.machine in machines],
         notices=[Remark.of(notice) for notice in plan.notices],
+        loads=[
+            _load(plan, load, clock)
+            for code, facts in plan.machines.items()
+            if code in machines and facts.max_load_kg
+            for load in plan.loads(code)
+        ],
+        broken_rules=[Remark.of(notice) for notice in plan.broken_rules],
     )
 
 
@@ -206,6 +246,20 @@ def _order(plan: StoredPlan, outcome: Outcome, clock: Clock) -> ScheduledOrder:
         penalty=outcome.penalty,
         lots=facts.lots,
         shortfall=facts.shortfall,
+    )
+
+
+def _load(plan: StoredPlan, load: Sequence[TimedStep], clock: Clock) -> ScheduledLoad:
+    first, ahead = load[0], load[0].changeover_ahead
+    return ScheduledLoad(
+        machine=first.machine,
+        starts_at=clock.moment(first.begins),
+        end=Times.of(first.end, clock),
+        lots=[LotInLoad(step.order, step.lot, step.number, step.kg or None) for step in load],
+        fill=plan.fill(load),
+        pinned=any(step.pinned_load for step in load),
+        cleaned=first.cleaned,
+        changeover_ahead=Period(*map(clock.moment, ahead)) if ahead else None,
     )
 
 
