@@ -64,25 +64,29 @@ class _Reader:
         self._numbers = {key: op for op, key in enumerate(self.keys)}
         self._operations = [operation for job in problem.jobs for operation in job.operations]
         self._first_options = shop.operations["first_option"].tolist()
+        self._firsts = list(range(len(self.keys)))  # by operation, the first of its load
+        self._joiners: dict[int, list[int]] = {}  # by the first operation of a shared load
         self._queues = [list(self._loads(*item)) for item in schedule.machines.items()]
 
-    def _loads(self, machine: str, queue: tuple[Assignment, ...]) -> Iterator[list[int]]:
-        load: list[int] = []
-        for assignment in queue:
-            joins = assignment[:2] in self._joins
-            if joins and not load:
-                self.faults.append(f"{_name(assignment[:2])} has no load to join")
-            op = self._take(machine, assignment)
-            if load and not (joins and (op is None or self._may_join(machine, load, op))):
-                yield load
-                load = []
-            if op is not None:
-                load.append(op)
-        if load:
-            yield load
+    def _loads(self, machine: str, queue: tuple[Assignment, ...]) -> Iterator[int]:
+        """Take in one machine's operations, and yield the first of each load."""
+        first = None
+        for job, index, hold in queue:
+            if (job, index) not in self._joins:
+                first = None
+            elif first is None:
+                self.faults.append(f"{_name((job, index))} has no load to join")
+            op = self._take(machine, (job, index), hold)
+            if op is None:
+                continue
+            if first is not None and self._may_join(machine, first, op):
+                self._firsts[op] = first
+                self._joiners.setdefault(first, []).append(op)
+            else:
+                first = op
+                yield op
 
-    def _take(self, machine: str, assignment: Assignment) -> int | None:
-        key = assignment[:2]
+    def _take(self, machine: str, key: tuple[str, int], hold: float) -> int | None:
         op = self._numbers.get(key)
         if op is None:
             self.faults.append(f"the problem has no {_name(key)}")
@@ -92,16 +96,17 @@ class _Reader:
             self.faults.append(f"{_name(key)} cannot run on machine {machine!r}")
         else:
             choice = list(self._operations[op].options).index(machine)
-            self.options[op], self.holds[op] = self._first_options[op] + choice, assignment.hold
+            self.options[op], self.holds[op] = self._first_options[op] + choice, hold
             return op
         return None
 
-    def _may_join(self, machine: str, load: list[int], op: int) -> bool:
+    def _may_join(self, machine: str, first: int, op: int) -> bool:
         shop, batches = self._shop, self._shop.operations["batch"]
         record = shop.machines.view(np.recarray)[shop.options["machine"][self.options[op]]]
-        if batches[op] == NONE or batches[op] != batches[load[0]]:
-            fault = f"may not share a load with {_name(self.keys[load[0]])}"
-        elif not fits(record, sum(self._operations[each].size for each in (*load, op))):
+        load = first, *self._joiners.get(first, ()), op
+        if batches[op] == NONE or batches[op] != batches[first]:
+            fault = f"may not share a load with {_name(self.keys[first])}"
+        elif not fits(record, sum(self._operations[each].size for each in load)):
             fault = f"does not fit in its load on machine {machine!r}"
         else:
             return True
@@ -109,38 +114,31 @@ class _Reader:
         return False
 
     def decisions(self) -> Decisions:
-        loads = self._without_deadlock()
-        order = np.fromiter(chain.from_iterable(loads), INDEX)
-        joins = np.zeros(len(self.keys), np.bool_)
-        joins[[op for load in loads for op in load[1:]]] = True
-        return Decisions(order, np.array(self.options, INDEX), np.array(self.holds, float), joins)
+        order, options = np.array(self._without_deadlock(), INDEX), np.array(self.options, INDEX)
+        joins = np.array(self._firsts, INDEX) != np.arange(len(self.keys))
+        return Decisions(order, options, np.array(self.holds, np.float64), joins)
 
-    def _without_deadlock(self) -> list[list[int]]:
-        """Kahn's topological sort; `graphlib` would double the time that `evaluate` spends here.
-
-        A load goes by the number of its first operation.
-        """
-        loads = {load[0]: load for queue in self._queues for load in queue}
-        first_of = {op: first for first, load in loads.items() for op in load}
-        in_job = (pair for pair in pairwise(sorted(first_of)) if self._share_a_job(*pair))
-        on_machine = ((a[0], b[0]) for queue in self._queues for a, b in pairwise(queue))
-        followers: dict[int, list[int]] = {first: [] for first in loads}
-        waits = [0] * len(self.keys)
-        for before, after in chain(in_job, on_machine):
-            followers[first_of[before]].append(first_of[after])
-            waits[first_of[after]] += 1
-        order = sorted(first for first in loads if not waits[first])
-        for first in order:
-            for follower in followers[first]:
-                waits[follower] -= 1
-                if not waits[follower]:
-                    order.append(follower)
-        if len(order) < len(loads):
-            stuck = _name(self.keys[min(first for first in loads if waits[first])])
+    def _without_deadlock(self) -> list[int]:
+        """Kahn's topological sort of loads; `graphlib` would double the time spent here."""
+        keys, firsts, joiners = self.keys, self._firsts, self._joiners
+        present = [op for op, option in enumerate(self.options) if option != NONE]
+        in_job = {a: firsts[b] for a, b in pairwise(present) if keys[a][0] == keys[b][0]}
+        on_machine = dict(chain.from_iterable(map(pairwise, self._queues)))
+        waits = [0] * len(keys)
+        for first in chain(in_job.values(), on_machine.values()):
+            waits[first] += 1
+        free = [op for op in present if firsts[op] == op and not waits[op]]
+        order = [op for first in free for op in (first, *joiners.get(first, ()))]
+        for op in order:
+            for follower in (in_job.get(op), on_machine.get(op)):
+                if follower is not None:
+                    waits[follower] -= 1
+                    if not waits[follower]:
+                        order.append(follower)
+                        order += joiners.get(follower, ())
+        if len(order) < len(present):
+            stuck = _name(keys[next(op for op in present if waits[op])])
             raise InfeasibleSchedule(
                 f"the machine sequences and the routes deadlock: {stuck} can never start"
             )
-        return [loads[first] for first in order]
-
-    def _share_a_job(self, a: int, b: int) -> bool:
-        return self.keys[a][0] == self.keys[b][0]
+        return order

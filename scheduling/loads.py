@@ -123,9 +123,9 @@ def _changeovers(
 
 
 def _underfills(problem: Problem, loads: Sequence[Load]) -> Iterator[BrokenRule]:
-    machines = {machine.id: machine for machine in problem.machines}
+    machines = {machine.id: machine for machine in problem.machines if machine.minimum}
     for load in loads:
-        if is_underfilled(machines[load.machine], load.size):
+        if load.machine in machines and is_underfilled(machines[load.machine], load.size):
             lacking = machines[load.machine].minimum - load.size
             yield BrokenRule("underfill", load.operations, problem.weights.underfill, lacking)
 
