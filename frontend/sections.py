@@ -10,12 +10,12 @@ from django.utils.translation import gettext_lazy as _
 from frontend.forms.calendars import CalendarForm
 from frontend.forms.dated import DatedHoursForm, HolidayForm, MaintenanceForm
 from frontend.forms.matrices import MatrixForm
-from frontend.forms.plant import MachineForm, ShadeForm, WorkCenterForm
+from frontend.forms.plant import MachineForm, ShadeForm, ShadeGroupForm, WorkCenterForm
 from frontend.forms.records import RecordForm
-from frontend.forms.routes import ProductForm
+from frontend.forms.routes import ProductForm, SharedRouteForm
 from planner import models
 
-SHIFTS = _("Shifts")
+PRODUCTS, SHADES, SHIFTS = _("Products"), _("Shades"), _("Shifts")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Section:
     about: Any
     form_template: str = "record"
     group: Any = None  # Sections of one group share a tab, which has this title.
+    also_searched: tuple[str, ...] = ()  # Beside the code and the name.
 
     @property
     def kind(self) -> str:
@@ -65,21 +66,48 @@ SECTIONS = [
     Section(
         "products",
         ProductForm,
-        models.Product.objects.select_related("default_shade").prefetch_related(
+        models.Product.objects.select_related("default_shade", "shared_route").prefetch_related(
             "steps__work_center"
         ),
-        _("Products"),
+        PRODUCTS,
         _("Add a product"),
         _("Each product has a route: its steps, where they run and how long they take."),
         "product",
+        group=PRODUCTS,
+        also_searched=("shared_route__code", "fabric"),
+    ),
+    Section(
+        "shared-routes",
+        SharedRouteForm,
+        models.SharedRoute.objects.prefetch_related("steps__work_center")
+        .annotate(product_count=Count("products"))
+        .order_by("code"),
+        _("Shared routes"),
+        _("Add a shared route"),
+        _("A route that many products follow, so that its steps and times are kept in one place."),
+        "shared_route",
+        group=PRODUCTS,
     ),
     Section(
         "shades",
         ShadeForm,
-        models.Shade.objects.all(),
-        _("Shades"),
+        models.Shade.objects.select_related("group"),
+        SHADES,
         _("Add a shade"),
-        _("The colours that you dye. Shades that need the same cleaning can share one entry."),
+        _("The colours that you dye. A new one needs only a code and its group."),
+        group=SHADES,
+        also_searched=("group__code",),
+    ),
+    Section(
+        "shade-groups",
+        ShadeGroupForm,
+        models.ShadeGroup.objects.annotate(shade_count=Count("shades")).order_by(
+            "position", "code"
+        ),
+        _("Shade groups"),
+        _("Add a shade group"),
+        _("Such as light, medium and dark. Changeovers and dyeing times can go by group."),
+        group=SHADES,
     ),
     Section(
         "changeovers",

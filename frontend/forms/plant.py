@@ -8,10 +8,11 @@ from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Quantity, suggest
-from frontend.forms.records import RecordForm, name_blank_choice
+from frontend.forms.records import Fold, RecordForm, name_blank_choice
 from planner.access import Actor
 from planner.actions import master_data
-from planner.models import Machine, Plant, Shade, WorkCenter
+from planner.models import Machine, Plant, Shade, ShadeGroup, WorkCenter
+from planner.models.changeovers import NEUTRAL_COLOUR
 from planner.models.plant import time_zone_names
 
 POSITION_GAP = 10
@@ -25,24 +26,35 @@ class SettingsForm(RecordForm[Plant]):
         _("The floor"): ["assume_done"],
         _("Numbers and dates"): ["date_order", "decimal_mark"],
     }
+    FOLDS = {
+        _("Costs of loads and changeovers"): ["load_cost", "changeover_cost", "broken_rule_cost"],
+        _("Risk and caution"): ["risk_percent", "aim", "correlation"],
+    }
     field_order = list(chain(*GROUPS.values()))
 
     class Meta(RecordForm.Meta):
         model = Plant
-        help_texts = {"time_zone": _("Type the nearest large city. All times are shown in it.")}
+        help_texts = {
+            "time_zone": _("Type the nearest large city. All times are shown in it."),
+            "load_cost": _(
+                "In hours late. At 0.5, saving one load of a 600 kg jet is worth 3 hours late."
+            ),
+            "changeover_cost": _(
+                "In hours late. It counts once there are shade groups or rules for loads."
+            ),
+        }
 
     def set_up(self) -> None:
-        zone = self.fields["time_zone"]
-        suggest(zone, sorted(time_zone_names()))
-        never_saved = not self.instance.version and not self.is_bound
-        zone.widget.attrs.update({"data-complete": True, "data-guess-zone": never_saved})
+        offer_time_zones(self)
         for name in ("date_order", "decimal_mark"):
             name_blank_choice(self.fields[name], _("By the browser's region, or ask"))
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         """Return each title with its boxes. A setting that `GROUPS` leaves out joins the first."""
         groups = [(str(title), [self[n] for n in names]) for title, names in self.GROUPS.items()]
-        groups[0][1].extend(box for box in self.model_boxes() if box.name not in self.field_order)
+        groups[0][1].extend(
+            box for box in self.unfolded_boxes() if box.name not in self.field_order
+        )
         return groups
 
 
@@ -51,9 +63,7 @@ class WorkCenterForm(RecordForm[WorkCenter]):
         model = WorkCenter
 
     def set_up(self) -> None:
-        if self.is_new:
-            last = WorkCenter.objects.aggregate(last=Max("position"))["last"] or 0
-            self.initial["position"] = last + POSITION_GAP
+        _place_last(self)
 
 
 class MachineForm(RecordForm[Machine]):
@@ -61,28 +71,90 @@ class MachineForm(RecordForm[Machine]):
         *("code", "name", "work_centers", "max_load_kg", "time_factor", "calendar"),
         *("changeover_matrix", "last_family"),
     ]
+    FOLDS = {
+        _("Shared and small loads"): ["may_share", "min_load_kg"],
+        _("Cleaning and changeovers"): [
+            *("clean_after_loads", "clean_after_soil", "cleaning_hours", "changeover_ahead")
+        ],
+        _("Water and energy"): ["load_water", "load_energy", "cleaning_water", "cleaning_energy"],
+    }
 
     class Meta(RecordForm.Meta):
         model = Machine
-        field_classes = {"max_load_kg": Quantity}
-        help_texts = {"retired": _("It gets no more work, and its history is kept.")}
+        field_classes = dict.fromkeys(
+            [
+                *("max_load_kg", "min_load_kg"),
+                *("load_water", "load_energy", "cleaning_water", "cleaning_energy"),
+            ],
+            Quantity,
+        )
+        help_texts = {
+            "retired": _("It gets no more work, and its history is kept."),
+            "clean_after_loads": _("The most loads between two cleanings."),
+            "clean_after_soil": _("Each load adds the soil of its shade group: more if dark."),
+            "load_water": _("Each plan adds these up. They do not change it."),
+        }
 
     def set_up(self) -> None:
-        suggest(self.fields["last_family"], Shade.objects.values_list("code", flat=True))
+        codes = (kind.objects.values_list("code", flat=True) for kind in (ShadeGroup, Shade))
+        suggest(self.fields["last_family"], dict.fromkeys(chain(*codes)))
         # A machine whose work centers were deleted must still be free to retire.
         self.fields["work_centers"].required = self.is_new
         if self.is_new:
             del self.fields["retired"]
+            self.fields["max_load_kg"].widget.attrs["data-ends-pausing"] = not self.original
 
     def store(self, actor: Actor) -> None:
         centers = list(self.cleaned_data["work_centers"])
         master_data.save_machine(actor, self.instance, centers, version=self.seen_version)
 
 
+class ShadeGroupForm(RecordForm[ShadeGroup]):
+    class Meta(RecordForm.Meta):
+        model = ShadeGroup
+        widgets = {"colour": forms.ColorInput}
+        help_texts = {
+            "soil": _("For machines cleaned by soil: what one load adds, such as 1 light, 7 black.")
+        }
+
+    def set_up(self) -> None:
+        _place_last(self)
+
+
 class ShadeForm(RecordForm[Shade]):
+    FOLDS = {_("A colour or soil of its own"): ["colour", "soil"]}
+    field_order = ["code", "name", "group"]
+
     class Meta(RecordForm.Meta):
         model = Shade
         widgets = {"colour": forms.ColorInput}
+
+    def set_up(self) -> None:
+        if self.original and self.original.group_id and self.original.colour != NEUTRAL_COLOUR:
+            label = _("Use its group’s colour again")
+            self.fields["group_colour"] = forms.BooleanField(label=label, required=False)
+
+    def folds(self) -> list[Fold]:
+        """With no groups, a shade has no other colour to take."""
+        return super().folds() if ShadeGroup.objects.exists() else []
+
+    def clean(self) -> dict[str, Any]:
+        if self.cleaned_data.get("group_colour"):
+            self.cleaned_data["colour"] = NEUTRAL_COLOUR
+        return super().clean() or self.cleaned_data
+
+
+def offer_time_zones(form: RecordForm[Plant]) -> None:
+    zone = form.fields["time_zone"]
+    suggest(zone, sorted(time_zone_names()))
+    never_saved = not form.instance.version and not form.is_bound
+    zone.widget.attrs.update({"data-complete": True, "data-guess-zone": never_saved})
+
+
+def _place_last(form: RecordForm[Any]) -> None:
+    if form.is_new:
+        last = type(form.instance).objects.aggregate(last=Max("position"))["last"] or 0
+        form.initial["position"] = last + POSITION_GAP
 
 
 def offer_machines(form: RecordForm[Any], link: str) -> None:

@@ -1,9 +1,9 @@
 """What the forms for orders and master data share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cached_property
-from typing import Any, Generic, Self, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from django import forms
 from django.db import models
@@ -16,6 +16,7 @@ from planner.access import Actor
 from planner.actions import master_data
 from planner.models import Record
 from planner.models.introspection import editable_fields
+from planner.models.validation import CORNERS, NOT_A_TRIANGLE
 
 R = TypeVar("R", bound=Record)
 FIELD_CLASSES = {models.FloatField: Number, models.DateField: Day, models.DateTimeField: Moment}
@@ -43,6 +44,40 @@ def name_blank_choice(field: Any, label: Any) -> None:
         field.choices = [("", label), *list(field.choices)[1:]]
 
 
+def complete_triangle(form: forms.BaseForm, prefix: str) -> None:
+    """Give a low or high box that is left blank the likely time."""
+    data, names = form.cleaned_data, [prefix + corner for corner in CORNERS]
+    likely = names[1]
+    if not form.errors.keys() & names:
+        hours = [(data[likely] or 0.0) if data[name] is None else data[name] for name in names]
+        if data[likely] is None and any(hours):
+            form.add_error(likely, _("Enter the likely time too."))
+        elif hours != sorted(hours):
+            form.add_error(likely, NOT_A_TRIANGLE)
+        else:
+            data.update(zip(names, hours, strict=True))
+            return
+    # Zeros keep the model from complaining about the same boxes again.
+    data.update(dict.fromkeys(data.keys() & names, 0.0))
+
+
+def in_use(form: forms.BaseForm, record: models.Model | None, names: Iterable[str]) -> bool:
+    """Whether any of these fields is at fault, or is stored with more than its default."""
+    blank = type(record)() if record else None
+    return any(
+        name in form.errors or getattr(record, name, None) != getattr(blank, name, None)
+        for name in names
+    )
+
+
+class Fold(NamedTuple):
+    """Boxes that most planners never need. They stay out of sight until they are in use."""
+
+    title: str
+    boxes: list[forms.BoundField]
+    is_open: bool
+
+
 class RecordForm(forms.ModelForm[R], Generic[R]):
     """Edits `instance`, or else makes a new record, which may start out `like` another.
 
@@ -51,6 +86,9 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
 
     version = forms.IntegerField(widget=forms.HiddenInput, min_value=0, required=False)
     identifier = "code"
+    FOLDS: ClassVar[
+        Mapping[Any, Sequence[str]]
+    ] = {}  # Titles, each with the fields folded under it.
 
     class Meta:
         fields: Any = forms.ALL_FIELDS
@@ -104,6 +142,16 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         """Return the boxes of the model's own fields, without those that the form adds."""
         names = editable_fields(type(self.instance))
         return [box for box in self if box.name in names]
+
+    def folds(self) -> list[Fold]:
+        return [
+            Fold(str(title), [self[name] for name in names], in_use(self, self.original, names))
+            for title, names in self.FOLDS.items()
+        ]
+
+    def unfolded_boxes(self) -> list[forms.BoundField]:
+        folded = {box.name for fold in self.folds() for box in fold.boxes}
+        return [box for box in self.visible_fields() if box.name not in folded]
 
     def boxes(self) -> Iterator[forms.BoundField]:
         """Everything that a person can fill in."""

@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST
 from frontend.access import requires
 from frontend.editing import Editor
 from frontend.forms.matrices import MatrixForm
-from frontend.forms.routes import NUMBER_GAP, StepForm, work_centers
+from frontend.forms.steps import NUMBER_GAP, StepChoices, StepForm
 from frontend.forms.submission import posted_number, search_words
 from frontend.guide import guide
 from frontend.refusals import refusals_as_messages
@@ -34,7 +34,8 @@ WORTH_SEARCHING = 20
 @requires(Role.VIEWER)
 def index(request: HttpRequest, actor: Actor, section: Section) -> HttpResponse:
     words = search_words(request)
-    records = section.records.filter(matching(words, [section.form.identifier, "name"]))
+    searched = [section.form.identifier, "name", *section.also_searched]
+    records = section.records.filter(matching(words, searched))
     page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "section": section,
@@ -57,7 +58,8 @@ def copy(request: HttpRequest, actor: Actor, section: Section, code: str) -> Htt
 
 @requires(Role.VIEWER)
 def edit(request: HttpRequest, actor: Actor, section: Section, code: str) -> HttpResponse:
-    options = {"page": request.GET.get("page")} if section.form is MatrixForm else {}
+    asked = ("page", "shade") if section.form is MatrixForm else ()
+    options = {name: request.GET.get(name) for name in asked}
     editor = Editor(request, section.form, _find(section, code), **options)
     return _edit(request, actor, section, editor)
 
@@ -78,7 +80,7 @@ def new_step(request: HttpRequest, actor: Actor) -> HttpResponse:
     typed = [text for name, text in request.GET.dict().items() if name.endswith("-number")]
     last = max((int(text) for text in typed if text.isdecimal() and len(text) < 6), default=0)
     number = last - last % NUMBER_GAP + NUMBER_GAP
-    step = StepForm(None, f"step-{secrets.token_hex(4)}", work_centers(), number=number)
+    step = StepForm(None, f"step-{secrets.token_hex(4)}", StepChoices(), number=number)
     step.fields["work_center"].widget.attrs["autofocus"] = True
     return render(request, "frontend/plant/step.html", {"step": step})
 
@@ -86,7 +88,7 @@ def new_step(request: HttpRequest, actor: Actor) -> HttpResponse:
 @requires(Role.PLANNER)
 def step_machines(request: HttpRequest, actor: Actor, key: str) -> HttpResponse:
     """The machines of the work center that has just been chosen for a step."""
-    step = StepForm(None, key, work_centers(), work_center=request.GET.get(f"{key}-work_center"))
+    step = StepForm(None, key, StepChoices(), work_center=request.GET.get(f"{key}-work_center"))
     return render(request, "frontend/plant/step_machines.html", {"step": step})
 
 
@@ -109,6 +111,9 @@ def _edit(request: HttpRequest, actor: Actor, section: Section, editor: Editor) 
 def _after_saving(request: HttpRequest, section: Section, form: Any) -> str:
     if "another" in request.POST:
         return section.new_path
+    if isinstance(form, MatrixForm) and (shade := form.cleaned_data["exception"]):
+        path = reverse(f"plant-{section.kind}", args=[form.instance])
+        return f"{path}?{urlencode({'shade': shade.code})}"
     if isinstance(form, MatrixForm) and (form.is_new or "band" in request.POST):
         band = posted_number(request, "band") if "band" in request.POST else 1
         return f"{reverse(f'plant-{section.kind}', args=[form.instance])}?page={band}"

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import change_log, locking, step_references
+from planner.actions import change_log, locking, part_changes, step_references
 from planner.errors import Conflict
 from planner.models import (
     Calendar,
@@ -143,6 +143,7 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
             raise ValidationError({"code": _("A code cannot be changed. Change the name instead.")})
         record.full_clean()
         locking.stamp(actor, record, stored)
+        parts = part_changes.parts_of(stored) if stored else {}
         try:
             with step_references.kept_through(actor, record):
                 record.save()
@@ -151,6 +152,8 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
             if stored is None:  # The row is rolled back, so the instance must forget its key.
                 record.pk, record._state.adding = None, True
             raise
+        if stored:
+            fields |= part_changes.changed_parts(parts, part_changes.parts_of(record))
         action = Change.Action.EDITED if stored else Change.Action.CREATED
         change_log.entry(actor, action, record, fields).save()
         locking.expire_master_data()
@@ -202,8 +205,19 @@ def _release_dependants(actor: Actor, record: Record) -> None:
         ]
         for stop in record.maintenance.all():
             delete(actor, stop)
+    elif isinstance(record, Shade | ShadeGroup):
+        _drop_shade_times(actor, record)
     for dependant in altered:
         save(actor, dependant)
+
+
+def _drop_shade_times(actor: Actor, record: Shade | ShadeGroup) -> None:
+    """Steps name a shade or group by its code, which one of each kind may share."""
+    other_kind = ShadeGroup if isinstance(record, Shade) else Shade
+    if not other_kind.objects.filter(code=record.code).exists():
+        for owner in {s.owner for s in RouteStep.objects.filter(shade_times__shade=record.code)}:
+            with saving(actor, owner, None):
+                StepShade.objects.filter(step__in=owner.steps.all(), shade=record.code).delete()
 
 
 def _still_in_use(record: Record, users: Iterable[models.Model]) -> str:
@@ -238,17 +252,18 @@ def _check_route(route: Sequence[Step]) -> None:
 
 
 def _check_shade_times(rows: Sequence[StepShade]) -> None:
+    if not rows:
+        return
     _check_parts("steps", rows, "step")
     _check_unique("steps", (row.shade for row in rows))
+    named = {"code__in": [row.shade for row in rows]}
+    known = {record.code for kind in (ShadeGroup, Shade) for record in kind.objects.filter(**named)}
     for row in rows:
-        if not any(model.objects.filter(code=row.shade).exists() for model in (ShadeGroup, Shade)):
-            raise ValidationError(
-                {"steps": _("The code %(code)s is unknown.") % {"code": row.shade}}
-            )
+        facts = {"code": row.shade}
+        if row.shade not in known:
+            raise ValidationError({"steps": _("The code %(code)s is unknown.") % facts})
         if not row.has_times:
-            raise ValidationError(
-                {"steps": _("Shade %(code)s needs a time.") % {"code": row.shade}}
-            )
+            raise ValidationError({"steps": _("Shade %(code)s needs a time.") % facts})
 
 
 def _check_parts(field: str, parts: Sequence[models.Model], owner: str) -> None:

@@ -45,10 +45,17 @@ def _first_release() -> dict[str, frozenset[str]]:
 
 
 def _parts_with_later_fields(serializer: Any, stored: list[Any], sent: list[Any]) -> list[Any]:
+    if not original_fields(serializer.Meta.model):
+        return sent  # Whoever sends such parts knows all their fields.
     by_key = {_key(serializer, part): part for part in stored}
-    return [
+    whole = [
         with_later_fields(serializer, by_key.get(_key(serializer, part)), part) for part in sent
     ]
+    mark = serializer.kept_if
+    if mark and not any(isinstance(part, Mapping) and mark in part for part in sent):
+        keys = {_key(serializer, part) for part in sent}
+        whole += [part for key, part in by_key.items() if part[mark] and key not in keys]
+    return whole
 
 
 def _key(serializer: Any, part: Any) -> tuple[Any, ...] | None:

@@ -1,5 +1,6 @@
 """The plant's settings and master data. Every kind of record has the same five operations."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -21,6 +22,7 @@ from planner.api.later_fields import with_later_fields
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.api.plant_serializers import PlantSerializer, RecordSerializer
 from planner.models import DatedHours, Plant, Record, Role
+from planner.models.triangles import missing_bounds
 
 Kind = type[RecordSerializer]
 
@@ -28,6 +30,10 @@ Kind = type[RecordSerializer]
 class MachineQuery(ChangedSinceQuery):
     work_center = Code(source="work_centers__code", required=False)
     retired = serializers.BooleanField(required=False)
+
+
+class ShadeQuery(ChangedSinceQuery):
+    group = Code(source="group__code", required=False)
 
 
 class PeriodQuery(ChangedSinceQuery):
@@ -122,7 +128,7 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             with locking.exclusive():
                 stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
-                record = _store(self.actor, kind, stored, records.merged(kind, stored, changes))
+                record = _store(self.actor, kind, stored, _patched(kind, stored, changes))
             return records.answer(kind, record)
 
         @operation(Role.PLANNER, {204: None}, parameters=records.ON_WRITE)
@@ -135,6 +141,13 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             return Response(status=204)
 
     return RecordDetail
+
+
+def _patched(kind: Kind, stored: Record, changes: Any) -> Any:
+    if isinstance(changes, Mapping):
+        bounds = missing_bounds(changes, vars(stored))
+        changes = {**{name: bounds[name] for name in bounds.keys() & vars(stored)}, **changes}
+    return records.merged(kind, stored, changes)
 
 
 def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
@@ -187,7 +200,9 @@ urlpatterns = [
     path("plant/", Settings.as_view()),
     *_routes("work-centers", kinds.WorkCenterSerializer),
     *_routes("machines", kinds.MachineSerializer, MachineQuery),
-    *_routes("shades", kinds.ShadeSerializer),
+    *_routes("shade-groups", kinds.ShadeGroupSerializer),
+    *_routes("shared-routes", kinds.SharedRouteSerializer),
+    *_routes("shades", kinds.ShadeSerializer, ShadeQuery),
     *_routes("changeover-matrices", kinds.ChangeoverMatrixSerializer),
     *_routes("products", kinds.ProductSerializer),
     *_routes("calendars", kinds.CalendarSerializer),

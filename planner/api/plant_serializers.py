@@ -1,9 +1,11 @@
 """The plant's set-up as JSON. Each record travels with its parts: shifts, entries or route."""
 
+from collections.abc import Mapping
 from datetime import time
 from typing import Any, ClassVar, cast
 
 from django.db.models import QuerySet, TimeField
+from drf_spectacular.extensions import OpenApiSerializerExtension
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -13,6 +15,7 @@ from planner.actions import calendars, master_data
 from planner.api.fields import ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.records import STAMPS
 from planner.models.introspection import editable_fields
+from planner.models.triangles import missing_bounds
 
 MOST_PARTS = 1_000
 MOST_ENTRIES = 10_000
@@ -52,10 +55,41 @@ class MasterDataSerializer(StrictModel):
         options = OPTIONAL if relation_info.model_field.null else {}
         return ByCode, {"model": relation_info.related_model, **options}
 
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            data = {**self._implied_bounds(data), **data}
+        return super().to_internal_value(data)
+
+    def _implied_bounds(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        # As in 0.1.0, a step's low time is 0 where it is left out beside a high one.
+        return {
+            name: hours
+            for name, hours in missing_bounds(data, {}).items()
+            if name in self.fields
+            and (self.fields[name].required or name.replace("low", "high") not in data)
+        }
+
+
+class ImpliedBounds(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    """Tells the schema that answers always have low and high times, but requests need none."""
+
+    target_class = MasterDataSerializer
+    match_subclasses = True
+
+    def map_serializer(self, auto_schema: Any, direction: str) -> dict[str, Any]:
+        schema: dict[str, Any] = auto_schema._map_serializer(
+            self.target, direction, bypass_extensions=True
+        )
+        if direction == "request" and "required" in schema:
+            schema["required"] = [n for n in schema["required"] if not n.endswith(("low", "high"))]
+        return schema
+
 
 # A row of a record's list.
 class PartSerializer(MasterDataSerializer):
     matched_by: ClassVar[list[str]]  # The fields that tell it from the other rows.
+    # A later field. A stored row that has it set outlives a list in which no row mentions it.
+    kept_if: ClassVar[str] = ""
 
 
 # One kind of record. `planner.api.plant` makes its routes from what is declared here.
@@ -114,6 +148,15 @@ class MachineSerializer(CodedSerializer):
         master_data.save_machine(actor, record, parts)
 
 
+class ShadeGroupSerializer(CodedSerializer):
+    """Shades that behave alike. Matrices and step times may name a group in place of a shade."""
+
+    class Meta:
+        model = models.ShadeGroup
+        fields = _fields_of(model)
+        extra_kwargs = {"position": {"max_value": 32_767}}
+
+
 class ShadeSerializer(CodedSerializer):
     class Meta:
         model = models.Shade
@@ -121,9 +164,10 @@ class ShadeSerializer(CodedSerializer):
 
 
 class ChangeoverSerializer(PartSerializer):
-    """Hours from one shade or class to the next."""
+    """Hours from one shade, group or class to the next. The likely time is enough."""
 
     matched_by = ["previous", "following"]
+    kept_if = "forbidden"
 
     class Meta:
         model = models.Changeover
@@ -156,6 +200,16 @@ class StepMachineSerializer(PartSerializer):
         fields = editable_fields(model, first=["machine", "ruled_out"], without=["step"])
 
 
+class StepShadeSerializer(PartSerializer):
+    """The step's times for one shade group, or for one shade. They replace both of its own."""
+
+    matched_by = ["shade"]
+
+    class Meta:
+        model = models.StepShade
+        fields = editable_fields(model, first=["shade"], without=["step"])
+
+
 class RouteStepSerializer(PartSerializer):
     """It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre."""
 
@@ -163,25 +217,42 @@ class RouteStepSerializer(PartSerializer):
 
     number = StepNumber(help_text="Steps run in this order. Count in tens to leave room.")
     exceptions = _list_of(StepMachineSerializer(), MOST_PARTS)
+    shade_times = _list_of(StepShadeSerializer(), MOST_PARTS, help_text=KEPT)
 
     class Meta:
         model = models.RouteStep
         fields = [
             *editable_fields(model, first=["number", "name", "work_center"], without=["product"]),
             "exceptions",
+            "shade_times",
         ]
 
     def validate(self, attrs: dict[str, Any]) -> master_data.Step:
         exceptions = [models.StepMachine(**row) for row in attrs.pop("exceptions", [])]
-        return master_data.Step(models.RouteStep(**attrs), exceptions)
+        shade_times = [models.StepShade(**row) for row in attrs.pop("shade_times", [])]
+        return master_data.Step(models.RouteStep(**attrs), exceptions, shade_times)
 
 
-class ProductSerializer(CodedSerializer):
+class RouteOwnerSerializer(CodedSerializer):
     parts = "steps"
-    prefetch = ["steps__work_center", "steps__exceptions__machine"]
+    prefetch = ["steps__work_center", "steps__exceptions__machine", "steps__shade_times"]
 
     steps = _list_of(RouteStepSerializer(), limits.MAX_ROUTE_STEPS, help_text=KEPT)
 
+
+class SharedRouteSerializer(RouteOwnerSerializer):
+    """A route that many products follow."""
+
+    class Meta:
+        model = models.SharedRoute
+        fields = _fields_of(model, "steps")
+
+    @staticmethod
+    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
+        master_data.save_shared_route(actor, record, parts)
+
+
+class ProductSerializer(RouteOwnerSerializer):
     class Meta:
         model = models.Product
         fields = _fields_of(model, "steps")

@@ -1,3 +1,5 @@
+import re
+
 from django.core.exceptions import ValidationError
 from django.core.validators import RegexValidator
 from django.db import models
@@ -7,6 +9,8 @@ from planner import limits
 from planner.models.base import CodedRecord
 from planner.models.validation import CODE, HOURS, check_triangle, triangle_constraint, up_to
 
+FORBIDDEN_MARK = "x"  # In a cell of a grid, alone or before the hours.
+MOST_SHADES_IN_A_GRID = 100
 NEUTRAL_COLOUR = "#8a94a6"
 COLOUR = [RegexValidator(r"\A#[0-9a-fA-F]{6}\Z", _("Enter a colour such as #1f3a5f."))]
 
@@ -113,3 +117,17 @@ class Changeover(models.Model):
 
     def clean(self) -> None:
         check_triangle(self)
+
+
+def read_mark(cell: str) -> tuple[bool, str]:
+    """Return whether a grid's cell marks its change as forbidden, and the rest of its text."""
+    rest = re.sub(r"\A[xX\u00d7]\s*", "", cell)
+    return rest != cell, rest
+
+
+def usual_families() -> list[str]:
+    """Return the rows of a grid by shade: the groups, and the shades in none if they are few."""
+    groups = ShadeGroup.objects.values_list("code", flat=True)
+    alone = Shade.objects.filter(group=None).values_list("code", flat=True)
+    few = alone[: MOST_SHADES_IN_A_GRID + 1]
+    return list(dict.fromkeys([*groups, *(few if len(few) <= MOST_SHADES_IN_A_GRID else ())]))

@@ -24,13 +24,15 @@ RECORDS = [
 OWNERS = {
     models.RouteStep: "product",
     models.StepMachine: "step",
+    models.StepShade: "step",
     models.Shift: "calendar",
     models.Changeover: "matrix",
 }
 # Pages edit these in a line or grid of their own, which a new field does not join by itself.
 EDITED_BY_HAND = {
     models.Shift: {"weekday", "starts", "ends"},
-    models.Changeover: {"previous", "following", "low", "likely", "high"},
+    models.Changeover: {"previous", "following", "low", "likely", "high", "forbidden"},
+    models.StepShade: {"shade", *(f.name for f in models.StepTimes._meta.fields)},
     models.StepMachine: {"machine", "ruled_out", *(f.name for f in models.StepTimes._meta.fields)},
 }
 
@@ -78,7 +80,7 @@ def test_each_field_can_be_written_through_the_api(model):
 @pytest.mark.parametrize("model", [*RECORDS, *OWNERS])
 def test_each_field_has_a_column_in_the_workbook(model):
     (sheet,) = [sheet for sheet in layout.SHEETS if sheet.model is model]
-    edges_of_grid = {"previous", "following"} if sheet is layout.CHANGEOVERS else set()
+    edges_of_grid = {"previous", "following", "forbidden"} if sheet is layout.CHANGEOVERS else set()
     assert editable(model) <= {*sheet.columns, *edges_of_grid}
 
 

@@ -44,7 +44,7 @@ def route(code):
 
     keys = ("id", "product_id", "step_id")
     steps = master_data.route_of(Product.objects.get(code=code))
-    return [(values(step), list(map(values, exceptions))) for step, exceptions in steps]
+    return [(values(step), *(list(map(values, rows)) for rows in parts)) for step, *parts in steps]
 
 
 def cells():
@@ -54,6 +54,8 @@ def cells():
 def test_every_record_of_the_demo_survives_being_saved_untouched(demo, as_role):
     planner, viewer = as_role("planner"), as_role("viewer")
     plants.edit(models.Holiday(day=date(2027, 1, 1)))
+    plants.shade_group("PALE")
+    master_data.save_shared_route(plants.PLANNER, models.SharedRoute(code="SPARE"), [])
     Visit(planner, NEW_HOURS).send(machines="JET-1", starts_at="+1", ends_at="+1")
 
     def parts():
@@ -151,7 +153,7 @@ def test_a_new_route_needs_only_likely_times(planner, jets):
     Visit(planner, "/plant/products/new/").send(
         {f"step-first-{name}": value for name, value in step.items()}, code="RIB"
     )
-    ((stored, (first, second)),) = master_data.route_of(Product.objects.get())
+    ((stored, (first, second), _by_shade),) = master_data.route_of(Product.objects.get())
     assert (stored.number, stored.fixed_low, stored.fixed_high, stored.rate_high) == (10, 4, 6, 0)
     assert (first.ruled_out, second.ruled_out, second.rate_likely) == (True, False, 2)
 
@@ -332,7 +334,9 @@ def test_queries_do_not_grow_with_the_plant(as_role, time_machine):
             links = {"calendar": plants.calendar(f"C{n}", "00:00-00:00")}
             machine = plants.machine(f"W{n}-1", changeover_matrix=plants.matrix(f"X{n}"), **links)
             product = plants.product(f"P{n}", plants.step(f"W{n}", 1))
-            plants.order(f"A{n}", product, shade=plants.shade(f"S{n}"))
+            plants.order(f"A{n}", product, shade=plants.shade(f"S{n}", f"G{n}"))
+            route = [plants.step(f"W{n}", 1, number=10, by_shade={f"G{n}": 2})]
+            master_data.save_shared_route(plants.PLANNER, models.SharedRoute(code=f"R{n}"), route)
             soon = {"starts_at": timezone.now(), "ends_at": timezone.now() + timedelta(hours=1)}
             plants.edit(models.Maintenance(code=f"M{n}", machine=machine, **soon))
             hours = models.DatedHours(code=f"H{n}", kind="extra", **soon)

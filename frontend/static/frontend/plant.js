@@ -12,7 +12,20 @@ const zone = document.querySelector("[data-guess-zone]:enabled");
 const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 if (zone && [...zone.list.options].some((option) => option.value === ownZone)) zone.value = ownZone;
 
+// A dye cycle cannot stop half-way, so a new machine with a load limit starts out not pausing.
+
+const mayPause = document.querySelector("[name=may_pause]");
+on("input", "[data-ends-pausing]", (limit) => {
+  if (!mayPause.dataset.chosen) mayPause.checked = !limit.value.trim();
+});
+mayPause?.addEventListener("change", () => (mayPause.dataset.chosen = true));
+
 // Routes
+
+on("change", "[name=shared_route]", (choice) => {
+  const steps = document.getElementById("own-steps");
+  steps.hidden = steps.disabled = Boolean(choice.value);
+});
 
 on("click", "[data-remove-step]", (button) => {
   button.closest(".step").remove();

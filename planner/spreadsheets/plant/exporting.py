@@ -1,20 +1,30 @@
 """Writing the plant's workbook."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from django.db.models import CharField, Model
+from django.db.models import CharField, F, Model
 from django.utils.translation import gettext as _
 
-from planner.models import Changeover, ChangeoverMatrix, Plant, Shade, StepMachine
+from planner.models import Changeover, ChangeoverMatrix, Plant, Shade
+from planner.models.changeovers import FORBIDDEN_MARK, usual_families
 from planner.models.validation import CORNERS
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.layout import Layout
 from planner.spreadsheets.reading.numbers import write_number
 from planner.spreadsheets.tables import Download, Heading, Table, decimal_mark, download
 
+
+def _by_step(path: str, *then: str) -> tuple[Any, ...]:
+    """Shared routes come first, on either database."""
+    products = F(f"{path}product__code").asc(nulls_first=True)
+    return products, f"{path}shared_route__code", f"{path}number", *then
+
+
 ORDERINGS = {
-    layout.ROUTES: ("product__code", "number"),
-    layout.EXCEPTIONS: ("step__product__code", "step__number", "machine__code"),
+    layout.ROUTES: _by_step(""),
+    layout.SHADE_TIMES: _by_step("step__", "id"),
+    layout.EXCEPTIONS: _by_step("step__", "machine__code"),
     layout.SHIFTS: ("calendar__code", "weekday", "starts"),
 }
 GRID_TEXT_COLUMNS = range(100)
@@ -43,21 +53,24 @@ def cell_value(sheet: Layout, name: str, value: object) -> object:
 def value_of(record: Model, name: str) -> object:
     if any(field.name == name for field in record._meta.many_to_many):
         return sorted(getattr(record, name).all(), key=str) if record.pk else []
-    of_step = isinstance(record, StepMachine) and name in ("product", "number")
+    of_step = isinstance(record, layout.STEP_PARTS) and name in layout.STEP_KEYS
     return getattr(record.step if of_step else record, name)  # type: ignore[attr-defined]
 
 
 def triangle_text(entry: Changeover) -> str:
     hours = [write_number(getattr(entry, corner), decimal_mark()) for corner in CORNERS]
-    return hours[0] if len(set(hours)) == 1 else " / ".join(hours)
+    text = hours[0] if len(set(hours)) == 1 else " / ".join(hours)
+    if entry.forbidden:
+        return f"{FORBIDDEN_MARK} {text}" if entry.high else FORBIDDEN_MARK
+    return text
 
 
 def stored_records(sheet: Layout) -> Iterable[Model]:
     related = [name for name in sheet.columns if sheet.field(name).many_to_one]
     lists = [field.name for field in sheet.model._meta.many_to_many]
     records = sheet.model._default_manager.prefetch_related(*lists)
-    if sheet is layout.EXCEPTIONS:
-        related = ["step__product", "machine"]
+    if sheet.model in layout.STEP_PARTS:
+        related = [f"step__{name}" if name in layout.STEP_KEYS else name for name in related]
     return records.select_related(*related).order_by(
         *ORDERINGS.get(sheet, sheet.model._meta.ordering or ())
     )
@@ -97,18 +110,20 @@ def _records(sheet: Layout, empty: bool) -> Table:
 
 
 def _grids(empty: bool) -> Table:
-    shades = list(Shade.objects.values_list("code", flat=True))
+    usual, shades = usual_families(), set(Shade.objects.values_list("code", flat=True))
     matrices = () if empty else ChangeoverMatrix.objects.prefetch_related("entries")
-    rows = [row for matrix in matrices for row in _grid(matrix, shades)]
-    header = [_("Matrix"), _("From"), _("To")]
+    rows = [row for matrix in matrices for row in _grid(matrix, usual, shades)]
+    header = [_("Matrix"), _("From"), _("To"), str(layout.FORBIDDEN_LEGEND)]
     return Table(str(layout.CHANGEOVERS.title), header, rows, GRID_TEXT_COLUMNS)
 
 
-def _grid(matrix: ChangeoverMatrix, shades: Sequence[str]) -> Iterator[list[object]]:
+def _grid(
+    matrix: ChangeoverMatrix, usual: Sequence[str], shades: set[str]
+) -> Iterator[list[object]]:
     cells = {(e.previous, e.following): triangle_text(e) for e in matrix.entries.all()}
     named = {family for pair in cells for family in pair}
-    goes_by_shade = not named or not named.isdisjoint(shades)
-    families = sorted(named.union(shades) if goes_by_shade else named)
+    goes_by_shade = not named or not named.isdisjoint({*usual, *shades})
+    families = [*usual, *sorted(named.difference(usual))] if goes_by_shade else sorted(named)
     yield [Heading(matrix.code), None, *map(Heading, families)]
     for previous in families:
         yield [None, Heading(previous), *(cells.get((previous, to)) for to in families)]

@@ -8,10 +8,11 @@ from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_col_to_name
 
 from planner.actions import master_data
-from planner.models import Changeover, Shade
+from planner.models import Changeover, Shade, ShadeGroup
+from planner.models.changeovers import read_mark
 from planner.models.validation import CORNERS
 from planner.spreadsheets.plant.exporting import triangle_text
-from planner.spreadsheets.plant.layout import CHANGEOVERS
+from planner.spreadsheets.plant.layout import CHANGEOVERS, FORBIDDEN_LEGEND
 from planner.spreadsheets.plant.pending import PendingRecord, PendingRecords, repeated
 from planner.spreadsheets.plant.reader import ParsedRow, keys_of
 from planner.spreadsheets.preview import Difference
@@ -34,18 +35,26 @@ def attach_grids(matrices: PendingRecords) -> None:
         _Grids(matrices).attach()
 
 
+def shades_and_groups() -> Finder[Shade | ShadeGroup]:
+    return Finder([*Shade.objects.all(), *ShadeGroup.objects.all()])
+
+
 class _Grids:
     def __init__(self, matrices: PendingRecords) -> None:
         self.matrices, self.workbook = matrices, matrices.workbook
         sheet = self.workbook.sheets[CHANGEOVERS]
         self.title, self.rows = sheet.name, filled_rows(sheet)
+        # A workbook of 0.1.0 has no marks, and must not lift the stored ones.
+        self.has_marks = any(header_key(t) in keys_of(FORBIDDEN_LEGEND) for t in self.rows[0].texts)
         if header_key(as_text(self.rows[0].at(FROM))) in keys_of(gettext_lazy("From")):
             del self.rows[0]
         body = [row for row in self.rows if row.at(FROM) != ""]
-        hours = [part for row in body for cell in row.cells[FIRST_CELL:] for part in _split(cell)]
+        cells = [_unmarked(cell) for row in body for cell in row.cells[FIRST_CELL:]]
+        self.has_marks |= any(forbidden for forbidden, _hours in cells)
+        hours = [part for _forbidden, cell in cells for part in _split(cell)]
         self.read_hours = partial(_triangle, self.workbook.conventions.numbers(self.title, hours))
         self.find_matrix = self.workbook.finder(matrices.owners)
-        self.shades = Finder(Shade.objects.all())
+        self.shades = shades_and_groups()
         self.seen: dict[tuple[str, ...], ParsedRow] = {}
 
     def attach(self) -> None:
@@ -57,7 +66,7 @@ class _Grids:
                 grids[-1][1].append(row)
         pending_records = [self._grid(top, rows) for top, rows in grids]
         for pending in {id(pending): pending for pending in pending_records if pending}.values():
-            _compare(pending)
+            _compare(pending, keep_marks=not self.has_marks)
 
     def _grid(self, top: Row, rows: list[Row]) -> PendingRecord | None:
         entry = ParsedRow(self.title, top.number)
@@ -96,21 +105,31 @@ class _Grids:
         return str(self.shades.by_code(code) or code)
 
 
+def _unmarked(cell: Cell) -> tuple[bool, Cell]:
+    return read_mark(cell) if isinstance(cell, str) else (False, cell)
+
+
 def _split(cell: Cell) -> list[Cell]:
     return [part.strip() for part in cell.split("/")] if isinstance(cell, str) else [cell]
 
 
 def _triangle(number: Callable[[Cell], float], cell: Cell) -> dict[str, float]:
-    parts = _split(cell)
+    forbidden, cell = _unmarked(cell)
+    parts = _split(cell or 0.0) if forbidden else _split(cell)
     if len(parts) not in (1, 3) or not isinstance(cell, str | float):
         raise BadCell(_("Enter hours as one number, or as low / likely / high in a text cell."))
     hours = [CHANGEOVERS.field("low").clean(number(part), None) for part in parts]
-    return dict(zip(CORNERS, hours * (3 // len(hours)), strict=True))
+    return dict(zip(CORNERS, hours * (3 // len(hours)), strict=True), forbidden=forbidden)
 
 
-def _compare(pending: PendingRecord) -> None:
+def _compare(pending: PendingRecord, *, keep_marks: bool) -> None:
     entries = [part for _entry, part in pending.parts if isinstance(part, Changeover)]
     stored = Changeover.objects.filter(matrix=pending.record) if pending.record.pk else ()
+    if keep_marks:
+        by_pair = {(entry.previous, entry.following): entry for entry in entries}
+        for marked in (entry for entry in stored if entry.forbidden):
+            by_pair.setdefault((marked.previous, marked.following), marked).forbidden = True
+        entries = list(by_pair.values())
     before, after = (
         {f"{entry.previous} → {entry.following}": triangle_text(entry) for entry in side}
         for side in (stored, entries)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import calendars, locking, master_data
-from planner.models import Plant, Revision, Role, RouteStep
+from planner.models import Plant, Revision, Role, RouteStep, StepShade
 from planner.models.search import fold
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.exporting import value_of
@@ -75,10 +75,12 @@ def _attach_list(name: str, action: Callable[..., None], records: PendingRecords
 # Each after those that it refers to.
 IMPORT_ORDER: dict[layout.Layout, Callable[[PendingRecords], None] | None] = {
     layout.WORK_CENTERS: None,
+    layout.SHADE_GROUPS: None,
     layout.SHADES: None,
     layout.CALENDARS: attach_shifts,
     layout.MATRICES: attach_grids,
     layout.MACHINES: partial(_attach_list, "work_centers", master_data.save_machine),
+    layout.SHARED_ROUTES: attach_routes,
     layout.PRODUCTS: attach_routes,
     layout.HOLIDAYS: partial(_attach_list, "spared_machines", calendars.save_holiday),
     layout.DATED_HOURS: partial(_attach_list, "machines", calendars.save_dated_hours),
@@ -157,6 +159,8 @@ def _faults_of_parts(pending: PendingRecord) -> Iterator[Fault]:
                 part.full_clean(OWNER_FIELDS, validate_unique=False, validate_constraints=False)
                 if isinstance(part, RouteStep) and not part.has_times:
                     yield entry.fault(_("Step %(number)d needs a time.") % {"number": part.number})
+                elif isinstance(part, StepShade) and not part.has_times:
+                    yield entry.fault(_("Shade %(code)s needs a time.") % {"code": part.shade})
         except ValidationError as error:
             yield from _faults(entry, error)
 

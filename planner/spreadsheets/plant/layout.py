@@ -12,6 +12,10 @@ from planner import models
 from planner.models.introspection import editable_fields
 from planner.models.validation import CORNERS
 
+ROUTE_OWNERS = ("product", "shared_route")  # A row about a step names one or the other.
+STEP_KEYS = (*ROUTE_OWNERS, "number")
+STEP_PARTS = (models.StepMachine, models.StepShade)
+
 
 @dataclass(frozen=True, eq=False)  # By identity: a title's hash changes with the language.
 class Layout:
@@ -22,7 +26,7 @@ class Layout:
     keys: int = 1  # How many of the first columns tell one row from another.
 
     def field(self, name: str) -> "Field[Any, Any]":
-        of_step = self.model is models.StepMachine and name in ("product", "number")
+        of_step = self.model in STEP_PARTS and name in STEP_KEYS
         field = (models.RouteStep if of_step else self.model)._meta.get_field(name)
         assert isinstance(field, Field)
         return field
@@ -30,7 +34,7 @@ class Layout:
     def label(self, name: str) -> StrOrPromise:
         """Lazy, so that it can be recognised in every language."""
         field = self.field(name)
-        if name in ("product", "calendar") and isinstance(field.related_model, type):
+        if name in (*ROUTE_OWNERS, "calendar") and isinstance(field.related_model, type):
             return field.related_model._meta.verbose_name or name
         return field.verbose_name
 
@@ -61,7 +65,14 @@ MACHINES = _records(
     models.Machine,
     _("List its work centers with commas between them. Answer with Yes or No."),
 )
-SHADES = _records(_("Shades"), models.Shade, _("The colour is written like #1f3a5f."))
+SHADE_GROUPS = _records(
+    _("Shade groups"), models.ShadeGroup, _("Shades that behave alike, such as light and dark.")
+)
+SHADES = _records(
+    _("Shades"),
+    models.Shade,
+    _("A code and a group are enough. The colour is written like #1f3a5f."),
+)
 MATRICES = _records(
     _("Matrices"), models.ChangeoverMatrix, _("The default applies where its grid has a blank.")
 )
@@ -71,24 +82,42 @@ CHANGEOVERS = Layout(
     CORNERS,
     _(
         "One grid for each matrix. Its first row has the matrix in column A and, from column C on, "
-        "the shades changed to. Each further row has the shade changed from in column B. "
-        "A cell holds hours: one number, or low / likely / high."
+        "the groups or shades changed to. Each further row has the one changed from in column B. "
+        "A cell holds hours: one number, or low / likely / high. An x forbids the change."
     ),
 )
-PRODUCTS = _records(_("Products"), models.Product, _("The unit is kg or m."))
+FORBIDDEN_LEGEND = _("x = forbidden")
+SHARED_ROUTES = _records(
+    _("Shared routes"), models.SharedRoute, _("Routes that many products follow.")
+)
+PRODUCTS = _records(
+    _("Products"),
+    models.Product,
+    _("The unit is kg or m. A product names a shared route, or has steps of its own."),
+)
 ROUTES = Layout(
     _("Routes"),
     models.RouteStep,
-    _columns(models.RouteStep, "product", "number", "name", "work_center"),
-    _("One row for each step. A product's rows replace its route. The likely time is enough."),
-    keys=2,
+    _columns(models.RouteStep, *STEP_KEYS, "name", "work_center"),
+    _(
+        "One row for each step of a product or of a shared route. Its rows replace its steps. "
+        "The likely time is enough."
+    ),
+    keys=3,
+)
+SHADE_TIMES = Layout(
+    _("Times by shade"),
+    models.StepShade,
+    _columns(models.StepShade, *STEP_KEYS, "shade", without="step"),
+    _("A step's times for one shade group, or for one shade."),
+    keys=4,
 )
 EXCEPTIONS = Layout(
     _("Machine exceptions"),
     models.StepMachine,
-    _columns(models.StepMachine, "product", "number", "machine", "ruled_out", without="step"),
+    _columns(models.StepMachine, *STEP_KEYS, "machine", "ruled_out", without="step"),
     _("A machine that is ruled out for a step, or that has times of its own."),
-    keys=3,
+    keys=4,
 )
 CALENDARS = _records(_("Calendars"), models.Calendar, _("One row for each weekly pattern."))
 SHIFTS = Layout(
@@ -116,6 +145,7 @@ MAINTENANCE = _records(
 )
 
 SHEETS = (
-    SETTINGS, WORK_CENTERS, MACHINES, SHADES, MATRICES, CHANGEOVERS, PRODUCTS, ROUTES, EXCEPTIONS,
-    CALENDARS, SHIFTS, HOLIDAYS, DATED_HOURS, MAINTENANCE,
+    SETTINGS, WORK_CENTERS, MACHINES, SHADE_GROUPS, SHADES, MATRICES, CHANGEOVERS, SHARED_ROUTES,
+    PRODUCTS, ROUTES, SHADE_TIMES, EXCEPTIONS, CALENDARS, SHIFTS, HOLIDAYS, DATED_HOURS,
+    MAINTENANCE,
 )  # fmt: skip

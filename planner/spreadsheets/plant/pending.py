@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from planner.actions import master_data
 from planner.models import CodedRecord
 from planner.models.search import fold
+from planner.models.triangles import missing_bounds
 from planner.spreadsheets.plant.exporting import cell_value, stored_records, value_of
 from planner.spreadsheets.plant.layout import Layout
 from planner.spreadsheets.plant.reader import ParsedRow, Workbook
@@ -40,8 +41,8 @@ class PendingRecords:
     def __init__(self, workbook: Workbook, layout: Layout) -> None:
         self.workbook, self.layout = workbook, layout
         self._key = layout.columns[0]
-        self._stored = {str(record): record for record in stored_records(layout)}
-        self._similar = Finder(r for r in self._stored.values() if isinstance(r, CodedRecord))
+        self.stored = {str(record): record for record in stored_records(layout)}
+        self._similar = Finder(r for r in self.stored.values() if isinstance(r, CodedRecord))
         self.by_code: dict[str, PendingRecord] = {}
         for entry in workbook.entries(layout):
             if self._key in entry.values:
@@ -49,7 +50,7 @@ class PendingRecords:
             else:
                 workbook.faulty_codes.add(fold(entry.texts[self._key][1]))
         from_rows = {code: pending.record for code, pending in self.by_code.items()}
-        self.owners = list((self._stored | from_rows).values())
+        self.owners = list((self.stored | from_rows).values())
 
     def of(self, owner: Model, mention: ParsedRow) -> PendingRecord:
         """Return the owner of a step, shift or grid, even if its own row is missing."""
@@ -59,7 +60,7 @@ class PendingRecords:
 
     def _add(self, entry: ParsedRow) -> None:
         key = str(entry.values[self._key])
-        stored = self._stored.get(key) or self._similar.by_code(key)
+        stored = self.stored.get(key) or self._similar.by_code(key)
         if stored:
             entry.values[self._key] = getattr(stored, self._key)
         record, differences = apply_values(self.layout, stored, entry.values)
@@ -75,7 +76,7 @@ def apply_values(
     record = copy.copy(stored) if stored else layout.model()
     own = {field.name for field in layout.model._meta.fields}
     differences = []
-    for name, value in values.items():
+    for name, value in {**values, **missing_bounds(values, vars(record))}.items():
         if stored:
             before = value_of(stored, name)
             if value in (before, as_saved(before)):

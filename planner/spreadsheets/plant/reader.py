@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from planner.models.search import fold
 from planner.models.validation import validate_text
-from planner.spreadsheets.plant.layout import FORMER_LABELS, READ_ME, SHEETS, Layout
+from planner.spreadsheets.plant.layout import FORMER_LABELS, READ_ME, ROUTE_OWNERS, SHEETS, Layout
 from planner.spreadsheets.preview import Fault, Preview, excerpt, quoted
 from planner.spreadsheets.reading import cells
 from planner.spreadsheets.reading.cells import BadCell, Cell, Row, Sheet, as_text, header_key
@@ -62,8 +62,11 @@ class Workbook:
                 _("Sheets that are not read: %(sheets)s.") % {"sheets": quoted(unread)}
             )
 
-    def entries(self, layout: Layout, **readers: CellReader) -> list[ParsedRow]:
-        """`readers` stand in for the usual ones of some columns."""
+    def entries(self, layout: Layout, owner: str = "", **readers: CellReader) -> list[ParsedRow]:
+        """Read a sheet's rows, or only those of the kind of route that `owner` names.
+
+        `readers` stand in for the usual ones of some columns.
+        """
         if layout not in self.sheets:
             return []
         title, rows = self.sheets[layout].name, cells.filled_rows(self.sheets[layout])
@@ -72,12 +75,16 @@ class Workbook:
         places = self._places(layout, title, header)
         body = [row for row in rows if row.number > header.number and row.cells != header.cells]
         body = [row for row in body if any(row.at(place) != "" for place in places.values())]
-        entries = [ParsedRow(title, row.number) for row in body]
-        for name, place in places.items():
+        own = body
+        if owner in ROUTE_OWNERS:
+            own = self._rows_of(owner, title, body, places)
+            places = {n: at for n, at in places.items() if n == owner or n not in ROUTE_OWNERS}
+        entries = [ParsedRow(title, row.number) for row in own]
+        for name, place in places.items() if own else ():
             heading, column = as_text(header.at(place)), [row.at(place) for row in body]
             read = readers.get(name) or self.reader(layout, name, heading, column)
-            for entry, cell in zip(entries, column, strict=True):
-                self.fill(entry, name, heading, cell, read)
+            for entry, row in zip(entries, own, strict=True):
+                self.fill(entry, name, heading, row.at(place), read)
         for entry in entries:
             _fill_blank_bounds(entry)
         return entries
@@ -121,6 +128,19 @@ class Workbook:
 
         return read
 
+    def _rows_of(
+        self, owner: str, title: str, body: list[Row], places: dict[str, int]
+    ) -> list[Row]:
+        rows = []
+        for row in body:
+            named = [name for name in ROUTE_OWNERS if name in places and row.at(places[name]) != ""]
+            if len(named) != 1:
+                message = _("Name either a product or a shared route.")
+                self.preview.faults.append(Fault(message, row.number, sheet=title))
+            elif named == [owner]:
+                rows.append(row)
+        return rows
+
     def _parser(
         self, field: "models.Field[Any, Any]", header: str, column: list[Cell]
     ) -> CellReader:
@@ -160,7 +180,8 @@ class Workbook:
                 _("Columns of “%(sheet)s” that are not read: %(columns)s.")
                 % {"sheet": title, "columns": quoted(unread)}
             )
-        missing = [name for name in layout.columns[: layout.keys] if name not in places]
+        spared = {"shared_route", "product" if "shared_route" in places else ""}
+        missing = [name for name in layout.columns[: layout.keys] if name not in {*places, *spared}]
         for name in missing:
             message = _("This column is missing.")
             self.preview.faults.append(Fault(message, None, layout.heading(name), sheet=title))

@@ -16,6 +16,10 @@ RECORDS = {
     "work-centers/WC/01/": {"position": 3},
     "machines/007/": {"work_centers": ["DRY", "JET"], "max_load_kg": 300},
     "shades/19.4052/": {"colour": "#0f4c81"},
+    "shade-groups/DARK/": {"soil": 3},
+    "shared-routes/KNITS/": {
+        "steps": [STEP | {"shade_times": [{"shade": "NAVY", "fixed_likely": 9}]}]
+    },
     "changeover-matrices/jets/": MATRIX | {"entries": [ENTRY]},
     "products/FAB/RIB/": {
         "default_shade": "NAVY",

@@ -39,6 +39,9 @@ def test_nothing_that_a_release_offered_is_gone_and_no_request_needs_more(db, fi
     released = json.loads(gzip.decompress(file.read_bytes()))
     today = json.loads(json.dumps(SchemaGenerator().get_schema(public=True), default=str))
     new_needs = required_inputs(today) - required_inputs(released)
+    for name, component in released["components"]["schemas"].items():
+        if name.endswith("Request"):  # One may need less than it did.
+            component.pop("required", None)
 
     assert lost(released, today) == []
     assert [need for need in new_needs if need[0] in released["components"]["schemas"]] == []

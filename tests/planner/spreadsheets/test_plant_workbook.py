@@ -45,7 +45,8 @@ def route(code):
 
 
 def empty_the_plant():
-    for model in (models.Product, models.Machine, models.WorkCenter, models.Shade, models.Calendar,
+    for model in (models.Product, models.SharedRoute, models.Machine, models.WorkCenter,
+                  models.Shade, models.ShadeGroup, models.Calendar,
                   models.ChangeoverMatrix, models.Holiday, models.DatedHours,
                   models.Plant):  # fmt: skip
         model.objects.all().delete()
@@ -94,13 +95,13 @@ def test_a_plant_is_started_from_the_template():
     sheets["Changeovers"] += [["JET", "", "white", "BLACK"], ["", "BLACK", "4 / 5,5 / 7", 0]]
     sheets["Machines"].append(["JET-1", "", "dye", "DAYS", "no", "JET"])
     sheets["Products"].append(["JERSEY", "Jersey", "Kg"])
-    sheets["Routes"].append(["JERSEY", 10, "Dye", "DYE", "", 8, 10])
+    sheets["Routes"].append(["JERSEY", "", 10, "Dye", "DYE", "", 8, 10])
     sheets["Maintenance"].append(["PM", "", "JET-1", "2027-03-04 06:00", "2027-03-04 14:00"])
 
     seen = preview(sheets)
     assert (seen.faults, seen.counts["new"], models.Product.objects.count()) == ([], 8, 0)
     store(sheets, seen.fingerprint)
-    [(step, _exceptions)] = route("JERSEY")
+    [(step, *_parts)] = route("JERSEY")
     assert (step.fixed_low, step.fixed_likely, step.fixed_high) == (8, 8, 10)
     assert list(models.Shift.objects.values_list("weekday", "starts", "ends")) == [
         (0, time(6), time(14)),
@@ -139,8 +140,8 @@ def test_edits_are_shown_and_the_rest_is_left_alone():
     sheets = exported()
     sheets["Products"] = [row for row in sheets["Products"] if row[0] != "POPLIN"]
     sheets["Machines"][1][1] = "Big jet"
-    sheets["Routes"][1][6] = 4
-    sheets["Machine exceptions"].append(["JERSEY", 10, "JET-1", "Yes"])
+    sheets["Routes"][1][7] = 4
+    sheets["Machine exceptions"].append(["JERSEY", "", 10, "JET-1", "Yes"])
     changes = {line.name: line.differences for line in store(sheets).lines if line.differences}
     assert changes == {
         "JET-1": (("Name", "", "Big jet"),),
@@ -150,7 +151,7 @@ def test_edits_are_shown_and_the_rest_is_left_alone():
     assert models.Product.objects.get(code="POPLIN").version == 1
 
     store({"Routes": [["Product", "Step number", "Name"], ["JERSEY", 10, "Dye"]]})
-    [(step, [exception])] = route("JERSEY")
+    [(step, [exception], _by_shade)] = route("JERSEY")
     assert (step.name, step.fixed_likely, exception.ruled_out) == ("Dye", 2, True)
 
 
