@@ -31,9 +31,9 @@ def guide() -> Guide | None:
     return Guide(
         [
             Stage(
-                _("Choose the time zone"),
-                _("Shifts and due dates are in the plant’s own time, so this comes first."),
-                reverse("plant-settings"),
+                _("Choose the time zone and a template"),
+                _("A knit, woven or yarn plant to edit saves most of the typing."),
+                reverse("plant-start"),
                 models.Plant.load().version > 0,
             ),
             _adding(
@@ -46,12 +46,7 @@ def guide() -> Guide | None:
                 _("Add machines"),
                 _("They work around the clock with no changeovers until you say otherwise."),
             ),
-            _adding(
-                models.Product,
-                _("Add products"),
-                _("Each with its route. Rough times will do; the floor’s reports refine them."),
-            ),
-            _adding(models.Order, _("Enter orders"), _("Type them in, or import a spreadsheet.")),
+            *_products_and_orders(),
             Stage(_("Plan"), _("Tenter works out a draft schedule."), "", draft is not None),
             Stage(
                 _("Publish the schedule"),
@@ -61,6 +56,21 @@ def guide() -> Guide | None:
             ),
         ]
     )
+
+
+def _products_and_orders() -> list[Stage]:
+    if models.SharedRoute.objects.exists():
+        advice = _("The list’s new products and shades are added on the way.")
+        done = models.Order.objects.exists()
+        return [Stage(_("Paste or import orders"), advice, reverse("import-orders"), done)]
+    return [
+        _adding(
+            models.Product,
+            _("Add products"),
+            _("Each with its route. Rough times will do; the floor’s reports refine them."),
+        ),
+        _adding(models.Order, _("Enter orders"), _("Type them in, or import a spreadsheet.")),
+    ]
 
 
 def _adding(model: Any, title: str, advice: str) -> Stage:

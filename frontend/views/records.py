@@ -23,7 +23,7 @@ from frontend.refusals import refusals_as_messages
 from frontend.sections import Section
 from planner.access import Actor
 from planner.actions import master_data
-from planner.models import Product, Record, Role
+from planner.models import Product, Record, Role, SharedRoute
 from planner.models.search import matching
 from planner.planning.route_changes import lots_behind
 
@@ -119,4 +119,8 @@ def _after_saving(request: HttpRequest, section: Section, form: Any) -> str:
         return f"{reverse(f'plant-{section.kind}', args=[form.instance])}?page={band}"
     if isinstance(form.instance, Product) and lots_behind(form.instance):
         return f"{reverse('route-changes')}?{urlencode({'product': form.instance.code})}"
+    if isinstance(form.instance, SharedRoute) and any(
+        change.lot.order.product.shared_route_id == form.instance.pk for change in lots_behind()
+    ):
+        return reverse("route-changes")
     return section.path

@@ -14,6 +14,7 @@ from planner.access import Actor
 from planner.actions import calendars, master_data
 from planner.api.fields import ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.records import STAMPS
+from planner.api.route_changes import LotsBehindField
 from planner.models.introspection import editable_fields
 from planner.models.triangles import missing_bounds
 
@@ -253,9 +254,11 @@ class SharedRouteSerializer(RouteOwnerSerializer):
 
 
 class ProductSerializer(RouteOwnerSerializer):
+    lots_behind = LotsBehindField()
+
     class Meta:
         model = models.Product
-        fields = _fields_of(model, "steps")
+        fields = _fields_of(model, "steps", "lots_behind")
 
     @staticmethod
     def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:

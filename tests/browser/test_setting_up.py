@@ -37,7 +37,7 @@ def test_a_small_plant_from_nothing_to_a_published_schedule(open_page, worker):
     fill(page, username="ana", password=PASSWORD, password_again=PASSWORD)
     press(page, "Create my account")
 
-    press(page, "Choose the time zone")
+    press(page, "Choose the time zone and a template")
     expect(page.get_by_label("Time zone")).to_have_value("Europe/Madrid")
     press(page, "Save")
 
@@ -51,6 +51,9 @@ def test_a_small_plant_from_nothing_to_a_published_schedule(open_page, worker):
     for code, center in [("JET-1", "DYE"), ("JET-2", "DYE"), ("DRYER", "DRY")]:
         fill(page, code=code)
         page.get_by_label(center, exact=True).check()
+        if code == "JET-1":
+            fill(page, max_load_kg="500")
+            expect(page.get_by_label("May pause")).not_to_be_checked()
         press(page, "Save" if code == "DRYER" else "Save and add another")
 
     press(page, "Add products")

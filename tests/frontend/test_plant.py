@@ -79,8 +79,8 @@ def test_the_guide_begins_with_the_time_zone_and_ends_with_publishing(planner):
     def next_stage():
         return planner.get("/plant/").context["guide"].next.title
 
-    assert next_stage() == "Choose the time zone"
-    page = Visit(planner, "/plant/settings/")
+    assert next_stage() == "Choose the time zone and a template"
+    page = Visit(planner, "/plant/start/")
     assert "Enter a time zone" in page.send(time_zone="Mars/Olympus").text
     page.send(time_zone="Europe/Madrid")
     assert next_stage() == "Add work centers"
