@@ -40,7 +40,7 @@ class SettingsForm(RecordForm[Plant]):
                 "In hours late. At 0.5, saving one load of a 600 kg jet is worth 3 hours late."
             ),
             "changeover_cost": _(
-                "In hours late. It counts once there are shade groups or rules for loads."
+                "In hours late. It counts once shades have groups, or loads have rules."
             ),
         }
 

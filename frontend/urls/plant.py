@@ -2,7 +2,7 @@ from django.urls import URLPattern, path
 
 from frontend.sections import SECTIONS, Section
 from frontend.urls import converters  # noqa: F401
-from frontend.views import plant, records
+from frontend.views import plant, records, starting
 
 
 def routes_of(section: Section) -> list[URLPattern]:
@@ -21,6 +21,7 @@ def routes_of(section: Section) -> list[URLPattern]:
 
 urlpatterns = [
     path("plant/", plant.overview, name="plant"),
+    path("plant/start/", starting.start, name="plant-start"),
     path("plant/settings/", plant.settings, name="plant-settings"),
     path("plant/times/", plant.times, name="plant-times"),
     path("plant/times/accept/<any_code:code>/", plant.accept_times, name="accept-times"),

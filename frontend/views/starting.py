@@ -18,7 +18,9 @@ def start(request: HttpRequest, actor: Actor) -> HttpResponse:
     if not editor.save(actor):
         return render(request, "frontend/plant/start.html", {"editor": editor, "form": editor.form})
     if editor.form.cleaned_data.get("template"):
-        messages.success(request, _("The template is in. Edit its machines and routes at any time."))
+        messages.success(
+            request, _("The template is in. Edit its machines and routes at any time.")
+        )
     else:
         messages.success(request, _("The settings are saved."))
     return redirect("plant")

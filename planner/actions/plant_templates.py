@@ -42,7 +42,9 @@ def start_from(actor: Actor, name: str) -> None:
             _save_machine(actor, machine)
         for code, (title, steps) in template.routes.items():
             route = [_step(POSITION_GAP * place, step) for place, step in enumerate(steps, 1)]
-            master_data.save_shared_route(actor, models.SharedRoute(code=code, name=str(title)), route)
+            master_data.save_shared_route(
+                actor, models.SharedRoute(code=code, name=str(title)), route
+            )
 
 
 def _save_matrix(actor: Actor, code: str, row: figures.Matrix) -> None:

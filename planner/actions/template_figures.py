@@ -93,7 +93,10 @@ KNIT = Template(
         "HEAT": HEAT,
     },
     machines=[
-        *(Machine(f"JET-{n}", "DYE", "JET", kg, JET) for n, kg in enumerate((150, 300, 600, 900), 1)),
+        *(
+            Machine(f"JET-{n}", "DYE", "JET", kg, JET)
+            for n, kg in enumerate((150, 300, 600, 900), 1)
+        ),
         Machine("DEWATER-1", "DEWATER"),
         Machine("DRYER-1", "DRY"),
         Machine("STENTER-1", "STENTER", "HEAT"),

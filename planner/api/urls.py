@@ -10,6 +10,7 @@ from planner.api import (
     lots,
     orders,
     plant,
+    plant_templates,
     questions,
     reports,
     results,
@@ -21,7 +22,7 @@ from planner.api import (
 AREAS = [
     *(lots, route_changes),
     *(orders, runs, results, schedule, adjustments, reports, questions),
-    *(plant, changes, files, index),
+    *(plant, plant_templates, changes, files, index),
 ]
 
 urlpatterns = [

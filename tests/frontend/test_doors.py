@@ -23,7 +23,7 @@ LEAST_ROLE = {
     "planner": [
         *("new-order", "edit-order", "copy-order", "order-status", "unpin"),
         *("hold-order", "edit-lot", "make-up"),
-        *("accept-times", "new-step", "step-machines"),
+        *("plant-start", "accept-times", "new-step", "step-machines"),
         *(f"{page}-{kind}" for page in ("new", "copy", "delete") for kind in KINDS),
     ],
     "admin": [

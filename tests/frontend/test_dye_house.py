@@ -58,7 +58,9 @@ def test_a_shade_needs_a_code_and_a_group_and_takes_its_colour(planner):
 
 
 def test_two_thousand_shades_in_three_depths_are_a_small_grid(planner):
-    groups = [plants.shade_group(code, position=n) for n, code in enumerate(["PALE", "MID", "DEEP"])]
+    groups = [
+        plants.shade_group(code, position=n) for n, code in enumerate(["PALE", "MID", "DEEP"])
+    ]
     shades = (models.Shade(code=f"S{n}", group=groups[n % 3]) for n in range(2000))
     models.Shade.objects.bulk_create(shades)
     page = Visit(planner, "/plant/changeovers/new/").send(code="JET", default_likely="2")
@@ -146,7 +148,10 @@ def test_rules_of_loads_are_folded_away_until_used_or_at_fault(planner, knits):
 def test_the_log_has_changes_of_shifts_and_lists(planner, knits):
     plants.calendar("DAYS", "06:00-14:00"), plants.work_center("WASH")
     Visit(planner, "/plant/shifts/edit/DAYS/").send(day0="6-22", day4="")
-    assert logged() == [("Monday", "06:00-14:00", "06:00-22:00"), ("Friday", "06:00-14:00", "Closed")]
+    assert logged() == [
+        ("Monday", "06:00-14:00", "06:00-22:00"),
+        ("Friday", "06:00-14:00", "Closed"),
+    ]
     Visit(planner, "/plant/machines/edit/DYE-1/").send(work_centers=["DYE", "WASH"])
     assert logged() == [("Work centers", "DYE", "DYE, WASH")]
 

@@ -98,6 +98,7 @@ CALLS = {
     "PUT plant/": Call(PLANNER, 200, {"time_zone": "UTC"}),
     "PATCH plant/": Call(PLANNER, 200, {"name": "Mill"}),
     **dict(master_data_calls()),
+    "POST plant/template/": Call(PLANNER, 409, {"template": "knit"}),  # The plant is not new.
     "GET changes/": Call(VIEWER),
     "POST imports/orders/": Call(PLANNER, 200, lambda: ORDER_FILE),
     "POST imports/plant/": Call(PLANNER, 200, lambda: export_plant().response().content),
