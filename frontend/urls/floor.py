@@ -1,10 +1,11 @@
 from django.urls import path
 
-from frontend.views.floor import board, catch_up, lot, reports
+from frontend.views.floor import board, cards, catch_up, lot, reports
 
 urlpatterns = [
     path("floor/", board.board, name="floor"),
     path("floor/print/", board.dispatch_list, name="floor-print"),
+    path("floor/cards/", cards.cards, name="floor-cards"),
     path("floor/order/", lot.lot, name="floor-order"),
     path("floor/report/", reports.report, name="floor-report"),
     path("floor/undo/<int:report_id>/", reports.undo, name="floor-undo"),

@@ -33,12 +33,13 @@ def breakdown(
         return _store(actor, machine, time, Report(kind=Kind.BREAKDOWN, until=until, reason=reason))
 
 
-def still_down(actor: Actor, machine: Machine, until: datetime) -> Report:
+def still_down(actor: Actor, machine: Machine, until: datetime, *, reason: str = "") -> Report:
     """Report that a breakdown has gone on past its expected end, with no break."""
     with locking.exclusive():
         last = next(reversed(read_outages()[machine.code]), None)
         overdue = last and last.is_overdue(ReportTime.of(None).at)
-        return breakdown(actor, machine, until, at=last.ends if last and overdue else None)
+        at = last.ends if last and overdue else None
+        return breakdown(actor, machine, until, at=at, reason=reason)
 
 
 def repair(actor: Actor, machine: Machine, *, at: datetime | None = None) -> Report:
@@ -51,6 +52,14 @@ def repair(actor: Actor, machine: Machine, *, at: datetime | None = None) -> Rep
         if not time.is_late and (last is None or last.repaired):
             raise Conflict(_("%(machine)s is not down.") % {"machine": machine})
         return _store(actor, machine, time, Report(kind=Kind.REPAIR))
+
+
+def require_outage_before(machine: Machine, moment: datetime) -> None:
+    """Refuse a repair's time if the reports so far leave nothing to repair then."""
+    began = [outage for outage in read_outages()[machine.code] if outage.began <= moment]
+    if not began or (began[-1].repaired and began[-1].ends <= moment):
+        message = _("%(machine)s was not down at that time. Report the breakdown first.")
+        raise ValidationError({"at": message % {"machine": machine}})
 
 
 def rework_since_outage(machine: Machine, moment: datetime) -> None:

@@ -23,12 +23,15 @@ class CatchUp(NamedTuple):
     held_back: list[UnreportedStep]  # Chosen, but they would follow a step that was not.
 
 
-def catch_up(actor: Actor, chosen: Collection[StepKey] | None = None) -> CatchUp:
+def catch_up(
+    actor: Actor, chosen: Collection[StepKey] | None = None, *, exceptions: Collection[StepKey] = ()
+) -> CatchUp:
     """Take the chosen unreported steps, by default all, as done as planned."""
     actor.require(Role.SUPERVISOR)
     with locking.exclusive():
         steps = read_unreported()
-        return _assume(actor, steps, {step.key for step in steps} if chosen is None else chosen)
+        wanted = {step.key for step in steps} if chosen is None else set(chosen)
+        return _assume(actor, steps, wanted.difference(exceptions))
 
 
 def assume_if_wanted() -> None:
@@ -44,8 +47,8 @@ def _assume(actor: Actor, steps: Sequence[UnreportedStep], chosen: Collection[St
     result = CatchUp(uuid.uuid4(), [], [])
     stopped: set[LotKey | str] = set()  # Lots and machines.
     for step in steps:
-        may_follow = step.is_gap or stopped.isdisjoint({step.key.lot_key, step.machine})
-        if step.key in chosen and may_follow:
+        waits = step.key.lot_key in stopped or (step.machine in stopped and not step.holds_machine)
+        if step.key in chosen and (step.is_gap or not waits):
             result.assumed.append(step)
             continue
         if step.key in chosen:
@@ -63,13 +66,14 @@ def _store(actor: Actor, result: CatchUp) -> None:
     catalog = Catalog()
     concerned = list(orders.find_all(list({step.key.order for step in result.assumed})).values())
     lots = {lot.history.key: lot for o in read_progress(catalog, concerned) for lot in o.lots}
-    reports = []
+    reports, now = [], timezone.now()
     for step, load in zip(result.assumed, _loads(result.assumed), strict=True):
         lot = lots[step.key.lot_key]
         recording.keep_route(lot)
         for report in _reports(step, lot):
             report.machine, report.reported_by = catalog.machines[step.machine], actor.name
             report.catch_up, report.load = result.id, report.load or load
+            report.entered_at = now  # One moment for all, so that a load is undone as one.
             reports.append(report)
     Report.objects.bulk_create(reports)
     locking.expire_forecast()
@@ -92,7 +96,6 @@ def _reports(step: UnreportedStep, lot: LotProgress) -> Iterator[Report]:
             yield Report(
                 kind=kind,
                 at=max([at, *earliest]),
-                entered_at=timezone.now(),
                 order=lot.order,
                 lot=step.key.lot,
                 step_number=step.key.number,

@@ -4,8 +4,9 @@ A report that names no lot covers all the order's lots that it fits, as one load
 """
 
 import uuid
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
+from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -23,6 +24,17 @@ from planner.plans.history import LotHistory, Work
 from planner.plans.keys import StepKey
 
 Kind = Report.Kind
+
+
+class Output(NamedTuple):
+    """What a finish says came of a lot. Later steps get the `good`, or else all but the `scrap`."""
+
+    good: float | None = None
+    scrap: float | None = None
+    reason: str = ""
+
+    def share(self, part: float) -> "Output":
+        return Output(self.good and self.good * part, self.scrap and self.scrap * part, self.reason)
 
 
 def start(
@@ -51,10 +63,7 @@ def finish(
     scrap: float | None = None,
     reason: str = "",
 ) -> Report:
-    """Finish a step. `machine` is needed only if nobody reported its start.
-
-    Later steps get the `good` quantity, or else all but the `scrap`.
-    """
+    """Finish a step. `machine` is needed only if nobody reported its start."""
 
     def is_on_it(history: LotHistory) -> bool:
         work = _unfinished_work(history, step_number)
@@ -63,7 +72,7 @@ def finish(
     with locking.exclusive():
         steps = _steps(order, step_number, lot, is_on_it, lambda h: _is_due(h, step_number))
         entry = _Entry(actor, steps, at)
-        return _done(order, entry.finish(machine, Report(good=good, scrap=scrap, reason=reason)))
+        return _done(order, entry.finish(machine, entry.shared(Output(good, scrap, reason))))
 
 
 def redo(
@@ -78,7 +87,7 @@ def redo(
     """Send the lot back to a step, as for a re-dye. It follows its route from there."""
     with locking.exclusive():
         steps = _steps(order, step_number, lot, lambda history: history.next_number > step_number)
-        return _done(order, _Entry(actor, steps, at, reopens=True).redo(reason))
+        return _done(order, redo_load(actor, steps, at=at, reason=reason))
 
 
 def start_load(
@@ -95,10 +104,19 @@ def finish_load(
     machine: Machine | None = None,
     *,
     at: datetime | None = None,
+    outputs: Mapping[StepKey, Output] | None = None,
 ) -> list[Report]:
     """Finish steps of several lots together."""
     with locking.exclusive():
-        return _Entry(actor, steps, at).finish(machine, Report())
+        return _Entry(actor, steps, at).finish(machine, outputs or {})
+
+
+def redo_load(
+    actor: Actor, steps: Sequence[StepKey], *, at: datetime | None = None, reason: str = ""
+) -> list[Report]:
+    """Send several lots back together. Others in their load are not touched."""
+    with locking.exclusive():
+        return _Entry(actor, steps, at, reopens=True).redo(reason)
 
 
 class _Entry:
@@ -114,7 +132,7 @@ class _Entry:
         self.before = {name: progress_of(order, self.catalog) for name, order in found.items()}
         self.lots = {step: self._lot(step) for step in steps}
         if not steps or len({step.lot_key for step in steps}) < len(steps):
-            raise ValidationError({"steps": _("Name each lot of the load once.")})
+            raise ValidationError({"lots": _("Name each lot of the load once.")})
         self.load = uuid.uuid4() if len(steps) > 1 else None
 
     def start(self, machine: Machine) -> list[Report]:
@@ -125,7 +143,15 @@ class _Entry:
                 raise Conflict(_("Order %(order)s is on hold: %(reason)s") % facts)
         return self._store(self._reports(Kind.START, machine))
 
-    def finish(self, machine: Machine | None, details: Report) -> list[Report]:
+    def shared(self, output: Output) -> dict[StepKey, Output]:
+        """Divide an order's output among its lots, by their quantities."""
+        total = sum(lot.history.quantity for lot in self.lots.values())
+        return {
+            step: output.share(lot.history.quantity / total if total else 1.0)
+            for step, lot in self.lots.items()
+        }
+
+    def finish(self, machine: Machine | None, outputs: Mapping[StepKey, Output]) -> list[Report]:
         works = {s: _unfinished_work(lot.history, s.number) for s, lot in self.lots.items()}
         known = [work for work in works.values() if work]
         if machine is None and len(known) < len(works):
@@ -138,12 +164,8 @@ class _Entry:
             raise ValidationError({"machine": _("Its lots run on several machines. Name one.")})
         machine = machine or self.catalog.machines[known[0].machine]
         reports = self._reports(Kind.FINISH, machine, works)
-        total = sum(lot.history.quantity for lot in self.lots.values())
         for report, (step, lot) in zip(reports, self.lots.items(), strict=True):
-            share = lot.history.quantity / total if len(reports) > 1 and total else 1.0
-            report.good = None if details.good is None else details.good * share
-            report.scrap = None if details.scrap is None else details.scrap * share
-            report.reason = details.reason
+            report.good, report.scrap, report.reason = outputs.get(step, Output())
             if not self.time.is_late:
                 _place_in_time(report, lot.history, works[step])
         return self._store(reports)

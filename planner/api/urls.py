@@ -4,9 +4,11 @@ from django.urls import re_path
 
 from planner.api import (
     adjustments,
+    catch_ups,
     changes,
     files,
     index,
+    load_reports,
     lots,
     orders,
     plant,
@@ -20,6 +22,7 @@ from planner.api import (
 )
 
 AREAS = [
+    *(load_reports, catch_ups),
     *(lots, route_changes),
     *(orders, runs, results, schedule, adjustments, reports, questions),
     *(plant, plant_templates, changes, files, index),

@@ -11,6 +11,7 @@ from django.utils import timezone
 from planner.models import Order, Publication, Report
 from planner.planning.caching import Cached
 from planner.planning.catalog import Catalog, family_of
+from planner.planning.overtaken import FittedStep, overtaken_steps
 from planner.planning.progress import LotProgress, read_progress
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
@@ -68,16 +69,15 @@ def read_unreported() -> list[UnreportedStep]:
     since = max(published.clock.origin, publication.published_at)
     snapshot = build_snapshot(placements=placements_in(published), since=since, orders=orders)
     snapshot = snapshot.only(published.outcomes)
-    expected = snapshot.plan(carry_over(published, snapshot), simulated=False)
     catalog = Catalog()
     progress = read_progress(catalog, list(orders.select_related("product", "shade")), orders)
+    lots = [lot for order in progress for lot in order.lots]
+    overtaken = overtaken_steps(catalog, published, snapshot, lots)
+    snapshot = snapshot.only(published.outcomes.keys() - {each.step.order for each in overtaken})
+    expected = snapshot.plan(carry_over(published, snapshot), simulated=False)
     return [
-        *(
-            gap
-            for order in progress
-            for lot in order.lots
-            for gap in _gaps(catalog, published, lot)
-        ),
+        *(gap for lot in lots for gap in _gaps(catalog, published, lot)),
+        *map(_as_published, overtaken),
         *filter(None, (_as_expected(expected, step, now) for step in expected.steps)),
     ]
 
@@ -103,6 +103,16 @@ def overdue_count(*, wait: bool = True) -> int:
     return sum(step.overdue for step in _unreported.get(wait=wait))
 
 
+def _as_published(fitted: FittedStep) -> UnreportedStep:
+    step = fitted.step
+    return UnreportedStep(
+        *(step.key, step.name, step.machine, step.family, fitted.quantity),
+        *(step.changeover, step.processing, fitted.started_at, fitted.finished_at),
+        overdue=True,
+        joins=step.joins,
+    )
+
+
 def _as_expected(plan: Plan, step: TimedStep, now: datetime) -> UnreportedStep | None:
     begins, ends, latest = map(plan.clock.moment, (step.begins, step.end.likely, step.end.high))
     running = step.state == "running"
@@ -122,7 +132,8 @@ def _as_expected(plan: Plan, step: TimedStep, now: datetime) -> UnreportedStep |
 def _gaps(catalog: Catalog, published: Plan, lot: LotProgress) -> Iterator[UnreportedStep]:
     """Yield the steps that later reports show to be over."""
     history = lot.history
-    for step in history.steps_passed_unreported:
+    for spec in history.steps_passed_unreported:
+        step = catalog.step_for(lot.order, spec)
         key = history.key.step(step.number)
         planned = [each.machine for each in published.steps_of(key.order) if each.key == key]
         machines = [*planned, *(times.machine.code for times in catalog.machine_times(step))]

@@ -10,6 +10,8 @@ from planner.errors import Conflict
 from planner.models import Run, Status
 from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
+from planner.plans.keys import StepKey
+from planner.plans.lot_names import lot_name
 from planner.plans.plan import Outcome, Plan, TimedStep
 from planner.spreadsheets.tables import Download, Table, download
 
@@ -38,6 +40,7 @@ def _schedule(plan: Plan) -> list[Table]:
         _("End, low"): lambda step: at(step.end.low),
         _("End, high"): lambda step: at(step.end.high),
         _("Processing (hours)"): lambda step: round(step.processing.likely, 2),
+        **_lot_number(plan),
     }
     return [_table(_("Schedule"), columns, plan.steps)]
 
@@ -47,15 +50,20 @@ def _risk(plan: Plan) -> list[Table]:
     columns: Columns[Outcome] = {
         **_order(plan),
         _("Customer"): lambda outcome: orders[outcome.order].customer,
-        _("Chance of being late (%)"): lambda outcome: round(100 * outcome.late_possibility, 2),
+        _("Chance of being late (%)"): lambda outcome: round(100 * outcome.late_chance, 2),
         _("Due from"): lambda outcome: at(orders[outcome.order].window[0]),
         _("Due by"): lambda outcome: at(orders[outcome.order].window[1]),
         _("Completion, low"): lambda outcome: at(outcome.completion.low),
         _("Completion, likely"): lambda outcome: at(outcome.completion.likely),
         _("Completion, high"): lambda outcome: at(outcome.completion.high),
-        _("Expected hours late"): lambda outcome: round(outcome.tardiness, 2),
-        _("Expected hours early"): lambda outcome: round(outcome.earliness, 2),
+        _("Expected hours late"): lambda outcome: round(outcome.expected_late, 2),
+        _("Expected hours early"): lambda outcome: round(outcome.expected_early, 2),
         _("Penalty"): lambda outcome: round(outcome.penalty, 2),
+        _("Ready, 1 time in 2"): lambda outcome: at(outcome.ready.p50),
+        _("Ready, 9 times in 10"): lambda outcome: at(outcome.ready.p90),
+        _("Possibility of being late (%)"): lambda outcome: round(
+            100 * outcome.late_possibility, 2
+        ),
     }
     return [_table(_("Risk"), columns, plan.by_risk())]
 
@@ -63,12 +71,20 @@ def _risk(plan: Plan) -> list[Table]:
 def _dispatch(plan: Plan) -> list[Table]:
     """All machines in one table, then a sheet to print for each that has work."""
     queues = {code: queue for code in plan.machines if (queue := plan.queue(code))}
-    places = {step.key: place for queue in queues.values() for place, step in enumerate(queue, 1)}
+    loads = {
+        step.key: (place, load)
+        for code in queues
+        for place, load in enumerate(plan.loads(code), 1)
+        for step in load
+    }
     columns: Columns[TimedStep] = {
         _("Machine"): lambda step: step.machine,
-        _("Place in the queue"): lambda step: places[step.key],
+        _("Place in the queue"): lambda step: loads[step.key][0],
         **_lot(plan),
         **_work(plan),
+        **_lot_number(plan),
+        **_load({key: load for key, (_place, load) in loads.items()}, plan),
+        _("Note"): lambda step: plan.orders[step.order].note,
     }
     every_step = [step for queue in queues.values() for step in queue]
     return [
@@ -92,7 +108,28 @@ def _lot(plan: Plan) -> Columns[TimedStep]:
     def name(step: TimedStep) -> str:
         return step.name if step.attempt == 1 else _("%(step)s (repeat)") % {"step": step.name}
 
-    return {**_order(plan), _("Step number"): lambda step: step.number, _("Step"): name}
+    return {
+        **_order(plan),
+        _("Quantity"): lambda step: step.quantity or plan.orders[step.order].quantity,
+        _("Step number"): lambda step: step.number,
+        _("Step"): name,
+    }
+
+
+def _lot_number(plan: Plan) -> Columns[TimedStep]:
+    in_parts = any(order.lots > 1 for order in plan.orders.values())
+    return {_("Lot"): lambda step: step.lot} if in_parts else {}
+
+
+def _load(loads: Mapping[StepKey, Sequence[TimedStep]], plan: Plan) -> Columns[TimedStep]:
+    def others(step: TimedStep) -> str:
+        return "; ".join(
+            lot_name(other.order, other.lot, plan.orders[other.order].lots > 1)
+            for other in loads[step.key]
+            if other is not step
+        )
+
+    return {_("In one load with"): others} if any(len(x) > 1 for x in loads.values()) else {}
 
 
 def _work(plan: Plan) -> Columns[TimedStep]:

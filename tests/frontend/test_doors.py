@@ -16,10 +16,12 @@ SAMPLES = ["1", "xlsx", "risk", "00000000-0000-0000-0000-000000000000"]
 KINDS = [section.kind for section in SECTIONS]
 LEAST_ROLE = {
     "viewer": [
+        *("floor", "floor-print", "floor-cards"),
         *("home", "account", "orders", "order", "promise", "plant", "plant-settings"),
         "route-changes",
         *("plant-times", *(f"{page}-{kind}" for page in ("all", "plant") for kind in KINDS)),
     ],
+    "supervisor": ["floor-order", "floor-report", "floor-catch-up", "floor-undo-catch-up"],
     "planner": [
         *("new-order", "edit-order", "copy-order", "order-status", "unpin"),
         *("hold-order", "edit-lot", "make-up"),

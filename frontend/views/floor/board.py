@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -9,16 +8,16 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from frontend.access import WALL_LINK_KEY, requires
+from frontend.views.floor.log import latest_reports
 from frontend.views.floor.stations import stations
 from planner import limits
 from planner.access import Actor
 from planner.actions import credentials
-from planner.models import Report, Role, WallLink, WorkCenter
+from planner.models import Role, WallLink, WorkCenter
 from planner.planning.forecast import forecast
 
 BREAKDOWN_HOURS = (0.5, 1, 2, 4, 8, 24)
 DISPATCH_HOURS = (8, 24, 72, 168)
-REPORTS_SEARCHED, REPORTS_SHOWN = 1_000, 10
 WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
 
 
@@ -26,7 +25,7 @@ WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cooki
 @require_safe
 @requires(Role.VIEWER, wall=True)
 def board(request: HttpRequest, actor: Actor) -> HttpResponse:
-    part = "board" if request.headers.get("HX-Request") else "page"
+    part = "refreshed" if request.headers.get("HX-Request") else "page"
     return render(request, f"frontend/floor/{part}.html", board_context(request, actor))
 
 
@@ -38,8 +37,8 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
     return context | {
         "wall": wall,
         "may_report": actor.can(Role.SUPERVISOR) and not wall,
-        "stations": stations(plan, center, steps=depth) if plan else [],
-        "reports": [] if wall else _latest_reports(center),
+        "stations": stations(plan, center, loads=depth) if plan else [],
+        "reports": [] if wall else latest_reports(center),
         "breakdown_hours": BREAKDOWN_HOURS,
     }
 
@@ -48,10 +47,10 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
 @requires(Role.VIEWER, wall=True)
 def dispatch_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = _place(request)
-    hours = next((h for h in DISPATCH_HOURS if str(h) == request.GET.get("hours")), 24)
+    hours = dispatch_hours(request)
     if plan := context["plan"]:
         every = limits.MAX_RUN_STEPS
-        context["stations"] = stations(plan, context["center"], steps=every, hours=hours)
+        context["stations"] = stations(plan, context["center"], loads=every, hours=hours)
     context |= {"hours": hours, "choices": DISPATCH_HOURS}
     return render(request, "frontend/floor/dispatch.html", context)
 
@@ -71,20 +70,14 @@ def wall(request: HttpRequest, secret: str) -> HttpResponse:
     return redirect(reverse("floor", query={"wall": "1"} | center))
 
 
-def _latest_reports(center: WorkCenter | None) -> list[Report]:
-    # Bounded by id first, or the database would sort each machine's whole history.
-    last = Report.objects.aggregate(last=Max("id"))["last"] or 0
-    recent = Report.objects.filter(id__gt=last - REPORTS_SEARCHED).order_by("-id")
-    if center:
-        served = set(center.machines.values_list("id", flat=True))
-        ids = [pk for pk, machine in recent.values_list("id", "machine") if machine in served]
-        recent = recent.filter(id__in=ids[:REPORTS_SHOWN])
-    return list(recent.select_related("machine", "order")[:REPORTS_SHOWN])
+def dispatch_hours(request: HttpRequest) -> int:
+    return next((h for h in DISPATCH_HOURS if str(h) == request.GET.get("hours")), 24)
 
 
 def _place(request: HttpRequest) -> dict[str, Any]:
     is_refresh = request.method == "GET" and "HX-Request" in request.headers
-    centers, plan = list(WorkCenter.objects.all()), forecast(wait=not is_refresh)
+    may_lag = is_refresh and "X-After-Report" not in request.headers
+    centers, plan = list(WorkCenter.objects.all()), forecast(wait=not may_lag)
     return {
         "centers": centers,
         "center": next((c for c in centers if c.code == request.GET.get("center")), None),

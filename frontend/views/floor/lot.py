@@ -1,33 +1,56 @@
-"""Reporting on any order, for when the floor departs from the queues on the board."""
+"""Reporting on any lot, for when the floor departs from the queues on the board."""
 
 from typing import Any
 
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_safe
 
 from frontend.access import requires
+from frontend.forms.floor import LotReportForm, SplitForm
+from frontend.refusals import refusals_on
+from frontend.views.floor import barcodes
+from frontend.views.floor.log import for_log
+from frontend.views.floor.route import RouteRow, next_to_report, route_rows
+from frontend.views.floor.stations import Member, ticket_of
 from planner.access import Actor
 from planner.models import Order, Role
 from planner.models.search import matching
 from planner.planning.catalog import Catalog
 from planner.planning.forecast import forecast
-from planner.planning.progress import progress_of
+from planner.planning.progress import LotProgress, OrderProgress, progress_of
+from planner.planning.work_left import likely_quantity_left
+from planner.plans.keys import LotKey
+from planner.plans.plan import Plan, TimedStep
 
 MATCHES_SHOWN = 20
+TEMPLATE = "frontend/floor/lot.html"
 
 
 @never_cache
-@require_safe
 @requires(Role.SUPERVISOR)
 def lot(request: HttpRequest, actor: Actor) -> HttpResponse:
     typed = request.GET.get("reference", "").replace("\0", "").strip()
+    if card := barcodes.read(typed):
+        return redirect(_address(card))
     matches = list(_matches(typed)[:MATCHES_SHOWN]) if typed else []
-    context = {"typed": typed, "matches": matches}
-    details = _details(matches[0]) if len(matches) == 1 else {}
-    return render(request, "frontend/floor/lot.html", context | details)
+    if len(matches) != 1:
+        return render(request, "frontend/floor/find.html", {"typed": typed, "matches": matches})
+    catalog = Catalog()
+    progress = progress_of(matches[0], catalog)
+    chosen = _chosen_lot(progress, request.GET.get("lot", ""))
+    forms = _forms(request, catalog, chosen)
+    if request.method == "POST" and _save(request, actor, chosen, forms):
+        return redirect(_address(chosen.history.key))
+    return render(request, TEMPLATE, forms | _details(request, catalog, progress, chosen))
+
+
+def _address(lot: LotKey) -> str:
+    return reverse("floor-order", query={"reference": lot.order, "lot": lot.lot})
 
 
 def _matches(typed: str) -> QuerySet[Order]:
@@ -36,19 +59,84 @@ def _matches(typed: str) -> QuerySet[Order]:
     return exact or orders.filter(matching([typed[:200]], ["reference"]), status=Order.Status.OPEN)
 
 
-def _details(order: Order) -> dict[str, Any]:
-    catalog, progress, plan = Catalog(), progress_of(order).lots[0].history, forecast()
-    ahead = progress.steps_ahead
-    startable = ahead and not progress.running and order.status == Order.Status.OPEN
-    steps = plan.steps_of(order.reference) if plan else ()
+def _chosen_lot(progress: OrderProgress, asked: str) -> LotProgress:
+    """Return the lot asked for, or else the first that has work left."""
+    return min(
+        progress.lots, key=lambda each: (str(each.lot.number) != asked, each.history.is_finished)
+    )
+
+
+def _forms(request: HttpRequest, catalog: Catalog, lot: LotProgress) -> dict[str, Any]:
+    sent, work = request.POST.get("form"), lot.history.running
+    left = likely_quantity_left(catalog, work) if work else None
+    is_report = request.method == "POST" and sent not in ("part", "rest")
+    return {
+        "report_form": LotReportForm(request.POST if is_report else None),
+        "part_form": SplitForm(request.POST if sent == "part" else None, auto_id="part_%s"),
+        "rest_form": SplitForm(
+            request.POST if sent == "rest" else None, auto_id="rest_%s", initial={"quantity": left}
+        ),
+    }
+
+
+def _save(request: HttpRequest, actor: Actor, lot: LotProgress, forms: dict[str, Any]) -> bool:
+    form = next(form for form in forms.values() if form.is_bound)
+    if not form.is_valid():
+        return False
+    with refusals_on(form):
+        if isinstance(form, SplitForm):
+            new = form.save(actor, lot.order, lot.lot.number)
+            messages.success(request, _("That part is now lot %(lot)d.") % {"lot": new.number})
+        else:
+            form.save(actor)
+            messages.success(request, _("The report is stored."))
+        return True
+    return False
+
+
+def _details(
+    request: HttpRequest, catalog: Catalog, progress: OrderProgress, lot: LotProgress
+) -> dict[str, Any]:
+    order, history = lot.order, lot.history
+    rows = route_rows(history)
+    upcoming = next_to_report(history) if order.status == Order.Status.OPEN else None
+    asked = request.GET.get("step") or str(upcoming)
+    row = next((row for row in rows if str(row.spec.number) == asked), None)
+    may_report = order.status != Order.Status.CANCELLED
+    reports = for_log(order.reports.filter(lot=lot.lot.number)).order_by("-id")
     return {
         "order": order,
         "progress": progress,
-        "next_step": ahead[0] if startable else None,
-        "machines": [times.machine for times in catalog.machine_times(ahead[0])]
-        if startable
-        else [],
-        "planned_machine": next((s.machine for s in steps if s.state == "planned"), None),
-        "reports": order.reports.select_related("machine", "order").order_by("-id"),
-        "may_report": order.status != Order.Status.CANCELLED,
+        "history": history,
+        "has_siblings": len(progress.lots) > 1,
+        "rows": rows,
+        "reports": reports,
+        "may_report": may_report,
+        "may_split": upcoming is not None and bool(history.running or history.next_step),
+        **(_step_details(request, catalog, order, row, upcoming) if row and may_report else {}),
     }
+
+
+def _step_details(
+    request: HttpRequest, catalog: Catalog, order: Order, row: RouteRow, upcoming: int | None
+) -> dict[str, Any]:
+    plan = forecast()
+    steps = plan.steps_of_lot(row.key.lot_key) if plan else []
+    planned = next((s for s in steps if s.key == row.key and s.state != "done"), None)
+    machines = [times.machine for times in catalog.machine_times(catalog.step_for(order, row.spec))]
+    if row.work and (used := catalog.machines[row.work.machine]) not in machines:
+        machines.append(used)
+    likely = row.work.machine if row.work else planned and planned.machine
+    return {
+        "row": row,
+        "is_next": row.spec.number == upcoming,
+        "machines": machines,
+        "likely_machine": request.POST.get("machine", likely),
+        "others_in_load": _others_in_load(plan, planned) if plan and planned else [],
+        "ticked": request.POST.getlist("steps"),
+    }
+
+
+def _others_in_load(plan: Plan, step: TimedStep) -> list[Member]:
+    load = next(load for load in plan.loads(step.machine) if step in load)
+    return ticket_of(plan, [other for other in load if other is not step]).members

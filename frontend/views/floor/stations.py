@@ -1,17 +1,57 @@
-"""The forecast, arranged as the floor sees it: machine by machine."""
+"""The forecast, arranged as the floor sees it: machine by machine, and load by load."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from planner.models import WorkCenter
 from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
 
 
-class Ticket(NamedTuple):
+class Member(NamedTuple):
+    """One lot of a load."""
+
     step: TimedStep
     order: OrderFacts
-    late_possibility: float
-    not_before: float | None  # A hold, the fabric's arrival or the end of its rest.
-    waits_for: TimedStep | None  # The step of its order that is not finished yet.
+    late_chance: float  # 0 unless the order counts as at risk.
+    not_before: float  # A hold, the fabric's arrival or the end of its rest; else 0.
+    waits_for: TimedStep | None  # The step of its lot that is not finished yet.
+
+    @property
+    def quantity(self) -> float:
+        return self.step.quantity or self.order.quantity
+
+    @property
+    def has_siblings(self) -> bool:
+        return self.order.lots > 1
+
+
+class Ticket(NamedTuple):
+    """One load. Most have one lot."""
+
+    members: list[Member]
+
+    @property
+    def step(self) -> TimedStep:
+        """The first lot's step, which has the load's times and changeover."""
+        return self.members[0].step
+
+    @property
+    def is_shared(self) -> bool:
+        return len(self.members) > 1
+
+    @property
+    def not_before(self) -> float:
+        return max(member.not_before for member in self.members)
+
+    @property
+    def is_waiting(self) -> bool:
+        return any(member.waits_for for member in self.members)
+
+    @property
+    def total(self) -> float | None:
+        """What goes in, if all lots have one unit."""
+        units = {member.order.unit for member in self.members}
+        return sum(member.quantity for member in self.members) if len(units) == 1 else None
 
 
 class Station(NamedTuple):
@@ -23,39 +63,42 @@ class Station(NamedTuple):
 
 
 def stations(
-    plan: Plan, center: WorkCenter | None, *, steps: int, hours: float = float("inf")
+    plan: Plan, center: WorkCenter | None, *, loads: int, hours: float = float("inf")
 ) -> list[Station]:
-    """Each with up to `steps` coming steps, of those that begin within `hours`."""
+    """List the machines, each with up to `loads` coming loads that begin within `hours`."""
     return [
-        _station(plan, machine, steps, hours)
+        _station(plan, machine, loads, hours)
         for machine in plan.machines.values()
         if center is None or center.code in machine.work_centers
     ]
 
 
-def _station(plan: Plan, machine: MachineFacts, steps: int, hours: float) -> Station:
-    queue = plan.queue(machine.code)
-    running = next((step for step in queue if step.state == "running"), None)
-    planned = [step for step in queue if step.state == "planned"]
-    shown = [step for step in planned[:steps] if step.begins < hours]
+def ticket_of(plan: Plan, load: Sequence[TimedStep]) -> Ticket:
+    return Ticket([_member(plan, step) for step in load])
+
+
+def _station(plan: Plan, machine: MachineFacts, loads: int, hours: float) -> Station:
+    queue = plan.loads(machine.code)
+    running = [step for step in plan.queue(machine.code) if step.state == "running"]
+    planned = [load for load in queue if load[0].state == "planned"]
+    shown = [load for load in planned[:loads] if load[0].begins < hours]
     closed = machine.downtime[0] if machine.downtime else None
     return Station(
         machine,
-        running=_ticket(plan, running) if running else None,
-        coming=[_ticket(plan, step) for step in shown],
-        more=len(planned) - len(shown),
+        running=ticket_of(plan, running) if running else None,
+        coming=[ticket_of(plan, load) for load in shown],
+        more=sum(map(len, planned[len(shown) :])),
         closed_until=closed[1] if closed and closed[0] <= 0 else None,
     )
 
 
-def _ticket(plan: Plan, step: TimedStep) -> Ticket:
+def _member(plan: Plan, step: TimedStep) -> Member:
     outcome, next_step = plan.outcomes.get(step.order), plan.next_step(step.key.lot_key)
     is_next = next_step is step
-    not_before = max(step.held_until or 0.0, step.lot_ready if is_next else 0.0)
-    return Ticket(
+    return Member(
         step,
         plan.orders[step.order],
-        late_possibility=outcome.late_possibility if outcome else 0.0,
-        not_before=not_before or None,
+        late_chance=outcome.late_chance if outcome and plan.is_at_risk(outcome) else 0.0,
+        not_before=max(step.held_until or 0.0, step.lot_ready if is_next else 0.0),
         waits_for=None if is_next else next_step,
     )

@@ -1,7 +1,7 @@
 import pytest
 
 from planner.actions import breakdowns, catching_up, reporting, undoing
-from planner.models import Machine, Order, Report
+from planner.models import Machine, Order, Plant, Report
 from planner.planning.forecast import forecast
 from planner.planning.unreported import overdue_count, read_unreported
 from planner.plans.keys import StepKey
@@ -92,3 +92,49 @@ def test_a_plant_may_have_it_assumed():
     assert not Report.objects.exists()
     configure(assume_done=True)
     assert list(planned().outcomes) == ["B", "C"]
+
+
+def unreported_times():
+    zone = Plant.load().zone
+    return {
+        step.key[:2]: "-".join(
+            f"{at.astimezone(zone):%H:%M}" for at in (step.started_at, step.finished_at)
+        )
+        for step in read_unreported()
+        if step.started_at and step.finished_at
+    }
+
+
+def test_one_real_tap_does_not_hide_the_unreported_steps_before_it():
+    reporting.start(SUPERVISOR, lot("C"), 10, jet(), at=local("2027-03-01 16:30"))
+    assert unreported_times() == {
+        ("A", 10): "09:00-13:00",
+        ("A", 20): "13:00-15:00",
+        ("B", 10): "13:00-16:30",
+    }
+    catching_up.catch_up(SUPERVISOR)
+    assert states() == {("B", 10): "done", ("C", 10): "running"}
+
+
+@pytest.mark.parametrize(("started", "at"), [("C", "09:00"), ("A", "17:30")])
+def test_a_lot_that_really_waited_is_not_taken_to_have_run_before(started, at):
+    reporting.start(SUPERVISOR, lot(started), 10, jet(), at=local(f"2027-03-01 {at}"))
+    starts = [step.started_at for step in read_unreported() if step.started_at]
+    assert [start for start in starts if start < local(f"2027-03-01 {at}")] == []
+
+
+@pytest.mark.parametrize(("left", "taken"), ["AB", "BA"])
+def test_any_lot_of_a_running_load_can_be_the_exception(left, taken):
+    load = [StepKey("A", 10), StepKey("B", 10)]
+    reporting.start_load(SUPERVISOR, load, jet(), at=local("2027-03-01 09:00"))
+    result = catching_up.catch_up(SUPERVISOR, exceptions=[StepKey(left, 10)])
+    assert [step.key.order for step in result.assumed if step.holds_machine] == [taken]
+
+
+def test_the_assumed_finish_of_a_load_is_undone_as_one(time_machine):
+    load = [StepKey("A", 10), StepKey("B", 10)]
+    reporting.start_load(SUPERVISOR, load, jet(), at=local("2027-03-01 09:00"))
+    time_machine.move_to(local("2027-03-01 18:00").timestamp(), tick=True)
+    catching_up.catch_up(SUPERVISOR, load)
+    undoing.undo(SUPERVISOR, Report.objects.last())
+    assert states() == {("A", 10): "running", ("B", 10): "running"}

@@ -90,6 +90,13 @@ CALLS = {
     "POST reports/": Call(SUPERVISOR, 201, DYE_C | {"kind": "start", "machine": "JET-1"}),
     "GET reports/<int:id>/": Call(VIEWER, values={"id": "report"}),
     "POST reports/<int:id>/undo/": Call(SUPERVISOR, values={"id": "report"}),
+    "POST reports/loads/": Call(
+        SUPERVISOR, 201, {"kind": "start", "machine": "JET-1", "lots": [DYE_C]}
+    ),
+    "POST lots/move-rest/": Call(SUPERVISOR, 409, {"order": "C", "quantity": 40}),
+    "GET unreported/": Call(VIEWER),
+    "POST catch-ups/": Call(SUPERVISOR),
+    "POST catch-ups/<uuid:id>/undo/": Call(SUPERVISOR, 404, values={"id": "comparison"}),
     "GET promise/": Call(VIEWER, query="?product=JERSEY&quantity=100"),
     "GET readiness/": Call(VIEWER),
     "GET accuracy/": Call(VIEWER),

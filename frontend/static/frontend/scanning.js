@@ -1,0 +1,14 @@
+// A scanner types like a keyboard. What is typed outside any box goes to Find, so no tap is needed.
+
+const find = document.getElementById("find");
+const BOXES = "input:not([type=checkbox]), select, textarea";
+
+document.addEventListener("keydown", (event) => {
+  const isCharacter = /^\S$/u.test(event.key) && !event.ctrlKey && !event.metaKey;
+  if (!find || !isCharacter || event.target.matches(BOXES)) return;
+  find.value = "";
+  find.focus();
+});
+
+// A scan that found nothing is replaced by the next one.
+if (find?.autofocus) find.select();
