@@ -34,6 +34,7 @@ SORTED_BY_DATABASE: dict[str, Lower | str] = {
     "product": Lower("product__code"),
     "shade": Lower("shade__code"),
     "quantity": "quantity",
+    "forecast": "finished_at",  # Done orders have that in its place.
 }
 SORTED_BY_FORECAST = {
     "forecast": lambda outcome: outcome.completion.likely,
@@ -115,7 +116,7 @@ class OrderFilters(forms.Form):
         outcomes = self.outcomes
         planned = [outcomes[reference] for reference in references if reference in outcomes]
         ranked = [outcome.order for outcome in sorted(planned, key=SORTED_BY_FORECAST[column])]
-        return ranked[::step] + [reference for reference in references if reference not in outcomes]
+        return ranked[::step] + [each for each in references[::step] if each not in outcomes]
 
 
 def _outlook(outcome: Outcome | None) -> str:

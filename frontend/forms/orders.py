@@ -91,6 +91,19 @@ class HoldForm(OrderQuestion):
         orders.hold(actor, order, self.cleaned_data["hold_reason"], version=version)
 
 
+class CloseForm(OrderQuestion):
+    title = _("Mark as done")
+    finished_at = Deadline(
+        label=_("When was it finished?"),
+        required=False,
+        widget=forms.TextInput({"autofocus": True}),
+        help_text=_("With none, now. A date with no time means the end of that day."),
+    )
+
+    def apply(self, actor: Actor, order: Order, version: int) -> None:
+        orders.close(actor, order, self.cleaned_data["finished_at"], version=version)
+
+
 class PromiseForm(forms.ModelForm[Order]):
     """An order that is only being asked about."""
 

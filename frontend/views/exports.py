@@ -5,10 +5,11 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_safe
 
 from frontend.access import requires
+from frontend.forms.order_filters import OrderFilters
 from frontend.refusals import refusals_as_messages
 from planner.access import Actor
-from planner.models import Order, Role, Run
-from planner.spreadsheets.orders.exporting import STATUSES, export_orders, order_template
+from planner.models import Role, Run
+from planner.spreadsheets.orders.exporting import export_listed, order_template
 from planner.spreadsheets.plant.exporting import export_plant
 from planner.spreadsheets.schedules import export_schedule
 
@@ -16,10 +17,11 @@ from planner.spreadsheets.schedules import export_schedule
 @require_safe
 @requires(Role.VIEWER)
 def orders(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
-    status = request.GET.get("status", Order.Status.OPEN)
-    if status not in STATUSES:
+    """Export what the list of orders shows with the same query string."""
+    filters = OrderFilters(request)
+    if filters.errors:
         raise Http404
-    return export_orders(kind, status).response()
+    return export_listed(kind, filters.references()).response()
 
 
 @require_safe

@@ -7,8 +7,10 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 from frontend.access import requires
+from frontend.forms.many_orders import KindForm
 from frontend.forms.order_filters import COLUMNS, OrderFilters
 from planner.access import Actor
 from planner.actions import orders
@@ -35,9 +37,14 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     references, sort = filters.references(), filters.sorted_by
     page = Paginator(references, PAGE_SIZE).get_page(request.GET.get("page"))
     found = orders.find_all(list(page))
+    shows_done = filters.cleaned_data.get("status") == Order.Status.DONE
+    columns = COLUMNS | ({"forecast": _("Finished on"), "risk": _("Status")} if shows_done else {})
     context = {
         "filters": filters,
-        "headings": [Heading(key, label, _direction(key, sort)) for key, label in COLUMNS.items()],
+        "headings": [Heading(key, label, _direction(key, sort)) for key, label in columns.items()],
+        "shows_done": shows_done,
+        "kinds": KindForm(),
+        "has_open_rows": any(order.status == Order.Status.OPEN for order in found.values()),
         "page": page,
         "rows": [(found[reference], filters.outcomes.get(reference)) for reference in page],
         "short": shortfalls(Order.objects.filter(reference__in=found)),

@@ -1,5 +1,6 @@
 """Entering one order, and everything about it afterwards."""
 
+from collections.abc import Callable
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -12,7 +13,7 @@ from django.views.decorators.http import require_POST
 from frontend.access import requires
 from frontend.editing import Editor
 from frontend.forms.lots import MakeUpForm
-from frontend.forms.orders import HoldForm, OrderForm, OrderQuestion
+from frontend.forms.orders import CloseForm, HoldForm, OrderForm, OrderQuestion
 from frontend.forms.submission import posted_number, submitted
 from frontend.refusals import refusals_as_messages, refusals_on
 from frontend.templatetags.display import number, when
@@ -29,7 +30,7 @@ from planner.plans.plan import Plan
 PREFILLED = ("product", "quantity", "shade", "customer", "release_at", "due_until")
 RECENT_ORDERS = 10
 HISTORY_SHOWN = 100
-STATUS_ACTIONS = {
+STATUS_ACTIONS: dict[str, Callable[..., None]] = {
     "cancel": orders.cancel,
     "close": orders.close,
     "reopen": orders.reopen,
@@ -97,6 +98,11 @@ def set_status(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
 @requires(Role.PLANNER)
 def hold(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
     return _ask(request, actor, find_order(reference), HoldForm(submitted(request)))
+
+
+@requires(Role.PLANNER)
+def close(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
+    return _ask(request, actor, find_order(reference), CloseForm(submitted(request)))
 
 
 @requires(Role.PLANNER)

@@ -15,7 +15,8 @@ from planner.actions import bulk, change_log, locking, lot_sizes
 from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
 
 STAMPS = ["version", "updated_at", "updated_by"]
-KEPT_FIELDS = ["id", "status", "hold_reason", "created_at"]
+STATE_FIELDS = ["status", "hold_reason", "finished_at"]
+KEPT_FIELDS = ["id", "created_at", *STATE_FIELDS]
 WRITTEN_FIELDS = [f.name for f in Order._meta.fields if f.name not in ("reference", *KEPT_FIELDS)]
 ACTIONS = {Order.Status.DONE: Change.Action.CLOSED, Order.Status.CANCELLED: Change.Action.CANCELLED}
 
@@ -39,6 +40,7 @@ class StateChange(NamedTuple):
     order: Order
     status: Order.Status
     hold_reason: str
+    finished_at: datetime | None = None  # With none, an order that is closed was finished now.
 
 
 class BadOrders(Exception):
@@ -78,7 +80,7 @@ def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -
         except ValidationError as error:
             faults[position] = error
     stored = find_all(list(valid)) if stored is None else stored
-    reviewed = [_compare(orders[place], stored.get(name)) for name, place in valid.items()]
+    reviewed = [compare(orders[place], stored.get(name)) for name, place in valid.items()]
     for reference in _started_with_another_product(reviewed):
         message = _("Work on this order has begun, so its product cannot change.")
         faults[valid[reference]] = ValidationError({"product": message})
@@ -113,14 +115,15 @@ def store(actor: Actor, reviewed: Sequence[Reviewed]) -> None:
 def change_states(actor: Actor, changes: Sequence[StateChange]) -> None:
     """Hold, release, close or cancel orders that are stored and open. The caller holds the lock."""
     log, now = [], timezone.now()
-    for order, status, reason in changes:
+    for order, status, reason, finished_at in changes:
         fields = {} if status in ACTIONS else {"hold_reason": [order.hold_reason, reason]}
         order.status, order.hold_reason = status, reason
+        order.finished_at = (finished_at or now) if status == Order.Status.DONE else None
         _stamp(actor, order, order, now)
         log.append(
             change_log.entry(actor, ACTIONS.get(status, Change.Action.EDITED), order, fields)
         )
-    bulk.update([change.order for change in changes], ["status", "hold_reason", *STAMPS])
+    bulk.update([change.order for change in changes], STATE_FIELDS + STAMPS)
     for batch in bulk.batches(
         [change.order.pk for change in changes if change.status not in ACTIONS]
     ):
@@ -136,7 +139,8 @@ def mark_available(order_ids: Sequence[int]) -> None:
     Lot.objects.filter(order__in=order_ids).exclude(available_at__gt=now).update(available_at=now)
 
 
-def _compare(order: Order, stored: Order | None) -> Reviewed:
+def compare(order: Order, stored: Order | None) -> Reviewed:
+    """Say how a valid order differs from the stored one, whose state it takes over."""
     if stored is None:
         return Reviewed(order, SaveResult.CREATED, None, {})
     for kept in KEPT_FIELDS + STAMPS:
@@ -154,7 +158,7 @@ def _started_with_another_product(reviewed: Sequence[Reviewed]) -> set[str]:
 
 def _create(orders: Sequence[Order]) -> None:
     for order in orders:
-        order.hold_reason = ""  # A copy of a stored order still carries it.
+        order.hold_reason, order.finished_at = "", None  # A copy of a stored order carries these.
     bulk.insert(orders)
     keys = _look_up([order.reference for order in orders], "id")
     for order in orders:

@@ -1,18 +1,22 @@
 """Entering, changing and cancelling orders. Pages, the API and imports all come through here."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from planner import limits
 from planner.access import Actor
-from planner.actions import change_log, locking, order_batches, recording
+from planner.actions import bulk, change_log, locking, order_batches, recording
 from planner.actions.order_batches import BadOrders as BadOrders
 from planner.actions.order_batches import Reviewed as Reviewed
 from planner.actions.order_batches import SaveResult as SaveResult
 from planner.actions.order_batches import find_all as find_all
 from planner.errors import Conflict
-from planner.models import Change, Order, Report, Role
+from planner.models import Change, Order, Plant, Report, Role
+from planner.planning import finishing
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 
 
@@ -44,9 +48,26 @@ def cancel(actor: Actor, order: Order, *, version: int | None = None) -> None:
     _set_status(actor, order, Order.Status.CANCELLED, Change.Action.CANCELLED, version)
 
 
-def close(actor: Actor, order: Order, *, version: int | None = None) -> None:
-    """Mark an order as done although the floor did not report its last step."""
-    _set_status(actor, order, Order.Status.DONE, Change.Action.CLOSED, version)
+def close(
+    actor: Actor, order: Order, at: datetime | None = None, *, version: int | None = None
+) -> None:
+    """Mark an order as done, by default now, although the floor did not report its last step."""
+    _set_status(actor, order, Order.Status.DONE, Change.Action.CLOSED, version, at)
+
+
+def checked_finish(closing: Sequence[Order], at: datetime) -> datetime:
+    """Return `at` if the orders can have been finished then. The end of today stands for now."""
+    now = timezone.now()
+    if now < at == Plant.load().end_of_day(timezone.localdate(now)):
+        return now
+    if not limits.EARLIEST_MOMENT <= at <= now:
+        raise ValidationError({"finished_at": _("Enter a time that has passed.")})
+    later = Report.objects.on_machines().filter(at__gte=at + timedelta(minutes=1))
+    for batch in bulk.batches(closing):
+        if report := later.filter(order__in=batch).first():
+            message = _("The floor reported work on order %(order)s after that time.")
+            raise ValidationError({"finished_at": message % {"order": report.order}})
+    return at
 
 
 def reopen(actor: Actor, order: Order, *, version: int | None = None) -> None:
@@ -72,13 +93,17 @@ def require_lot(progress: OrderProgress, number: int) -> LotProgress:
 
 
 def follow_progress(actor: Actor, progress: OrderProgress, may_reopen: bool) -> None:
-    """Close an order whose lots are finished, or reopen one that has work again.
+    """Close an order whose lots are finished, correct when, or reopen one that has work again.
 
     The caller holds the lock and has checked the role, as for `record_change`.
     """
-    order = progress.order
+    order, finish = progress.order, finishing.finished_at(progress)
     if progress.is_finished and order.status == Order.Status.OPEN:
-        _record_status(actor, order, Order.Status.DONE, Change.Action.CLOSED)
+        _record_status(actor, order, Order.Status.DONE, Change.Action.CLOSED, finish)
+    elif finish and order.status == Order.Status.DONE and finish != order.finished_at:
+        times = [moment.isoformat() if moment else "" for moment in (order.finished_at, finish)]
+        order.finished_at = finish
+        record_change(actor, order, {"finished_at": times})
     elif may_reopen and not progress.is_finished and order.status == Order.Status.DONE:
         _record_status(actor, order, Order.Status.OPEN, Change.Action.REOPENED)
 
@@ -91,18 +116,26 @@ def record_change(
 ) -> None:
     """Log a change to an order or its lots. Its new version tells drafts that they are behind."""
     locking.stamp(actor, order, Order.objects.get(pk=order.pk))
-    order.save(update_fields=["status", "hold_reason", "version", "updated_at", "updated_by"])
+    order.save(update_fields=order_batches.STATE_FIELDS + order_batches.STAMPS)
     change_log.entry(actor, action, order, fields).save()
     locking.expire_forecast()
 
 
-def _record_status(actor: Actor, order: Order, status: str, action: Change.Action) -> None:
+def _record_status(
+    actor: Actor, order: Order, status: str, action: Change.Action, finish: datetime | None = None
+) -> None:
     order.status, order.hold_reason = status, ""
+    order.finished_at = (finish or timezone.now()) if status == Order.Status.DONE else None
     record_change(actor, order, {}, action)
 
 
 def _set_status(
-    actor: Actor, order: Order, status: str, action: Change.Action, version: int | None
+    actor: Actor,
+    order: Order,
+    status: str,
+    action: Change.Action,
+    version: int | None,
+    finish: datetime | None = None,
 ) -> None:
     actor.require(Role.PLANNER)
     with locking.exclusive():
@@ -112,7 +145,10 @@ def _set_status(
             return
         if Order.Status.OPEN not in (order.status, status):
             raise Conflict(_("Order %(order)s is no longer open.") % {"order": order})
-        _record_status(actor, order, status, action)
+        if status == Order.Status.DONE:
+            reported = finishing.finished_at(progress_of(order))
+            finish = reported or (finish and checked_finish([order], finish))
+        _record_status(actor, order, status, action, finish)
         if status == Order.Status.OPEN:
             _resume(actor, order)
 

@@ -20,7 +20,10 @@ TYPES = [
     *("order", "run", "plant", "workcenter", "machine", "shade", "changeovermatrix"),
     *("product", "calendar", "holiday", "datedhours", "maintenance"),
 ]
-MOMENTS = {"release_at", "due_from", "due_until", "hold_until", "starts_at", "ends_at"}
+MOMENTS = {
+    *("release_at", "due_from", "due_until", "finished_at"),
+    *("hold_until", "starts_at", "ends_at"),
+}
 
 
 class Edit(Struct):

@@ -48,7 +48,8 @@ class LotStep(Struct):
         values = step._asdict()
         for name in ("started_at", "finished_at"):
             values[name] = values[name] and timezone.localtime(values[name])
-        return cls(step=values.pop("number"), **values | {"machine": step.machine or None})
+        values["machine"] = step.machine or None
+        return cls(step=values.pop("number"), **values)
 
 
 class Lot(Struct):

@@ -1,17 +1,22 @@
 """The fields of an order that actions of their own set, and that stay when they are left out."""
 
+from datetime import datetime
 from typing import Any, NamedTuple, Self
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import orders
 from planner.models import Order
 
-SET_STATUS = {"open": orders.reopen, "done": orders.close, "cancelled": orders.cancel}
+SET_STATUS = {"open": orders.reopen, "cancelled": orders.cancel}
 
 
 class OrderState(NamedTuple):
     status: str | None
     hold_reason: str | None
+    finished_at: datetime | None
 
     @classmethod
     def taken_from(cls, values: dict[str, Any]) -> Self:
@@ -20,7 +25,11 @@ class OrderState(NamedTuple):
     def apply(self, actor: Actor, order: Order) -> bool:
         """Bring a stored order into this state, and return whether that changed it."""
         version = order.version
-        if self.status and self.status != order.status:
+        if self.finished_at and (self.status, order.status) == (None, Order.Status.OPEN):
+            raise ValidationError({"finished_at": _("Send this with the status “done”.")})
+        if self.status == Order.Status.DONE != order.status:
+            orders.close(actor, order, self.finished_at)
+        elif self.status and self.status != order.status:
             SET_STATUS[self.status](actor, order)
         # Closing lifts a hold, so an answer can be sent back with only its status changed.
         stays_open = self.status in (None, Order.Status.OPEN)

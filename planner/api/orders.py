@@ -57,13 +57,18 @@ class OrderSerializer(StrictModel):
         allow_blank=True,
         help_text="A reason holds the order, and a blank one releases it. Left out, it stays.",
     )
+    finished_at = Deadline(
+        required=False,
+        allow_null=True,
+        help_text="When a done order was finished. Send it with the `status` that closes it.",
+    )
 
     class Meta:
         model = Order
         fields = [
             *("reference", "product", "quantity", "shade", "customer", "weight", "release_at"),
-            *("due_from", "due_until", "note", "status", "hold_reason", "created_at"),
-            *records.STAMPS,
+            *("due_from", "due_until", "note", "status", "hold_reason", "finished_at"),
+            *("created_at", *records.STAMPS),
         ]
 
 

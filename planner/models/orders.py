@@ -48,12 +48,17 @@ class Order(Record):
     hold_reason = models.CharField(
         _("reason for the hold"), max_length=200, blank=True, validators=TEXT, editable=False
     )
+    # Of a done order: its last lot's last finish and rest, or else what the planner said.
+    finished_at = models.DateTimeField(_("finished"), null=True, blank=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
     class Meta:
         verbose_name = _("order")
         ordering = ["due_until", "reference"]
-        indexes = [models.Index(fields=["status", "due_until"])]
+        indexes = [
+            models.Index(fields=["status", "due_until"]),
+            models.Index(fields=["finished_at"]),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="order_window", condition=models.Q(due_from__lte=models.F("due_until"))

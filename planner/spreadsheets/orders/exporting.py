@@ -1,9 +1,10 @@
 """Order lists that import again unchanged, and an empty one to fill in."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from django.utils.translation import gettext as _
 
+from planner.actions.order_batches import find_all
 from planner.models import Order, Plant, Product, Shade
 from planner.spreadsheets.orders.statuses import state_label
 from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
@@ -20,6 +21,13 @@ def export_orders(kind: str, status: str = Order.Status.OPEN) -> Download:
     listed = Order.objects.select_related("product", "shade")
     if status != ANY_STATUS:
         listed = listed.filter(status=status)
+    return download("orders", kind, [_table(EXPORTED, listed)], Plant.load().zone)
+
+
+def export_listed(kind: str, references: Sequence[str]) -> Download:
+    """Export these orders, in this sequence."""
+    found = find_all(references)
+    listed = (found[reference] for reference in references)
     return download("orders", kind, [_table(EXPORTED, listed)], Plant.load().zone)
 
 

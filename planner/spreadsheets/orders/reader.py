@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from planner.actions.order_batches import find_all
 from planner.models import Order, Plant, Product, Shade
 from planner.models.search import fold
 from planner.spreadsheets.orders.rows import sort_rows, unit_in, units_row
@@ -71,6 +72,8 @@ class Reader:
         # In the order of FIELDS, so that a quantity's unit can be checked against its product.
         self._fields = [field for field in FIELDS if field in table.fields and field in WRITTEN]
         self._marks = [field for field in MARKS if field in table.fields]
+        numbers = map(as_text, table.column("reference")) if table.only_updates else ()
+        self._to_update = find_all([number for number in numbers if number.isprintable()])
         units = units_row(table)
         self._column_unit = unit_in(
             table.cell(units, "quantity") if units else table.header_of("quantity")
@@ -100,7 +103,11 @@ class Reader:
         remark = MARKED % {"status": excerpt(mark)} if meaning != Meaning.OPEN else ""
         if meaning in ENDINGS:
             return Ending(row, reference, Order.Status(meaning), remark)
-        if not (values := self._values(row, self._fields)):
+        if self.table.only_updates and reference not in self._to_update:
+            message = _("There is no such order. A new one needs a product, quantity and due date.")
+            self.preview.faults.append(self.table.fault(row, "reference", message))
+            return None
+        if not (values := self._values(row, self._fields, self._to_update.get(reference))):
             return None
         return Entry(row, values | {"reference": reference}, remark if mark else None)
 
@@ -111,12 +118,14 @@ class Reader:
             return Meaning.CANCELLED, column
         return meaning, status
 
-    def _values(self, row: Row, fields: Sequence[str]) -> dict[str, Any] | None:
+    def _values(
+        self, row: Row, fields: Sequence[str], stored: Order | None = None
+    ) -> dict[str, Any] | None:
         """Return a value for each field, or None after a fault or a question."""
         values: dict[str, Any] = {}
         for field in fields:
             try:
-                value = self._value(row, field, values.get("product"))
+                value = self._value(row, field, values.get("product", stored and stored.product))
                 if field in self._dates:  # Before any arithmetic on them.
                     WRITTEN[field].run_validators(value)
                 values[field] = value

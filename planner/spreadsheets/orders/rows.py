@@ -22,7 +22,7 @@ def sort_rows(table: Table) -> Iterator[tuple[Row, str]]:
 
     @cache
     def shapes() -> set[str]:
-        whole = [row for row in table.rows if all(table.cell(row, f) != "" for f in REQUIRED)]
+        whole = [row for row in table.rows if all(table.cell(row, f) != "" for f in table.required)]
         return {_shape(table.cell(row, "reference")) for row in whole}
 
     sums = _RunningSums()

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_col_to_name
 
-from planner.models import ColumnMapping
+from planner.models import ColumnMapping, Order
 from planner.models.search import fold
 from planner.spreadsheets import limits
 from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, TIME_OF_DAY, header_ranks
@@ -43,6 +44,15 @@ class Table:
     headers: list[str]
     fields: dict[str, int]  # The place of each field's column.
     rows: list[Row]
+
+    @cached_property
+    def only_updates(self) -> bool:
+        """Whether it has just two columns: order numbers, and one thing to change."""
+        return _width([self.header, *self.rows] if self.header else self.rows) == 2
+
+    @property
+    def required(self) -> Sequence[str]:
+        return ["reference"] if self.only_updates else REQUIRED
 
     def header_of(self, field: str) -> str:
         return self.headers[self.fields[field]] if field in self.fields else ""
@@ -103,10 +113,22 @@ def _header_row(rows: Sequence[Row], taught: Mapping[str, str]) -> Row | None:
     best = max(rows, key=known)
     if known(best) >= 3:
         return best
+    if _width(rows) == 2:
+        return best if known(best) == 2 else None if _looks_like_data(rows[0]) else rows[0]
     data = next((row for row in rows if len(row.texts) >= 3 and _has_date(row)), None)
     above = [row for row in rows if data is None or row.number < data.number]
     widest = max(reversed(above) if data else above, key=lambda row: len(row.texts), default=None)
     return widest if widest and (data is None or len(widest.texts) >= 3) else None
+
+
+def _width(rows: Sequence[Row]) -> int:
+    return len({place for row in rows for place, cell in enumerate(row.cells) if cell != ""})
+
+
+def _looks_like_data(row: Row) -> bool:
+    has_digit = any(re.search(r"\d", as_text(cell)) for cell in row.cells)
+    names = [text for text in row.texts if text.isprintable()]
+    return has_digit or Order.objects.filter(reference__in=names).exists()
 
 
 def _has_date(row: Row) -> bool:
@@ -212,9 +234,11 @@ def _column_faults(
     messages += [
         _("No column was recognised as “%(field)s”. Say which one it is, or add it.")
         % {"field": FIELDS[field]}
-        for field in REQUIRED
+        for field in table.required
         if field not in table.fields
     ]
+    if table.only_updates and table.fields.keys() <= {"reference"}:
+        messages.append(_("Say what the column beside the order numbers holds."))
     messages += [
         _("Two columns are called “%(column)s”. Say which one to read and ignore the other.")
         % {"column": table.header_of(field)}
