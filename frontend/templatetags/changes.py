@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from frontend.forms.notation import write_day
+from frontend.part_details import part_details
 from frontend.templatetags.display import number, when
 from planner.models import Change, Pin
 
@@ -41,14 +42,16 @@ def subject_kind(change: Change) -> str:
 def details(change: Change) -> list[Detail]:
     of_pin = change.action in (Change.Action.PINNED, Change.Action.UNPINNED)
     model = Pin if of_pin else apps.get_model("planner", change.subject_type)
-    return _about_lots(change.fields) + [
+    about_lots = _about_lots(change.fields) if change.subject_type == "order" else []
+    own = [
         Detail(
             str(capfirst(PIN_LABELS.get(field.name, field.verbose_name))),
             *(_in_words(field, text) for text in change.fields[field.name]),
         )
         for field in model._meta.fields  # In the model's order: PostgreSQL shuffles JSON keys.
-        if field.name in change.fields and field.name not in LOT_LABELS
+        if field.name in change.fields and field.name != "lot"
     ]
+    return [*about_lots, *own, *map(Detail._make, part_details(change))]
 
 
 def _about_lots(fields: dict[str, list[str]]) -> list[Detail]:

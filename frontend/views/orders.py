@@ -128,7 +128,7 @@ def _enter(request: HttpRequest, actor: Actor, editor: Editor) -> HttpResponse:
             "due_until": editor.form.fields["due_until"].prepare_value(order.due_until),
         }
         return redirect(f"{reverse('new-order')}?{urlencode(carried_over)}")
-    recent = Order.objects.select_related("product", "shade").order_by("-id")[:RECENT_ORDERS]
+    recent = Order.objects.select_related("product", "shade__group").order_by("-id")[:RECENT_ORDERS]
     context = {
         "editor": editor,
         "form": editor.form,

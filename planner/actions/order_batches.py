@@ -61,7 +61,9 @@ def find_all(references: Sequence[str]) -> dict[str, Order]:
     products = Product.objects.select_related("default_shade").in_bulk(
         {order.product_id for order in found.values()}
     )
-    shades = Shade.objects.in_bulk({order.shade_id for order in found.values()} - {None})
+    shades = Shade.objects.select_related("group").in_bulk(
+        {order.shade_id for order in found.values()} - {None}
+    )
     for order in found.values():
         order.product, order.shade = products[order.product_id], shades.get(order.shade_id)
     return found
