@@ -3,7 +3,7 @@
 from django.urls import path
 
 from frontend.urls import converters  # noqa: F401
-from frontend.views import lots, order_list, orders, promise
+from frontend.views import lots, many_orders, order_list, orders, promise
 
 urlpatterns = [
     path("orders/", order_list.order_list, name="orders"),
@@ -14,6 +14,8 @@ urlpatterns = [
     path("orders/copy/<any_code:reference>/", orders.copy, name="copy-order"),
     path("orders/status/<any_code:reference>/", orders.set_status, name="order-status"),
     path("orders/hold/<any_code:reference>/", orders.hold, name="hold-order"),
+    path("orders/close/<any_code:reference>/", orders.close, name="close-order"),
+    path("orders/change/", many_orders.change, name="change-orders"),
     path("orders/lot/<int:number>/<any_code:reference>/", lots.edit, name="edit-lot"),
     path("orders/make-up/<any_code:reference>/", lots.make_up, name="make-up"),
     path("orders/older-routes/", lots.route_changes, name="route-changes"),

@@ -10,6 +10,7 @@ from planner.api import (
     index,
     load_reports,
     lots,
+    many_orders,
     orders,
     plant,
     plant_templates,
@@ -23,7 +24,7 @@ from planner.api import (
 
 AREAS = [
     *(load_reports, catch_ups),
-    *(lots, route_changes),
+    *(many_orders, lots, route_changes),
     *(orders, runs, results, schedule, adjustments, reports, questions),
     *(plant, plant_templates, changes, files, index),
 ]

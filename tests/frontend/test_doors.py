@@ -24,7 +24,7 @@ LEAST_ROLE = {
     "supervisor": ["floor-order", "floor-report", "floor-catch-up", "floor-undo-catch-up"],
     "planner": [
         *("new-order", "edit-order", "copy-order", "order-status", "unpin"),
-        *("hold-order", "edit-lot", "make-up"),
+        *("hold-order", "close-order", "change-orders", "edit-lot", "make-up"),
         *("plant-start", "accept-times", "new-step", "step-machines"),
         *(f"{page}-{kind}" for page in ("new", "copy", "delete") for kind in KINDS),
     ],

@@ -53,6 +53,7 @@ CALLS = {
     "PUT orders/<path:reference>/": Call(PLANNER, 201, ORDER, {"reference": "D"}),
     "PATCH orders/<path:reference>/": Call(PLANNER, 200, {"quantity": 5}),
     "DELETE orders/<path:reference>/": Call(PLANNER),
+    "POST order-changes/": Call(PLANNER, 200, {"orders": ["C"], "change": "move_due", "days": 2}),
     "GET lots/": Call(VIEWER, query="?order=C"),
     "POST lots/split/": Call(SUPERVISOR, 200, {"order": "C", "quantity": 10}),
     "POST lots/make-up/": Call(PLANNER, 200, {"order": "C", "quantity": 10}),
