@@ -18,8 +18,9 @@ from planner.models import Change, Role
 
 TYPES = [
     *("order", "run", "plant", "workcenter", "machine", "shade", "changeovermatrix"),
-    *("product", "calendar", "holiday", "datedhours", "maintenance"),
+    *("product", "calendar", "holiday", "datedhours", "maintenance", "shadegroup", "sharedroute"),
 ]
+CREDENTIALS = "apitoken", "walllink"
 MOMENTS = {
     *("release_at", "due_from", "due_until", "finished_at"),
     *("hold_until", "starts_at", "ends_at"),
@@ -63,7 +64,8 @@ class ChangeList(Endpoint):
     @operation(Role.VIEWER, {200: page_of(ChangeSerializer)}, query=ChangeQuery)
     def get(self, request: Request) -> Response:
         """List who changed what and when, oldest first."""
-        return page(self, Change.objects.all(), ChangeSerializer)
+        hidden = () if self.actor.can(Role.ADMIN) else CREDENTIALS
+        return page(self, Change.objects.exclude(subject_type__in=hidden), ChangeSerializer)
 
 
 def _in_plant_time(text: str) -> str:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import environ
+from planner.runtime import environment
 
-REQUESTS_PER_MINUTE = environ.Env().int("TENTER_API_REQUESTS_PER_MINUTE", 6_000)
+REQUESTS_PER_MINUTE = environment.number("TENTER_API_REQUESTS_PER_MINUTE", int, 6_000, least=0)
 
 REST_FRAMEWORK: dict[str, Any] = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["planner.api.authentication.BearerAuthentication"],

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+from planner.models import Change
 from tests.planner.api.conftest import ORDER
 
 
@@ -20,3 +21,8 @@ def test_deletions_can_be_discovered(erp, clock):
     erp.delete("shades/NAVY/")
     [change] = erp.read("changes/?action=deleted&changed_since=2027-03-01T08:30")["results"]
     assert (change["type"], change["code"]) == ("shade", "NAVY")
+
+
+def test_only_admins_read_of_tokens(erp):
+    assert Change.objects.filter(subject_type="apitoken").exists()
+    assert "apitoken" not in {line["type"] for line in erp.read("changes/")["results"]}
