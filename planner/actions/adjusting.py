@@ -1,26 +1,31 @@
-"""A planner's changes by hand. Each gives a new draft and leaves the run that it began from."""
+"""A planner's changes by hand. A change to a step is a change to the whole load that it is in.
 
+Each gives a new draft and leaves the run that it began from. With `in_place`, a draft that the
+planner is making by hand takes the change itself.
+"""
+
+import uuid
 from collections.abc import Callable
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from msgspec import to_builtins
 
 from planner.access import Actor
 from planner.actions import locking, pins
-from planner.actions.run_results import record_result
+from planner.actions.drafts import Drafting
 from planner.errors import Conflict
-from planner.models import Machine, Method, Order, Pin, Role, Run, RunFiles, Status
-from planner.planning import storage
-from planner.planning.snapshot_builder import build_snapshot
-from planner.plans.carry_over import carry_over, placements_in
+from planner.models import DraftChange, Machine, Order, Pin, Role, Run
+from planner.planning.load_choices import LoadChoices
+from planner.plans import rearranging
 from planner.plans.keys import StepKey
-from planner.plans.loads import loads_of, schedule_of
-from planner.plans.plan import Plan
+from planner.plans.rearranging import CLOSE_HOURS, Load, load_with
+from planner.plans.requeuing import requeued
 from planner.plans.snapshot import Snapshot
-from scheduling import Assignment, InfeasibleSchedule, Schedule
+from scheduling import Schedule
+
+Kind = DraftChange.Kind
 
 
 def move(
@@ -31,54 +36,82 @@ def move(
     *,
     before: StepKey | None = None,
     last: bool = False,
+    at: datetime | None = None,
+    in_place: bool = False,
 ) -> Run:
-    """Put a step on a machine: `before` another, `last`, or else at about the same time.
+    """Put a step on a machine: `before` another, `last`, `at` a moment, or at about the same time.
 
-    A pinned step takes its pin along.
+    A pinned step takes its pin along. One that would start well ahead of `at` is held until then.
     """
-
-    def follow(pin: Pin) -> None:
-        pin.machine = machine if pin.machine else None
-
-    def rearrange(snapshot: Snapshot, schedule: Schedule) -> Schedule:
-        return _moved(snapshot, schedule, step, machine.code, before, last)
-
-    return _adjust(actor, run, step, follow, rearrange, machine)
-
-
-def pin(actor: Actor, run: Run, step: StepKey, machine: Machine) -> Run:
-    """Keep a step on one machine, in this and every later plan."""
-
-    def fasten(pin: Pin) -> None:
-        pin.machine = machine
-
-    return _adjust(actor, run, step, fasten, machine=machine)
+    draft = Drafting(actor, run)
+    load = _bound_for(draft, step, machine.code)
+    _take_pins_along(draft, load, machine.code)
+    if at:
+        _drop(draft, load, machine.code, at)
+    else:
+        draft.turns = rearranging.on_machine(draft.plan, load, machine.code)
+    if before or last:
+        draft.requeue = _requeue(draft, load, machine.code, None if last else before)
+    return draft.save(Kind.MOVED, load, in_place)
 
 
-def hold(actor: Actor, run: Run, step: StepKey, until: datetime) -> Run:
+def pin(actor: Actor, run: Run, step: StepKey, machine: Machine, *, in_place: bool = False) -> Run:
+    """Keep a step on one machine, and a shared load together, in this and every later plan."""
+    draft = Drafting(actor, run)
+    load = _bound_for(draft, step, machine.code)
+    name = load[0].pinned_load or str(uuid.uuid4()) if len(load) > 1 else ""
+    draft.set_pins(load, machine=machine.code, load=name)
+    return draft.save(Kind.PINNED, load, in_place)
+
+
+def hold(actor: Actor, run: Run, step: StepKey, until: datetime, *, in_place: bool = False) -> Run:
     """Keep a step from starting before a moment, in this and every later plan."""
+    draft = Drafting(actor, run)
+    load = load_with(draft.plan, step)
+    if until <= timezone.now():
+        raise ValidationError({"hold_until": _("Choose a time in the future.")})
+    _hold(draft, load, until)
+    hour = draft.plan.clock.hours(until)
+    if len(load) > 1 and hour > load[0].begins:  # Or each lot would look for a turn of its own.
+        turn = hour - rearranging.INSTANT
+        draft.turns = rearranging.at_turn(draft.plan, load, load[0].machine, turn, hour)
+    return draft.save(Kind.HELD, load, in_place)
 
-    def delay(pin: Pin) -> None:
-        if until <= timezone.now():
-            raise ValidationError({"hold_until": _("Choose a time in the future.")})
-        pin.hold_until = until
-        pin.clean_fields()
 
-    return _adjust(actor, run, step, delay)
-
-
-def free(actor: Actor, run: Run, step: StepKey) -> Run:
+def free(actor: Actor, run: Run, step: StepKey, *, in_place: bool = False) -> Run:
     """Lift a step's pin and hold, the engine's hold included."""
+    draft = Drafting(actor, run)
+    load = load_with(draft.plan, step)
+    draft.set_pins(load, machine=None, hold_until=None, load="")
+    draft.turns = rearranging.unheld(draft.plan, load)
+    return draft.save(Kind.FREED, load, in_place)
 
-    def release(snapshot: Snapshot, schedule: Schedule) -> Schedule:
-        target = _locate(snapshot, step)
-        queues = {
-            machine: tuple(target if entry[:2] == target[:2] else entry for entry in queue)
-            for machine, queue in schedule.machines.items()
-        }
-        return Schedule(queues, schedule.joins)
 
-    return _adjust(actor, run, step, pins.loosen, release)
+def join(actor: Actor, run: Run, step: StepKey, other: StepKey, *, in_place: bool = False) -> Run:
+    """Put a step into another's load. If either load is pinned, so is the whole."""
+    draft = Drafting(actor, run)
+    load, target = load_with(draft.plan, step), load_with(draft.plan, other)
+    if reason := LoadChoices(draft.plan, load).why_not_with(target):
+        raise Conflict(reason)
+    whole, machine = [*load, *target], target[0].machine
+    _take_pins_along(draft, load, machine)
+    if name := target[0].pinned_load or load[0].pinned_load:
+        draft.set_pins(whole, machine=machine, load=name)
+    draft.turns = rearranging.joined(draft.plan, load, target)
+    return draft.save(Kind.JOINED, whole, in_place)
+
+
+def part(actor: Actor, run: Run, step: StepKey, *, in_place: bool = False) -> Run:
+    """Take a lot out of its load, and out of that load's pin, to run right after it."""
+    draft = Drafting(actor, run)
+    load = load_with(draft.plan, step)
+    if len(load) == 1:
+        raise Conflict(_("This lot shares its load with no other."))
+    leaving = next(member for member in load if member.key == step)
+    if leaving.pinned_load:
+        draft.set_pins([leaving], machine=None, load="")
+    draft.turns = rearranging.parted(draft.plan, leaving)
+    return draft.save(Kind.PARTED, [leaving], in_place)
 
 
 def unpin(actor: Actor, order: Order, step_number: int, lot: int = 1) -> None:
@@ -88,98 +121,42 @@ def unpin(actor: Actor, order: Order, step_number: int, lot: int = 1) -> None:
         pins.edit(actor, StepKey(order.reference, step_number, lot), pins.loosen)
 
 
-def _adjust(
-    actor: Actor,
-    run: Run,
-    step: StepKey,
-    edit_pin: Callable[[Pin], None],
-    rearrange: Callable[[Snapshot, Schedule], Schedule] = lambda _, schedule: schedule,
-    machine: Machine | None = None,
-) -> Run:
-    actor.require(Role.PLANNER)
-    if run.status != Status.DONE:
-        raise Conflict(_("Only a run that is done can be changed."))
-    base = storage.plan_of(run)
-    with locking.exclusive():
-        before = _without_the_change(base, step, machine)
-        pins.edit(actor, step, edit_pin)
-        snapshot = build_snapshot().only(base.outcomes)
-        schedule = rearrange(snapshot, carry_over(base, snapshot))
-        draft = Run.objects.create(
-            method=Method.MANUAL,
-            parent=run,
-            created_by=actor.name,
-            summary_before=to_builtins(before.summary),
-        )
-        RunFiles.objects.create(run=draft, **storage.snapshot_files(snapshot))
-        try:
-            record_result(draft, snapshot, schedule)
-        except InfeasibleSchedule as error:
-            raise Conflict(
-                _(
-                    "There the step would wait for work that itself waits for this step, "
-                    "so neither could start. Choose another place in the queue."
-                )
-            ) from error
-    return draft
+def _bound_for(draft: Drafting, step: StepKey, machine: str) -> Load:
+    """Return the step's load, or refuse a machine that cannot take it."""
+    load = load_with(draft.plan, step)
+    if machine != load[0].machine and (reason := LoadChoices(draft.plan, load).why_not_on(machine)):
+        raise Conflict(reason)
+    return load
 
 
-def _without_the_change(base: Plan, step: StepKey, machine: Machine | None) -> Plan:
-    """The base as of now, for a fair comparison. Refuses a step or machine that is out of reach."""
-    placements = dict(placements_in(base))
-    if step in placements:
-        placements[step] = placements[step]._replace(machine=None)
-    snapshot = build_snapshot(placements=placements).only(base.outcomes)
-    job_id, index, _hold = _locate(snapshot, step)
-    job = next(job for job in snapshot.problem.jobs if job.id == job_id)
-    options = job.operations[index].options
-    if machine and machine.code not in options:
-        raise Conflict(
-            _("%(machine)s cannot do this step. These can: %(machines)s.")
-            % {"machine": machine, "machines": ", ".join(options)}
-        )
-    return snapshot.plan(carry_over(base, snapshot))
+def _take_pins_along(draft: Drafting, load: Load, machine: str) -> None:
+    draft.set_pins([step for step in load if draft.pin_of(step.key).machine], machine=machine)
 
 
-def _locate(snapshot: Snapshot, step: StepKey) -> Assignment:
-    job = step.lot_key.job_id
-    for index, facts in enumerate(snapshot.metadata.pending.get(job, ())):
-        if facts.number == step.number:
-            return Assignment(job, index)
-    raise Conflict(
-        _("Step %(step)s of order %(order)s has begun, or is not in this plan.")
-        % {"step": step.number, "order": step.order}
-    )
+def _drop(draft: Drafting, load: Load, machine: str, at: datetime) -> None:
+    plan = draft.plan
+    hour = max(0.0, plan.clock.hours(at))
+    if abs(hour - load[0].begins) >= CLOSE_HOURS:
+        _hold(draft, load, at if rearranging.leaves_gap(plan, load, machine, hour) else None)
+    holds = (draft.pin_of(step.key).hold_until for step in load)
+    held_until = max((plan.clock.hours(until) for until in holds if until), default=0.0)
+    draft.turns = rearranging.dropped(plan, load, machine, hour, held_until)
 
 
-def _moved(
-    snapshot: Snapshot,
-    schedule: Schedule,
-    step: StepKey,
-    machine: str,
-    before: StepKey | None,
-    last: bool,
-) -> Schedule:
-    moving = _locate(snapshot, step)
-    queues = loads_of(schedule)
-    for load in (load for loads in queues.values() for load in loads):
-        for entry in [entry for entry in load if entry[:2] == moving[:2]]:
-            load.remove(entry)
-            # At a chosen place, its old hold would only idle the machine.
-            moving = moving if before or last else entry
-    queue = queues[machine] = [load for load in queues.get(machine, ()) if load]
-    waiting = {entry[:2]: place for place, load in enumerate(queue) for entry in load}
-    if last:
-        place = len(queue)
-    elif before is None:
-        timings = snapshot.evaluate(schedule)[1].timings
-        place = sum(timings[load[0][:2]].begins < timings[moving[:2]].begins for load in queue)
-    elif (successor := _locate(snapshot, before)[:2]) in waiting:
-        place = waiting[successor]
-    else:
+def _hold(draft: Drafting, load: Load, until: datetime | None) -> None:
+    Pin(hold_until=until).clean_fields(exclude=["order", "step_number"])
+    draft.set_pins(load, hold_until=until)
+
+
+def _requeue(
+    draft: Drafting, load: Load, machine: str, before: StepKey | None
+) -> Callable[[Snapshot, Schedule], Schedule]:
+    if before and (
+        (behind := load_with(draft.plan, before))[0].machine != machine or behind == load
+    ):
         raise Conflict(
             _("Step %(step)s of order %(order)s is not in the queue of %(machine)s.")
             % {"step": before.number, "order": before.order, "machine": machine}
         )
-    queue.insert(place, [moving])
-    return schedule_of(queues)
+    keys = [step.key for step in load]
+    return lambda snapshot, schedule: requeued(snapshot.metadata, schedule, keys, machine, before)

@@ -1,24 +1,31 @@
 """Storing pins and holds. The caller holds the lock and has checked the role."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from copy import copy
+from datetime import datetime
+from uuid import UUID
 
 from planner.access import Actor
 from planner.actions import change_log, locking
-from planner.models import Change, Order, Pin
+from planner.models import Change, Machine, Order, Pin
 from planner.plans.keys import StepKey
+from planner.plans.placements import Placement
 from planner.plans.routes import Renumbering
 
 
-def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> None:
+def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> bool:
+    """Change a step's pin, and return whether that made any difference."""
     order = Order.objects.get(reference=step.order)
     place = {"order": order, "lot": step.lot, "step_number": step.number}
     stored = Pin.objects.filter(**place).first() or Pin(**place)
     edited = copy(stored)
     change(edited)
     fields = change_log.changed_fields(stored, edited)
-    if not fields and edited.load == stored.load:
-        return
+    if edited.load != stored.load:
+        fields["pinned_load"] = [str(pin.load or "") for pin in (stored, edited)]
+    if not fields:
+        return False
     if edited.machine or edited.hold_until:
         edited.full_clean()
         edited.save()
@@ -29,7 +36,41 @@ def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> None:
     # A new version of the order tells other drafts that they are out of date.
     locking.stamp(actor, order, order)
     order.save()
-    change_log.entry(actor, action, order, {"step_number": ["", str(step.number)], **fields}).save()
+    fields["step_number"] = ["", str(step.number)]
+    if step.lot > 1:
+        fields["lot"] = ["", str(step.lot)]
+    change_log.entry(actor, action, order, fields).save()
+    return True
+
+
+def put(actor: Actor, step: StepKey, placement: Placement) -> bool:
+    def place(pin: Pin) -> None:
+        pin.machine = Machine.objects.filter(code=placement.machine).first()
+        pin.hold_until = placement.hold_until
+        pin.load = UUID(placement.load) if placement.load else None
+
+    return edit(actor, step, place)
+
+
+def edits_taken_back(since: datetime) -> dict[str, int]:
+    """Return the orders whose pins are again as they were, with the number of edits between."""
+    actions = Change.Action.PINNED, Change.Action.UNPINNED
+    log = Change.objects.filter(action__in=actions, at__gte=since).order_by("id")
+    edits = defaultdict(list)
+    for order, fields in log.values_list("subject", "fields"):
+        edits[order].append(fields)
+    return {order: len(each) for order, each in edits.items() if _cancel_out(each)}
+
+
+def _cancel_out(edits: Iterable[dict[str, list[str]]]) -> bool:
+    first: dict[tuple[str, str], str] = {}
+    last = {}
+    for fields in edits:
+        step = str((fields.get("step_number"), fields.get("lot")))
+        for name in fields.keys() - {"step_number", "lot"}:
+            first.setdefault((step, name), fields[name][0])
+            last[step, name] = fields[name][1]
+    return first == last
 
 
 def loosen(pin: Pin) -> None:

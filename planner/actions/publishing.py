@@ -7,8 +7,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import change_log, locking
-from planner.errors import Conflict
+from planner.actions import change_log, locking, pins
+from planner.errors import Conflict, EditedMeanwhile
 from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
 from planner.planning import storage
 from planner.plans.keys import StepKey
@@ -23,12 +23,21 @@ class OutOfDate(Conflict):
         self.reasons = reasons
 
 
-def publish(actor: Actor, run: Run, *, accept_out_of_date: bool = False) -> Publication:
-    """Make the run the floor's schedule. Publishing the current one again changes nothing."""
+def publish(
+    actor: Actor, run: Run, *, accept_out_of_date: bool = False, version: int | None = None
+) -> Publication:
+    """Make the run the floor's schedule. Publishing the current one again changes nothing.
+
+    `version` is the one that the caller saw of a draft that is being changed by hand.
+    """
     actor.require(Role.PLANNER)
     with locking.exclusive():
         if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
             raise Conflict(_("Only a run that is done can be published."))
+        if version is not None and not Run.objects.filter(pk=run.pk, version=version).exists():
+            raise EditedMeanwhile(
+                _("This draft has changed since you opened it. Look again first.")
+            )
         current = Publication.current()
         if current and current.run_id == run.pk:
             return current
@@ -39,6 +48,7 @@ def publish(actor: Actor, run: Run, *, accept_out_of_date: bool = False) -> Publ
             updated_at=timezone.now()
         )
         change_log.entry(actor, Change.Action.PUBLISHED, run).save()
+        run.changes.all().delete()  # What the floor has seen can no longer be undone.
         locking.expire_forecast()
         return Publication.objects.create(run=run, published_by=actor.name)
 
@@ -59,9 +69,11 @@ def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
     touched = Order.objects.filter(
         Q(status=Order.Status.OPEN) | Q(updated_at__gte=data_version.taken_at)
     )
+    taken_back = pins.edits_taken_back(data_version.taken_at)
     for reference, status, version in touched.values_list("reference", "status", "version"):
         planned_version = data_version.order_versions.get(reference)
-        if status == Order.Status.OPEN and version != planned_version:
+        unchanged = planned_version in (version, version - taken_back.get(reference, 0))
+        if status == Order.Status.OPEN and not unchanged:
             kind = "order_missing" if planned_version is None else "order_changed"
         elif status == Order.Status.CANCELLED and planned_version is not None:
             kind = "order_cancelled"

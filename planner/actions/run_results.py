@@ -1,25 +1,44 @@
 """Storing a run's schedule for good, and ending the run. The caller holds the lock."""
 
+from typing import NamedTuple
+
 import msgspec
 from django.utils import timezone
 
 from planner.models import UNFINISHED, Run, RunFiles, Status
 from planner.planning import storage
+from planner.plans.plan import Summary
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule, schedule_to_dict
 
 
-def record_result(run: Run, snapshot: Snapshot, schedule: Schedule) -> None:
+class Result(NamedTuple):
+    snapshot: Snapshot  # With all the shifts that the schedule runs into.
+    files: dict[str, str]
+    summary: Summary
+
+
+def result_of(snapshot: Snapshot, schedule: Schedule) -> Result:
+    """Work out what is to be stored. This is the slow part, and needs no lock."""
     laid_out, evaluation = snapshot.evaluate(schedule)
     plan = laid_out.plan(schedule)
     files = {
         "solution": storage.encode(schedule_to_dict(schedule, evaluation.penalty)),
         "timetable": storage.encode(plan),
     }
-    if laid_out is not snapshot:  # The stored problem must have the shifts that were applied.
-        files |= storage.snapshot_files(laid_out)
-    RunFiles.objects.filter(run=run).update(**files)
-    run.penalty, run.summary = plan.summary.penalty, msgspec.to_builtins(plan.summary)
+    return Result(laid_out, files, plan.summary)
+
+
+def record_result(run: Run, snapshot: Snapshot, schedule: Schedule) -> None:
+    result = result_of(snapshot, schedule)
+    if result.snapshot is not snapshot:  # The stored problem must have the shifts that applied.
+        result.files.update(storage.snapshot_files(result.snapshot))
+    store_result(run, result)
+
+
+def store_result(run: Run, result: Result) -> None:
+    RunFiles.objects.filter(run=run).update(**result.files)
+    run.penalty, run.summary = result.summary.penalty, msgspec.to_builtins(result.summary)
     run.failure = run.failure_detail = ""
     end_run(run, Status.DONE)
 

@@ -1,4 +1,4 @@
-"""Changes by hand. Each answers with a new draft and leaves the run that it began from."""
+"""Changes by hand. Each answers with a draft, which is a new one unless `in_place` is sent."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.actions import adjusting
+from planner.actions import adjusting, drafts
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import (
     ByCode,
@@ -22,9 +22,17 @@ from planner.api.fields import (
     validated,
 )
 from planner.api.paging import PageQuery, page, page_of
-from planner.api.runs import RunDetailSerializer, answer_with_run
+from planner.api.runs import (
+    RUNS,
+    EffortSerializer,
+    RunDetailSerializer,
+    RunSerializer,
+    answer_with_run,
+)
 from planner.models import Machine, Pin, Role, Run
 from planner.plans.keys import StepKey
+from planner.runs import control
+from planner.runs.request import RunRequest
 
 NEW_DRAFT = {201: RunDetailSerializer}
 
@@ -40,17 +48,29 @@ class StepSerializer(Strict):
         return attrs | {"step": StepKey(order.reference, attrs["step"], attrs.pop("lot"))}
 
 
-class StepOnMachineSerializer(StepSerializer):
+class ChangeSerializer(StepSerializer):
+    in_place = serializers.BooleanField(
+        required=False,
+        help_text="Change this run itself, if it is your own unpublished draft by hand.",
+    )
+
+
+class StepOnMachineSerializer(ChangeSerializer):
     machine = ByCode(Machine)
 
 
 class MoveSerializer(StepOnMachineSerializer):
-    """With neither `before` nor `last`, the step keeps about the same time."""
+    """With none of `before`, `last` and `at`, the step keeps about the same time."""
 
     before = StepSerializer(required=False, help_text="The step that it is to run ahead of.")
     last = serializers.BooleanField(required=False, help_text="Put it at the end of the queue.")
+    at = Moment(
+        required=False, help_text="As if dragged there. In idle time, it is held until then."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "at" in attrs and ("before" in attrs or attrs.get("last")):
+            raise serializers.ValidationError({"at": _("Send a time or a place, not both.")})
         if "before" in attrs:
             if attrs.get("last"):
                 raise serializers.ValidationError({"last": _("Send “before” or “last”, not both.")})
@@ -58,7 +78,14 @@ class MoveSerializer(StepOnMachineSerializer):
         return super().validate(attrs)
 
 
-class HoldSerializer(StepSerializer):
+class JoinSerializer(ChangeSerializer):
+    into = StepSerializer(source="other", help_text="A step of the load that it is to join.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return super().validate(attrs | {"other": attrs["other"]["step"]})
+
+
+class HoldSerializer(ChangeSerializer):
     hold_until = Moment(source="until")
 
 
@@ -69,7 +96,7 @@ class PinSerializer(StrictModel):
 
     class Meta:
         model = Pin
-        fields = ["id", "order", "lot", "step", "machine", "hold_until"]
+        fields = ["id", "order", "lot", "step", "machine", "hold_until", "load"]
 
 
 class PinQuery(PageQuery):
@@ -93,7 +120,10 @@ class Move(Adjustment):
 class PinToMachine(Adjustment):
     @operation(Role.PLANNER, NEW_DRAFT, body=StepOnMachineSerializer)
     def post(self, request: Request, id: int) -> Response:
-        """Draft a run with a step kept on one machine, as in every later plan."""
+        """Draft a run with a step kept on one machine, as in every later plan.
+
+        Lots that share its load are pinned with it, and stay together.
+        """
         return self.adjust(id, adjusting.pin, StepOnMachineSerializer)
 
 
@@ -105,10 +135,55 @@ class Hold(Adjustment):
 
 
 class Free(Adjustment):
-    @operation(Role.PLANNER, NEW_DRAFT, body=StepSerializer)
+    @operation(Role.PLANNER, NEW_DRAFT, body=ChangeSerializer)
     def post(self, request: Request, id: int) -> Response:
         """Draft a run with a step's pin and hold lifted."""
-        return self.adjust(id, adjusting.free, StepSerializer)
+        return self.adjust(id, adjusting.free, ChangeSerializer)
+
+
+class Join(Adjustment):
+    @operation(Role.PLANNER, NEW_DRAFT, body=JoinSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Draft a run with two loads joined into one."""
+        return self.adjust(id, adjusting.join, JoinSerializer)
+
+
+class Part(Adjustment):
+    @operation(Role.PLANNER, NEW_DRAFT, body=ChangeSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Draft a run with a lot taken out of its load, to run right after it."""
+        return self.adjust(id, adjusting.part, ChangeSerializer)
+
+
+class Undo(Endpoint):
+    @operation(Role.PLANNER, {200: RunDetailSerializer})
+    def post(self, request: Request, id: int) -> Response:
+        """Take back a draft's last change by hand, with its pins and holds."""
+        return answer_with_run(drafts.undo(self.actor, find(RUNS, id=id)))
+
+
+class Redo(Endpoint):
+    @operation(Role.PLANNER, {200: RunDetailSerializer})
+    def post(self, request: Request, id: int) -> Response:
+        """Make a change that was undone again."""
+        return answer_with_run(drafts.redo(self.actor, find(RUNS, id=id)))
+
+
+class Discard(Endpoint):
+    @operation(Role.PLANNER, {200: RunDetailSerializer})
+    def post(self, request: Request, id: int) -> Response:
+        """Cancel a draft made by hand, and put pins and holds back as they were before it."""
+        drafts.discard(self.actor, run := find(RUNS, id=id))
+        return answer_with_run(run)
+
+
+class PlanAround(Endpoint):
+    @operation(Role.PLANNER, {201: RunSerializer}, body=EffortSerializer)
+    def post(self, request: Request, id: int) -> Response:
+        """Start a search that keeps a draft's changes by hand, and improves the rest."""
+        asked = RunRequest(**validated(EffortSerializer, self.body))
+        run = control.plan_around(self.actor, find(RUNS, id=id), asked)
+        return Response(RunSerializer(RUNS.get(pk=run.pk)).data, 201)
 
 
 class PinList(Endpoint):
@@ -132,6 +207,12 @@ urlpatterns = [
     path("runs/<int:id>/pin/", PinToMachine.as_view()),
     path("runs/<int:id>/hold/", Hold.as_view()),
     path("runs/<int:id>/free/", Free.as_view()),
+    path("runs/<int:id>/join/", Join.as_view()),
+    path("runs/<int:id>/part/", Part.as_view()),
+    path("runs/<int:id>/undo/", Undo.as_view()),
+    path("runs/<int:id>/redo/", Redo.as_view()),
+    path("runs/<int:id>/discard/", Discard.as_view()),
+    path("runs/<int:id>/plan-around/", PlanAround.as_view()),
     path("pins/", PinList.as_view()),
     path("pins/<int:id>/", PinDetail.as_view()),
 ]

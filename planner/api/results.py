@@ -43,6 +43,8 @@ class MovedOrder(Struct):
     hours: float
     late_possibility_before: Chance
     late_possibility_after: Chance
+    late_chance_before: Chance
+    late_chance_after: Chance
 
     @classmethod
     def of(cls, change: OrderChange) -> Self:

@@ -24,7 +24,7 @@ from planner.plans.plan import Summary
 from planner.runs import control
 from planner.runs.progress import run_progress
 from planner.runs.request import MAX_ITERATIONS, MAX_POPULATION, RunRequest
-from scheduling import METHODS, GeneticSettings
+from scheduling import AIMS, METHODS, GeneticSettings
 
 RUNS = Run.objects.annotate(
     is_published=Exists(Publication.objects.filter(run=OuterRef("pk"), is_current=True))
@@ -60,6 +60,12 @@ class NewRunSerializer(EffortSerializer):
     )
     workers = serializers.IntegerField(
         required=False, allow_null=True, help_text="With none, a search uses all that are alive."
+    )
+    aim = serializers.ChoiceField(
+        AIMS,
+        required=False,
+        allow_null=True,
+        help_text="What a search minimises. With none, the plant's setting.",
     )
 
 

@@ -18,6 +18,7 @@ from planner.models.products import (
 from planner.models.reports import Report
 from planner.models.runs import (
     UNFINISHED,
+    DraftChange,
     Method,
     Publication,
     Run,
@@ -38,6 +39,7 @@ __all__ = [
     "ColumnMapping",
     "Credential",
     "DatedHours",
+    "DraftChange",
     "Holiday",
     "IdempotencyKey",
     "Lot",

@@ -39,6 +39,7 @@ class Run(models.Model):
     comparison = models.UUIDField(null=True, blank=True, db_index=True)
     parent = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     stop_requested = models.BooleanField(default=False)
+    version = models.PositiveIntegerField(default=1)  # Only a draft by hand ever has another.
 
     created_at = models.DateTimeField(default=timezone.now)
     created_by = models.CharField(max_length=150)
@@ -47,7 +48,7 @@ class Run(models.Model):
 
     penalty = models.FloatField(null=True, blank=True)
     summary = models.JSONField(null=True, blank=True)
-    # For a change by hand: the summary of the same moment without it.
+    # For a draft by hand: the summary of the same moment without its last change.
     summary_before = models.JSONField(null=True, blank=True)
     kept_published = models.BooleanField(default=False)  # The gain was not worth a reshuffle.
     bound = models.FloatField(null=True, blank=True)
@@ -80,6 +81,32 @@ class RunFiles(models.Model):
     start_from = models.TextField(blank=True)
     solution = models.TextField(blank=True)
     timetable = models.TextField(blank=True)
+
+
+class DraftChange(models.Model):
+    """One change by hand in a draft, with what it takes to undo and redo it."""
+
+    class Kind(models.TextChoices):
+        MOVED = "moved", _("Moved")
+        PINNED = "pinned", _("Pinned")
+        HELD = "held", _("Held")
+        FREED = "freed", _("Freed")
+        JOINED = "joined", _("Joined")
+        PARTED = "parted", _("Taken out of its load")
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="changes")
+    kind = models.CharField(max_length=6, choices=Kind)
+    steps = models.JSONField()  # Each as order, step number and lot.
+    pins = models.JSONField()  # Each as step, placement before and placement after.
+    other_plan = models.BinaryField()  # Compressed: the plan that undo, or else redo, returns to.
+    undone = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]
+
+    @property
+    def orders(self) -> list[str]:
+        return list(dict.fromkeys(order for order, _number, _lot in self.steps))
 
 
 class Share(models.Model):

@@ -24,7 +24,8 @@ class _Slot(NamedTuple):
     machine: str
     assignment: Assignment
     operation: Operation
-    load: tuple[str, float] | None  # Its earlier machine and start, if it keeps its turn.
+    load: tuple[str, float, float] | None  # Its earlier machine and end, and its turn.
+    pinned_load: str
 
 
 def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
@@ -35,12 +36,13 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     """
     known = {(step.key, step.attempt): (rank, step) for rank, step in enumerate(earlier.steps)}
     elapsed = earlier.clock.hours(snapshot.metadata.clock.origin)
-    slots = [
-        slot
+    routes = {
+        job.id: list(_slots(job, snapshot, known, elapsed))
         for job in snapshot.problem.jobs
         if LotKey.of_job(job.id).order in earlier.outcomes
-        for slot in _slots(job, snapshot, known, elapsed)
-    ]
+    }
+    _gather_pinned_loads(routes)
+    slots = [slot for route in routes.values() for slot in route]
     queues: defaultdict[str, list[list[_Slot]]] = defaultdict(list)
     capacities = {machine.id: machine.capacity for machine in snapshot.problem.machines}
     for slot in sorted(slots, key=lambda slot: slot[:3]):
@@ -85,19 +87,43 @@ def _slots(
     ]
     awaits_fabric = snapshot.metadata.orders[lot.order].release == job.release.likely > 0
     begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
-    place, holds_pay = -math.inf, snapshot.problem.weights.earliness > 0
+    weights = snapshot.problem.weights
+    place, holds_pay = -math.inf, weights.earliness > 0 or weights.overwait > 0
     for index, (rank, step) in enumerate(found):
         turn = begins[index] + rank * TICK / len(known)
         place = max(turn, place + TICK)
-        load = (
-            (step.machine, step.begins)
-            if step and place == turn and begins[index] == step.begins
-            else None
-        )
+        load = (step.machine, step.end.likely, begins[index]) if step and place == turn else None
         hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
-        yield _Slot(
-            place, machines[index], Assignment(job.id, index, hold), job.operations[index], load
-        )
+        entry, pinned_load = Assignment(job.id, index, hold), pending[index].pinned_load
+        yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load)
+
+
+def _gather_pinned_loads(routes: Mapping[str, list[_Slot]]) -> None:
+    """Give the lots of a pinned load one turn: that of the last to be there."""
+    loads = defaultdict(list)
+    for route in routes.values():
+        for slot in filter(lambda slot: slot.pinned_load, route):
+            loads[slot.pinned_load].append(slot.assignment)
+    for _round in loads:  # A load that is put off can put off a lot of another.
+        if not [name for name, load in loads.items() if _gather(name, load, routes)]:
+            return
+
+
+def _gather(name: str, load: Sequence[Assignment], routes: Mapping[str, list[_Slot]]) -> bool:
+    """Put off all but the last of a load's lots, and return whether there were any to."""
+    slots = [routes[job][index] for job, index, _hold in load]
+    if len(slots) == 1 or (slots[0].load and all(slot.load == slots[0].load for slot in slots)):
+        return False
+    place = max(slot.place for slot in slots) + TICK / 2
+    for job, index, _hold in load:
+        route = routes[job]
+        route[index] = route[index]._replace(place=place, load=(name, place, place))
+        for later in range(index + 1, len(route)):
+            previous = route[later - 1]
+            ready = previous.place + previous.operation.options[previous.machine].likely + TICK
+            if route[later].place < ready:
+                route[later] = route[later]._replace(place=ready, load=None)
+    return True
 
 
 def _may_join(load: Sequence[_Slot], slot: _Slot, capacity: float | None) -> bool:

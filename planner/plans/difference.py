@@ -17,6 +17,8 @@ class OrderChange(NamedTuple):
     hours: float  # Negative when it ends earlier.
     late_possibility_before: float
     late_possibility_after: float
+    late_chance_before: float
+    late_chance_after: float
 
 
 class StepChange(NamedTuple):
@@ -38,13 +40,16 @@ class Difference(NamedTuple):
 
 def difference(before: Plan, after: Plan) -> Difference:
     changes = sorted(_order_changes(before, after), key=lambda change: -abs(change.hours))
+    held = {order.reference for order in after.orders.values() if order.hold_reason}
     return Difference(
         before=before.summary,
         after=after.summary,
         later=[change for change in changes if change.hours >= NOTICEABLE_HOURS],
         earlier=[change for change in changes if change.hours <= -NOTICEABLE_HOURS],
         added=[order for order in after.outcomes if order not in before.outcomes],
-        removed=[order for order in before.outcomes if order not in after.outcomes],
+        removed=[
+            order for order in before.outcomes if order not in after.outcomes and order not in held
+        ],
         moved=_moved_steps(before, after),
     )
 
@@ -60,6 +65,8 @@ def _order_changes(before: Plan, after: Plan) -> Iterator[OrderChange]:
                 new.completion.likely + offset - old.completion.likely,
                 old.late_possibility,
                 new.late_possibility,
+                old.late_chance,
+                new.late_chance,
             )
 
 

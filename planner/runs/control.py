@@ -4,28 +4,60 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from importlib.util import find_spec
+from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import catching_up, locking, splitting
+from planner.actions import catching_up, drafts, locking, splitting
 from planner.actions.run_results import end_run
 from planner.errors import Conflict
-from planner.models import UNFINISHED, Method, Plant, Role, Run, RunFiles, Share, Status
+from planner.models import (
+    UNFINISHED,
+    Method,
+    Plant,
+    Publication,
+    Role,
+    Run,
+    RunFiles,
+    Share,
+    Status,
+)
 from planner.planning import storage
 from planner.planning.forecast import freeze_published, published_plan
+from planner.plans.carry_over import carry_over
+from planner.plans.requeuing import operations_of
 from planner.plans.snapshot import Snapshot
 from planner.runs import broker, results
 from planner.runs.presence import live_workers
-from planner.runs.request import RunRequest
-from scheduling import METHODS, schedule_to_dict
+from planner.runs.request import PENALTY, RunRequest
+from scheduling import METHODS, Schedule, schedule_to_dict
+
+
+class _Task(NamedTuple):
+    """What the runs that start together have in common."""
+
+    snapshot: Snapshot
+    files: dict[str, str]
+    comparison: uuid.UUID | None
+    around: Run | None
 
 
 def start_run(actor: Actor, request: RunRequest | None = None) -> Run:
     """Freeze the open orders as a problem and queue it. The result is a draft."""
-    return _start(actor, [request or RunRequest()], None)[0]
+    return _start(actor, [request or RunRequest()])[0]
+
+
+def plan_around(actor: Actor, draft: Run, request: RunRequest | None = None) -> Run:
+    """Search on from a draft, keeping the loads that were placed by hand where they are."""
+    actor.require(Role.PLANNER)
+    if draft.status != Status.DONE:
+        raise Conflict(_("Only a run that is done can be changed."))
+    # Kept loads have deadlines at the pessimistic end, which a simulation would hardly notice.
+    asked = replace(request or RunRequest(), method=Method.SEARCH.value, aim=PENALTY)
+    return _start(actor, [asked], around=draft)[0]
 
 
 def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Run]:
@@ -33,14 +65,14 @@ def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Ru
 
     `seconds` applies to the search and the exact model; the paper's methods use its counts.
     """
-    asked = request or RunRequest()
+    asked = replace(request or RunRequest(), aim=PENALTY)
     methods = [method for method in METHODS if method != Method.EXACT or find_spec("ortools")]
     timed = (Method.SEARCH, Method.EXACT)
     requests = [
         replace(asked, method=method, workers=1, seconds=asked.seconds if method in timed else None)
         for method in methods
     ]
-    return _start(actor, requests, uuid.uuid4())
+    return _start(actor, requests, comparison=uuid.uuid4())
 
 
 def stop_run(actor: Actor, run: Run) -> None:
@@ -64,46 +96,59 @@ def cancel_run(actor: Actor, run: Run) -> None:
             end_run(run, Status.CANCELLED)
 
 
-def _start(actor: Actor, requests: Sequence[RunRequest], comparison: uuid.UUID | None) -> list[Run]:
+def _start(
+    actor: Actor,
+    requests: Sequence[RunRequest],
+    comparison: uuid.UUID | None = None,
+    around: Run | None = None,
+) -> list[Run]:
     actor.require(Role.PLANNER)
     for request in requests:
         request.validate()
     _require_room(len(requests))
     catching_up.assume_if_wanted()
-    snapshot, published = freeze_published(splitting.snapshot_with_lots(actor), published_plan())
+    snapshot, start = _frozen(splitting.snapshot_with_lots(actor), around)
     _require_plannable(snapshot)
     files = storage.snapshot_files(snapshot)
-    if published.machines and comparison is None and requests[0].method == Method.SEARCH:
-        files["start_from"] = storage.encode(schedule_to_dict(published, 0.0))
+    if start.machines and comparison is None and requests[0].method == Method.SEARCH:
+        files["start_from"] = storage.encode(schedule_to_dict(start, 0.0))
+    task = _Task(snapshot, files, comparison, around)
     with locking.exclusive():
         _require_room(len(requests))
-        runs = [_queue(actor, request, snapshot, files, comparison) for request in requests]
+        runs = [_queue(actor, request, task) for request in requests]
         transaction.on_commit(lambda: broker.send_soon(Share.objects.filter(run__in=runs)))
     return runs
 
 
-def _queue(
-    actor: Actor,
-    request: RunRequest,
-    snapshot: Snapshot,
-    files: dict[str, str],
-    comparison: uuid.UUID | None,
-) -> Run:
+def _frozen(snapshot: Snapshot, around: Run | None) -> tuple[Snapshot, Schedule]:
+    """Return what is left to plan after the frozen period, and the schedule to start from."""
+    earlier = storage.plan_of(around) if around else published_plan()
+    if earlier and not Publication.current():  # The floor counts on nothing yet.
+        return snapshot, carry_over(earlier, snapshot)
+    return freeze_published(snapshot, earlier)
+
+
+def _queue(actor: Actor, request: RunRequest, task: _Task) -> Run:
+    snapshot, files, comparison, around = task
     plant = Plant.load()
+    aim = (request.aim or plant.aim) if request.method == Method.SEARCH else PENALTY
     workers = request.workers or 1
     if request.workers is None and request.method == Method.SEARCH:
         workers = min(max(1, live_workers()), limits.MAX_RUN_SHARES)
     seconds = request.seconds_for(snapshot.steps)
-    settings = asdict(replace(request, seconds=seconds, workers=workers)) | {
+    settings = asdict(replace(request, seconds=seconds, workers=workers, aim=aim)) | {
         "settled_penalty": snapshot.settled_penalty,
         "safety_margin": plant.safety_margin_hours,
         "min_gain_percent": plant.min_gain_percent,
     }
     del settings["method"]
+    if around:
+        settings["kept"] = operations_of(snapshot.metadata, sorted(drafts.placed_by_hand(around)))
     run = Run.objects.create(
         method=request.method,
         settings=settings,
         comparison=comparison,
+        parent=around,
         created_by=actor.name,
     )
     RunFiles.objects.create(run=run, **files)

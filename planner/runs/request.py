@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.models import Method
-from scheduling import METHODS, GeneticSettings
+from scheduling import AIMS, METHODS, GeneticSettings
 
+PENALTY = "penalty"  # The only aim of methods other than the search.
 MAX_SEED = 2**31 - 1
 MAX_ITERATIONS = 10**12
 MAX_POPULATION = 1_000
@@ -23,11 +24,14 @@ class RunRequest:
     seed: int = 0
     workers: int | None = None  # None: a search uses all that are alive.
     genetic: GeneticSettings | None = None
+    aim: str | None = None  # What a search minimises. None: as the plant has it.
 
     def validate(self) -> None:
         faults: dict[str, Any] = {}
         if self.method not in METHODS:
             faults["method"] = _("Choose one of %(choices)s.") % {"choices": ", ".join(METHODS)}
+        if self.aim not in (None, *AIMS):
+            faults["aim"] = _("Choose one of %(choices)s.") % {"choices": ", ".join(AIMS)}
         ranges = {
             "seconds": (self.seconds, 0.1, limits.MAX_RUN_SECONDS),
             "iterations": (self.iterations, 1, MAX_ITERATIONS),

@@ -1,24 +1,34 @@
 """Calls the engine for one share. Touches no database."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import msgspec
 from django.conf import settings
 
 from planner import limits
 from planner.models import Share
+from planner.plans.kept_loads import KeptLoads
+from planner.plans.odds import SAMPLES, SEED
+from planner.runs.request import PENALTY
 from planner.runs.results import ShareResult
 from scheduling import (
     GeneticSettings,
+    InfeasibleSchedule,
     Problem,
     Progress,
+    Result,
     Schedule,
     complete,
     evaluate,
     problem_from_dict,
     schedule_from_dict,
     schedule_to_dict,
+    simulate,
     solve,
 )
 
@@ -33,37 +43,80 @@ def solve_share(
     on_progress: Callable[[Progress], None],
     should_stop: Callable[[], bool],
 ) -> ShareResult:
+    """Return the share's schedule, with its cost by the run's aim as the penalty that ranks it."""
     options = share.run.settings
+    aim = options.get("aim", PENALTY)  # Runs queued by 0.1.0 have none.
     problem = problem_from_dict(msgspec.json.decode(problem_file))
-    published = None
-    if start_file:
-        published = complete(problem, schedule_from_dict(msgspec.json.decode(start_file)))
+    start = schedule_from_dict(msgspec.json.decode(start_file)) if start_file else None
     deadline = time.monotonic() + limits.MAX_RUN_SECONDS
-    result = solve(
-        problem,
-        share.run.method,
+    search = partial(
+        solve,
+        method=share.run.method,
+        aim=aim,
         seed=share.seed,
         seconds=options["seconds"],
         iterations=options["iterations"],
         threads=settings.SOLVER_THREADS,
-        start_from=published,
         safety_margin=options["safety_margin"],
         genetic=GeneticSettings(**options["genetic"]) if options["genetic"] else None,
-        on_progress=on_progress,
         should_stop=lambda: should_stop() or time.monotonic() > deadline,
     )
-    schedule, penalty = result.schedule, result.evaluation.penalty
-    if published and not _worth_it(problem, published, penalty, options["min_gain_percent"]):
-        penalty = evaluate(problem, published).penalty
-        return ShareResult(
-            schedule_to_dict(published, penalty), result.seconds, kept_published=True
-        )
+    if start and "kept" in options:
+        kept = KeptLoads(problem, start, [(job, index) for job, index in options["kept"]])
+        return _around(problem, start, kept, search, on_progress)
+    published = complete(problem, start) if start else None
+    result = search(problem, start_from=published, on_progress=on_progress)
+    cost = _cost(problem, result.schedule, aim)
+    if published:
+        before = _cost(problem, published, aim)
+        if before - cost <= _smallest_gain(problem, before, options):
+            kept_schedule = schedule_to_dict(published, before)
+            return ShareResult(kept_schedule, result.seconds, kept_published=True)
     return ShareResult(
-        schedule_to_dict(schedule, penalty), result.seconds, result.bound, result.optimal
+        schedule_to_dict(result.schedule, cost), result.seconds, result.bound, result.optimal
     )
 
 
-def _worth_it(problem: Problem, published: Schedule, penalty: float, percent: float) -> bool:
-    before = evaluate(problem, published).penalty
+def _around(
+    problem: Problem,
+    draft: Schedule,
+    kept: KeptLoads,
+    search: Callable[..., Result],
+    on_progress: Callable[[Progress], None],
+) -> ShareResult:
+    """Improve a draft around its kept loads. If that gains nothing, the draft stands."""
+    start = complete(kept.problem, kept.start)
+    best = _restored(problem, kept, start) or complete(problem, draft)
+    penalty = evaluate(problem, best).penalty
+    offset = penalty - evaluate(kept.problem, start).penalty
+    result = search(
+        kept.problem,
+        start_from=start,
+        on_progress=lambda now: on_progress(replace(now, penalty=now.penalty + offset)),
+    )
+    found = _restored(problem, kept, result.schedule)
+    if found and (lower := evaluate(problem, found).penalty) < penalty:
+        best, penalty = found, lower
+    return ShareResult(schedule_to_dict(best, penalty), result.seconds)
+
+
+def _restored(problem: Problem, kept: KeptLoads, schedule: Schedule) -> Schedule | None:
+    """The parts of a route can be out of order, though only if a kept load is very late."""
+    with suppress(InfeasibleSchedule):
+        evaluate(problem, restored := kept.restored(schedule))
+        return restored
+    return None
+
+
+def _cost(problem: Problem, schedule: Schedule, aim: str) -> float:
+    if aim == PENALTY:
+        return evaluate(problem, schedule).penalty
+    return simulate(problem, schedule, SAMPLES, SEED).expected_cost
+
+
+def _smallest_gain(problem: Problem, cost: float, options: Mapping[str, Any]) -> float:
+    percent: float = options["min_gain_percent"]
     trivial = TRIVIAL_HOURS_LATE * problem.weights.tardiness if percent else 0.0
-    return before - penalty > max(trivial, before * percent / 100)
+    # Below 0, this takes off what the engine is charged only to keep pinned loads together.
+    real_cost: float = cost + min(0.0, options.get("settled_penalty", 0.0))
+    return max(trivial, real_cost * percent / 100)

@@ -5,7 +5,7 @@ import re
 
 from django.utils.html import strip_tags
 
-from planner.models import Run
+from planner.models import Machine, Run
 from tests import plants
 
 NOW = "2027-03-01 08:00 -05:00"  # A Monday morning at the plant.
@@ -27,3 +27,29 @@ def text_of(response):
 
 def newest_run():
     return Run.objects.latest("id")
+
+
+def shared_jets():
+    """Publish A to S, each alone on JET-1. Only A and B can share a load.
+
+    F is of another fabric, H is too heavy and S of another shade. JET-3 takes one lot at a time.
+    """
+    plants.configure(frozen_hours=0)
+    plants.machine("JET-1", max_load_kg=600)
+    plants.machine("DRY-1")
+    route = plants.step("JET", 4, name="Dye"), plants.step("DRY", 1, name="Dry")
+    jersey, mesh = plants.product("JERSEY", *route), plants.product("MESH", *route)
+    navy, red = plants.shade("NAVY"), plants.shade("RED")
+    orders = {"A": {}, "B": {}, "F": {"product": mesh}, "H": {"quantity": 500}, "S": {"shade": red}}
+    for place, (name, own) in enumerate(orders.items()):
+        fields = {"product": jersey, "quantity": 250, "shade": navy} | own
+        plants.order(name, due_in=20 + place, **fields)
+    run = plants.publish()
+    plants.edit(Machine.objects.get(code="JET-1"), may_share=True)
+    plants.machine("JET-2", max_load_kg=600, may_share=True)
+    plants.machine("JET-3", max_load_kg=600)
+    return run
+
+
+def loads_on(plan, machine):
+    return ["".join(sorted(step.order for step in load)) for load in plan.loads(machine)]

@@ -50,7 +50,7 @@ def test_pin_hold_and_free(erp, run):
     assert step["pinned"]
     assert step["starts_at"] == step["held_until"] == until["hold_until"]
     [pin] = erp.read("pins/?order=C")["results"]
-    assert pin == DYE_C | until | {"id": pin["id"], "lot": 1, "machine": "JET-2"}
+    assert pin == DYE_C | until | {"id": pin["id"], "lot": 1, "machine": "JET-2", "load": None}
 
     ok(erp.post(f"runs/{held}/free/", DYE_C), 201)
     assert erp.read("pins/")["count"] == 0
