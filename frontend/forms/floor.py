@@ -13,6 +13,7 @@ from planner import limits
 from planner.access import Actor
 from planner.actions import breakdowns, lots, reporting
 from planner.actions.report_checks import ReportTime
+from planner.actions.report_entry import Output
 from planner.models import Lot, Machine, Order, Report
 from planner.plans.keys import StepKey
 
@@ -87,7 +88,7 @@ class ReportForm(forms.Form):
             return reporting.start_load(actor, steps, self._needed("machine"), at=at)
         if data["kind"] == Kind.REDO:
             return reporting.redo_load(actor, steps, at=at, reason=data["reason"])
-        outputs = {steps[0]: reporting.Output(data["good"], data["scrap"], data["reason"])}
+        outputs = {steps[0]: Output(data["good"], data["scrap"], data["reason"])}
         return reporting.finish_load(actor, steps, data["machine"], at=at, outputs=outputs)
 
     def _on_order(self, actor: Actor, order: Order, step: int) -> Report:
@@ -96,14 +97,12 @@ class ReportForm(forms.Form):
             return reporting.start(actor, order, step, self._needed("machine"), at=at)
         if data["kind"] == Kind.REDO:
             return reporting.redo(actor, order, step, at=at, reason=data["reason"])
-        output = {name: data[name] for name in reporting.Output._fields}
+        output = {name: data[name] for name in Output._fields}
         return reporting.finish(actor, order, step, data["machine"], at=at, **output)
 
     def _on_machine(self, actor: Actor, machine: Machine) -> Report:
         data, at = self.cleaned_data, self.cleaned_data["at"]
         if data["kind"] == Kind.REPAIR:
-            if at:
-                breakdowns.require_outage_before(machine, ReportTime.of(at).at)
             return breakdowns.repair(actor, machine, at=at)
         if data["still_down"]:
             return breakdowns.still_down(actor, machine, self._until())

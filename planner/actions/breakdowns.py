@@ -54,12 +54,11 @@ def repair(actor: Actor, machine: Machine, *, at: datetime | None = None) -> Rep
         return _store(actor, machine, time, Report(kind=Kind.REPAIR))
 
 
-def require_outage_before(machine: Machine, moment: datetime) -> None:
-    """Refuse a repair's time if the reports so far leave nothing to repair then."""
-    began = [outage for outage in read_outages()[machine.code] if outage.began <= moment]
-    if not began or (began[-1].repaired and began[-1].ends <= moment):
-        message = _("%(machine)s was not down at that time. Report the breakdown first.")
-        raise ValidationError({"at": message % {"machine": machine}})
+def lacks_breakdown(repair: Report) -> bool:
+    """Whether a repair ends nothing, as no breakdown is reported before it."""
+    others = Report.objects.in_force().filter(machine=repair.machine_id).exclude(pk=repair.pk)
+    previous = others.filter(order=None, at__lte=repair.at).order_by("at", "id").last()
+    return previous is None or previous.kind == Kind.REPAIR
 
 
 def rework_since_outage(machine: Machine, moment: datetime) -> None:

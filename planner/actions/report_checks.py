@@ -87,8 +87,10 @@ def require_machine_free(catalog: Catalog, work: Work, time: ReportTime) -> None
         _require_over(catalog, starts.filter(at__lt=work.end.at).first(), work.end.at, time)
 
 
-def require_machine_up(catalog: Catalog, machine: str, moment: datetime) -> None:
-    if any(outage.began <= moment < outage.ends for outage in catalog.outages[machine]):
+def require_machine_up(catalog: Catalog, machine: str, time: ReportTime) -> None:
+    """A late start may fall before a breakdown's expected end, as its repair can follow."""
+    known = (o for o in catalog.outages[machine] if o.repaired or not time.is_late)
+    if any(outage.began <= time.at < outage.ends for outage in known):
         raise Conflict(
             _("%(machine)s is down. Report it running again first.") % {"machine": machine}
         )

@@ -9,6 +9,7 @@ from rest_framework.response import Response
 
 from planner import limits
 from planner.actions import lots, reporting
+from planner.actions.report_entry import Output
 from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import (
     ByCode,
@@ -82,7 +83,7 @@ class LoadReports(Endpoint):
         if facts["kind"] == Kind.REDO:
             return reporting.redo_load(self.actor, steps, at=at, reason=reason)
         outputs = {
-            step_key(lot): reporting.Output(lot.get("good"), lot.get("scrap"), reason)
+            step_key(lot): Output(lot.get("good"), lot.get("scrap"), reason)
             for lot in facts["lots"]
         }
         machine = facts.get("machine")

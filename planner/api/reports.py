@@ -29,6 +29,10 @@ from planner.models import Machine, Report, Role
 
 REPORTS = Report.objects.select_related("order", "machine")
 EXAMPLE = {"kind": "start", "order": "WH/MO/00042", "step": 10, "machine": "JET-1"}
+DEPEND_ON_KIND = [
+    *("order", "lot", "step", "machine", "until"),
+    *("good", "scrap", "reason", "still_down"),
+]
 NEEDED = gettext_lazy("This kind of report needs this field.")
 NOT_TAKEN = gettext_lazy("This kind of report does not take this field.")
 
@@ -105,7 +109,7 @@ class ReportSerializer(StrictModel):
             raise serializers.ValidationError({"kind": _("Send a split to lots/split/.")})
         event, faults = EVENTS[attrs["kind"]], {}
         given = without_blanks(attrs)
-        for name in (name for name in self.fields if name not in ("kind", "at")):
+        for name in DEPEND_ON_KIND:
             is_given = self.fields[name].source in given
             if name in event.needs and not is_given:
                 faults[name] = NEEDED

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from planner.access import COMMAND_LINE
 from planner.actions import credentials, lots, reporting
 from planner.demo import load_demo
-from planner.models import Order, Report, WallLink
+from planner.models import Order, Plant, Report, WallLink
 from tests.plants import SUPERVISOR, machine, order, product, publish, step
 
 pytestmark = pytest.mark.browser
@@ -170,3 +170,22 @@ def test_scanning_a_route_card_opens_its_lots_next_action(open_page):
     page.keyboard.type(f"{scanned}\n")
     page.get_by_role("button", name="Finish", exact=True).click()
     assert list(Report.objects.values_list("kind", "lot")) == [("start", 2), ("finish", 2)]
+
+
+def test_a_refused_breakdown_keeps_its_form_and_an_overdue_one_is_asked_about(
+    open_page, two_running
+):
+    page = open_page("supervisor", **PHONE)
+    page.goto("/floor/")
+    jet = page.locator("[data-machine=JET-A]")
+    jet.get_by_text("Breakdown or re-dye").tap()
+    began = timezone.localtime(timezone.now() - timedelta(hours=3), Plant.load().zone)
+    jet.get_by_label("When, if not now").fill(f"{began:%Y-%m-%dT%H:%M}")
+    jet.get_by_role("button", name="Report", exact=True).tap()
+    expect(page.locator("#feedback")).to_contain_text("The report on JET-A was not stored")
+    page.get_by_role("button", name="Dismiss").tap()
+    jet.get_by_role("button", name="1 h", exact=True).tap()
+    jet.get_by_role("button", name="Yes, since then").tap()
+    expect(jet).not_to_contain_text("Is it running?")
+    down, repair = Report.objects.filter(order=None)
+    assert repair.at == down.until == down.at + timedelta(hours=1)

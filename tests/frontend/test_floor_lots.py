@@ -122,10 +122,15 @@ def test_a_breakdown_past_its_end_is_asked_about(supervisor, jet, later, answer,
     assert outage[:2] == (local("2027-03-01 09:00"), local(f"2027-03-01 {ends}"))
 
 
-def test_a_repair_dated_before_its_breakdown_is_refused_and_the_form_kept(supervisor, jet):
+def test_a_repair_that_ends_no_breakdown_is_pointed_out(supervisor, jet):
     breakdowns.breakdown(SUPERVISOR, jet, timezone.now() + timedelta(hours=1))
-    answer = tap(supervisor, kind="repair", at="2027-03-01T07:00")
-    assert "The report on JET-1 was not stored. JET-1 was not down" in answer.text
+    assert "No breakdown is reported" in tap(supervisor, kind="repair", at="2027-03-01T07:00").text
+    assert "No breakdown is reported" not in tap(supervisor, kind="repair").text
+
+
+def test_a_mistyped_report_is_named_and_its_form_is_kept(supervisor):
+    answer = tap(supervisor, kind="breakdown", until="2027-03-01T07:00")
+    assert "The report on JET-1 was not stored. The end must come" in answer.text
     assert answer["HX-Reswap"] == "none"
 
 

@@ -7,7 +7,7 @@ So the code is digits alone, whatever the order's number holds.
 import zlib
 from typing import NamedTuple
 
-from barcode import Code128
+from barcode import Code128  # type: ignore[import-untyped]
 
 from planner.models import Order
 from planner.plans.keys import LotKey

@@ -17,7 +17,7 @@ from frontend.refusals import refusals_as_messages
 from frontend.views.floor.board import board_context
 from frontend.views.floor.log import for_log
 from planner.access import Actor
-from planner.actions import undoing
+from planner.actions import breakdowns, undoing
 from planner.errors import Conflict
 from planner.models import Report, Role
 
@@ -36,7 +36,11 @@ def report(request: HttpRequest, actor: Actor) -> HttpResponse:
     except ValidationError as error:
         _refuse(request, form, " ".join(error.messages))
         return reswap(_answer(request, actor, {}), "none")  # Keeps what was typed.
-    return _answer(request, actor, {"reported": list(for_log(stored))})
+    reported = list(for_log(stored))
+    if reported[0].kind == Report.Kind.REPAIR and breakdowns.lacks_breakdown(reported[0]):
+        message = _("No breakdown is reported at that time. Report it too, or undo this repair.")
+        messages.warning(request, message)
+    return _answer(request, actor, {"reported": reported})
 
 
 @require_POST

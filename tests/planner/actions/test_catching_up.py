@@ -1,6 +1,6 @@
 import pytest
 
-from planner.actions import breakdowns, catching_up, reporting, undoing
+from planner.actions import breakdowns, catching_up, lots, reporting, undoing
 from planner.models import Machine, Order, Plant, Report
 from planner.planning.forecast import forecast
 from planner.planning.unreported import overdue_count, read_unreported
@@ -138,3 +138,25 @@ def test_the_assumed_finish_of_a_load_is_undone_as_one(time_machine):
     catching_up.catch_up(SUPERVISOR, load)
     undoing.undo(SUPERVISOR, Report.objects.last())
     assert states() == {("A", 10): "running", ("B", 10): "running"}
+
+
+def test_a_lot_that_is_only_assumed_to_run_can_be_started_on_its_next_step():
+    catching_up.catch_up(SUPERVISOR)
+    reporting.start(SUPERVISOR, lot("C"), 20, Machine.objects.get(code="DRY-1"))
+    assert (states()["C", 10], states()["C", 20]) == ("done", "running")
+
+
+def test_real_times_for_an_assumed_step_teach_and_leave_the_machine_single():
+    catching_up.catch_up(SUPERVISOR)
+    reporting.finish(SUPERVISOR, lot("B"), 10, at=local("2027-03-01 12:00"))
+    reporting.start(SUPERVISOR, lot("B"), 10, jet(), at=local("2027-03-01 09:00"))
+    assert Report.objects.in_force().get(kind="finish", assumed=False).measured_hours == 3
+    assert states() == {("B", 10): "done", ("B", 20): "running", ("C", 10): "running"}
+
+
+def test_a_part_that_was_split_off_is_caught_up_too(clock):
+    reporting.start(SUPERVISOR, lot("A"), 10, jet(), at=local("2027-03-01 16:00"))
+    lots.split(SUPERVISOR, lot("A"), 40)
+    clock("2027-03-03 18:00")
+    catching_up.catch_up(SUPERVISOR)
+    assert set(Order.objects.values_list("status", flat=True)) == {"done"}

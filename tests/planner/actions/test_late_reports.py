@@ -10,6 +10,7 @@ from planner.errors import Conflict
 from planner.models import Machine, Report
 from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
+from planner.plans.keys import StepKey
 from tests.plants import (
     PLANNER,
     SUPERVISOR,
@@ -172,3 +173,24 @@ def test_the_same_events_give_the_same_plant_in_any_order(jet, knit, ago):
     ((status, changeover, reports),) = plants
     assert (status, changeover) == ("done", 5)
     assert {("finish", "A", 10, 100, 4), ("finish", "A", 20, 90, None)} <= reports
+
+
+def test_a_start_after_an_early_repair_may_be_entered_before_it(jet, knit, ago):
+    lot = order("A", knit)
+    breakdowns.breakdown(SUPERVISOR, jet, ago(-10), at=ago(6))
+    reporting.start(SUPERVISOR, lot, 10, jet, at=ago(4))
+    breakdowns.repair(SUPERVISOR, jet, at=ago(5))
+    assert reporting.finish(SUPERVISOR, lot, 10).measured_hours == 4
+    with pytest.raises(Conflict, match="is down"):
+        reporting.start(SUPERVISOR, order("B", knit), 10, jet, at=ago(5.5))
+
+
+def test_a_machine_is_busy_until_the_last_lot_of_its_load_is_off(jet, knit):
+    first, second, third = (order(name, knit) for name in "ABC")
+    reporting.start_load(SUPERVISOR, [StepKey("A", 10), StepKey("B", 10)], jet)
+    reporting.redo(SUPERVISOR, first, 10)
+    for waiting in (first, third):
+        with pytest.raises(Conflict, match="running order B"):
+            reporting.start(SUPERVISOR, waiting, 10, jet)
+    reporting.finish(SUPERVISOR, second, 10)
+    assert reporting.start(SUPERVISOR, first, 10, jet).load is None
