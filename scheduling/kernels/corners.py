@@ -34,13 +34,24 @@ def minus(a: Corners, b: Corners) -> Corners:
 
 
 @inline
+def larger(a: float, b: float) -> float:
+    """Like `max`, in one instruction, as it need not mind NaN."""
+    return a if a > b else b
+
+
+@inline
+def smaller(a: float, b: float) -> float:
+    return a if a < b else b
+
+
+@inline
 def later(a: Corners, b: Corners) -> Corners:
-    return max(a[LOW], b[LOW]), max(a[LIKELY], b[LIKELY]), max(a[HIGH], b[HIGH])
+    return larger(a[LOW], b[LOW]), larger(a[LIKELY], b[LIKELY]), larger(a[HIGH], b[HIGH])
 
 
 @inline
 def earlier(a: Corners, b: Corners) -> Corners:
-    return min(a[LOW], b[LOW]), min(a[LIKELY], b[LIKELY]), min(a[HIGH], b[HIGH])
+    return smaller(a[LOW], b[LOW]), smaller(a[LIKELY], b[LIKELY]), smaller(a[HIGH], b[HIGH])
 
 
 @inline
@@ -49,5 +60,10 @@ def dot(a: Corners, b: Corners) -> float:
 
 
 @inline
+def summed(time: Corners) -> float:
+    return time[LOW] + time[LIKELY] + time[HIGH]
+
+
+@inline
 def mean(time: Corners) -> float:
-    return (time[LOW] + time[LIKELY] + time[HIGH]) / 3
+    return summed(time) / 3

@@ -32,12 +32,16 @@ def start_and_end(
     shop: Shop, machine: Record, machine_ready: Corners, job_ready: Corners, hold: float, work: Work
 ) -> tuple[Corners, Corners]:
     """Time work that waits for its machine, its job and a hold, which includes `not_before`."""
-    hours = total(work)
     if machine.sets_up_ahead:
         machine_ready = finish_corners(shop.downtime, machine, machine_ready, work.setup)
-        hours = work.processing
     start = later(later(job_ready, machine_ready), crisp(hold))
-    return start, finish_corners(shop.downtime, machine, start, hours)
+    return start, finish_corners(shop.downtime, machine, start, after_start(machine, work))
+
+
+@inline
+def after_start(machine: Record, work: Work) -> Corners:
+    """Return the hours of work that lie between the start and the end."""
+    return work.processing if machine.sets_up_ahead else total(work)
 
 
 @inline

@@ -6,12 +6,12 @@ import sys
 from pathlib import Path
 
 from scheduling import METHODS, Schedule, complete, evaluate, solve
-from tests.scheduling.samples import random_problem
+from tests.scheduling.samples import random_dye_house, random_problem
 
 
 def run_every_kernel():
     problems = [random_problem(seed, jobs=1 + seed, machines=1 + seed % 4) for seed in range(12)]
-    for problem in [*problems, random_problem(0, jobs=150)]:
+    for problem in [*problems, *map(random_dye_house, range(12)), random_dye_house(0, jobs=150)]:
         evaluate(problem, complete(problem, Schedule({})))
         for method in sorted(set(METHODS) - {"exact"}):
             solve(problem, method, iterations=10_000 if method == "search" else 3, threads=1)

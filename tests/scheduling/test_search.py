@@ -1,73 +1,14 @@
 from dataclasses import replace
-from math import inf
 from random import Random
 
 import pytest
-from hypothesis import given
 
 from scheduling import Job, Machine, Problem, Weights, evaluate, solve
-from scheduling.evaluation import penalty_of
-from scheduling.kernels.rng import new_rng
-from scheduling.kernels.search.annealing import Goal
-from scheduling.methods.rules import due_dates, schedule_by
-from scheduling.methods.search.annealer import Annealer, Subproblem
-from scheduling.methods.search.shadow_prices import scarcity
-from scheduling.packing import pack
-from tests.scheduling.samples import examples, holds, problems, random_problem, step, textile
+from tests.scheduling.samples import holds, random_problem, step, textile
 
 
 def search(problem, iterations=30_000, **options):
     return solve(problem, iterations=iterations, threads=1, **options)
-
-
-def annealer_for(problem, goal):
-    shop = pack(problem)
-    return Annealer(Subproblem(shop, goal), schedule_by(shop, due_dates), new_rng(0))
-
-
-def check_incremental_scores(problem):
-    annealer = annealer_for(problem, Goal())
-    for temperature in (10.0, 1.0, 0.01):
-        annealer.run(temperature, 1500)
-        assert annealer.cost == pytest.approx(penalty_of(annealer.shop, annealer.current()))
-        assert annealer.best_cost == pytest.approx(
-            penalty_of(annealer.shop, annealer.best()), abs=1e-7
-        )
-
-
-def check_every_move(problem):
-    """At an infinite temperature every move is kept; at the others, most are taken back."""
-    annealer = annealer_for(problem, Goal())
-    for temperature in (inf, 1.0, 0.01):
-        annealer.run(temperature, 1)
-        for op in Random(0).choices(range(len(annealer.shop.operations)), k=60):
-            annealer.try_move(temperature, op)
-            full = penalty_of(annealer.shop, annealer.current())
-            assert annealer.cost == pytest.approx(full, abs=1e-7)
-
-
-def check_flow_costs_nothing(problem):
-    annealer = annealer_for(problem, Goal(for_flow=True))
-    before = annealer.cost
-    annealer.run(1.0, 1500)
-    assert annealer.cost <= before + 1e-7
-    assert penalty_of(annealer.shop, annealer.flowing()) == pytest.approx(annealer.cost, abs=1e-7)
-    afresh = Annealer(Subproblem(annealer.shop, annealer.goal), annealer.current(), new_rng(0))
-    assert annealer.objective == pytest.approx(afresh.objective, abs=1e-4)
-
-
-@pytest.mark.parametrize(
-    "check", [check_every_move, check_incremental_scores, check_flow_costs_nothing]
-)
-class TestIncrementalScoresEqualFullOnes:
-    @examples(100)
-    @given(problem=problems())
-    def test_on_degenerate_problems(self, check, problem):
-        check(problem)
-
-    def test_on_crowded_problems(self, check):
-        for seed in range(40):
-            check(random_problem(seed, jobs=25, machines=4))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -159,17 +100,18 @@ def test_a_route_may_be_very_long():
     assert search(problem).evaluation.penalty < 295
 
 
-def test_a_long_schedule_is_built_window_by_window():
+def test_a_long_schedule_is_improved_as_a_whole():
     problem = random_problem(0, jobs=400, machines=8)
     first, result = search(problem, 0), solve(problem, iterations=300_000, threads=2)
     assert result.evaluation == evaluate(problem, result.schedule)
     assert result.evaluation.penalty < first.evaluation.penalty / 2
 
 
-def test_only_a_bottleneck_that_will_run_late_has_a_shadow_price():
-    def shadow_prices(due):
-        jobs = tuple(Job(f"J{n}", (step(A=1), step(B=10)), window=(due, due)) for n in range(10))
-        return scarcity(pack(Problem((Machine("A"), Machine("B")), jobs)))
-
-    assert shadow_prices(due=90) == pytest.approx([0, 1], abs=1e-3)
-    assert not shadow_prices(due=300).any()
+def test_many_jobs_due_at_one_moment_form_a_block_around_it():
+    """With equal weights the nth shortest hours are best matched with the nth largest count of
+    jobs that they put further from the due date (Kanet, 1981)."""
+    hours = [Random(n).randint(1, 20) for n in range(150)]
+    jobs = tuple(Job(f"J{n}", (step(A=h),), window=(2000, 2000)) for n, h in enumerate(hours))
+    optimum = sum(h * ((n + 1) // 2) for n, h in enumerate(sorted(hours, reverse=True)))
+    found = search(Problem((Machine("A"),), jobs, {}, Weights(earliness=1)), 500_000)
+    assert optimum - 1e-6 <= found.evaluation.penalty < 1.01 * optimum

@@ -4,21 +4,29 @@ from math import log
 from typing import NamedTuple
 
 from scheduling.kernels.compiler import inline, kernel
-from scheduling.kernels.layout import Floats, Indices, Shop
-from scheduling.kernels.rng import Rng, uniform
-from scheduling.kernels.search.flow import try_for_flow
-from scheduling.kernels.search.graph import TICK, Graph, link
+from scheduling.kernels.extensions import by_reference
+from scheduling.kernels.layout import INDEX, Floats, Indices, Records, Shop, record
+from scheduling.kernels.rng import Rng, chance, uniform
+from scheduling.kernels.search.edits import is_valid
+from scheduling.kernels.search.estimates import is_critical
+from scheduling.kernels.search.flow import added_floor_time
+from scheduling.kernels.search.graph import Graph, Ranks, op_of
+from scheduling.kernels.search.journal import begin, commit, undo
 from scheduling.kernels.search.moves.mix import Mix, propose
-from scheduling.kernels.search.queue import Ranks
-from scheduling.kernels.search.refresh import add_up, refresh, sort_by_rank
-from scheduling.kernels.search.scoring import drop_move, is_critical, keep_move, score_move
+from scheduling.kernels.search.refresh import refresh
+from scheduling.kernels.search.scoring import score_move
 
 # Moves in one sweep, on average, around an operation that is critical and one that is not.
 CRITICAL_TRIES, OTHER_TRIES = 2.0, 0.6
+REALIGNMENTS = 8  # of holds to waits in one move, at most
+REALIGNED_SHARE = 0.95  # of moves; the others find waits that cost less than the holds would
+SNAPSHOT_SPACING = 0.1  # the fewest moves between two snapshots, per operation
+
+SWEEP = record(place=INDEX, tries_left=INDEX)
 
 
 class Snapshot(NamedTuple):
-    """The decisions of a solution graph, by operation, and their cost in an array of one."""
+    """The decisions in a graph, by operation, and their cost in an array of one."""
 
     rank: Ranks
     option: Indices
@@ -29,9 +37,8 @@ class Snapshot(NamedTuple):
 class Workspace(NamedTuple):
     """What a thread keeps beside its graph."""
 
-    order: Ranks  # all of them, sorted before each sweep
-    forward_queue: Ranks
-    backward_queue: Ranks
+    order: Ranks  # of all operations, sorted before each sweep
+    sweep: Records  # a single record
     best: Snapshot
     rng: Rng
 
@@ -52,64 +59,58 @@ def anneal(
     goal: Goal,
     temperature: float,
     moves: int,
-) -> int:
-    """Sweep the schedule until at least `moves` were tried, and return how many were."""
-    tried = 0
-    while tried < moves:
-        sort_by_rank(graph, workspace.order)
-        refresh(shop, graph, workspace.order)
-        # In order of time, which keeps look-ups short and the nodes in use in the cache.
-        for place in range(len(workspace.order) - 1, -1, -1):
-            op = workspace.order[place] % TICK
-            eager = goal.for_flow or is_critical(graph.nodes[op])
-            for _ in range(
-                int((CRITICAL_TRIES if eager else OTHER_TRIES) + uniform(workspace.rng))
-            ):
-                tried += 1
-                try_move(shop, graph, workspace, mix, goal, temperature, op)
-    add_up(shop, graph)
-    return tried
-
-
-@kernel
-def try_move(
-    shop: Shop,
-    graph: Graph,
-    workspace: Workspace,
-    mix: Mix,
-    goal: Goal,
-    temperature: float,
-    op: int,
 ) -> None:
-    """Make one random move around an operation, and keep it or take it back."""
-    propose(shop, graph, mix, workspace.rng, link(op))
-    if graph.status[0].edits > 0:
-        _accept_or_undo(shop, graph, workspace, goal, temperature)
+    """Try so many moves, sweeping the schedule backwards from where the last call left off.
+
+    Going in order of time keeps look-ups short and the nodes in use in the cache.
+    """
+    shop, graph = by_reference(shop), by_reference(graph)
+    order, sweep, rng, next_snapshot = workspace.order, workspace.sweep[0], workspace.rng, 0.0
+    for tried in range(moves):
+        while sweep.tries_left == 0:
+            if sweep.place == 0:
+                refresh(shop, graph, order, not goal.for_flow and chance(rng, 0.5))
+                sweep.place = len(order)
+            sweep.place -= 1
+            eager = goal.for_flow or is_critical(graph.nodes[op_of(order[sweep.place])])
+            sweep.tries_left = int((CRITICAL_TRIES if eager else OTHER_TRIES) + uniform(rng))
+        sweep.tries_left -= 1
+        _try_move(shop, graph, mix, rng, goal, temperature, op_of(order[sweep.place]))
+        is_due = tried >= next_snapshot or tried == moves - 1
+        if is_due and _keep_if_best(graph, workspace.best):
+            next_snapshot = tried + SNAPSHOT_SPACING * len(order)
 
 
 @inline
-def _accept_or_undo(
-    shop: Shop, graph: Graph, workspace: Workspace, goal: Goal, temperature: float
+def _try_move(
+    shop: Shop, graph: Graph, mix: Mix, rng: Rng, goal: Goal, temperature: float, op: int
 ) -> None:
-    """Apply Metropolis's rule, drawing the limit first so that scoring knows when to give up."""
-    limit = -temperature * log(1 - uniform(workspace.rng))
-    queue = workspace.forward_queue
-    if goal.for_flow:
-        try_for_flow(shop, graph, (queue, workspace.backward_queue), goal.safety_margin, limit)
-        return
-    change = score_move(shop, graph, queue, limit)
-    if change > limit:
-        drop_move(graph, queue)
+    """Make one random move around an operation, and keep it or take it back (Metropolis's rule)."""
+    begin(graph)
+    propose(shop, graph, mix, rng, op)
+    is_kept = graph.status[0].saved > 0 and is_valid(shop, graph)
+    if is_kept:
+        # The limit is drawn first, so that scoring knows when to give up.
+        limit = -temperature * log(1 - uniform(rng))
+        realignments = REALIGNMENTS if mix.has_waits and chance(rng, REALIGNED_SHARE) else 0
+        most = 0.0 if goal.for_flow else limit
+        change = score_move(shop, graph, most, realignments)
+        is_kept = change <= most
+        if is_kept and goal.for_flow:
+            is_kept = added_floor_time(shop, graph, goal.safety_margin) <= limit or change < 0
+    if is_kept:
+        commit(graph)
     else:
-        keep_move(shop, graph, queue, change)
-        if change < 0 and graph.status[0].cost < workspace.best.cost[0] * (1 - 1e-9):
-            _take_snapshot(graph, workspace.best)
+        undo(graph)
 
 
 @inline
-def _take_snapshot(graph: Graph, snapshot: Snapshot) -> None:
+def _keep_if_best(graph: Graph, snapshot: Snapshot) -> bool:
+    if graph.status[0].cost >= snapshot.cost[0] * (1 - 1e-9):
+        return False
     snapshot.cost[0] = graph.status[0].cost
     for op in range(graph.operation_count):
         node = graph.nodes[op]
         snapshot.rank[op], snapshot.option[op] = node.rank, node.option
         snapshot.allowed[op] = node.allowed
+    return True

@@ -1,77 +1,106 @@
-"""The solution graph: operations linked machine by machine and job by job, with undo.
+"""The solution graph: loads linked machine by machine, and operations linked job by job.
 
-Every operation has a rank, which is roughly its time, and links always lead to a higher rank.
-So no change can deadlock, and ranks say in what order to time operations.
+Every load has a rank, which is roughly its time, and links always lead to a higher rank. So the
+schedule cannot deadlock, and ranks say in what order to time its loads.
+
+There is a node for each operation. One member of each load, its leader, stands for it in the
+machine's sequence. A sentinel node closes each machine's and each job's ring of links. It ends
+when the machine or job becomes ready, has the last rank and starts at infinity, so that no loop
+needs a case for the ends.
 """
 
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from scheduling.kernels.compiler import inline, routine
-from scheduling.kernels.layout import HOURS, TRIANGLE, Record, Records, record
+from scheduling.kernels.compiler import inline
+from scheduling.kernels.layout import HOURS, INDEX, TRIANGLE, Indices, Record, Records, Shop, record
 
 # Unsigned, so that Numba need not check for indices that count from the end.
 LINK = np.uint32
 link = cast("Callable[[int], int]", LINK)
+NO_NODE = link(2**32 - 1)
 
-# A rank counts ticks of time in its high bits. Its low bits name the operation and break ties.
+# A rank counts ticks of time in its high bits. Its low bits name the leader and break ties.
+Ranks = NDArray[np.int64]
 TICK = 1 << 24
 LAST_RANK = 2**63 - 1
 FARTHEST = 2.0**54  # leaves room to add many ranks without overflow
 
-# There is a node for each operation, then a sentinel for each machine and for each job. A sentinel
-# closes its machine's or job's ring of links. It ends when the machine or job becomes ready, and
-# it has the last rank and starts at infinity, so that no loop needs a case for the ends.
+# Each paragraph fills one cache line, with fields that are read together.
 NODE = record(
+    end=TRIANGLE,
+    wait_after=HOURS,
     rank=np.int64,
-    before=LINK,
+    leader=LINK,
+    mate=LINK,  # the next member of its load, counting from the leader, or NO_NODE
+    before=LINK,  # on a leader: its neighbours on the machine
     after=LINK,
     job_before=LINK,
     job_after=LINK,
+    #
+    start=TRIANGLE,
+    machine_marginal=(np.float32, 3),  # the loss per hour that each link's other end is late
+    job_marginal=(np.float32, 3),
+    estimated_delta=np.float64,  # of the changes that are on their way to it
+    is_last=np.bool_,
+    pays_earliness=np.bool_,  # only on a last operation
+    has_wait_limit=np.bool_,  # on the wait before it
+    is_saved=np.bool_,  # in the journal of the current move
+    is_moved=np.bool_,  # to another place or load, by the current move
+    is_edited=np.bool_,  # so that its work or hold must be worked out again
+    is_queued=np.bool_,
+    wait_changed=np.bool_,
+    #
+    setup=TRIANGLE,  # on a leader, like the next two
+    processing=TRIANGLE,
+    allowed=HOURS,  # the start that holds and `not_before` allow
+    penalty=np.float64,  # of the job, on its last operation
+    #
+    number=LINK,
     sentinel=LINK,  # of its machine
-    cursor=LINK,  # on a machine's sentinel: a recently used node, where look-ups begin
     option=LINK,
     family=LINK,
-    is_last=np.bool_,
-    is_held=np.bool_,  # the last operation of a job that pays for being early
-    wait_after=HOURS,
-    advance=HOURS,  # how long before its ideal time a held operation is let go
-    shadow_price=np.float64,  # on a machine's sentinel: the cost of an hour of pessimistic work
-    # As they were before the move that is being tried:
-    allowed=HOURS,  # by its hold and its `not_before`
-    setup=TRIANGLE,
-    processing=TRIANGLE,
-    start=TRIANGLE,
-    end=TRIANGLE,
-    charge=np.float64,  # for its work, at its machine's shadow price
-    penalty=np.float64,  # of the job, on its last operation
-    # While a move is being scored:
-    new_end=TRIANGLE,
-    is_edited=np.bool_,
-    is_queued=np.bool_,
-    estimated_delta=np.float64,  # the estimated cost of the delays that are on their way to it
-    # Marginal costs, as of the last refresh: the loss per hour that each link's other end is late.
-    machine_marginal=TRIANGLE,
-    job_marginal=TRIANGLE,
-    # While flow is the goal:
-    latest=TRIANGLE,  # the last start that changes no completion
-    floor_time=HOURS,  # its part in the time that jobs spend on the floor
+    batch=INDEX,  # NONE if it can share no load
+    next_tied=LINK,  # a ring of the operations that should use one machine
+    cursor=LINK,  # on a machine's sentinel: a recently used node, where look-ups begin
+    marginal=np.float32,  # on a leader: the loss per hour that it ends later
+    advance=HOURS,  # how long before its ideal time a last operation is let go
+    hold=HOURS,  # which shortens the wait that follows it
+    soil=np.float64,  # on a leader: what it leaves in the machine
+    running_cost=np.float64,  # on a leader
+    #
+    overwait=HOURS,
+    latest=TRIANGLE,  # for flow: the last start that changes no completion
+    floor_time=HOURS,  # for flow: its part in the time that jobs spend on the floor
+    is_pinned=np.bool_,  # for flow: to end any later would make its wait too long
+    padding=(np.uint8, 23),
 )
-EDIT = record(
-    op=LINK, rank=np.int64, option=LINK, before=LINK, after=LINK, relinked=np.bool_, advance=HOURS
+STATUS = record(
+    cost=np.float64,
+    makespan=TRIANGLE,
+    scatter=np.int64,
+    floor_time=HOURS,
+    horizon=np.int64,  # the highest rank at the last refresh
+    # Of the move that is being tried
+    change=np.float64,  # in cost
+    overwait_change=HOURS,
+    saved=LINK,  # the length of the journal
+    is_void=np.bool_,  # it would break a rule that has no price
 )
-STATUS = record(cost=np.float64, makespan=TRIANGLE, floor_time=HOURS, edits=LINK, visited=LINK)
 
 
 class Graph(NamedTuple):
     """What moves change."""
 
     nodes: Records
-    options: Records
-    edits: Records  # what the current move has overwritten
-    status: Records  # a single record; its cost is the penalty plus any charges
+    journal: Records  # the nodes that the current move has changed, as they were before
+    status: Records  # two records: as it is, and as it was before the current move
+    queue: Ranks  # the loads that a change has reached
+    by_batch: Indices  # the operations, sorted by batch
+    batch_starts: Indices  # where each batch begins in `by_batch`
     operation_count: int
     ranks_per_hour: float
 
@@ -88,80 +117,54 @@ def op_of(rank: int) -> int:
 
 @inline
 def rank_for(op: int, near: int) -> int:
-    """The operation's rank at the tick of `near`."""
+    """Return the rank of the load that `op` leads, at the tick of `near`."""
     return (near & -TICK) + op
 
 
-@routine
-def relocate(graph: Graph, op: int, option: int, near: int) -> None:
-    """Give an operation another option and rank. The caller keeps its route in order."""
-    nodes, node = graph.nodes, graph.nodes[op]
-    edit = _record_edit(graph, op)
-    _unlink(nodes, op)
-    node.rank = rank_for(op, near)
-    sentinel = link(graph.operation_count + graph.options[option].machine)
-    _relink(nodes, op, option, last_before(nodes, sentinel, node.rank))
-    edit.relinked = node.before != edit.before
+@inline
+def leader_of(graph: Graph, op: int) -> Record:
+    return graph.nodes[graph.nodes[op].leader]
 
 
 @inline
-def set_advance(graph: Graph, op: int, advance: float) -> None:
-    _record_edit(graph, op)
-    graph.nodes[op].advance = advance
+def is_shared(graph: Graph, op: int) -> bool:
+    return bool(leader_of(graph, op).mate != NO_NODE)
 
 
 @inline
-def has_room(graph: Graph) -> bool:
-    """Whether a move may take another step. Half of the edits are kept for finishing that step."""
-    return bool(2 * graph.status[0].edits < len(graph.edits))
+def machine_of(shop: Shop, graph: Graph, node: Record) -> Record:
+    return shop.machines[link(node.sentinel - graph.operation_count)]
 
 
 @inline
-def undo(graph: Graph) -> None:
-    """Take the move back, leaving edits that tell `score_move` what that has touched."""
-    for index in range(np.int64(graph.status[0].edits) - 1, -1, -1):
-        edit = graph.edits[index]
-        node = graph.nodes[edit.op]
-        node.rank = edit.rank
-        node.advance, edit.advance = edit.advance, node.advance
-        if edit.relinked:
-            before = edit.before
-            edit.before, edit.after = node.before, node.after
-            _unlink(graph.nodes, edit.op)
-            _relink(graph.nodes, edit.op, edit.option, before)
+def sentinel_for(shop: Shop, graph: Graph, option: int) -> int:
+    return link(graph.operation_count + shop.options[option].machine)
 
 
 @inline
-def last_before(nodes: Records, sentinel: int, rank: int) -> int:
-    """A machine's last operation below `rank`, or its sentinel if there is none."""
-    node: int = nodes[sentinel].cursor
-    while node != sentinel and nodes[node].rank >= rank:
-        node = nodes[node].before
-    while nodes[nodes[node].after].rank < rank:
-        node = nodes[node].after
-    return node
+def job_of(shop: Shop, op: int) -> Record:
+    return shop.jobs[link(shop.operations[op].job)]
 
 
 @inline
-def _record_edit(graph: Graph, op: int) -> Record:
-    status, node = graph.status[0], graph.nodes[op]
-    edit = graph.edits[status.edits]
-    status.edits += 1
-    edit.op, edit.rank, edit.option, edit.advance = op, node.rank, node.option, node.advance
-    edit.before, edit.after, edit.relinked = node.before, node.after, False
-    return edit
+def load_size(shop: Shop, graph: Graph, op: int) -> float:
+    size, member = 0.0, graph.nodes[op].leader
+    while member != NO_NODE:
+        size += shop.operations[member].size
+        member = graph.nodes[member].mate
+    return size
 
 
 @inline
-def _unlink(nodes: Records, op: int) -> None:
-    node = nodes[op]
-    nodes[node.before].after, nodes[node.after].before = node.after, node.before
-    nodes[node.sentinel].cursor = node.before
-
-
-@inline
-def _relink(nodes: Records, op: int, option: int, before: int) -> None:
-    node, after = nodes[op], nodes[before].after
-    node.option, node.sentinel = option, nodes[before].sentinel
-    node.before, node.after = before, after
-    nodes[before].after = nodes[after].before = nodes[node.sentinel].cursor = op
+def last_before(graph: Graph, sentinel: int, rank: int) -> int:
+    """Find a machine's last load below `rank`, or its sentinel if there is none."""
+    nodes = graph.nodes
+    found: int = nodes[nodes[sentinel].cursor].leader
+    if nodes[found].sentinel != sentinel:  # the move that left the cursor there was taken back
+        found = sentinel
+    while found != sentinel and nodes[found].rank >= rank:
+        found = nodes[found].before
+    while nodes[nodes[found].after].rank < rank:
+        found = nodes[found].after
+    nodes[sentinel].cursor = found
+    return found

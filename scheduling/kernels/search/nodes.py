@@ -1,83 +1,120 @@
-"""The times of one operation in the solution graph, given those of the two that it waits for."""
+"""The work, costs and times of one load in the graph, given those of what it waits for."""
 
 from scheduling.kernels.calendar import latest_start
 from scheduling.kernels.compiler import inline
-from scheduling.kernels.corners import HIGH, LOW, Corners, crisp, later, plus, read, write
+from scheduling.kernels.corners import LIKELY, LOW, Corners, crisp, larger, later, plus, read, write
 from scheduling.kernels.layout import Record, Shop
 from scheduling.kernels.penalty import completion_penalty, ideal_low_end
-from scheduling.kernels.search.graph import Graph, link
-from scheduling.kernels.timing import Work, setup_time, start_and_end, total
+from scheduling.kernels.search.graph import NO_NODE, Graph, job_of, machine_of
+from scheduling.kernels.timing import (
+    Work,
+    after_start,
+    changeover,
+    is_underfilled,
+    overwait,
+    start_and_end,
+)
+
+NEGLIGIBLE_HOURS = 1e-7
 
 
 @inline
-def machine_of(shop: Shop, graph: Graph, node: Record) -> Record:
-    return shop.machines[link(node.sentinel - graph.operation_count)]
+def work_of(leader: Record) -> Work:
+    return Work(read(leader.setup), read(leader.processing))
 
 
 @inline
-def job_of(shop: Shop, op: int) -> Record:
-    return shop.jobs[link(shop.operations[op].job)]
-
-
-@inline
-def work_of(shop: Shop, graph: Graph, node: Record) -> Work:
-    previous = graph.nodes[node.before].family
-    setup = setup_time(shop, machine_of(shop, graph, node), previous, node.family)
-    return Work(setup, read(shop.options[node.option].time))
-
-
-@inline
-def charge_for(graph: Graph, node: Record, work: Work) -> float:
-    return float(graph.nodes[node.sentinel].shadow_price * total(work)[HIGH])
-
-
-@inline
-def allowed_start(shop: Shop, graph: Graph, op: int, work: Work) -> float:
-    """The later of the operation's hold and its `not_before`."""
-    node = graph.nodes[op]
-    allowed: float = max(0.0, shop.operations[op].not_before)
-    if not node.is_held:
-        return allowed
-    machine, hours = machine_of(shop, graph, node), total(work)
-    end = ideal_low_end(job_of(shop, op), hours) - node.advance
-    return max(allowed, latest_start(shop.downtime, machine, end, hours[LOW]))
+def run_time(shop: Shop, graph: Graph, leader: Record) -> Corners:
+    """Return the hours of work between the load's start and its end."""
+    return after_start(machine_of(shop, graph, leader), work_of(leader))
 
 
 @inline
 def job_ready(graph: Graph, node: Record) -> Corners:
     previous = graph.nodes[node.job_before]
-    return plus(read(previous.new_end), crisp(previous.wait_after))
+    return plus(read(previous.end), crisp(previous.wait_after))
 
 
 @inline
-def time_node(
-    shop: Shop, graph: Graph, node: Record, hold: float, work: Work
+def arrival(graph: Graph, leader: Record) -> Corners:
+    """Return when all the load's jobs are ready."""
+    ready, member = job_ready(graph, leader), leader.mate
+    while member != NO_NODE:
+        ready = later(ready, job_ready(graph, graph.nodes[member]))
+        member = graph.nodes[member].mate
+    return ready
+
+
+@inline
+def time_load(
+    shop: Shop, graph: Graph, leader: Record, ready: Corners, hold: float
 ) -> tuple[Corners, Corners]:
-    """Return the node's start and end, from the new ends of the two that it waits for."""
-    machine, free = machine_of(shop, graph, node), read(graph.nodes[node.before].new_end)
-    return start_and_end(shop, machine, free, job_ready(graph, node), hold, work)
+    """Return the load's start and end, if its jobs are ready then."""
+    machine, free = machine_of(shop, graph, leader), read(graph.nodes[leader.before].end)
+    return start_and_end(shop, machine, free, ready, hold, work_of(leader))
 
 
 @inline
-def settled_work(node: Record) -> Work:
-    return Work(read(node.setup), read(node.processing))
+def renew_load(shop: Shop, graph: Graph, leader: Record) -> float:
+    """Work out a load's work, soil, running cost and hold, and return what the cost rose by."""
+    processing, size, soil, cost, member = crisp(0.0), 0.0, 0.0, 0.0, leader.number
+    while member != NO_NODE:
+        operation, option = shop.operations[member], shop.options[graph.nodes[member].option]
+        processing, cost = later(processing, read(option.time)), larger(cost, option.cost)
+        size, soil = size + operation.size, larger(soil, operation.soil)
+        member = graph.nodes[member].mate
+    machine, before = machine_of(shop, graph, leader), graph.nodes[leader.before]
+    change = changeover(shop, machine, before.family, leader.family, before.soil, soil)
+    leader.soil = change.soil
+    write(leader.setup, change.setup)
+    write(leader.processing, processing)
+    leader.allowed = _allowed_start(shop, graph, leader)
+    cost += change.cost + shop.underfill_rate * is_underfilled(machine, size)
+    rise: float = cost - leader.running_cost
+    leader.running_cost = cost
+    return rise
 
 
 @inline
-def settle_operation(shop: Shop, graph: Graph, op: int) -> None:
-    """Work out everything about an operation afresh."""
-    node = graph.nodes[op]
-    work = work_of(shop, graph, node)
-    node.allowed = allowed_start(shop, graph, op, work)
-    start, end = time_node(shop, graph, node, node.allowed, work)
-    node.charge = charge_for(graph, node, work)
-    write(node.setup, work.setup)
-    write(node.processing, work.processing)
+def _allowed_start(shop: Shop, graph: Graph, leader: Record) -> float:
+    """Return the latest of the members' holds and `not_before`s."""
+    allowed, member = 0.0, leader.number
+    while member != NO_NODE:
+        node = graph.nodes[member]
+        allowed = larger(allowed, larger(node.hold, shop.operations[member].not_before))
+        if node.pays_earliness:
+            machine, hours = machine_of(shop, graph, leader), run_time(shop, graph, leader)
+            end = ideal_low_end(job_of(shop, member), hours) - node.advance
+            allowed = max(allowed, latest_start(shop.downtime, machine, end, hours[LOW]))
+        member = node.mate
+    return allowed
+
+
+@inline
+def set_times(shop: Shop, graph: Graph, node: Record, start: Corners, end: Corners) -> None:
+    """Give one member its load's times, and charge the current move for what that changes."""
+    is_earlier = start[LIKELY] < node.start[LIKELY] - NEGLIGIBLE_HOURS
     write(node.start, start)
     write(node.end, end)
-    write(node.new_end, end)
     if node.is_last:
-        node.penalty = completion_penalty(job_of(shop, op), end)
+        penalty = completion_penalty(job_of(shop, node.number), end)
+        graph.status[0].change += penalty - node.penalty
+        node.penalty = penalty
+    if node.has_wait_limit:
+        _renew_wait(shop, graph, node, is_earlier)
+
+
+@inline
+def _renew_wait(shop: Shop, graph: Graph, node: Record, is_earlier: bool) -> None:
+    """Note if the step before should now be held longer, or need not be held so long."""
+    processing, status = graph.nodes[node.leader].processing[LIKELY], graph.status[0]
+    limit = shop.operations[node.number].max_wait_before
+    hours = overwait(job_ready(graph, node)[LIKELY], node.end[LIKELY], processing, limit)
+    added, node.overwait = hours - node.overwait, hours
+    status.overwait_change += added
+    status.change += shop.overwait_rate * added
+    too_long = hours > NEGLIGIBLE_HOURS and abs(added) > NEGLIGIBLE_HOURS
+    node.wait_changed |= too_long or (is_earlier and graph.nodes[node.job_before].hold > 0)
 
 
 @inline
@@ -86,5 +123,5 @@ def makespan_of(shop: Shop, graph: Graph) -> Corners:
     for sentinel in range(graph.operation_count, graph.operation_count + len(shop.machines)):
         last = graph.nodes[sentinel].before
         if last != sentinel:
-            makespan = later(makespan, read(graph.nodes[last].new_end))
+            makespan = later(makespan, read(graph.nodes[last].end))
     return makespan

@@ -1,17 +1,11 @@
-"""The operations that a change has reached, as a sorted array of their ranks.
+"""The loads that a change has reached, as a sorted array of their ranks.
 
-New entries belong near the end, which makes this faster than a heap. Entries that have been
-dealt with stay at the front, as the list of what to keep or to restore.
+New entries belong near the end, which makes this faster than a heap.
 """
-
-import numpy as np
-from numpy.typing import NDArray
 
 from scheduling.kernels.compiler import inline
 from scheduling.kernels.layout import Record
-from scheduling.kernels.search.graph import link
-
-Ranks = NDArray[np.int64]
+from scheduling.kernels.search.graph import Ranks, link
 
 
 @inline

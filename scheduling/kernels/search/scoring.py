@@ -4,12 +4,11 @@ from math import inf
 
 from scheduling.kernels.compiler import inline, routine
 from scheduling.kernels.corners import (
-    HIGH,
     LIKELY,
-    LOW,
     Corners,
     crisp,
-    dot,
+    earlier,
+    larger,
     later,
     mean,
     minus,
@@ -18,140 +17,127 @@ from scheduling.kernels.corners import (
     write,
 )
 from scheduling.kernels.layout import Record, Shop
-from scheduling.kernels.penalty import completion_penalty
-from scheduling.kernels.search.graph import LAST_RANK, Graph, link, op_of, undo
-from scheduling.kernels.search.nodes import (
-    allowed_start,
-    charge_for,
-    job_of,
-    makespan_of,
-    settle_operation,
-    settled_work,
-    time_node,
-    work_of,
-)
-from scheduling.kernels.search.queue import Ranks, enqueue
+from scheduling.kernels.search.estimates import along_job, along_machine, possible_gain
+from scheduling.kernels.search.graph import NO_NODE, Graph, link, machine_of, op_of
+from scheduling.kernels.search.journal import edit, save, saved_node
+from scheduling.kernels.search.nodes import arrival, makespan_of, renew_load, set_times, time_load
+from scheduling.kernels.search.queue import enqueue
+from scheduling.kernels.search.waits import realign_waits
+
+ROUNDING = 1e-9  # in the estimates, which must not lose moves that cost nothing
+TINY = 1e-300  # turns "at least 0" into "above 0"
 
 
 @routine
-def score_move(shop: Shop, graph: Graph, queue: Ranks, limit: float) -> float:
-    """What the current move adds to the cost, or infinity once that seems to exceed `limit`.
+def score_move(shop: Shop, graph: Graph, limit: float, realignments: int) -> float:
+    """Return what the current move adds to the cost, or infinity once that seems to exceed `limit`.
 
-    Changes spread in order of rank. Those that have not arrived yet are valued at the marginal
-    costs of the links they travel on. As delays cost ever more, that estimate is optimistic.
+    Holds that shorten waits are part of the move: they are fitted to the new times, which are
+    then worked out again, up to `realignments` times.
     """
-    queued, last_gain = _queue_edited(graph, queue)
-    change, estimated_delta, visited = 0.0, 0.0, 0
-    while visited < queued:
-        rank = queue[link(visited)]
-        if change + estimated_delta > limit and rank > last_gain:
-            change = inf
+    status = graph.status[0]
+    for remaining in range(realignments, -1, -1):
+        queued, gain = _queue_edited(shop, graph)
+        if queued == 0:
             break
-        visited += 1
-        change += _retime(shop, graph, op_of(rank))
-        node = graph.nodes[op_of(rank)]
-        queued, passed_on = _pass_on(graph, queue, queued, node)
-        estimated_delta += passed_on - node.estimated_delta
-        _dequeue(node)
-    for slot in range(visited, queued):
-        _dequeue(graph.nodes[op_of(queue[slot])])
-    status = graph.status[0]
-    status.visited = visited
-    if shop.makespan_rate > 0 and change < inf:
-        change += shop.makespan_rate * mean(minus(makespan_of(shop, graph), read(status.makespan)))
-    return change
-
-
-@routine
-def keep_move(shop: Shop, graph: Graph, queue: Ranks, change: float) -> None:
-    status = graph.status[0]
-    for slot in range(status.visited):
-        settle_operation(shop, graph, op_of(queue[slot]))
-    if shop.makespan_rate > 0:
-        write(status.makespan, makespan_of(shop, graph))
-    status.cost += change
+        if not _propagate(shop, graph, queued, -gain, limit, remaining > 0):
+            return inf
+        if shop.makespan_rate > 0:
+            makespan = makespan_of(shop, graph)
+            status.change += shop.makespan_rate * mean(minus(makespan, read(status.makespan)))
+            write(status.makespan, makespan)
+        if remaining > 0:
+            realign_waits(shop, graph)
+    return float(status.change)
 
 
 @inline
-def drop_move(graph: Graph, queue: Ranks) -> None:
-    for slot in range(graph.status[0].visited):
-        node = graph.nodes[op_of(queue[slot])]
-        write(node.new_end, read(node.end))
-    undo(graph)
+def _queue_edited(shop: Shop, graph: Graph) -> tuple[int, float]:
+    """Queue the edited loads. Return how many they are, and what they may gain."""
+    queued, total_gain = 0, 0.0
+    for index in range(graph.status[0].saved):
+        node = saved_node(graph, index)
+        if node.is_edited and node.number < graph.operation_count:
+            leader = save(graph, node.leader)
+            node.is_edited, leader.is_edited = False, True
+            gain = possible_gain(shop, graph, node, graph.journal[index].mate == NO_NODE)
+            queued, total_gain = _send(graph, queued, leader, -gain), total_gain + gain
+    return queued, total_gain
 
 
 @inline
-def is_critical(node: Record) -> bool:
-    """Whether the schedule would gain if what the operation waits for ended sooner."""
-    return dot(plus(read(node.machine_marginal), read(node.job_marginal)), crisp(1.0)) > 0
+def _propagate(
+    shop: Shop, graph: Graph, queued: int, estimated_delta: float, limit: float, may_realign: bool
+) -> bool:
+    """Retime the queued loads and all that they affect, in order of rank. False if it gave up."""
+    status, visited = graph.status[0], 0
+    forgiven_rate = shop.overwait_rate if may_realign else 0.0
+    while visited < queued:
+        forgiven = forgiven_rate * larger(0.0, status.overwait_change)
+        if status.change - forgiven + estimated_delta > limit + ROUNDING:
+            for slot in range(visited, queued):
+                _dequeue(graph.nodes[op_of(graph.queue[slot])])
+            return False
+        leader, visited = save(graph, op_of(graph.queue[link(visited)])), visited + 1
+        if leader.is_edited and _renew(shop, graph, leader):
+            spared = machine_of(shop, graph, leader).cleaning_cost
+            queued = _send(graph, queued, edit(graph, leader.after), -spared)
+            estimated_delta -= spared
+        queued, passed_on = _retime(shop, graph, queued, leader)
+        estimated_delta += passed_on - leader.estimated_delta
+        _dequeue(leader)
+    return True
 
 
 @inline
-def _queue_edited(graph: Graph, queue: Ranks) -> tuple[int, int]:
-    """Queue what the move touched. Return how many, and the last rank at which it may gain."""
-    nodes, queued, last_gain = graph.nodes, 0, -LAST_RANK
-    for index in range(graph.status[0].edits):
-        edit = graph.edits[index]
-        node = nodes[edit.op]
-        if edit.relinked or edit.advance != node.advance:
-            node.is_edited = True
-            queued, last_gain = enqueue(queue, queued, node, node.rank), max(last_gain, node.rank)
-        for op in (edit.after, node.after):
-            if edit.relinked and op < graph.operation_count:
-                follower = nodes[op]
-                follower.is_edited = True
-                queued = enqueue(queue, queued, follower, follower.rank)
-                last_gain = max(last_gain, follower.rank) if is_critical(follower) else last_gain
-    return queued, last_gain
+def _renew(shop: Shop, graph: Graph, leader: Record) -> bool:
+    """Work out an edited load again. Say if it leaves other soil for a load that follows."""
+    soil, leader.is_edited = leader.soil, False
+    graph.status[0].change += renew_load(shop, graph, leader)
+    return bool(leader.soil != soil and leader.after < graph.operation_count)
 
 
 @inline
-def _retime(shop: Shop, graph: Graph, op: int) -> float:
-    """Set the operation's new end, and return what it adds to the cost."""
-    node, change = graph.nodes[op], 0.0
-    work, allowed = settled_work(node), node.allowed
-    if node.is_edited:
-        work = work_of(shop, graph, node)
-        allowed = allowed_start(shop, graph, op, work)
-        change += charge_for(graph, node, work) - node.charge
-    _, end = time_node(shop, graph, node, allowed, work)
-    write(node.new_end, end)
-    if node.is_last:
-        change += completion_penalty(job_of(shop, op), end) - node.penalty
-    return change
+def _retime(shop: Shop, graph: Graph, queued: int, leader: Record) -> tuple[int, float]:
+    """Time a load and queue what that affects. Return the queue's size and the estimated delta."""
+    start, end = time_load(shop, graph, leader, arrival(graph, leader), leader.allowed)
+    old, after, passed_on = read(leader.end), graph.nodes[leader.after], 0.0
+    moves_setup = machine_of(shop, graph, leader).sets_up_ahead and old != end
+    if _is_affected(after, old, end, 0.0) or (moves_setup and leader.after < graph.operation_count):
+        passed_on = along_machine(leader, after, minus(end, old))
+        queued = _send(graph, queued, after, passed_on)
+    node = leader
+    while True:
+        old, following = read(node.end), graph.nodes[node.job_after]
+        set_times(shop, graph, node, start, end)
+        delta = along_job(following, minus(end, old))
+        changes_wait = following.has_wait_limit and old[LIKELY] != end[LIKELY]
+        if node.is_last:
+            passed_on += delta
+        elif _is_affected(following, old, end, node.wait_after) or changes_wait:
+            queued = _send(graph, queued, graph.nodes[following.leader], delta)
+            passed_on += delta
+        if node.mate == NO_NODE:
+            return queued, passed_on
+        node = save(graph, node.mate)
 
 
 @inline
-def _pass_on(graph: Graph, queue: Ranks, queued: int, node: Record) -> tuple[int, float]:
-    """Queue the followers that the new end affects. Return the size and the estimated delta."""
-    old, new = read(node.end), read(node.new_end)
-    delay, reach = minus(new, old), later(new, old)
-    after, job_after = graph.nodes[node.after], graph.nodes[node.job_after]
-    by_machine, by_job = 0.0, 0.0
-    if _is_affected(after, delay, reach):
-        by_machine = dot(read(after.machine_marginal), delay)
-        after.estimated_delta += by_machine
-        queued = enqueue(queue, queued, after, after.rank)
-    if _is_affected(job_after, delay, plus(reach, crisp(node.wait_after))):
-        by_job = dot(read(job_after.job_marginal), delay)
-        job_after.estimated_delta += by_job
-        queued = enqueue(queue, queued, job_after, job_after.rank)
-    elif node.is_last:  # the job's sentinel bears the marginal cost of the makespan
-        by_job = dot(read(job_after.job_marginal), delay)
-    return queued, by_machine + by_job
+def _is_affected(node: Record, old: Corners, new: Corners, lag: float) -> bool:
+    """Say whether a changed end did set, or now sets, the node's start. Free of branches."""
+    changed_by = minus(later(old, new), earlier(old, new))
+    reaches_by = plus(minus(plus(later(old, new), crisp(lag)), read(node.start)), crisp(TINY))
+    low, likely, high = earlier(changed_by, reaches_by)
+    return larger(low, larger(likely, high)) > 0
 
 
 @inline
-def _is_affected(node: Record, delay: Corners, reach: Corners) -> bool:
-    """Whether a changed end did set, or now sets, the node's start. Free of branches for speed."""
-    start = read(node.start)
-    return (
-        ((delay[LOW] != 0) & (reach[LOW] >= start[LOW]))
-        | ((delay[LIKELY] != 0) & (reach[LIKELY] >= start[LIKELY]))
-        | ((delay[HIGH] != 0) & (reach[HIGH] >= start[HIGH]))
-    )
+def _send(graph: Graph, queued: int, leader: Record, estimated_delta: float) -> int:
+    """Queue a load for a change that is on its way to it, and return the queue's size."""
+    leader.estimated_delta += estimated_delta
+    return enqueue(graph.queue, queued, leader, leader.rank)
 
 
 @inline
 def _dequeue(node: Record) -> None:
-    node.is_queued, node.is_edited, node.estimated_delta = False, False, 0.0
+    node.is_queued, node.estimated_delta = False, 0.0

@@ -6,7 +6,7 @@ from threading import Event
 
 from scheduling.budget import REPORT_SECONDS, Budget
 from scheduling.evaluation import penalty_of
-from scheduling.kernels.layout import Decisions
+from scheduling.kernels.layout import Decisions, Shop
 from scheduling.kernels.rng import new_rng
 from scheduling.methods.search.annealer import NOTHING, Annealer, Subproblem
 from scheduling.methods.search.scales import Cooling
@@ -35,9 +35,7 @@ class ParallelAnnealer:
     def may_improve(self) -> bool:
         return self.budget.spend(0, self.penalty) and self.penalty > NOTHING
 
-    def cool(
-        self, subproblem: Subproblem, start: Decisions, epochs: list[Cooling], until: float
-    ) -> Decisions:
+    def cool(self, shop: Shop, start: Decisions, epochs: list[Cooling], until: float) -> Decisions:
         """Anneal until that fraction of the budget is used, and return the best schedule seen.
 
         After each epoch, all threads go on from the one that is best.
@@ -45,12 +43,12 @@ class ParallelAnnealer:
         best, least, began = start, float("inf"), self.budget.fraction
         for done, cooling in enumerate(epochs, start=1):
             limit = self.budget.part(began + (until - began) * done / len(epochs), self.threads)
-            annealers = self.run_epoch(subproblem, start, cooling, limit)
+            annealers = self.run_epoch(Subproblem(shop), start, cooling, limit)
             start = min(annealers, key=lambda annealer: annealer.objective).current()
             leader = min(annealers, key=lambda annealer: annealer.best_cost)
             if leader.best_cost < least:
                 best, least = leader.best(), leader.best_cost
-            if subproblem.shop is self.shop:
+            if shop is self.shop:
                 self.offer(best)
             if leader.is_done or not self.may_improve():
                 break

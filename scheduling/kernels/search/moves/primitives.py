@@ -1,49 +1,81 @@
 """What moves are made of."""
 
+from math import sqrt
+
 from scheduling.kernels.compiler import inline, routine
 from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.layout import NONE, Shop
 from scheduling.kernels.rng import Rng, below, chance, uniform
-from scheduling.kernels.search.graph import Graph, in_ranks, last_before, link, rank_for, relocate
+from scheduling.kernels.search.edits import option_on, relocate
+from scheduling.kernels.search.graph import (
+    NO_NODE,
+    TICK,
+    Graph,
+    in_ranks,
+    last_before,
+    leader_of,
+    link,
+    sentinel_for,
+)
 
-REACH = 8  # the most operations, or operation lengths, that an ordinary move goes
+REACH = 8  # the most loads, or load lengths, that an ordinary move goes
 
 
 @inline
 def span(rng: Rng, most: int) -> int:
-    """From 1 to `most`: about half the time 1, and at least n about one time in n."""
+    """Draw from 1 to `most`: about half the time 1, and at least n about one time in n."""
     return int(1 / (1 - uniform(rng) * most / (most + 1)))
 
 
 @inline
 def duration(graph: Graph, op: int) -> float:
-    return float(graph.nodes[op].setup[LIKELY] + graph.nodes[op].processing[LIKELY])
+    leader = leader_of(graph, op)
+    return float(leader.setup[LIKELY] + leader.processing[LIKELY])
 
 
 @inline
 def gap(graph: Graph, op: int, other: int) -> int:
-    """How far apart the ranks of two operations are when one directly follows the other."""
-    return in_ranks(graph, (duration(graph, op) + duration(graph, other)) / 2)
+    """Return how far apart the ranks of two loads are when one directly follows the other."""
+    return TICK + in_ranks(graph, (duration(graph, op) + duration(graph, other)) / 2)
 
 
 @inline
-def neighbour(graph: Graph, op: int, forward: bool) -> int:
-    return link(graph.nodes[op].after if forward else graph.nodes[op].before)
+def nearby_rank(graph: Graph, rng: Rng, op: int) -> int:
+    shift = (uniform(rng) - uniform(rng)) * duration(graph, op) * span(rng, REACH // 2)
+    return int(graph.nodes[op].rank + in_ranks(graph, shift))
 
 
 @inline
-def walk(graph: Graph, op: int, steps: int, forward: bool) -> int:
-    """The operation so many steps along the machine's sequence, or the last on the way."""
+def far_shift(graph: Graph, rng: Rng, op: int) -> int:
+    """Draw a change of rank on any scale, up to the length of the schedule."""
+    length, horizon = gap(graph, op, op), max(0, graph.status[0].horizon)
+    distance = int(length * ((1 + horizon / length) ** sqrt(uniform(rng)) - 1))
+    return distance if chance(rng, 0.5) else -distance
+
+
+@inline
+def neighbour(graph: Graph, leader: int, forward: bool) -> int:
+    return link(graph.nodes[leader].after if forward else graph.nodes[leader].before)
+
+
+@inline
+def along_route(graph: Graph, op: int, forward: bool) -> int:
+    return link(graph.nodes[op].job_after if forward else graph.nodes[op].job_before)
+
+
+@inline
+def walk(graph: Graph, leader: int, steps: int, forward: bool) -> int:
+    """Find the load so many steps along the machine's sequence, or the last on the way."""
     for _ in range(steps):
-        if neighbour(graph, op, forward) >= graph.operation_count:
+        if neighbour(graph, leader, forward) >= graph.operation_count:
             break
-        op = neighbour(graph, op, forward)
-    return op
+        leader = neighbour(graph, leader, forward)
+    return leader
 
 
 @inline
 def pick_option(shop: Shop, rng: Rng, op: int) -> int:
-    """Any of the operation's options, with a leaning towards the faster."""
+    """Draw any of the operation's options, with a leaning towards the faster."""
     operation = shop.operations[op]
     one = link(operation.first_option + below(rng, operation.option_count))
     other = link(operation.first_option + below(rng, operation.option_count))
@@ -52,56 +84,61 @@ def pick_option(shop: Shop, rng: Rng, op: int) -> int:
 
 
 @inline
-def option_like(shop: Shop, op: int, model: int) -> int:
-    """The operation's option on the same machine as the option `model`, or NONE."""
-    operation = shop.operations[op]
-    for option in range(operation.first_option, operation.first_option + operation.option_count):
-        if shop.options[option].machine == shop.options[model].machine:
-            return option
-    return NONE
+def can_run(shop: Shop, op: int, option: int) -> bool:
+    """Say whether the operation can run on the machine of another's option."""
+    return option_on(shop, op, shop.options[option].machine) != NONE
 
 
 @inline
-def look_up(graph: Graph, option: int, rank: int) -> int:
-    """The last node below `rank` on the option's machine."""
-    sentinel = link(graph.operation_count + graph.options[option].machine)
-    found = graph.nodes[sentinel].cursor = last_before(graph.nodes, sentinel, rank)
-    return found
+def look_up(shop: Shop, graph: Graph, option: int, rank: int) -> int:
+    """Find the last node below `rank` on the option's machine."""
+    return last_before(graph, sentinel_for(shop, graph, option), rank)
 
 
 @inline
-def pick_partner(graph: Graph, rng: Rng, op: int, option: int, reach: int) -> int:
-    """An operation near this one in time, on the option's machine; itself if there is none."""
+def pick_partner(shop: Shop, graph: Graph, rng: Rng, leader: int, option: int, reach: int) -> int:
+    """Draw a load near this one in time, on the option's machine; itself if there is none."""
     forward = chance(rng, 0.5)
-    if option == graph.nodes[op].option:
-        return walk(graph, op, span(rng, REACH), forward)
-    before = look_up(graph, option, graph.nodes[op].rank)
+    if option == graph.nodes[leader].option:
+        return walk(graph, leader, span(rng, REACH), forward)
+    before = look_up(shop, graph, option, graph.nodes[leader].rank)
     nearest = graph.nodes[before].after if forward else before
     if nearest >= graph.operation_count:
-        return op
+        return leader
     return walk(graph, nearest, span(rng, reach) - 1, forward)
 
 
+@routine
+def carry(shop: Shop, graph: Graph, op: int, option: int, near: int, spaced: bool) -> None:
+    """Relocate the operation's load, and push aside the steps that would be out of order."""
+    forward = near >= graph.nodes[op].rank & -TICK
+    relocate(shop, graph, op, option, near)
+    push_routes(shop, graph, op, forward, spaced)
+
+
 @inline
-def carry(graph: Graph, op: int, option: int, near: int, spaced: bool) -> None:
-    """Relocate an operation, and with it those of its job that would otherwise be out of order.
+def push_routes(shop: Shop, graph: Graph, op: int, forward: bool, spaced: bool) -> None:
+    """Push the steps on one side of the operation's load away from it, as far as need be.
 
     They end up right beside it, or, if `spaced`, far enough away to be done in time.
     """
-    _carry(graph, link(op), link(option), near, bool(spaced))  # one signature, compiled once
+    _push_routes(shop, graph, graph.nodes[op].leader, bool(forward), bool(spaced))  # one signature
 
 
 @routine
-def _carry(graph: Graph, op: int, option: int, near: int, spaced: bool) -> None:
-    nodes = graph.nodes
-    direction = -1 if rank_for(op, near) < nodes[op].rank else 1
-    while True:
-        relocate(graph, op, option, near)
-        other = nodes[op].job_before if direction < 0 else nodes[op].job_after
-        if other >= graph.operation_count:
-            return
-        if spaced:
-            near += direction * gap(graph, op, other)
-        if direction * (nodes[other].rank - rank_for(other, near)) >= 0:
-            return
-        op, option = other, nodes[other].option
+def _push_routes(shop: Shop, graph: Graph, first: int, forward: bool, spaced: bool) -> None:
+    nodes, pending, direction = graph.nodes, graph.queue, 1 if forward else -1
+    pending[0], size, done = first, 1, 0
+    while done < size:
+        member, done = link(pending[done]), done + 1
+        while member != NO_NODE:
+            other, rank = along_route(graph, member, forward), nodes[member].rank
+            if other < graph.operation_count:
+                near = rank + direction * (gap(graph, member, other) if spaced else TICK)
+                if direction * (nodes[other].rank - (near if spaced else rank)) <= 0:
+                    if nodes[other].leader == first or size == len(pending):
+                        graph.status[0].is_void = True  # shared loads would wait for each other
+                        return
+                    relocate(shop, graph, other, nodes[other].option, near)
+                    pending[size], size = nodes[other].leader, size + 1
+            member = nodes[member].mate

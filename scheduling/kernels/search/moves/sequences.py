@@ -1,4 +1,4 @@
-"""Moves of one operation, of two, or of a run of them on a machine."""
+"""Moves of one load, of two, or of a run of them on a machine."""
 
 from math import inf
 
@@ -6,55 +6,68 @@ from scheduling.kernels.compiler import inline
 from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.layout import NONE, Record, Shop
 from scheduling.kernels.rng import Rng, below, chance, uniform
-from scheduling.kernels.search.graph import TICK, Graph, has_room, in_ranks, link
+from scheduling.kernels.search.edits import relocate
+from scheduling.kernels.search.graph import TICK, Graph, in_ranks, link, machine_of
 from scheduling.kernels.search.moves.primitives import (
     REACH,
+    can_run,
     carry,
     duration,
+    far_shift,
+    look_up,
+    nearby_rank,
     neighbour,
-    option_like,
     pick_option,
     pick_partner,
     span,
     walk,
 )
-from scheduling.kernels.search.nodes import machine_of
 from scheduling.kernels.timing import setup_time
 
 
 @inline
 def slide(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
-    """Move the operation past a few others on its machine."""
-    forward = chance(rng, 0.5)
-    other = walk(graph, op, span(rng, REACH), forward)
-    if other != op:
+    """Move the load past a few others on its machine."""
+    leader, forward = graph.nodes[op].leader, chance(rng, 0.5)
+    other = walk(graph, leader, span(rng, REACH), forward)
+    if other != leader:
         near = graph.nodes[other].rank + (TICK if forward else -TICK)
-        carry(graph, op, graph.nodes[op].option, near, chance(rng, 0.5))
+        carry(shop, graph, op, graph.nodes[op].option, near, chance(rng, 0.5))
 
 
 @inline
 def reassign(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
-    """Move the operation to another machine, at about the same time."""
-    node, option = graph.nodes[op], pick_option(shop, rng, op)
-    if option != node.option:
-        shift = (uniform(rng) - uniform(rng)) * duration(graph, op) * span(rng, REACH // 2)
-        carry(graph, op, option, node.rank + in_ranks(graph, shift), chance(rng, 0.5))
+    """Move the load to another machine, at about the same time."""
+    option = pick_option(shop, rng, op)
+    if option != graph.nodes[op].option:
+        carry(shop, graph, op, option, nearby_rank(graph, rng, op), chance(rng, 0.5))
 
 
 @inline
 def swap(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
-    """Take another operation's place. It gets this one's, or is pushed to a third machine."""
-    option = pick_option(shop, rng, op)
-    other = pick_partner(graph, rng, op, option, REACH // 2)
-    if other == op:
+    """Take the place of a load nearby."""
+    leader = graph.nodes[op].leader
+    option = pick_option(shop, rng, leader)
+    other = pick_partner(shop, graph, rng, leader, option, REACH // 2)
+    if other != leader:
+        _displace(shop, graph, rng, leader, other, chance(rng, 0.5))
+
+
+@inline
+def leap(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
+    """Move the load anywhere in the schedule, or take the place of one there.
+
+    That changes which jobs are early or late, where small steps would cost too much on the way.
+    """
+    leader, option = graph.nodes[op].leader, pick_option(shop, rng, op)
+    near = graph.nodes[op].rank + far_shift(graph, rng, op)
+    if near < 0:
         return
-    own_rank, other_rank = graph.nodes[op].rank, graph.nodes[other].rank
-    its_option, its_rank = option_like(shop, other, graph.nodes[op].option), own_rank
-    if its_option == NONE or chance(rng, 0.2):
-        its_option, its_rank = pick_option(shop, rng, other), other_rank
-    spaced = chance(rng, 0.5)
-    carry(graph, op, option, other_rank, spaced)
-    carry(graph, other, its_option, its_rank, spaced)
+    other = look_up(shop, graph, option, near)
+    if other < graph.operation_count and other != leader and chance(rng, 0.5):
+        _displace(shop, graph, rng, leader, other, True)
+    else:
+        carry(shop, graph, op, option, near, True)
 
 
 @inline
@@ -65,18 +78,52 @@ def move_run(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
     the further it may go.
     """
     reach = int(4 + 56 / (len(shop.operations) / len(shop.jobs)) ** 2)
-    forward = chance(rng, 0.5)
-    behind = neighbour(graph, op, not forward)
-    front = _cheap_cut(shop, graph, rng, op, (NONE, behind), reach, forward)
+    leader, forward = graph.nodes[op].leader, chance(rng, 0.5)
+    behind = neighbour(graph, leader, not forward)
+    front = _cheap_cut(shop, graph, rng, leader, (NONE, behind), reach, forward)
     ahead = neighbour(graph, front, forward)
     if ahead >= graph.operation_count:
         return
-    near = graph.nodes[_cheap_cut(shop, graph, rng, ahead, (op, front), reach, forward)].rank
-    while op != ahead and op < graph.operation_count and has_room(graph):
-        following = neighbour(graph, op, forward)
+    near = graph.nodes[_cheap_cut(shop, graph, rng, ahead, (leader, front), reach, forward)].rank
+    for _ in range(reach):
+        following = neighbour(graph, leader, forward)
         near += TICK if forward else -TICK
-        carry(graph, op, graph.nodes[op].option, near, False)
-        op = following
+        carry(shop, graph, leader, graph.nodes[leader].option, near, False)
+        if following == ahead or following >= graph.operation_count:
+            return
+        leader = following
+
+
+@inline
+def exchange_runs(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
+    """Let two machines trade all that they do in a stretch of time, which begins with this load."""
+    nodes, one = graph.nodes, graph.nodes[op].leader
+    here, there = nodes[one].option, pick_option(shop, rng, one)
+    if here == there:
+        return
+    hours = duration(graph, op)
+    began = nodes[one].rank - in_ranks(graph, hours * uniform(rng))
+    until = nodes[one].rank + in_ranks(graph, hours * 2 * REACH * uniform(rng) ** 2)
+    other = nodes[look_up(shop, graph, there, began)].after
+    while min(nodes[one].rank, nodes[other].rank) <= until:
+        if nodes[other].rank < nodes[one].rank:
+            one, other, here, there = other, one, there, here
+        if not can_run(shop, one, there):
+            return
+        following = nodes[one].after
+        relocate(shop, graph, one, there, nodes[one].rank)
+        one = following
+
+
+@inline
+def _displace(shop: Shop, graph: Graph, rng: Rng, leader: int, other: int, spaced: bool) -> None:
+    """Take another load's place. It gets this one's, or is pushed to a third machine."""
+    option, rank = graph.nodes[other].option, graph.nodes[other].rank
+    its_option, its_rank = graph.nodes[leader].option, graph.nodes[leader].rank
+    if not can_run(shop, other, its_option) or chance(rng, 0.2):
+        its_option, its_rank = pick_option(shop, rng, other), rank
+    carry(shop, graph, leader, option, rank, spaced)
+    carry(shop, graph, other, its_option, its_rank, spaced)
 
 
 @inline
