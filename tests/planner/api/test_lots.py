@@ -73,9 +73,11 @@ def test_lots_that_a_new_route_leaves_behind_are_brought_along(erp):
     erp.put("orders/B/", ORDER)
     dye(), dye("B")
     dyeing, drying = erp.read("products/JERSEY/")["steps"]
-    ok(erp.patch("products/JERSEY/", {"steps": [dyeing, drying | {"name": "Tumble"}]}))
+    saved = ok(erp.patch("products/JERSEY/", {"steps": [dyeing, drying | {"name": "Tumble"}]}))
     behind = {"lot": 1, "steps_now": [{"name": "DRY"}], "steps_then": [{"name": "Tumble"}]}
-    assert holds(erp.read("route-changes/?product=JERSEY")["lots"], [behind, behind])
+    assert holds(saved["lots_behind"], [behind, behind])
+    assert erp.read("route-changes/?product=JERSEY")["lots"] == saved["lots_behind"]
+    assert erp.column("products/", "lots_behind") == [saved["lots_behind"]]
     assert ok(erp.post("route-changes/", {"lots": [A]})) == {"brought_along": 1}
     assert holds(erp.read("route-changes/")["lots"], [{"order": "B"}])
     assert ok(erp.post("route-changes/", {"product": "JERSEY"})) == {"brought_along": 1}
