@@ -5,7 +5,7 @@ and reads epoch numbers in the browser's zone, so moments go as naive plant-loca
 """
 
 import html
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -16,7 +16,7 @@ from msgspec import Struct
 
 from frontend.templatetags.display import duration, number, percent, risk_level
 from frontend.templatetags.lots import step_id
-from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
+from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
 
 
 class Bar(Struct, omit_defaults=True, rename="camel"):
@@ -33,6 +33,11 @@ class Bar(Struct, omit_defaults=True, rename="camel"):
     marks: tuple[str, ...] = ()
     lot: int = 0  # Only in an order of several lots, like `about_lot`.
     about_lot: str = ""
+    joins: bool = False  # In the load of the bar before it on its machine.
+    fill: float = 0.0  # These two are on a load's first bar.
+    about_fill: str = ""
+    cleaned: bool = False
+    changeover_ahead: tuple[str, ...] = ()
 
 
 def gantt_data(plan: Plan) -> dict[str, Any]:
@@ -46,17 +51,33 @@ def gantt_data(plan: Plan) -> dict[str, Any]:
     }
 
 
+def how_full(plan: Plan, load: Sequence[TimedStep]) -> str:
+    """Word a load's weight against its machine's limit, or return a blank if either is unknown."""
+    if not (fill := plan.fill(load)):
+        return ""
+    facts = {
+        "kg": number(sum(step.kg for step in load), 1),
+        "most": number(plan.machines[load[0].machine].max_load_kg, 1),
+        "fill": percent(fill),
+    }
+    if fill > 1:
+        return _("%(kg)s kg, in several loads of at most %(most)s kg") % facts
+    return _("%(kg)s of %(most)s kg, %(fill)s full") % facts
+
+
 class _Chart:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.order_places = _places(dict.fromkeys(step.order for step in plan.steps))
         self.machine_places = _places(plan.machines)
+        self.loads = {load[0].key: load for code in plan.machines for load in plan.loads(code)}
         # Thousands of bars share their moments, lengths and shifts.
         self.local = cache(lambda hours: plan.clock.moment(hours).isoformat()[:16])
         self.duration = cache(duration)
 
     def machine(self, facts: MachineFacts) -> dict[str, Any]:
         return {
+            "code": facts.code,  # For forms, never for Plotly.
             "label": _plain(facts.code),
             "group": "".join(facts.work_centers[-1:]),  # The one that machines are sorted by.
             "downtime": [(self.local(start), self.local(end)) for start, end in facts.downtime],
@@ -72,14 +93,15 @@ class _Chart:
             "about": _plain(" · ".join(filter(None, about))),
             "colour": facts.colour,
             "window": [self.local(hours) for hours in facts.window],
-            "risk": risk_level(outcome.late_possibility) if outcome else "unknown",
-            "chance": _plain(percent(outcome.late_possibility)) if outcome else "",
+            "risk": self._risk(outcome) if outcome else "unknown",
+            "chance": _plain(percent(outcome.late_chance)) if outcome else "",
         }
 
     def bar(self, step: TimedStep) -> Bar:
         low, likely, high = map(self.local, step.end)
         held_until = step.held_until if step.state == "planned" else None
         order = self.plan.orders[step.order]
+        load = self.loads.get(step.key) if step.kg and step.state != "done" else None
         return Bar(
             order=self.order_places[step.order],
             machine=self.machine_places[step.machine],
@@ -94,7 +116,15 @@ class _Chart:
             marks=tuple(_marks(step)),
             lot=step.lot if order.lots > 1 else 0,
             about_lot=_about_lot(step, order) if order.lots > 1 else "",
+            joins=step.joins,
+            fill=round(self.plan.fill(load) or 0.0, 3) if load else 0.0,
+            about_fill=_plain(how_full(self.plan, load)) if load else "",
+            cleaned=step.cleaned,
+            changeover_ahead=tuple(map(self.local, step.changeover_ahead or ())),
         )
+
+    def _risk(self, outcome: Outcome) -> str:
+        return risk_level(outcome.late_chance) if self.plan.is_at_risk(outcome) else "ok"
 
     def _changeover(self, step: TimedStep) -> str:
         if not step.changeover.likely:
@@ -143,5 +173,10 @@ def _words() -> dict[str, Any]:
         "frozen": _("Frozen"),
         "pinned": _("Pinned"),
         "held": _("Held"),
+        "cleaning": _("Changeover with cleaning"),
+        "ahead": _("Done ahead"),
+        "load": _("Load"),
+        "lots": _("%(count)s lots"),
+        "join": _("Join the load of"),
         "page": _("Orders %(first)s–%(last)s of %(total)s"),
     }

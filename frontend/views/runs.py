@@ -13,12 +13,13 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from frontend.access import requires
 from frontend.charts.drawings import penalty_curve
+from frontend.charts.effect import effect
 from frontend.charts.headline import headline
 from frontend.forms.planning import TABLE_1, PlanForm
 from frontend.refusals import refusals_as_messages, refusals_on
 from frontend.shown import Shown
 from planner.access import Actor
-from planner.actions import publishing
+from planner.actions import drafts, publishing
 from planner.models import Publication, Role, Run, Status
 from planner.planning.forecast import forecast
 from planner.plans.difference import difference
@@ -82,8 +83,10 @@ def cancel(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @requires(Role.PLANNER)
 def publish(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
+    seen = request.POST.get("version", "")
+    version = int(seen) if seen.isdecimal() and len(seen) < 10 else None
     with refusals_as_messages(request):
-        publishing.publish(actor, run, accept_out_of_date="anyway" in request.POST)
+        publishing.publish(actor, run, accept_out_of_date="anyway" in request.POST, version=version)
         messages.success(request, _("Published. The floor now follows this schedule."))
         return redirect("schedule")
     return redirect("run", pk)
@@ -117,9 +120,22 @@ def _result(run: Run) -> dict[str, Any]:
     before = changes.before if changes else None
     if run.summary_before:
         before = msgspec.convert(run.summary_before, Summary)
-    return {
+    by_hand = _by_hand(run, shown.plan.summary, before) if before and drafts.is_open(run) else {}
+    return by_hand | {
         "shown": shown,
         "changes": changes,
         "figures": headline(shown.plan.summary, before),
         "out_of_date": [] if shown.is_current else publishing.out_of_date(run),
+    }
+
+
+def _by_hand(run: Run, summary: Summary, before: Summary) -> dict[str, Any]:
+    changes = run.changes.defer("other_plan", "pins")
+    made, undone = changes.filter(undone=False).last(), changes.filter(undone=True).first()
+    return {
+        "is_open": True,
+        "last_change": made,
+        "next_change": undone,
+        "just_undone": undone and (made is None or undone.version > made.version),
+        "effect": effect(summary, before),
     }

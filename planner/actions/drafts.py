@@ -77,6 +77,7 @@ class Drafting:
         )
         with self._storing(draft):
             draft.changes.filter(undone=True).delete()
+            change.version = draft.version
             draft.changes.add(change, bulk=False)
         return draft
 
@@ -86,6 +87,7 @@ class Drafting:
         self.turns = formats.decode(zlib.decompress(change.other_plan).decode(), Plan)
         change.other_plan, change.undone = _packed(self._stored_plan), not change.undone
         with self._storing(self.run):
+            change.version = self.run.version
             change.save()
         return self.run
 

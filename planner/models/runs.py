@@ -100,6 +100,7 @@ class DraftChange(models.Model):
     pins = models.JSONField()  # Each as step, placement before and placement after.
     other_plan = models.BinaryField()  # Compressed: the plan that undo, or else redo, returns to.
     undone = models.BooleanField(default=False)
+    version = models.PositiveIntegerField(default=1)  # The run's, when this last changed it.
 
     class Meta:
         ordering = ["id"]

@@ -15,6 +15,7 @@
   function chartIsDrawing() {
     const chart = document.getElementById("gantt-chart");
     if (!chart || !document.getElementById("gantt-fault").hidden) return false;
+    if (chart.closest("[aria-busy=true]")) return true;
     return !("drawn" in chart.dataset) || chart.layout.width !== chart.clientWidth;
   }
 

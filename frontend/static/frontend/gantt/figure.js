@@ -1,28 +1,31 @@
 // A plan and a view, as a Plotly figure.
 
 import { DAY, clockTime, dayName, naive, ticks } from "./time.js";
-import { ACCENT, INK, MUTED, traces } from "./traces.js";
+import { ACCENT, INK, traces } from "./traces.js";
 import { ordersOnPage, shifted } from "./view.js";
+import { MUTED } from "./wording.js";
 
 const ROW_PIXELS = 29;
+const FEWEST_ROWS = 3;
 const MARGIN = { t: 26, r: 4, b: 20 };
 const MANY_STEPS = 1500;
 const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false };
 
-export function figure(plan, view, width) {
-  const scene = sceneOf(plan, view, width);
-  return { data: traces(scene), layout: layout(scene, width), config: CONFIG };
+export function figure(scene) {
+  return { data: traces(scene), layout: layout(scene), config: CONFIG };
 }
 
-function sceneOf(plan, view, width) {
+/** What is to be drawn, and where. By machine, the first step of a load stands for all of it. */
+export function sceneOf(plan, view, width) {
   const byOrder = view.rows === "order";
   const orders = byOrder ? ordersOnPage(plan, view.page) : [];
   const rows = (byOrder ? orders.flatMap((order) => order.lots) : plan.machines).map((row) => row.label);
   const left = Math.min(width / 3, 18 + 7.5 * Math.max(3, ...rows.map((row) => row.length)));
   // A screen's width to either side is ready to be dragged into sight.
   const reach = [shifted(view.range, -1)[0], shifted(view.range, 1)[1]];
-  const steps = withinReach(byOrder ? orders.flatMap((order) => order.steps) : plan.steps, reach);
+  const steps = withinReach(byOrder ? orders.flatMap((order) => order.steps) : plan.loads, reach);
   const followed = plan.orders.find((order) => order.reference === view.order);
+  const chosen = followed?.steps.findLast((step) => step.id === view.step);
   return {
     now: plan.now,
     words: plan.words,
@@ -36,8 +39,12 @@ function sceneOf(plan, view, width) {
     steps,
     crowded: steps.length > MANY_STEPS,
     followed,
-    chosen: followed?.steps.findLast((step) => step.id === view.step),
+    chosen: byOrder ? chosen : chosen?.load[0],
+    membersOf: (step) => (byOrder ? [step] : step.load),
+    width,
     left,
+    top: MARGIN.t,
+    rowPixels: ROW_PIXELS * Math.max(1, FEWEST_ROWS / rows.length),
     reach,
     perPixel: (view.range[1] - view.range[0]) / (width - left - MARGIN.r),
   };
@@ -48,12 +55,12 @@ function withinReach(steps, [from, to]) {
   return steps.filter((step) => step.ends >= from && step.begins <= to);
 }
 
-function layout(scene, width) {
+function layout(scene) {
   const moments = ticks(...scene.reach, scene.perPixel);
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK };
   return {
-    width,
-    height: MARGIN.t + MARGIN.b + ROW_PIXELS * Math.max(3, scene.rows.length),
+    width: scene.width,
+    height: MARGIN.t + MARGIN.b + ROW_PIXELS * Math.max(FEWEST_ROWS, scene.rows.length),
     margin: { ...MARGIN, l: scene.left },
     font,
     barmode: "overlay",

@@ -1,8 +1,11 @@
 // Ties the Gantt chart to its buttons, its search box and the panel beside it.
 
-import { figure } from "./figure.js";
+import * as draft from "./draft.js";
+import { Dragging } from "./drag.js";
+import { figure, sceneOf } from "./figure.js";
 import { findOrder, loadPlan } from "./plan.js";
 import { DAY, parse } from "./time.js";
+import { stepToFollow } from "./traces.js";
 import * as views from "./view.js";
 
 const REFRESH_MS = 60_000;
@@ -14,6 +17,9 @@ const fault = document.getElementById("gantt-fault");
 const search = document.getElementById("gantt-search");
 const view = views.readView();
 let plan;
+let scene;
+let latestChange;
+let path = location.pathname;
 let drawing = false;
 let revealPanel = false; // Not on arrival: the page must open at its top, with the effect of a change.
 
@@ -29,7 +35,8 @@ async function draw() {
   view.page = Math.min(view.page, views.lastPage(plan));
   views.saveView(view);
   markControls();
-  await Plotly.react(chart, figure(plan, view, chart.clientWidth));
+  scene = sceneOf(plan, view, chart.clientWidth);
+  await Plotly.react(chart, figure(scene));
   if (!("drawn" in chart.dataset)) listenToChart();
   chart.dataset.drawn = "";
 }
@@ -41,6 +48,9 @@ function markControls() {
     for (const button of frame.querySelectorAll(`[data-${name}]`)) {
       button.setAttribute("aria-pressed", button.dataset[name] === value);
     }
+  }
+  for (const key of frame.querySelectorAll("[data-key]")) {
+    key.hidden = !plan.loads.some((load) => load[key.dataset.key]);
   }
   const [status, previous, next] = pages.children;
   const first = view.page * views.ORDERS_A_PAGE;
@@ -59,6 +69,43 @@ function listenToChart() {
   });
   chart.addEventListener("wheel", zoomByWheel, { passive: false });
   new ResizeObserver(() => chart.clientWidth !== chart.layout.width && show()).observe(chart);
+  if (draft.mayChange) listenToDrags();
+}
+
+function listenToDrags() {
+  new Dragging(chart, document.getElementById("gantt-drag"), {
+    scene: () => scene,
+    targets: draft.targets,
+    click(bar) {
+      const step = stepToFollow(scene, bar);
+      follow(step.order.reference, step.id);
+    },
+    async drop(load, fields) {
+      await draft.drop(load, fields);
+      await latestChange;
+    },
+    busy: (busy) => (frame.ariaBusy = busy),
+  });
+  addEventListener("keydown", draft.undoByKeys);
+}
+
+/** Shows a changed draft without loading Plotly again, which alone would take a second. */
+async function showDraft({ url, data }) {
+  frame.ariaBusy = true;
+  draft.clearRefusal();
+  try {
+    const [changed, page] = await Promise.all([loadPlan(data), draft.loadPage(url)]);
+    plan = changed;
+    draft.becomePage(page, url);
+    path = url;
+    revealPanel = false;
+    if (view.order) loadPanel();
+    await draw();
+  } catch {
+    location.assign(url + views.asHash(view));
+    if (url === location.pathname) location.reload();
+  }
+  frame.ariaBusy = false;
 }
 
 /** A pinch on a touchpad arrives as this too. The plain wheel is left to scroll the page. */
@@ -119,14 +166,15 @@ const BUTTONS = {
   shift: (share) => show({ range: views.shifted(view.range, Number(share)) }),
   turn: (by) => showPage(view.page + Number(by)),
   step: (step) => follow(view.order, step),
+  order: (order) => follow(order),
   close: stopFollowing,
+  keepView: (_, button) => (button.formAction = button.formAction.split("#")[0] + views.asHash(view)),
 };
 
 function listenToControls() {
   frame.addEventListener("click", ({ target }) => {
-    for (const [name, value] of Object.entries(target.closest("button")?.dataset ?? {})) {
-      BUTTONS[name]?.(value);
-    }
+    const button = target.closest("button");
+    for (const [name, value] of Object.entries(button?.dataset ?? {})) BUTTONS[name]?.(value, button);
   });
   search.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -143,17 +191,14 @@ function listenToControls() {
     loadPanel({ machine: target.value }, places);
   });
   panel.addEventListener("htmx:afterSettle", ({ target }) => target === panel && focusPanel());
-  panel.addEventListener("adjusted", ({ detail }) => {
-    location.assign(detail.url + views.asHash(view));
-  });
+  frame.addEventListener("adjusted", ({ detail }) => (latestChange = showDraft(detail)));
   for (const failure of ["htmx:sendError", "htmx:responseError"]) {
-    panel.addEventListener(failure, () => (fault.hidden = false));
+    frame.addEventListener(failure, () => (fault.hidden = false));
   }
   // A pasted link to another view of this page.
   addEventListener("hashchange", () => location.hash.includes("=") && location.reload());
-  for (const link of document.querySelectorAll("[data-keep-view]")) {
-    link.addEventListener("click", () => (link.hash = views.asHash(view)));
-  }
+  addEventListener("popstate", () => location.pathname !== path && location.reload());
+  document.getElementById("gantt-tools").disabled = false;
 }
 
 function seek(typed) {
@@ -164,8 +209,10 @@ function seek(typed) {
 }
 
 async function refresh() {
+  const { url } = frame.dataset;
   try {
-    plan = await loadPlan(frame.dataset.url);
+    const loaded = await loadPlan(url);
+    if (url === frame.dataset.url) plan = loaded; // Unless a change has led to a draft meanwhile.
     fault.hidden = true;
   } catch {
     fault.hidden = false;
@@ -181,7 +228,8 @@ if (plan) {
   listenToControls();
   if (view.order) loadPanel();
   show();
-  if ("live" in frame.dataset) {
-    setInterval(() => document.hidden || refresh().then(() => show()), REFRESH_MS);
-  }
+  setInterval(() => {
+    const idle = !document.hidden && !chart.classList.contains("dragging");
+    if ("live" in frame.dataset && idle) refresh().then(() => show());
+  }, REFRESH_MS);
 }

@@ -1,4 +1,4 @@
-// The server's data, with moments parsed and steps joined to their lots, orders and machines.
+// The server's data, with moments parsed and steps joined to their loads, lots, orders and machines.
 
 import { parse } from "./time.js";
 
@@ -17,13 +17,18 @@ export async function loadPlan(url) {
     lots: [],
   }));
   const steps = data.steps.map((step) => joined(step, orders, machines));
+  const lastLoads = new Map();
   for (const step of steps) {
+    step.load = (step.joins && lastLoads.get(step.machine)) || [];
+    lastLoads.set(step.machine, step.load);
+    step.load.push(step);
     step.order.steps.push(step);
     step.lot.steps.push(step);
   }
   for (const order of orders) order.lots.sort((a, b) => a.number - b.number);
   orders.sort((a, b) => a.window[1] - b.window[1]);
-  return { now: parse(data.now), words: data.words, machines, orders, steps };
+  const loads = steps.filter((step) => step === step.load[0]); // Each goes by its first step.
+  return { now: parse(data.now), words: data.words, machines, orders, steps, loads };
 }
 
 function joined(step, orders, machines) {
@@ -35,6 +40,7 @@ function joined(step, orders, machines) {
     machine: machines[step.machine],
     begins: parse(step.begins),
     changeoverEnds: parse(step.changeoverEnds),
+    changeoverSpan: (step.changeoverAhead ?? [step.begins, step.changeoverEnds]).map(parse),
     heldUntil: step.heldUntil && parse(step.heldUntil),
     marks: step.marks ?? [],
     low,

@@ -1,13 +1,16 @@
 // The chart's layers, one Plotly trace each. All text from users arrives already escaped.
 
-import { MINUTE, naive, period, when } from "./time.js";
+import { MINUTE, naive } from "./time.js";
+import { MUTED, describe, labelsOf } from "./wording.js";
 
 export const INK = "#1d2433";
-export const MUTED = "#586174";
 export const ACCENT = "#2f4b9a";
 const WINDOW = "#dfe8fb";
 const NO_SHADE = "#7590cf";
 const RISK_FILLS = { ok: "#a9bbe4", risk: "#f7d488", late: "#e8938b", unknown: "#c5cad6" };
+const WORST_FIRST = ["late", "risk", "ok", "unknown"];
+const CHANGEOVER = { shape: "/", size: 4, solidity: 0.3, fgcolor: "#7d879b", bgcolor: "#f1f3f7" };
+const CLEANING = { shape: ".", size: 4, solidity: 0.3, fgcolor: "#17707e", bgcolor: "#dff2f5" };
 const MARKS = {
   running: { symbol: "triangle-right", color: INK },
   overdue: { symbol: "triangle-right", color: "#b3261e" },
@@ -22,13 +25,17 @@ const LETTER_PIXELS = 6.4;
 // Places within a row, which runs from -0.5 at its top to 0.5.
 const BAR = { offset: -0.31, width: 0.62 };
 const UNDER_BAR = { offset: 0.36, width: 0.07 };
+const ABOVE_BAR = { offset: -0.45, width: 0.1 };
 const WHOLE_ROW = { offset: -0.5, width: 1 };
 
 export function traces(scene) {
   return [
     dueWindows(scene),
-    changeovers(scene),
+    changeovers(scene, "changeover", CHANGEOVER, (step) => !step.cleaned),
+    changeovers(scene, "cleaning", CLEANING, (step) => step.cleaned),
     processing(scene),
+    gauges(scene, "capacity", "#c9d6d9", () => 1),
+    gauges(scene, "fill", CLEANING.fgcolor, fullness),
     downtime(scene),
     ranges(scene),
     route(scene),
@@ -51,8 +58,8 @@ function bars(name, spans, style) {
   };
 }
 
-function stepBars(name, scene, steps, [from, to], { marker, ...style }) {
-  const spans = steps.map((step) => [scene.rowOf(step), step[from], step[to]]);
+function stepBars(name, scene, steps, spanOf, { marker, ...style }) {
+  const spans = steps.map((step) => [scene.rowOf(step), ...spanOf(step)]);
   const opacity = steps.map((step) => strength(scene, step));
   return bars(name, spans, { marker: { ...marker, opacity }, ...style });
 }
@@ -61,14 +68,21 @@ function hoverable(scene, steps) {
   return {
     hoverinfo: "text",
     hovertext: steps.map((step) => (step.description ??= describe(step, scene.words))),
-    customdata: steps.map((step) => [step.order.reference, step.id, step.state]),
+    customdata: steps
+      .map((bar) => stepToFollow(scene, bar))
+      .map((step) => [step.order.reference, step.id, step.state]),
   };
+}
+
+/** Of a load's lots, that of the order that is followed already, or else the first. */
+export function stepToFollow(scene, bar) {
+  return scene.membersOf(bar).find((step) => step.order === scene.followed) ?? bar;
 }
 
 function processing(scene) {
   const { steps } = scene;
   const stressed = (step) => step === scene.chosen || step.state === "running";
-  return stepBars("processing", scene, steps, ["changeoverEnds", "ends"], {
+  return stepBars("processing", scene, steps, (step) => [step.changeoverEnds, step.ends], {
     ...BAR,
     ...hoverable(scene, steps),
     marker: {
@@ -82,12 +96,11 @@ function processing(scene) {
   });
 }
 
-function changeovers(scene) {
+function changeovers(scene, name, pattern, isOfKind) {
   const steps = scene.steps.filter(
-    (step) => step.changeover && visible(scene, step.begins, step.changeoverEnds),
+    (step) => step.changeover && isOfKind(step) && visible(scene, ...step.changeoverSpan),
   );
-  const pattern = { shape: "/", size: 4, solidity: 0.3, fgcolor: "#7d879b", bgcolor: "#f1f3f7" };
-  return stepBars("changeover", scene, steps, ["begins", "changeoverEnds"], {
+  return stepBars(name, scene, steps, (step) => step.changeoverSpan, {
     offset: -0.22,
     width: 0.44,
     ...hoverable(scene, steps),
@@ -95,15 +108,30 @@ function changeovers(scene) {
   });
 }
 
+/** A strip above each load, over the given share of its length. */
+function gauges(scene, name, color, shareOf) {
+  const steps = scene.crowded || scene.byOrder ? [] : scene.steps.filter((step) => step.fill);
+  const spanOf = (step) => {
+    const from = step.changeoverEnds;
+    return [from, from + (step.ends - from) * shareOf(step)];
+  };
+  return stepBars(name, scene, steps, spanOf, { ...ABOVE_BAR, marker: { color, line: { width: 0 } } });
+}
+
+/** A lot above the machine's limit is run as several equal loads. */
+function fullness({ fill }) {
+  return fill / Math.ceil(fill);
+}
+
 /** A thin line under each bar. Those that are a lot's completion, or followed, stand out. */
 function ranges(scene) {
-  const stressed = (step) => (scene.byOrder ? isLast(step) : step.order === scene.followed);
+  const stressed = (step) => (scene.byOrder ? isLast(step) : isFollowed(scene, step));
   // In a crowd the others would only run together into one line.
   const worthDrawing = (step) => step.high > step.low && (!scene.crowded || stressed(step));
   const steps = scene.steps.filter(worthDrawing);
   const color = steps.map((step) => (stressed(step) ? MUTED : "rgba(88, 97, 116, 0.3)"));
   const marker = { color, line: { width: 0 } };
-  return stepBars("range", scene, steps, ["low", "high"], { ...UNDER_BAR, marker });
+  return stepBars("range", scene, steps, (step) => [step.low, step.high], { ...UNDER_BAR, marker });
 }
 
 function dueWindows(scene) {
@@ -166,20 +194,21 @@ function marks(scene) {
 }
 
 function marksOf(scene, step) {
-  const { risk } = step.order;
-  const telling = scene.byRisk && !scene.byOrder ? step.state !== "done" : isLast(step);
+  const risk = riskOf(scene, step);
+  const telling =
+    scene.byRisk && !scene.byOrder ? step.state !== "done" : scene.membersOf(step).some(isLast);
   return risk in MARKS && telling && !scene.crowded ? [...step.marks, risk] : step.marks;
 }
 
 /** Text is what makes Plotly slow, so only the bars on screen that have room get any. */
 function labels(scene) {
   const placed = scene.steps.flatMap((step) => {
-    const text = scene.byOrder ? step.machine.label : step.lot.label;
     const [begins, to] = shownPart(scene, step);
     const from = begins + marksOf(scene, step).length * MARK_PIXELS * scene.perPixel;
-    const fits = (to - from) / scene.perPixel >= text.length * LETTER_PIXELS + 4;
-    const outshone = scene.followed && step.order !== scene.followed;
-    return fits && !outshone ? [{ step, text, at: (from + to) / 2 }] : [];
+    const fits = (text) => (to - from) / scene.perPixel >= text.length * LETTER_PIXELS + 4;
+    const text = (scene.byOrder ? [step.machine.label] : labelsOf(step, scene.words)).find(fits);
+    const outshone = scene.followed && !isFollowed(scene, step);
+    return text && !outshone ? [{ step, text, at: (from + to) / 2 }] : [];
   });
   return {
     type: "scatter",
@@ -202,6 +231,15 @@ function isLast(step) {
   return step === step.lot.steps.at(-1);
 }
 
+function isFollowed(scene, bar) {
+  return scene.membersOf(bar).some((step) => step.order === scene.followed);
+}
+
+function riskOf(scene, bar) {
+  const members = scene.membersOf(bar);
+  return WORST_FIRST.find((risk) => members.some((step) => step.order.risk === risk));
+}
+
 function shownPart({ range: [from, to] }, step) {
   const onScreen = step.ends > from && step.changeoverEnds < to;
   if (!onScreen) return [step.changeoverEnds, step.changeoverEnds];
@@ -209,11 +247,11 @@ function shownPart({ range: [from, to] }, step) {
 }
 
 function fill(scene, step) {
-  return scene.byRisk ? RISK_FILLS[step.order.risk] : step.order.colour || NO_SHADE;
+  return scene.byRisk ? RISK_FILLS[riskOf(scene, step)] : step.order.colour || NO_SHADE;
 }
 
 function strength(scene, step) {
-  if (scene.followed && step.order !== scene.followed) return 0.16;
+  if (scene.followed && !isFollowed(scene, step)) return 0.16;
   return step.state === "done" ? 0.35 : 1;
 }
 
@@ -222,28 +260,4 @@ function inkOn(scene, step, moment) {
   const [red, green, blue] = fill(scene, step).match(/\w\w/g).map((hex) => Number.parseInt(hex, 16));
   const dark = 0.299 * red + 0.587 * green + 0.114 * blue < 135;
   return dark && !paused && step.state !== "done" ? "#fff" : INK;
-}
-
-function describe(step, words) {
-  const { order } = step;
-  const states = [...(step.state === "done" ? ["done"] : []), ...step.marks];
-  const facts = {
-    changeover: step.changeover,
-    heldUntil: step.heldUntil && when(step.heldUntil, words),
-    range: step.high > step.low && period(step.low, step.high, words),
-    window: period(...order.window, words),
-    chance: order.chance,
-  };
-  return [
-    `<b>${order.label} · ${step.name}</b>`,
-    order.about,
-    step.aboutLot,
-    [step.machine.label, period(step.begins, step.ends, words)].join(" · "),
-    states.map((state) => `<b>${words[state]}</b>`).join(" · "),
-    ...Object.entries(facts).map(
-      ([name, fact]) => fact && `<span style="color:${MUTED}">${words[name]}:</span> ${fact}`,
-    ),
-  ]
-    .filter(Boolean)
-    .join("<br>");
 }
