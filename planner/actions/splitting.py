@@ -1,5 +1,7 @@
 """Storing the lots that Tenter splits large orders into."""
 
+from datetime import datetime
+
 from django.db.models import Count
 
 from planner.access import Actor
@@ -11,10 +13,10 @@ from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.snapshot import Snapshot
 
 
-def snapshot_with_lots(actor: Actor) -> Snapshot:
+def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
     """Split the open orders that need it, and return the plant as it then is."""
     actor.require(Role.PLANNER)
-    snapshot = build_snapshot(split=True)
+    snapshot = build_snapshot(split=True, since=since)
     facts, versions = snapshot.metadata.orders, snapshot.metadata.data_version.order_versions
     counts = Order.objects.filter(status=Order.Status.OPEN).annotate(count=Count("lots"))
     changed = [
@@ -29,7 +31,7 @@ def snapshot_with_lots(actor: Actor) -> Snapshot:
             # The snapshot was read before the lock, so the order may have moved on.
             if order.version == versions[order.reference] and not progress_of(order).has_begun:
                 _resplit(actor, order, facts[order.reference].lots)
-    return build_snapshot()
+    return build_snapshot(since=since)
 
 
 def _resplit(actor: Actor, order: Order, count: int) -> None:

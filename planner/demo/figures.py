@@ -14,6 +14,7 @@ class MachineRow(NamedTuple):
     matrix: str | None
     time_factor: float = 1.0
     max_load_kg: float | None = None
+    last_family: str = ""
 
 
 class StepRow(NamedTuple):
@@ -24,14 +25,25 @@ class StepRow(NamedTuple):
     changeover_class: str = ""
     rest_hours: float = 0.0
     ruled_out: tuple[str, ...] = ()
+    max_wait_hours: float | None = None
+    repeat_percent: float = 0.0
+    shade_factors: tuple[tuple[str, float], ...] = ()
 
 
 class ProductRow(NamedTuple):
     code: str
     name: str
     default_shade: str
-    route: tuple[StepRow, ...]
+    route: tuple[StepRow, ...] | str  # Its own steps, or a shared route's code.
     kg_per_metre: float | None = None  # Given for products sold by the metre.
+    fabric: str = ""
+    max_lot: float | None = None
+
+
+class GroupRow(NamedTuple):
+    name: str
+    colour: str
+    soil: float
 
 
 WORK_CENTERS = {
@@ -44,16 +56,29 @@ WORK_CENTERS = {
 }
 
 # From light to dark, which is the order that needs the least cleaning.
-SHADES = {
-    "WHITE": ("White", "#f4f1e8"),
-    "ECRU": ("Ecru", "#dccba6"),
-    "YELLOW": ("Yellow", "#e3c84b"),
-    "SKY": ("Sky blue", "#8dbbe0"),
-    "GREEN": ("Green", "#4f9470"),
-    "PLUM": ("Plum", "#85487c"),
-    "NAVY": ("Navy", "#26406e"),
-    "BLACK": ("Black", "#22252b"),
+GROUPS = {
+    "WHITE": GroupRow("White", "#f4f1e8", 1),
+    "LIGHT": GroupRow("Light", "#dccba6", 1),
+    "MEDIUM": GroupRow("Medium", "#4f9470", 3),
+    "DARK": GroupRow("Dark", "#26406e", 5),
+    "BLACK": GroupRow("Black", "#22252b", 7),
 }
+SHADES = {
+    "WHITE": ("White", "#f4f1e8", "WHITE"),
+    "ECRU": ("Ecru", "#dccba6", "LIGHT"),
+    "YELLOW": ("Yellow", "#e3c84b", "LIGHT"),
+    "SKY": ("Sky blue", "#8dbbe0", "LIGHT"),
+    "GREEN": ("Green", "#4f9470", "MEDIUM"),
+    "PLUM": ("Plum", "#85487c", "DARK"),
+    "NAVY": ("Navy", "#26406e", "DARK"),
+    "BLACK": ("Black", "#22252b", "BLACK"),
+}
+FORBIDDEN_IN_JETS = {("BLACK", "WHITE"), ("DARK", "WHITE")}
+JET_EXCEPTIONS = {("PLUM", "LIGHT"): 3.5}  # Its red stains.
+SAME_SHADE_HOURS = 0.25
+CLEANING_SOIL, CLEANING_HOURS = 28, 3.5
+LEAST_FILL, SMALLEST_JET_KG = 0.5, 300  # The smallest takes samples, so it has no least load.
+LITRES_PER_KG, KWH_PER_KG = 45, 3
 TEMPERATURES = {"130C": 130, "150C": 150, "190C": 190}
 
 # Name, weekdays, and each day's shifts in hours.
@@ -66,13 +91,13 @@ CALENDARS = {
 MACHINES = [
     MachineRow("PRE-1", "Washing range", ("PREP",), "CONTINUOUS", "RANGE"),
     MachineRow("PRE-2", "Pad-batch range", ("PREP",), "THREE", "RANGE", 1.2),
-    MachineRow("JET-1", "Sample jet", ("PREP", "DYE"), "CONTINUOUS", "JET", 0.9, 300),
-    MachineRow("JET-2", "Small jet", ("DYE",), "CONTINUOUS", "JET", 0.95, 450),
-    MachineRow("JET-3", "Medium jet", ("DYE",), "CONTINUOUS", "JET", 1.0, 600),
-    MachineRow("JET-4", "Medium jet, older", ("DYE",), "THREE", "JET", 1.15, 600),
-    MachineRow("JET-5", "Large jet", ("DYE",), "CONTINUOUS", "JET", 1.0, 900),
-    MachineRow("JET-6", "Large jet, older", ("DYE",), "THREE", "JET", 1.1, 900),
-    MachineRow("JET-7", "Bulk jet", ("DYE",), "CONTINUOUS", "JET", 1.05, 1400),
+    MachineRow("JET-1", "Sample jet", ("PREP", "DYE"), "CONTINUOUS", "JET", 0.9, 300, "WHITE"),
+    MachineRow("JET-2", "Small jet", ("DYE",), "CONTINUOUS", "JET", 0.95, 450, "SKY"),
+    MachineRow("JET-3", "Medium jet", ("DYE",), "CONTINUOUS", "JET", 1.0, 600, "NAVY"),
+    MachineRow("JET-4", "Medium jet, older", ("DYE",), "THREE", "JET", 1.15, 600, "ECRU"),
+    MachineRow("JET-5", "Large jet", ("DYE",), "CONTINUOUS", "JET", 1.0, 900, "GREEN"),
+    MachineRow("JET-6", "Large jet, older", ("DYE",), "THREE", "JET", 1.1, 900, "WHITE"),
+    MachineRow("JET-7", "Bulk jet", ("DYE",), "CONTINUOUS", "JET", 1.05, 1400, "BLACK"),
     MachineRow("DEW-1", "Slitter and squeezer", ("DEWATER",), "CONTINUOUS", "RANGE"),
     MachineRow("DEW-2", "Balloon padder", ("DEWATER",), "TWO", "RANGE", 1.25),
     MachineRow("DRY-1", "Relax dryer", ("DRY",), "CONTINUOUS", "HEAT"),
@@ -92,20 +117,20 @@ DRY = StepRow("Dry", "DRY", THREADING, (0.2, 0.24, 0.32), "130C")
 HEAT_SET = StepRow("Heat-set", "STENTER", THREADING, (0.13, 0.15, 0.19), "190C", 1)
 FINISH = StepRow("Finish", "STENTER", THREADING, (0.13, 0.15, 0.2), "150C")
 COMPACT = StepRow("Compact", "COMPACT", THREADING, (0.14, 0.16, 0.21))
+BY_DEPTH = (("WHITE", 0.5), ("LIGHT", 0.85), ("DARK", 1.1), ("BLACK", 1.2))
+DYE = StepRow("Dye", "DYE", max_wait_hours=12, repeat_percent=5, shade_factors=BY_DEPTH)
+SCOUR_AND_DYE = DYE._replace(name="Scour and dye", fixed=(7.5, 8.5, 11.5))
+
+SHARED_ROUTES = {"KNITS": ("Cotton knits", (SCOUR_AND_DYE, DEWATER, DRY, COMPACT))}
 
 PRODUCTS = [
-    ProductRow(
-        "JERSEY",
-        "Cotton single jersey",
-        "NAVY",
-        (StepRow("Scour and dye", "DYE", (8, 9, 12.5)), DEWATER, DRY, COMPACT),
-    ),
+    ProductRow("JERSEY", "Cotton single jersey", "NAVY", "KNITS", fabric="COTTON", max_lot=900),
     ProductRow(
         "FLEECE",
         "Brushed poly-cotton fleece",
         "BLACK",
         (
-            StepRow("Scour and dye", "DYE", (12.5, 13.5, 18), ruled_out=("JET-1", "JET-2")),
+            SCOUR_AND_DYE._replace(fixed=(11, 12, 16), ruled_out=("JET-1",)),
             DEWATER,
             DRY._replace(rate=(0.26, 0.3, 0.4)),
             FINISH,
@@ -118,7 +143,7 @@ PRODUCTS = [
         "SKY",
         (
             WASH._replace(name="Cold pad bleach", rest_hours=8, ruled_out=("JET-1",)),
-            StepRow("Dye", "DYE", (7, 8, 11)),
+            DYE._replace(fixed=(7, 8, 11)),
             DRY,
             FINISH,
             COMPACT._replace(name="Sanforise", ruled_out=("CMP-2",)),
@@ -128,14 +153,9 @@ PRODUCTS = [
         "MESH",
         "Polyester sports mesh",
         "GREEN",
-        (WASH, HEAT_SET, StepRow("Dye", "DYE", (3.5, 4.25, 6)), DEWATER, FINISH),
+        (WASH, HEAT_SET, DYE._replace(fixed=(3.5, 4.25, 6)), DEWATER, FINISH),
     ),
-    ProductRow(
-        "RIB",
-        "Bleached cotton rib",
-        "WHITE",
-        (StepRow("Bleach", "DYE", (3, 4, 5)), DEWATER, DRY, COMPACT),
-    ),
+    ProductRow("RIB", "Cotton rib", "WHITE", "KNITS", fabric="COTTON", max_lot=900),
     ProductRow(
         "LINING",
         "Polyester lining",
@@ -143,7 +163,7 @@ PRODUCTS = [
         (
             WASH._replace(rate=(0.016, 0.018, 0.023)),
             HEAT_SET._replace(rate=(0.022, 0.025, 0.032)),
-            StepRow("Dye", "DYE", (3.5, 4, 5.75)),
+            DYE._replace(fixed=(3.5, 4, 5.75)),
             FINISH._replace(rate=(0.022, 0.025, 0.033)),
         ),
         kg_per_metre=0.12,
@@ -154,10 +174,10 @@ CUSTOMERS = [f"Demo {trade}" for trade in ("Sportswear", "Uniforms", "Kidswear",
 
 
 def jet_cleaning(previous: int, following: int) -> float:
-    """By places in `SHADES`: a rinse going darker, and up to five hours from black to white."""
+    """By places in `GROUPS`: a rinse going darker, and up to five hours from black to white."""
     if following >= previous:
-        return 0.25 if following == previous else 0.5
-    return round(0.8 + 0.6 * (previous - following), 2)
+        return 0.5
+    return round(0.6 + 1.1 * (previous - following), 2)
 
 
 def temperature_change(previous: int, following: int) -> float:

@@ -1,6 +1,6 @@
 """Stores the demo's master data, through the same actions as a planner would."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from datetime import time, timedelta
 
 from django.utils import timezone
@@ -10,22 +10,34 @@ from planner.access import Actor
 from planner.actions import master_data
 from planner.demo import figures
 
+Hours = dict[tuple[str, str], float]
 PARTS = [f"{part}_{corner}" for part in ("fixed", "rate") for corner in ("low", "likely", "high")]
 
 
 def build_plant(actor: Actor) -> None:
     plant = models.Plant.load()
     plant.name, plant.time_zone, plant.is_demo = "Demo finishing plant", "America/Bogota", True
+    plant.correlation, plant.broken_rule_cost = 0.2, 50
     master_data.save(actor, plant)
     for position, (code, name) in enumerate(figures.WORK_CENTERS.items(), start=1):
         master_data.save(actor, models.WorkCenter(code=code, name=name, position=position))
-    for code, (name, colour) in figures.SHADES.items():
-        master_data.save(actor, models.Shade(code=code, name=name, colour=colour))
+    _shades(actor)
     _calendars(actor)
     _matrices(actor)
     _machines(actor)
     _products(actor)
     _maintenance(actor, plant)
+
+
+def _shades(actor: Actor) -> None:
+    groups = {}
+    for position, (code, row) in enumerate(figures.GROUPS.items(), start=1):
+        groups[code] = models.ShadeGroup(code=code, position=position, **row._asdict())
+        master_data.save(actor, groups[code])
+    for code, (name, colour, group) in figures.SHADES.items():
+        master_data.save(
+            actor, models.Shade(code=code, name=name, colour=colour, group=groups[group])
+        )
 
 
 def _calendars(actor: Actor) -> None:
@@ -39,20 +51,34 @@ def _calendars(actor: Actor) -> None:
 
 
 def _matrices(actor: Actor) -> None:
-    def save(code: str, name: str, scale: Mapping[str, int], rule: Callable[..., float]) -> None:
-        entries = [
-            models.Changeover(previous=a, following=b, **_triangle("", rule(scale[a], scale[b])))
-            for a in scale
-            for b in scale
-        ]
-        default = _triangle("default_", max(entry.likely for entry in entries) / 2)
-        matrix = models.ChangeoverMatrix(code=code, name=name, **default)
-        master_data.save_matrix(actor, matrix, entries)
+    def grid(scale: Mapping[str, int], rule: Callable[[int, int], float]) -> Hours:
+        return {(a, b): rule(scale[a], scale[b]) for a in scale for b in scale}
 
-    depths = {code: depth for depth, code in enumerate(figures.SHADES)}
-    save("JET", "Cleaning a jet", depths, figures.jet_cleaning)
-    save("RANGE", "Rinsing a range", depths, lambda a, b: figures.jet_cleaning(a, b) / 5)
-    save("HEAT", "Changing temperature", figures.TEMPERATURES, figures.temperature_change)
+    jet = grid({code: depth for depth, code in enumerate(figures.GROUPS)}, figures.jet_cleaning)
+    jets = models.ChangeoverMatrix(code="JET", name="Cleaning a jet")
+    jets.same_shade_hours = figures.SAME_SHADE_HOURS
+    _matrix(actor, jets, jet | figures.JET_EXCEPTIONS, figures.FORBIDDEN_IN_JETS)
+    ranges = models.ChangeoverMatrix(code="RANGE", name="Rinsing a range")
+    _matrix(actor, ranges, {pair: hours / 5 for pair, hours in jet.items()})
+    ovens = models.ChangeoverMatrix(code="HEAT", name="Changing temperature")
+    _matrix(actor, ovens, grid(figures.TEMPERATURES, figures.temperature_change))
+
+
+def _matrix(
+    actor: Actor,
+    matrix: models.ChangeoverMatrix,
+    hours: Hours,
+    forbidden: Container[tuple[str, str]] = (),
+) -> None:
+    for name, value in _triangle("default_", max(hours.values()) / 2).items():
+        setattr(matrix, name, value)
+    entries = [
+        models.Changeover(
+            previous=a, following=b, forbidden=(a, b) in forbidden, **_triangle("", likely)
+        )
+        for (a, b), likely in hours.items()
+    ]
+    master_data.save_matrix(actor, matrix, entries)
 
 
 def _triangle(prefix: str, likely: float) -> dict[str, float]:
@@ -64,24 +90,43 @@ def _triangle(prefix: str, likely: float) -> dict[str, float]:
 
 
 def _machines(actor: Actor) -> None:
-    shades = list(figures.SHADES)
-    for index, row in enumerate(figures.MACHINES):
-        last_families = {None: "", "HEAT": "150C"}
+    last_families = {"RANGE": "ECRU", "HEAT": "150C"}
+    for row in figures.MACHINES:
         machine = models.Machine(
             code=row.code,
             name=row.name,
             calendar=models.Calendar.objects.get(code=row.calendar),
             changeover_matrix=models.ChangeoverMatrix.objects.filter(code=row.matrix or "").first(),
-            last_family=last_families.get(row.matrix, shades[3 * index % len(shades)]),
+            last_family=last_families.get(row.matrix or "", row.last_family),
             time_factor=row.time_factor,
-            max_load_kg=row.max_load_kg,
-            may_pause=row.max_load_kg is None,  # A dye cycle cannot stop half-way.
+            **(_jet_rules(row.max_load_kg) if row.max_load_kg else {}),
         )
         centers = models.WorkCenter.objects.filter(code__in=row.work_centers)
         master_data.save_machine(actor, machine, list(centers))
 
 
+def _jet_rules(kg: float) -> dict[str, float | None]:
+    water, energy = kg * figures.LITRES_PER_KG, kg * figures.KWH_PER_KG
+    return {
+        "max_load_kg": kg,
+        "min_load_kg": kg * figures.LEAST_FILL if kg > figures.SMALLEST_JET_KG else None,
+        "may_pause": False,  # A dye cycle cannot stop half-way.
+        "may_share": True,
+        "changeover_ahead": True,
+        "clean_after_soil": figures.CLEANING_SOIL,
+        "cleaning_hours": figures.CLEANING_HOURS,
+        "load_water": water,
+        "load_energy": energy,
+        "cleaning_water": water / 3,
+        "cleaning_energy": energy / 3,
+    }
+
+
 def _products(actor: Actor) -> None:
+    for code, (name, steps) in figures.SHARED_ROUTES.items():
+        master_data.save_shared_route(
+            actor, models.SharedRoute(code=code, name=name), _route(steps)
+        )
     for row in figures.PRODUCTS:
         product = models.Product(
             code=row.code,
@@ -89,9 +134,18 @@ def _products(actor: Actor) -> None:
             unit="m" if row.kg_per_metre else "kg",
             kg_per_metre=row.kg_per_metre,
             default_shade=models.Shade.objects.get(code=row.default_shade),
+            fabric=row.fabric,
+            max_lot=row.max_lot,
         )
-        route = [_step(10 * place, step) for place, step in enumerate(row.route, start=1)]
-        master_data.save_product(actor, product, route)
+        if isinstance(row.route, str):
+            product.shared_route = models.SharedRoute.objects.get(code=row.route)
+        master_data.save_product(
+            actor, product, [] if isinstance(row.route, str) else _route(row.route)
+        )
+
+
+def _route(steps: Sequence[figures.StepRow]) -> list[master_data.Step]:
+    return [_step(10 * place, step) for place, step in enumerate(steps, start=1)]
 
 
 def _step(number: int, row: figures.StepRow) -> master_data.Step:
@@ -101,10 +155,19 @@ def _step(number: int, row: figures.StepRow) -> master_data.Step:
         work_center=models.WorkCenter.objects.get(code=row.work_center),
         changeover_class=row.changeover_class,
         rest_hours=row.rest_hours,
+        max_wait_hours=row.max_wait_hours,
+        repeat_percent=row.repeat_percent,
         **dict(zip(PARTS, row.fixed + row.rate, strict=True)),
     )
     barred = models.Machine.objects.filter(code__in=row.ruled_out)
-    return master_data.Step(step, [models.StepMachine(machine=m, ruled_out=True) for m in barred])
+    shade_times = [
+        models.StepShade(
+            shade=code, **{p: round(h * factor, 1) for p, h in zip(PARTS, row.fixed, strict=False)}
+        )
+        for code, factor in row.shade_factors
+    ]
+    exceptions = [models.StepMachine(machine=machine, ruled_out=True) for machine in barred]
+    return master_data.Step(step, exceptions, shade_times)
 
 
 def _maintenance(actor: Actor, plant: models.Plant) -> None:

@@ -11,19 +11,19 @@ from msgspec.structs import replace
 
 import scheduling
 from planner import limits
-from planner.models import Machine, Order, Pin, Product, Publication, Report, Revision, Shade
+from planner.models import Machine, Order, Product, Publication, Report, Revision, Shade
 from planner.planning.catalog import Catalog
 from planner.planning.cleaning import cleaning_of
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
 from planner.planning.operation_builder import Unplannable
+from planner.planning.pins import stored_pins
 from planner.planning.progress import OrderProgress, read_progress
 from planner.planning.reported_work import reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
-from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
-from planner.plans.placements import Placement, Placements
+from planner.plans.placements import Placements
 from planner.plans.plan import Consumption, MachineFacts, OrderFacts, TimedStep
 from planner.plans.routes import step_title
 from planner.plans.snapshot import DataVersion, Metadata, Snapshot, StepFacts
@@ -55,7 +55,7 @@ def build_snapshot(
     versions = {order.reference: order.version for order in loaded}
     progress = read_progress(catalog, [*loaded, *extra], stored)
     builder = _SnapshotBuilder(
-        catalog, progress, _stored_pins() if placements is None else placements, since
+        catalog, progress, stored_pins() if placements is None else placements, since
     )
     for order in progress:
         builder.add(resized(order, builder.job_builder.operations) if split else order)
@@ -207,16 +207,6 @@ def _with_master_data(orders: Iterable[Order]) -> list[Order]:
 def _shades_of(orders: Sequence[Order]) -> dict[int | None, Shade]:
     shades = Shade.objects.prefetch_related("group")
     return dict(shades.in_bulk({order.shade_id for order in orders} - {None}))
-
-
-def _stored_pins() -> Placements:
-    pins = Pin.objects.filter(order__status=Order.Status.OPEN)
-    return {
-        StepKey(reference, number, lot): Placement(machine, hold_until, load=str(load or ""))
-        for reference, number, lot, machine, hold_until, load in pins.values_list(
-            "order__reference", "step_number", "lot", "machine__code", "hold_until", "load"
-        )
-    }
 
 
 def _order_facts(progress: OrderProgress, clock: Clock) -> OrderFacts:

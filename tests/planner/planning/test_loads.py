@@ -110,11 +110,20 @@ def shared_load():
     return jet, lots
 
 
+def fullest():
+    return max(forecast().loads("JET-1"), key=len)
+
+
+def frozen_for_good():
+    configure(frozen_hours=100)
+    return planned("edd")
+
+
 def test_orders_of_one_fabric_and_shade_share_a_load_in_every_later_plan(shared_load):
-    for each in (forecast(), planned("search"), planned("edd")):
+    for each in (forecast(), planned("search"), frozen_for_good()):
         assert sorted(loads(each, "JET-1")) == [["A", "B"], ["OTHER-FABRIC"], ["OTHER-SHADE"]]
         assert (each.summary.running_cost, each.summary.water) == (9, 27000)
-    assert forecast().fill(forecast().loads("JET-1")[0]) == 500 / 600
+    assert forecast().fill(fullest()) == 500 / 600
 
 
 def test_a_load_that_no_longer_fits_is_parted(shared_load):
@@ -124,7 +133,7 @@ def test_a_load_that_no_longer_fits_is_parted(shared_load):
 
 def test_one_lot_of_a_load_is_re_dyed_alone(shared_load, clock):
     jet, (first, _second) = shared_load
-    keys = [step.key for step in forecast().loads("JET-1")[0]]
+    keys = [step.key for step in fullest()]
     reporting.start_load(SUPERVISOR, keys, jet)
     clock("2027-03-01 15:00")
     reporting.finish_load(SUPERVISOR, keys)

@@ -1,0 +1,34 @@
+import pytest
+
+from planner.demo import load_demo
+from planner.models import Product, Shade
+from planner.planning.forecast import forecast
+from planner.planning.snapshot_builder import build_snapshot
+from tests import plants
+
+
+def test_it_keeps_the_codes_of_0_1_0_and_uses_every_rule(demo):
+    snapshot = build_snapshot()
+    problem, jet = snapshot.problem, next(m for m in snapshot.problem.machines if m.id == "JET-3")
+    operations = [operation for job in problem.jobs for operation in job.operations]
+
+    assert {"JERSEY", "FLEECE", "POPLIN", "MESH", "RIB", "LINING"} == {
+        p.code for p in Product.objects.all()
+    }
+    assert Shade.objects.exclude(group=None).count() == 8
+    assert all([jet.capacity, jet.minimum, jet.cleaning, jet.sets_up_ahead])
+    for field in ("batch", "tie", "max_wait", "costs", "repeat_chance"):
+        assert any(getattr(operation, field) for operation in operations), field
+    costs = {cost for row in problem.cost_matrices["JET"].values() for cost in row.values()}
+    assert snapshot.metadata.forbidden_cost in costs
+
+
+@pytest.mark.parametrize("moment", ["2027-03-01 09:00", "2027-03-04 23:30", "2027-03-06 20:00"])
+def test_its_plans_share_loads_and_break_no_rule(db, time_machine, moment):
+    time_machine.move_to(f"{moment} -05:00", tick=False)
+    load_demo()
+    for plan in (forecast(), plants.planned("search", iterations=200_000)):
+        assert any(step.joins for step in plan.steps)
+        assert (plan.broken_rules, plan.notices) == ((), ())
+        assert plan.summary.water > 0
+        assert plan.summary.at_risk < 10
