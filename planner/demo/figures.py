@@ -118,7 +118,7 @@ HEAT_SET = StepRow("Heat-set", "STENTER", THREADING, (0.13, 0.15, 0.19), "190C",
 FINISH = StepRow("Finish", "STENTER", THREADING, (0.13, 0.15, 0.2), "150C")
 COMPACT = StepRow("Compact", "COMPACT", THREADING, (0.14, 0.16, 0.21))
 BY_DEPTH = (("WHITE", 0.5), ("LIGHT", 0.85), ("DARK", 1.1), ("BLACK", 1.2))
-DYE = StepRow("Dye", "DYE", max_wait_hours=12, repeat_percent=5, shade_factors=BY_DEPTH)
+DYE = StepRow("Dye", "DYE", max_wait_hours=12, repeat_percent=3, shade_factors=BY_DEPTH)
 SCOUR_AND_DYE = DYE._replace(name="Scour and dye", fixed=(7.5, 8.5, 11.5))
 
 SHARED_ROUTES = {"KNITS": ("Cotton knits", (SCOUR_AND_DYE, DEWATER, DRY, COMPACT))}
