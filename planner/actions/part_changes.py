@@ -18,7 +18,8 @@ Parts = dict[tuple[str, ...], str]
 
 def parts_of(record: Record) -> Parts:
     """Read them as they are stored now, whatever the instance has cached."""
-    record = type(record)(pk=record.pk)
+    key, record = record.pk, type(record)()
+    record.pk = key
     parts: Parts = {
         (field.name,): ", ".join(sorted(map(str, getattr(record, field.name).all())))
         for field in record._meta.many_to_many

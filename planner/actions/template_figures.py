@@ -115,10 +115,10 @@ KNIT = Template(
         "POLYESTER": (
             _("Polyester knits"),
             [
-                Step("STENTER", 0.1, 0.1, more=HOT),
+                Step("STENTER", 0.1, 0.1, more=HOT | {"name": _("Heat-setting")}),
                 Step("DYE", 4, hours_by_group=_by_depth(3, 3.5, 4, 4.5, 5)),
                 Step("DEWATER", 0.1, 0.06),
-                Step("STENTER", 0.1, 0.1, more=WARM),
+                Step("STENTER", 0.1, 0.1, more=WARM | {"name": _("Finishing")}),
             ],
         ),
     },

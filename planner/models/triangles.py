@@ -9,7 +9,7 @@ def missing_bounds(given: Mapping[str, Any], stored: Mapping[str, Any]) -> dict[
 
     They equal the likely time, unless a range is stored. That stays, widened if it must be.
     """
-    bounds = {}
+    bounds: dict[str, Any] = {}
     for name, likely in given.items():
         if name.endswith("likely"):
             low, high = (name.removesuffix("likely") + corner for corner in ("low", "high"))
