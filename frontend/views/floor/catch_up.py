@@ -44,8 +44,8 @@ def catch_up(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "frontend/floor/catch_up.html", context)
 
 
-@require_POST
 @requires(Role.SUPERVISOR)
+@require_POST
 def undo(request: HttpRequest, actor: Actor, catch_up_id: UUID) -> HttpResponse:
     with refusals_as_messages(request):
         undoing.undo_catch_up(actor, catch_up_id)

@@ -22,8 +22,8 @@ from planner.errors import Conflict
 from planner.models import Report, Role
 
 
-@require_POST
 @requires(Role.SUPERVISOR)
+@require_POST
 def report(request: HttpRequest, actor: Actor) -> HttpResponse:
     form = ReportForm(request.POST)
     try:
@@ -43,8 +43,8 @@ def report(request: HttpRequest, actor: Actor) -> HttpResponse:
     return _answer(request, actor, {"reported": reported})
 
 
-@require_POST
 @requires(Role.SUPERVISOR)
+@require_POST
 def undo(request: HttpRequest, actor: Actor, report_id: int) -> HttpResponse:
     with refusals_as_messages(request):
         undoing.undo(actor, get_object_or_404(Report, pk=report_id))
