@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from planner.models import Plant
 from planner.spreadsheets.orders.statuses import FLAG_MEANINGS, Meaning
-from planner.spreadsheets.orders.vocabulary import FIELDS
+from planner.spreadsheets.orders.step_columns import is_field
 from planner.spreadsheets.preview import Options, Unreadable
 from planner.spreadsheets.reading.encodings import ENCODINGS
 from planner.spreadsheets.reading.files import check_size
@@ -55,6 +55,7 @@ class AnswersForm(forms.Form):
     sheet = forms.CharField(max_length=LONGEST_NAME, required=False, strip=False)
     encoding = forms.ChoiceField(choices=[(name, name) for name in ENCODINGS], required=False)
     deleted = forms.ChoiceField(choices=[(each, each) for each in FLAG_MEANINGS], required=False)
+    skip_faulty = forms.BooleanField(required=False)
 
     def __init__(self, data: QueryDict) -> None:
         super().__init__(data)
@@ -73,7 +74,7 @@ class AnswersForm(forms.Form):
         changed = {
             header[:LONGEST_NAME]: field
             for header, was, field in self.columns
-            if field != was and field in ("", *FIELDS) and header.isprintable()
+            if field != was and (not field or is_field(field)) and header.isprintable()
         }
         statuses = options.statuses | self.statuses
         return replace(options, **answers, columns=options.columns | changed, statuses=statuses)

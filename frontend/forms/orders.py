@@ -1,5 +1,6 @@
 import re
 from datetime import UTC, timedelta
+from functools import cached_property
 from typing import Any
 
 from django import forms
@@ -7,10 +8,13 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import ByCode, Deadline, Quantity, suggest
+from frontend.forms.own_steps import own_step_rows
 from frontend.forms.records import RecordForm, form_field
 from planner.access import Actor
 from planner.actions import orders
 from planner.models import Order, Plant
+from planner.planning.catalog import Catalog
+from planner.planning.own_steps import MachineCodes, to_stored
 
 FIRST_REFERENCE = "1001"
 CUSTOMERS_SUGGESTED = 300
@@ -53,8 +57,25 @@ class OrderForm(RecordForm[Order]):
         weight = self.cleaned_data["weight"]
         return Order().weight if weight is None else weight
 
+    @cached_property
+    def parts(self) -> list[Any]:
+        return own_step_rows(self.data if self.is_bound else None, self.original)
+
+    def is_valid(self) -> bool:
+        """A form that was sent without rows for its own steps leaves them as they are."""
+        if super().is_valid() and self.parts:
+            catalog = Catalog()
+            route, codes = catalog.route(self.instance.product_id), MachineCodes(catalog)
+            steps = [row.own_step(route, codes) for row in self.parts]
+            self.instance.own_steps = to_stored(filter(None, steps))
+        return super().is_valid()
+
     def store(self, actor: Actor) -> None:
         orders.save(actor, self.instance, version=self.seen_version)
+
+    @property
+    def uses_own_steps(self) -> bool:
+        return any(row.is_filled for row in self.parts)
 
     @property
     def main(self) -> list[forms.BoundField]:

@@ -1,5 +1,6 @@
 """Lines of the change log in the reader's language. The log itself holds plain text."""
 
+import json
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from frontend.forms.notation import write_day
 from frontend.part_details import part_details
 from frontend.templatetags.display import number, when
 from planner.models import Change, Pin
+from planner.spreadsheets.report import own_step_differences, spelled_out
 
 register = template.Library()
 # What is logged on an order about its lots and pins. No form labels these.
@@ -49,14 +51,24 @@ def details(change: Change) -> list[Detail]:
             *(_in_words(field, text) for text in change.fields[field.name]),
         )
         for field in model._meta.fields  # In the model's order: PostgreSQL shuffles JSON keys.
-        if field.name in change.fields and field.name != "lot"
+        if field.name in change.fields and field.name not in ("lot", "own_steps")
     ]
-    return [*about_lots, *own, *map(Detail._make, part_details(change))]
+    return [*about_lots, *own, *_own_steps(change.fields), *map(Detail._make, part_details(change))]
+
+
+def _own_steps(fields: dict[str, list[str]]) -> list[Detail]:
+    before, after = (json.loads(text or "[]") for text in fields.get("own_steps", ["", ""]))
+    return [
+        Detail(label, spelled_out(old) if old else "", spelled_out(new) if new else "")
+        for label, old, new in own_step_differences(before, after)
+    ]
 
 
 def _about_lots(fields: dict[str, list[str]]) -> list[Detail]:
     found = [Detail(str(label), *fields[key]) for key, label in LOT_LABELS.items() if key in fields]
-    if "lots" in fields:
+    if all(fields.get("lots", [""])):  # How many there were, and are.
+        found.append(Detail(_("Lots"), *fields["lots"]))
+    elif "lots" in fields:
         gone, added = fields["lots"]  # Such as "2: 400 kg".
         lot, _colon, amount = (gone or added).partition(": ")
         quantity, _space, unit = amount.partition(" ")

@@ -1,5 +1,6 @@
 """Upload, preview, import: the same three steps for orders and for the plant's workbook."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,17 +13,27 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from frontend.access import requires
+from frontend.forms.additions import AdditionsForm
 from frontend.forms.imports import AnswersForm, PasteForm, UploadForm
+from frontend.refusals import refusals_as_messages
 from planner.access import Actor
 from planner.errors import Conflict
 from planner.models import Product, Role, StagedImport
 from planner.spreadsheets import limits, staging
 from planner.spreadsheets.orders.importing import import_orders, preview_orders
 from planner.spreadsheets.orders.statuses import LABELS
-from planner.spreadsheets.orders.vocabulary import FIELDS
+from planner.spreadsheets.orders.step_columns import field_choices
+from planner.spreadsheets.orders.unknown import add_unknown
 from planner.spreadsheets.plant.importing import import_plant, preview_plant
-from planner.spreadsheets.preview import VERDICT_LABELS, Options, Preview, Refused
+from planner.spreadsheets.preview import (
+    VERDICT_LABELS,
+    ChangedSincePreview,
+    Options,
+    Preview,
+    Refused,
+)
 from planner.spreadsheets.report import preview_report
+from planner.spreadsheets.tables import Download, Table, download
 
 MOST_LINES = 100  # Of each verdict. The report has them all.
 MOST_FAULTS = 500
@@ -70,6 +81,13 @@ def review(request: HttpRequest, actor: Actor, importer: Importer, key: UUID) ->
         return _show(request, actor, importer, staged)
     if "fingerprint" in request.POST:
         return _store(request, actor, importer, staged)
+    if "add" in request.POST:
+        _add(
+            request,
+            actor,
+            importer.preview(actor, bytes(staged.content), staging.options_of(staged)),
+        )
+        return redirect(request.path)
     form = AnswersForm(request.POST)
     if form.is_valid():
         earlier = Options() if "forget" in request.POST else staging.options_of(staged)
@@ -84,6 +102,8 @@ def _show(
     preview = importer.preview(actor, bytes(staged.content), options)
     if "report" in request.GET:
         return preview_report(preview, timezone.get_current_timezone()).response()
+    if "faulty" in request.GET and preview.faulty_rows:
+        return _faulty_file(preview.faulty_rows()).response()
     counts = preview.counts
     context = {
         "staged": staged,
@@ -96,11 +116,52 @@ def _show(
         "groups": _groups(preview),
         "to_store": counts["new"] + counts["changed"],
         "endings": preview.endings[:MOST_LINES],
-        "fields": FIELDS,
+        "fields": field_choices(column.field for column in preview.columns),
         "meanings": LABELS,
         "answered": options != Options(),
+        **_ways_on(preview),
     }
     return render(request, "frontend/files/review.html", context)
+
+
+def _ways_on(preview: Preview) -> dict[str, Any]:
+    """Return what the page needs to offer new codes, and the good rows alone."""
+    faulty = {fault.row for fault in preview.faults}
+    additions = AdditionsForm(None, preview.unknown if faulty else [])
+    offered = {offer.kind for offer in additions.offers}
+    about_unknown = sum(len(each.rows) for each in preview.unknown if each.kind in offered)
+    has_good_rows = any(line.order and line.row not in faulty for line in preview.lines)
+    return {
+        "additions": additions,
+        "only_unknown": bool(faulty) and about_unknown == len(preview.faults),
+        "may_skip": has_good_rows and not preview.questions,
+        "left_out": len({fault.row for fault in preview.left_out}),
+    }
+
+
+def _add(request: HttpRequest, actor: Actor, preview: Preview) -> None:
+    form = AdditionsForm(request.POST, preview.unknown)
+    if not form.is_valid():
+        messages.error(request, str(ChangedSincePreview()))
+        return
+    with refusals_as_messages(request):
+        kinds = Counter(each.kind for each in add_unknown(actor, preview.unknown, form.answers()))
+        if kinds:
+            summary = _("Added to the plant. Shades: %(shade)d. Products: %(product)d.")
+            messages.success(request, summary % kinds)
+        else:
+            messages.warning(request, _("Choose a group or a route for each one to add."))
+
+
+def _faulty_file(rows: Table) -> Download:
+    return download("orders-to-mend", "xlsx", [rows], timezone.get_current_timezone())
+
+
+def _hand_back(actor: Actor, staged: StagedImport, rows: Table) -> StagedImport:
+    """Put the rows that were left out in the upload's place, so that none is lost."""
+    rest = staging.stage(actor, staged.kind, *_faulty_file(rows))
+    staging.answer(rest, replace(staging.options_of(staged), sheet="", skip_faulty=False))
+    return rest
 
 
 def _pasted(staged: StagedImport) -> str:
@@ -131,7 +192,7 @@ def _store(
     content, options = bytes(staged.content), staging.options_of(staged)
     options = replace(options, close_orders="close_orders" in request.POST)
     try:
-        counts = importer.store(actor, content, options, request.POST["fingerprint"]).counts
+        stored = importer.store(actor, content, options, request.POST["fingerprint"])
     except Conflict as conflict:
         messages.error(request, str(conflict))
     except Refused:
@@ -139,6 +200,9 @@ def _store(
     else:
         staging.discard(staged)
         summary = _("Imported. New: %(new)d. Changed: %(changed)d. Unchanged: %(unchanged)d.")
-        messages.success(request, summary % counts)
+        messages.success(request, summary % stored.counts)
+        if stored.faulty_rows:
+            messages.warning(request, _("These are the rows that were left out."))
+            return redirect("review-orders", _hand_back(actor, staged, stored.faulty_rows()).id)
         return redirect(f"/{importer.kind}/")
     return redirect(request.path)

@@ -23,6 +23,7 @@ from planner.models import Order, Product, Role
 from planner.planning.catalog import Catalog
 from planner.planning.forecast import forecast
 from planner.planning.lot_steps import LotStep, steps_by_lot
+from planner.planning.own_steps import from_stored
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.planning.route_changes import changes_to
 from planner.plans.plan import Plan
@@ -76,6 +77,7 @@ def show(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
         "has_siblings": len(progress.lots) > 1,
         "make_up": MakeUpForm(initial={"quantity": round(progress.shortfall, 6)}),
         "route_changes": is_open and changes_to(progress, catalog),
+        "own_steps": [(own.step, own) for own in from_stored(order.own_steps)],
         "pins": order.pins.select_related("machine"),
         "changes": change_log.history(order)[:HISTORY_SHOWN],
     }

@@ -1,5 +1,6 @@
 """The log of who changed what."""
 
+import json
 from collections.abc import Mapping
 from datetime import UTC, datetime
 
@@ -43,4 +44,6 @@ def history(subject: models.Model) -> models.QuerySet[Change]:
 def _as_text(value: object) -> str:
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
+    if isinstance(value, list):
+        return json.dumps(value) if value else ""
     return "" if value is None else str(value)

@@ -7,13 +7,25 @@ from django.db.models import Exists, OuterRef, Subquery
 from planner.actions import bulk
 from planner.models import Lot, Order, Report
 from planner.planning.catalog import Catalog
+from planner.planning.lot_sizing import equal_lots, lots_for_product, may_resize
 from planner.planning.progress import OrderProgress, read_progress
 
 Changes = Sequence[tuple[Order, Order]]  # Each order before and after.
 
 
 def create_first_lots(orders: Sequence[Order]) -> None:
-    bulk.insert([Lot(order_id=order.pk, quantity=order.quantity) for order in orders])
+    bulk.insert([lot for order in orders for lot in equal_lots(order, lots_for_product(order))])
+
+
+def replace_lots(order: Order, count: int) -> None:
+    """Give an order that has not begun so many equal lots."""
+    first = order.lots.all()[0]
+    lots = equal_lots(order, count, first.route)
+    for lot in lots:
+        lot.available_at = first.available_at
+    order.lots.all().delete()
+    order.lots.bulk_create(lots)
+    order.pins.filter(lot__gt=count).delete()
 
 
 def follow_orders(changes: Changes) -> None:
@@ -27,6 +39,10 @@ def follow_orders(changes: Changes) -> None:
             pairs = zip(progress, rest, strict=True)
             lots = [lot for each, (_old, new) in pairs for lot in _resized(each, new.quantity)]
             bulk.update([lot for lot in lots if lot.pk], ["quantity"])
+    recounted = [new for old, new in changes if lots_for_product(old) != lots_for_product(new)]
+    for orders in bulk.batches(recounted):
+        for each in filter(may_resize, read_progress(catalog, orders)):
+            replace_lots(each.order, lots_for_product(each.order))
 
 
 def _resize_untouched(changes: Changes) -> Changes:

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import bulk, change_log, locking, lot_sizes
+from planner.actions.own_step_checks import own_step_faults
 from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
 
 STAMPS = ["version", "updated_at", "updated_by"]
@@ -70,7 +71,10 @@ def find_all(references: Sequence[str]) -> dict[str, Order]:
 
 
 def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -> list[Reviewed]:
-    """Validate orders, and compare them with the stored ones of the same references."""
+    """Validate orders, and compare them with the stored ones of the same references.
+
+    An order whose `own_steps` are None keeps the stored ones.
+    """
     plant = Plant.load()
     faults: dict[int, ValidationError] = {}
     valid: dict[str, int] = {}
@@ -83,6 +87,8 @@ def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -
             faults[position] = error
     stored = find_all(list(valid)) if stored is None else stored
     reviewed = [compare(orders[place], stored.get(name)) for name, place in valid.items()]
+    with_own_steps = [(item.stored, item.order) for item in reviewed if item.order.own_steps]
+    faults |= {valid[name]: fault for name, fault in own_step_faults(with_own_steps).items()}
     for reference in _started_with_another_product(reviewed):
         message = _("Work on this order has begun, so its product cannot change.")
         faults[valid[reference]] = ValidationError({"product": message})
@@ -143,6 +149,8 @@ def mark_available(order_ids: Sequence[int]) -> None:
 
 def compare(order: Order, stored: Order | None) -> Reviewed:
     """Say how a valid order differs from the stored one, whose state it takes over."""
+    if order.own_steps is None:
+        order.own_steps = stored.own_steps if stored else []
     if stored is None:
         return Reviewed(order, SaveResult.CREATED, None, {})
     for kept in KEPT_FIELDS + STAMPS:

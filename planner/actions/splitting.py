@@ -5,9 +5,8 @@ from datetime import datetime
 from django.db.models import Count
 
 from planner.access import Actor
-from planner.actions import locking, orders
+from planner.actions import locking, lot_sizes, orders
 from planner.models import Order, Role
-from planner.planning.lot_sizing import equal_lots
 from planner.planning.progress import progress_of
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.snapshot import Snapshot
@@ -35,11 +34,6 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
 
 
 def _resplit(actor: Actor, order: Order, count: int) -> None:
-    old = list(order.lots.all())
-    lots = equal_lots(order, count, old[0].route)
-    for lot in lots:
-        lot.available_at = old[0].available_at
-    order.lots.all().delete()
-    order.lots.bulk_create(lots)
-    order.pins.filter(lot__gt=count).delete()
-    orders.record_change(actor, order, {"lots": [str(len(old)), str(count)]})
+    before = order.lots.count()
+    lot_sizes.replace_lots(order, count)
+    orders.record_change(actor, order, {"lots": [str(before), str(count)]})

@@ -1,6 +1,6 @@
 """Spreadsheets in and out, through the same readers and writers as the pages."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from functools import partial
 from typing import IO, Annotated, Any
 
@@ -24,13 +24,14 @@ from planner.spreadsheets.orders import importing
 from planner.spreadsheets.orders.exporting import STATUSES, export_orders
 from planner.spreadsheets.orders.importing import order_as_read
 from planner.spreadsheets.orders.statuses import FLAG_MEANINGS, Meaning
+from planner.spreadsheets.orders.step_columns import is_field
 from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.plant.exporting import export_plant
 from planner.spreadsheets.plant.importing import import_plant, preview_plant
 from planner.spreadsheets.preview import Options, Preview, Refused, Verdict
 from planner.spreadsheets.reading.encodings import ENCODINGS, encoding_named
 from planner.spreadsheets.schedules import EXPORTS, export_schedule
-from planner.spreadsheets.tables import MEDIA_TYPES
+from planner.spreadsheets.tables import MEDIA_TYPES, download
 
 BINARY = {"type": "string", "format": "binary"}
 UPLOAD = {
@@ -47,7 +48,16 @@ class ImportedRow(Struct):
     result: Verdict
     name: Annotated[str, Meta(description="The order's reference, or the record's code.")]
     remark: str
-    order: Annotated[dict[str, str | float | None] | None, Meta(description="The order as read.")]
+    order: Annotated[
+        dict[str, str | float | list[Any] | None] | None, Meta(description="The order as read.")
+    ]
+
+
+class UnknownCode(Struct):
+    kind: Annotated[str, Meta(description="`shade` or `product`.")]
+    code: str
+    rows: list[int]
+    group: Annotated[str, Meta(description="A shade's, if it can be guessed.")]
 
 
 class ImportResult(Struct):
@@ -59,6 +69,9 @@ class ImportResult(Struct):
     fingerprint: str
     notes: list[str]
     rows: list[ImportedRow]
+    left_out: Annotated[list[Fault], Meta(description="The faults that `skip_faulty` passed.")]
+    left_out_csv: Annotated[str, Meta(description="Those rows, as a file to mend and import.")]
+    unknown: Annotated[list[UnknownCode], Meta(description="Named by those rows, and not added.")]
 
 
 class ImportQuery(Strict):
@@ -81,7 +94,8 @@ class OrderImportQuery(ImportQuery):
         required=False,
         help_text=(
             "Headers to map, such as `Lot=reference|Priority=`. They are remembered. "
-            f"With no field a column is ignored. Fields: {', '.join(FIELDS)}."
+            f"With no field a column is ignored. Fields: {', '.join(FIELDS)}. "
+            "The hours, minutes or machines of one step are written like `hours:10`."
         ),
     )
     encoding = serializers.CharField(
@@ -103,14 +117,37 @@ class OrderImportQuery(ImportQuery):
     close_orders = serializers.BooleanField(
         default=False, help_text="Close or cancel open orders that the file marks so."
     )
+    skip_faulty = serializers.BooleanField(
+        default=False, help_text="Import the good rows, and hand back the others."
+    )
+    add_shades = serializers.CharField(
+        required=False,
+        help_text=(
+            "Unknown shades to add, with their groups: `NAVY=DARK|SKY=LIGHT`. "
+            "`*=` adds all whose group can be guessed, and `*=MEDIUM` the others too."
+        ),
+    )
+    add_products = serializers.CharField(
+        required=False,
+        help_text=(
+            "Unknown products to add, each with the shared route or product that it follows: "
+            "`RIB=JERSEY`. `*` stands for all others."
+        ),
+    )
+
+    def validate_add_shades(self, text: str) -> dict[str, str]:
+        return _pairs(text, str.isprintable, _("Write SHADE=GROUP."))
+
+    def validate_add_products(self, text: str) -> dict[str, str]:
+        return _pairs(text, bool, _("Write PRODUCT=ROUTE, with a shared route or a product."))
 
     def validate_columns(self, text: str) -> dict[str, str]:
         message = _("Write HEADER=FIELD, with one of %(fields)s.") % {"fields": ", ".join(FIELDS)}
-        return _pairs(text, ["", *FIELDS], message)
+        return _pairs(text, lambda field: not field or is_field(field), message)
 
     def validate_statuses(self, text: str) -> dict[str, str]:
         message = _("Write STATUS=MEANING, with one of %(meanings)s.")
-        return _pairs(text, list(Meaning), message % {"meanings": ", ".join(Meaning)})
+        return _pairs(text, list(Meaning).__contains__, message % {"meanings": ", ".join(Meaning)})
 
     def validate_encoding(self, name: str) -> str:
         try:
@@ -181,7 +218,7 @@ class OrderImport(Import):
         be read in two ways, `field` is the parameter that settles it.
         """
         listing = self._listing or importing.OrderImport(*self.given())
-        return self.answer(lambda: listing.preview, listing.store)
+        return self.answer(listing.dry_run, listing.store)
 
 
 class PlantImport(Import):
@@ -214,9 +251,9 @@ class ScheduleExport(Endpoint):
         return export_schedule(name, kind, run).response()
 
 
-def _pairs(text: str, allowed: Collection[str], complaint: str) -> dict[str, str]:
+def _pairs(text: str, is_allowed: Callable[[Any], bool], complaint: str) -> dict[str, str]:
     pairs = [pair.rpartition("=") for pair in text.split("|")]
-    if any(not key or value not in allowed for key, _equals, value in pairs):
+    if any(not key or not is_allowed(value) for key, _equals, value in pairs):
         raise serializers.ValidationError(complaint)
     return {key: value for key, _equals, value in pairs}
 
@@ -229,7 +266,7 @@ def _faults(preview: Preview) -> list[Fault]:
             sheet=fault.sheet or None,
             row=fault.row,
         )
-        for fault in preview.faults
+        for fault in preview.faults + preview.left_out
     ]
     for question in preview.questions.values():
         option = question.option
@@ -251,8 +288,16 @@ def _result(preview: Preview, *, stored: bool) -> ImportResult:
         )
         for line in preview.lines
     ]
+    rest = preview.faulty_rows and download("", "csv", [preview.faulty_rows()], zone)
     return ImportResult(
-        stored, **preview.counts, fingerprint=preview.fingerprint, notes=preview.notes, rows=rows
+        stored,
+        **preview.counts,
+        fingerprint=preview.fingerprint,
+        notes=preview.notes,
+        rows=rows,
+        left_out=_faults(preview),
+        left_out_csv=rest.content.decode("utf-8-sig") if rest else "",
+        unknown=[UnknownCode(u.kind, u.code, u.rows, u.group) for u in preview.unknown],
     )
 
 

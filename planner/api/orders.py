@@ -25,6 +25,7 @@ from planner.api.errors import Fault, Refusal, faults_in, invalid
 from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, Text, validated
 from planner.api.limits import MAX_ITEMS
 from planner.api.order_states import OrderState
+from planner.api.own_steps import OwnSteps
 from planner.api.paging import ChangedSinceQuery, PageQuery, page, page_of
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
@@ -48,6 +49,9 @@ class OrderSerializer(StrictModel):
     )
     due_from = Moment(required=False, allow_null=True, help_text="With none, the plant's window.")
     due_until = Deadline(help_text="A bare date means 23:59 of that day.")
+    own_steps = OwnSteps(
+        required=False, help_text="Its own times and machines. Left out, they stay as they are."
+    )
     status = serializers.ChoiceField(
         Order.Status.values, required=False, help_text="Left out, it stays as it is."
     )
@@ -67,8 +71,8 @@ class OrderSerializer(StrictModel):
         model = Order
         fields = [
             *("reference", "product", "quantity", "shade", "customer", "weight", "release_at"),
-            *("due_from", "due_until", "note", "status", "hold_reason", "finished_at"),
-            *("created_at", *records.STAMPS),
+            *("due_from", "due_until", "note", "own_steps", "status", "hold_reason"),
+            *("finished_at", "created_at", *records.STAMPS),
         ]
 
 
@@ -149,7 +153,8 @@ class OrderDetail(Endpoint):
     def put(self, request: Request, reference: str) -> Response:
         """Create or replace an order.
 
-        Fields that are left out go back to their defaults. Status, hold and progress are kept.
+        Fields that are left out go back to their defaults. Status, hold, progress and
+        `own_steps` are kept.
         """
         body = self.body
         with locking.exclusive():
@@ -188,7 +193,7 @@ class OrderDetail(Endpoint):
     def _save(self, reference: str, body: Any) -> Response:
         values = validated(OrderSerializer, records.keyed(body, "reference", reference))
         state = OrderState.taken_from(values)
-        order = Order(**values)
+        order = _order_from(values)
         outcome = orders.save(self.actor, order)
         state.apply(self.actor, order)
         stored = find(ORDERS, reference=reference)
@@ -228,7 +233,7 @@ class Batch:
                 self._blame(place, faults_in(error))
             else:
                 self.states[place] = OrderState.taken_from(values)
-                self.orders[place] = Order(**values)
+                self.orders[place] = _order_from(values)
 
     def _store_sound_orders(self, actor: Actor) -> list[orders.Reviewed]:
         places = list(self.orders)
@@ -256,6 +261,10 @@ class Batch:
         named = item.get("reference") if isinstance(item, dict) else None
         reference = str(named) if isinstance(named, str | int) else None
         self.faults += [Fault(f.field, f.message, place, reference) for f in faults]
+
+
+def _order_from(values: dict[str, Any]) -> Order:
+    return Order(**{"own_steps": None, **values})  # None keeps the stored ones.
 
 
 def _moves_default_window(stored: Order, changes: Any) -> bool:

@@ -28,11 +28,17 @@ def equal_lots(order: Order, count: int, route: str = "") -> list[Lot]:
     ]
 
 
+def may_resize(progress: OrderProgress) -> bool:
+    """Whether the order's lots are Tenter's to change: not begun, and not made by people."""
+    lots = [each.lot for each in progress.lots]
+    by_hand = len(lots) > 1 and not all(lot.is_automatic for lot in lots)
+    return not (by_hand or progress.has_begun or len({lot.route for lot in lots}) > 1)
+
+
 def resized(progress: OrderProgress, operations: OperationBuilder) -> OrderProgress:
     """Return the order in the lots that it needs, unless people have made its lots."""
     order, lots = progress.order, progress.lots
-    by_hand = len(lots) > 1 and not all(each.lot.is_automatic for each in lots)
-    if by_hand or progress.has_begun or len({each.lot.route for each in lots}) > 1:
+    if not may_resize(progress):
         return progress
     route = lots[0].history.route
     count = _lots_that_fit(order, route, operations)

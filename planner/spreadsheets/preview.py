@@ -2,10 +2,10 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
@@ -13,6 +13,9 @@ from django.utils.translation import gettext_lazy
 
 from planner.errors import Conflict
 from planner.models import Order
+
+if TYPE_CHECKING:
+    from planner.spreadsheets.tables import Table
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,9 @@ class Options:
     statuses: dict[str, str] = field(default_factory=dict)  # What each of the file's means.
     deleted: str = ""  # What a set deletion flag means.
     close_orders: bool = False  # Whether rows marked done or cancelled end their orders.
+    skip_faulty: bool = False  # Whether the good rows go in without the others.
+    add_shades: dict[str, str] = field(default_factory=dict)  # Unknown codes, with their groups.
+    add_products: dict[str, str] = field(default_factory=dict)  # With what each one follows.
 
 
 class Fault(NamedTuple):
@@ -62,6 +68,18 @@ class Column(NamedTuple):
     header: str
     field: str  # Blank if it is not read.
     example: str
+
+
+class Unknown(NamedTuple):
+    """A shade or product that a list names and the plant lacks."""
+
+    kind: str
+    code: str
+    name: str
+    rows: list[int]
+    near: str  # Codes of the plant that look like it.
+    unit: str  # Of a product, if the list says.
+    group: str = ""  # Of a shade, if it can be guessed.
 
 
 class Verdict(StrEnum):
@@ -109,6 +127,9 @@ class Preview:
     statuses: dict[str, str] = field(default_factory=dict)  # Those that mean what somebody said.
     endings: list[Line] = field(default_factory=list)  # Open orders that `close_orders` would end.
     needs_line: bool = False  # An order number is on rows that differ.
+    unknown: list[Unknown] = field(default_factory=list)
+    left_out: list[Fault] = field(default_factory=list)  # The faults that `skip_faulty` passes.
+    faulty_rows: "Callable[[], Table] | None" = field(default=None, compare=False)
     fingerprint: str = ""  # Of all that would be stored, and of what it would replace.
 
     @property

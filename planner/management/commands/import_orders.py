@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 
@@ -12,9 +13,11 @@ from planner.models import Order, Plant
 from planner.spreadsheets import limits
 from planner.spreadsheets.orders.importing import import_orders, order_as_read, preview_orders
 from planner.spreadsheets.orders.statuses import FLAG_MEANINGS, Meaning
+from planner.spreadsheets.orders.step_columns import is_field
 from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.preview import Options, Preview, Refused
 from planner.spreadsheets.reading.encodings import encoding_named
+from planner.spreadsheets.tables import download
 
 ANSWERS = ("date_order", "decimal_mark", "sheet", "encoding", "deleted", "close_orders")
 FLAGS = {"statuses": "status"}
@@ -63,6 +66,29 @@ class Command(BaseCommand):
             action="store_true",
             help="close or cancel open orders that the file marks as done or cancelled",
         )
+        self._add_mending_arguments(parser)
+
+    def _add_mending_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--add-shade",
+            action="append",
+            type=_addition,
+            metavar="SHADE=GROUP",
+            help="add an unknown shade; '*=' adds all whose group can be guessed",
+        )
+        parser.add_argument(
+            "--add-product",
+            action="append",
+            type=_addition,
+            metavar="PRODUCT=ROUTE",
+            help="add an unknown product, or * for all, that follows a shared route or a product",
+        )
+        parser.add_argument(
+            "--skip-faulty",
+            type=Path,
+            metavar="REST",
+            help="import the good rows, and write the others to this .xlsx or .csv file",
+        )
 
     def handle(self, *args: Any, file: str, dry_run: bool, **given: Any) -> None:
         if Order._meta.db_table not in connection.introspection.table_names():
@@ -71,6 +97,9 @@ class Command(BaseCommand):
             **{name: given[name] for name in ANSWERS if given[name]},
             columns=dict(given["column"] or ()),
             statuses=dict(given["status"] or ()),
+            add_shades=dict(given["add_shade"] or ()),
+            add_products=dict(given["add_product"] or ()),
+            skip_faulty=bool(given["skip_faulty"]),
         )
         try:
             act = preview_orders if dry_run else import_orders
@@ -78,6 +107,8 @@ class Command(BaseCommand):
             preview.confirm(None)
         except Refused as refusal:
             raise CommandError(_explain(refusal.preview)) from None
+        except ValidationError as error:
+            raise CommandError(" ".join(["Nothing was imported.", *error.messages])) from None
         if given["verbosity"]:
             self._report(preview)
         if dry_run:
@@ -86,6 +117,17 @@ class Command(BaseCommand):
             self.stdout.write(json.dumps(read, indent=2))
         else:
             self.stdout.write(SUMMARY.format_map(preview.counts))
+            self._hand_back(preview, Path(given["skip_faulty"] or ""))
+
+    def _hand_back(self, preview: Preview, path: Path) -> None:
+        if preview.faulty_rows:
+            kind = "xlsx" if path.suffix.lower() == ".xlsx" else "csv"
+            rest = download(path.stem, kind, [preview.faulty_rows()], Plant.load().zone)
+            try:
+                path.write_bytes(rest.content)
+            except OSError as error:
+                raise CommandError(f"Cannot write the rest to {path}: {error.strerror}.") from None
+            self.stdout.write(f"The rows that were left out are in {path}.")
 
     def _report(self, preview: Preview) -> None:
         remarks = [
@@ -93,15 +135,22 @@ class Command(BaseCommand):
             for line in preview.lines
             if line.remark
         ]
-        for text in preview.notes + remarks + _hints(preview):
+        for text in [*preview.notes, *remarks, *map(str, preview.left_out), *_hints(preview)]:
             self.stderr.write(text, style_func=str)
 
 
 def _column(argument: str) -> tuple[str, str]:
     header, equals, field = argument.rpartition("=")
-    if not equals or field not in ("", *FIELDS):
+    if not equals or (field and not is_field(field)):
         raise ArgumentTypeError(f"write HEADER=FIELD, with one of {', '.join(FIELDS)}")
     return header, field
+
+
+def _addition(argument: str) -> tuple[str, str]:
+    code, _equals, answer = argument.rpartition("=")
+    if not code:
+        raise ArgumentTypeError("write the new code, an equals sign, and its group or route")
+    return code, answer
 
 
 def _status(argument: str) -> tuple[str, str]:
@@ -140,6 +189,8 @@ def _explain(preview: Preview) -> str:
         flag = FLAGS.get(question.option, question.option.replace("_", "-"))
         lines.append(question.text)
         lines += [f"  --{flag} '{way}'  {meaning}" for way, meaning in question.answers().items()]
+    if preview.unknown:
+        lines.append("Add what is new with --add-shade SHADE=GROUP or --add-product PRODUCT=ROUTE.")
     if preview.needs_line:
         lines.append("Name the column that numbers an order's lines with --column 'HEADER=line'.")
     if preview.encoding:

@@ -6,11 +6,15 @@ from django.utils.translation import gettext as _
 
 from planner.actions.order_batches import find_all
 from planner.models import Order, Plant, Product, Shade
+from planner.planning.own_steps import from_stored, write_codes
 from planner.spreadsheets.orders.statuses import state_label
-from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
-from planner.spreadsheets.tables import Download, Table, download
+from planner.spreadsheets.orders.step_cells import time_cell
+from planner.spreadsheets.orders.step_columns import label_of
+from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, STEP_FIELDS
+from planner.spreadsheets.tables import Download, Table, decimal_mark, download
 
-EXPORTED = [field for field in FIELDS if field not in ("line", "due_time", "deleted")]
+ONLY_READ = ("line", "shade_group", "due_time", "deleted", *STEP_FIELDS)
+EXPORTED = [field for field in FIELDS if field not in ONLY_READ]
 TO_FILL_IN = [field for field in EXPORTED if field not in ("unit", "status")]
 TEXTS = ("reference", "product", "shade", "customer", "note")
 ANY_STATUS = "all"
@@ -42,12 +46,24 @@ def _table(fields: list[str], listed: Iterable[Order]) -> Table:
             return order.product.unit
         return state_label(order) if field == "status" else getattr(order, field)
 
+    orders = [(order, _step_cells(order)) for order in listed]
+    steps = sorted({column for _order, cells in orders for column in cells})
     return Table(
         _("Orders"),
-        [str(FIELDS[field]) for field in fields],
-        [[cell(order, field) for field in fields] for order in listed],
+        [label_of(field) for field in (*fields, *(f"{part}:{step}" for step, part in steps))],
+        [[*(cell(order, f) for f in fields), *map(cells.get, steps)] for order, cells in orders],
         [fields.index(field) for field in TEXTS],
     )
+
+
+def _step_cells(order: Order) -> dict[tuple[int, str], object]:
+    cells: dict[tuple[int, str], object] = {}
+    for own in from_stored(order.own_steps):
+        if own.hours:
+            cells[own.step, "hours"] = time_cell(own.hours, decimal_mark())
+        if own.machines:
+            cells[own.step, "machines"] = write_codes(own.machines)
+    return cells
 
 
 def _guide() -> Table:

@@ -5,17 +5,21 @@ from datetime import datetime, tzinfo
 from functools import partial
 from typing import Any
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import locking
 from planner.models import Order, Plant, RememberedAnswer, Revision, Role
+from planner.models.validation import CORNERS
 from planner.spreadsheets import memory
 from planner.spreadsheets.orders import statuses
+from planner.spreadsheets.orders.left_out import faulty_rows, without_faults
 from planner.spreadsheets.orders.matching import COMPARED, Match
 from planner.spreadsheets.orders.reader import Listing, Reader
 from planner.spreadsheets.orders.table import find_table, remember
-from planner.spreadsheets.preview import Fault, Options, Preview, Unreadable
+from planner.spreadsheets.orders.unknown import add_unknown
+from planner.spreadsheets.preview import Fault, Options, Preview, Unreadable, quoted
 from planner.spreadsheets.reading import encodings
 from planner.spreadsheets.reading.files import read_sheets
 
@@ -32,8 +36,33 @@ class OrderImport:
         self._read()
         self._compare()
 
+    def dry_run(self) -> Preview:
+        """Return what `store` would do. Shades and products are added, and taken back."""
+        if self._may_add():
+            with locking.exclusive():
+                self._add_unknown()
+                transaction.set_rollback(True)
+        return self.preview
+
     def store(self, fingerprint: str | None = None) -> Preview:
         """Store all or nothing. With a preview's fingerprint, exactly what that preview showed."""
+        if not self._may_add():
+            return self._store_orders(fingerprint)
+        with locking.exclusive():
+            self._add_unknown()
+            return self._store_orders(fingerprint)
+
+    def _may_add(self) -> bool:
+        return bool(self.preview.unknown and (self.options.add_shades or self.options.add_products))
+
+    def _add_unknown(self) -> None:
+        self._refresh()
+        added = add_unknown(self.actor, self.preview.unknown, self.options)
+        self._refresh()
+        if codes := quoted(each.code for each in added):
+            self.preview.note(_("New in the plant: %(codes)s.") % {"codes": codes})
+
+    def _store_orders(self, fingerprint: str | None) -> Preview:
         for _attempt in range(ATTEMPTS_WITHOUT_LOCK):
             self.preview.confirm(fingerprint)
             with locking.exclusive():
@@ -65,11 +94,12 @@ class OrderImport:
             self._listing, self._as_read = None, Preview(faults=[Fault(str(refusal))])
 
     def _compare(self) -> None:
-        read, close = self._as_read, self.options.close_orders
+        read, listing = self._as_read, self._listing
         self.preview = replace(read, lines=[*read.lines], faults=[*read.faults], endings=[])
-        self._match = (
-            Match(self._listing, self.preview, close_orders=close) if self._listing else None
-        )
+        self._match = Match(listing, self.preview, self.options) if listing else None
+        faults = self.preview.faults + self.preview.left_out
+        if listing and faults and all(fault.row for fault in faults):
+            self.preview.faulty_rows = partial(faulty_rows, listing, faults, Plant.load().zone)
 
     def _write(self, match: Match) -> Preview:
         match.store(self.actor)
@@ -82,7 +112,7 @@ class OrderImport:
 
 def preview_orders(actor: Actor, content: bytes, options: Options) -> Preview:
     """Return what `import_orders` would do."""
-    return OrderImport(actor, content, options).preview
+    return OrderImport(actor, content, options).dry_run()
 
 
 def import_orders(
@@ -100,7 +130,13 @@ def order_as_read(order: Order, zone: tzinfo) -> dict[str, Any]:
         return getattr(value, "code", value)
 
     fields = ["reference", *COMPARED, "hold_reason"]
-    return {field: plain(getattr(order, field)) for field in fields}
+    read = {field: plain(getattr(order, field)) for field in fields}
+    return read | {"own_steps": list(map(_own_step, order.own_steps))} if order.own_steps else read
+
+
+def _own_step(own: dict[str, Any]) -> dict[str, Any]:
+    hours = dict(zip(CORNERS, own["hours"], strict=True)) if "hours" in own else None
+    return {"step": own["step"], "hours": hours, "machines": own.get("machines", [])}
 
 
 def _listing(content: bytes, options: Options, preview: Preview) -> Listing | None:
@@ -108,7 +144,7 @@ def _listing(content: bytes, options: Options, preview: Preview) -> Listing | No
     decode = partial(
         encodings.decode, chosen=options.encoding, remembered=remembered, preview=preview
     )
-    table = find_table(read_sheets(content, decode), options, preview)
+    table = find_table(list(map(without_faults, read_sheets(content, decode))), options, preview)
     if table is None:
         return None
     if not table.rows:

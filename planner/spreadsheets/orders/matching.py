@@ -4,7 +4,9 @@ import copy
 from collections.abc import Iterator
 from functools import partial
 from operator import attrgetter
+from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from planner import limits
@@ -12,22 +14,27 @@ from planner.access import Actor
 from planner.actions import order_batches
 from planner.actions.order_batches import StateChange
 from planner.models import Order
+from planner.spreadsheets.orders.left_out import with_their_orders
 from planner.spreadsheets.orders.reader import Ending, Entry, Listing
 from planner.spreadsheets.orders.statuses import state_label, was_held_by_a_list
+from planner.spreadsheets.orders.step_cells import laid_over
 from planner.spreadsheets.orders.vocabulary import FIELDS
-from planner.spreadsheets.preview import Difference, Line, Preview, Verdict, excerpt
+from planner.spreadsheets.preview import Difference, Fault, Line, Options, Preview, Verdict, excerpt
 from planner.spreadsheets.reading.cells import as_saved
+from planner.spreadsheets.report import own_step_differences
 
 COMPARED = [field for field in FIELDS if field in order_batches.WRITTEN_FIELDS]
 _compared_values = attrgetter(
     *(f.attname for n in COMPARED for f in Order._meta.fields if f.name == n)
 )
+# A product or shade counts by its code: one that a dry run adds has another key the next time.
+_sealed_values = attrgetter(*(n for n in COMPARED if n not in ("product", "shade")), "own_steps")
 
 
 class Match:
     """Writes a line for each row into the preview, and keeps what an import would store."""
 
-    def __init__(self, listing: Listing, preview: Preview, *, close_orders: bool) -> None:
+    def __init__(self, listing: Listing, preview: Preview, options: Options) -> None:
         self.preview, self.table = preview, listing.table
         self._listed = [entry.reference for entry in listing.entries]
         self._listed += [ending.reference for ending in listing.endings]
@@ -37,11 +44,15 @@ class Match:
         self._state_changes: list[StateChange] = []
         drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
         self._reviewed = self._review(drafts)
+        if options.skip_faulty and preview.faults and all(fault.row for fault in preview.faults):
+            listing = self._leave_out_faulty(listing)
+            drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
+            self._reviewed = self._review(drafts)
         preview.lines += [self._line(entry, order) for entry, order in drafts]
-        self._add_endings(listing, close_orders)
+        self._add_endings(listing, options.close_orders)
         preview.lines.sort(key=lambda line: line.row)
         preview.faults.sort(key=lambda fault: fault.row or 0)
-        preview.seal(self._facts(listing))
+        preview.seal([*self._facts(listing), options.add_shades, options.add_products])
 
     def is_current(self) -> bool:
         return order_batches.still_holds(self._reviewed, self._listed, self._stored)
@@ -59,11 +70,30 @@ class Match:
             return order_batches.review([order for _entry, order in pending], self._stored)
         except order_batches.BadOrders as bad:
             self.preview.faults += [
-                self.table.fault(pending[position][0].row, field, " ".join(messages))
+                fault
                 for position, error in bad.faults.items()
-                for field, messages in error.message_dict.items()
+                for fault in self._located(pending[position][0], error)
             ]
             return []
+
+    def _located(self, entry: Entry, error: ValidationError) -> Iterator[Fault]:
+        columns = {(cell.step, cell.part): cell.field for cell in entry.step_cells if cell.value}
+        for field, errors in error.error_dict.items():
+            if field != "own_steps":
+                yield self.table.fault_from(entry.row, field, ValidationError(errors))
+                continue
+            for each in errors:
+                about: Any = (each.params or {}).get("step"), each.code
+                yield self.table.fault_from(entry.row, columns.get(about, "product"), each)
+
+    def _leave_out_faulty(self, listing: Listing) -> Listing:
+        preview = self.preview
+        preview.left_out, preview.faults = with_their_orders(listing, preview.faults), []
+        rows = {fault.row for fault in preview.left_out}
+        return listing._replace(
+            entries=[entry for entry in listing.entries if entry.row.number not in rows],
+            endings=[ending for ending in listing.endings if ending.row.number not in rows],
+        )
 
     def _line(self, entry: Entry, order: Order) -> Line:
         stored, remarks = self._stored_as(entry), []
@@ -91,6 +121,8 @@ class Match:
             for field, old, new in zip(COMPARED, before, after, strict=True)
             if old != new
         ]
+        if stored.own_steps != order.own_steps:
+            found += own_step_differences(stored.own_steps, order.own_steps)
         if stored.hold_reason != order.hold_reason:
             found.append(self._status_change(stored, state_label(order)))
         return tuple(found)
@@ -134,17 +166,23 @@ class Match:
         yield sorted((order.reference, order.version) for order in self._stored.values())
         yield [(ending.reference, ending.status.value) for ending in listing.endings]
         for line in self.preview.lines:
-            if line.order:
-                yield line.name, _compared_values(line.order), bool(line.order.hold_reason)
+            if order := line.order:
+                codes = line.name, order.product.code, str(order.shade)
+                yield codes, _sealed_values(order), bool(order.hold_reason)
 
 
 def _draft(entry: Entry, stored: Order | None) -> Order:
     """Return the order as the entry would have it: the stored one itself if nothing changes."""
+    values = entry.values
+    if entry.step_cells:
+        values = values | {
+            "own_steps": laid_over(stored.own_steps if stored else [], entry.step_cells)
+        }
     if stored is None:
-        return Order(**entry.values)
+        return Order(**values)
     changes = {
         field: value
-        for field, value in entry.values.items()
+        for field, value in values.items()
         if value != getattr(stored, field) and value != as_saved(getattr(stored, field))
     }
     if not changes:

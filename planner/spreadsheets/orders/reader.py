@@ -1,8 +1,10 @@
 """From the rows of a list to the values of orders, with every fault on the way."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, tzinfo
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -13,14 +15,16 @@ from planner.models import Order, Plant, Product, Shade
 from planner.models.search import fold
 from planner.spreadsheets.orders.rows import sort_rows, unit_in, units_row
 from planner.spreadsheets.orders.statuses import ENDINGS, MARKED, Meaning, Statuses
+from planner.spreadsheets.orders.step_cells import StepCell, StepCells
 from planner.spreadsheets.orders.table import Table
+from planner.spreadsheets.orders.unknown import UnknownCodes
 from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED
 from planner.spreadsheets.preview import Fault, Line, Options, Preview, Verdict, excerpt, quoted
 from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text, read_code, read_text
-from planner.spreadsheets.reading.codes import Finder
+from planner.spreadsheets.reading.codes import Finder, NotFound
 from planner.spreadsheets.reading.conventions import Conventions, Undecided
 from planner.spreadsheets.reading.dates import in_zone, read_time
-from planner.spreadsheets.reading.numbers import UNITS
+from planner.spreadsheets.reading.numbers import UNITS, write_number
 
 WITH_UNIT = re.compile(r"(.{0,40}\d) ?([^\W\d_]+)\.?")
 NOTHING = {"-", "–", "—", "null", "false", "falso", "n/a", "00.00.0000", "0000-00-00", "00000000"}
@@ -34,6 +38,7 @@ class Entry(NamedTuple):
     row: Row
     values: dict[str, Any]
     hold_reason: str | None  # Blank if the file has it open, and None if it does not say.
+    step_cells: Sequence[StepCell]
 
     @property
     def reference(self) -> str:
@@ -53,6 +58,7 @@ class Listing(NamedTuple):
     table: Table
     entries: list[Entry]
     endings: list[Ending]
+    restate: Callable[[Row], list[Cell]]
 
 
 class Reader:
@@ -67,7 +73,8 @@ class Reader:
         }
         self._weight = conventions.numbers(table.header_of("weight"), table.column("weight"))
         self._product = Finder(Product.objects.select_related("default_shade"))
-        self._shade = Finder(Shade.objects.all())
+        self._shade = Finder(Shade.objects.select_related("group"))
+        self._steps, self._unknown = StepCells(table, conventions), UnknownCodes()
         self._statuses = Statuses(options, preview)
         # In the order of FIELDS, so that a quantity's unit can be checked against its product.
         self._fields = [field for field in FIELDS if field in table.fields and field in WRITTEN]
@@ -90,7 +97,27 @@ class Reader:
                 endings.append(read)
             elif read and (first := entries.setdefault(read.reference, read)) is not read:
                 self._repeated(read, first)
-        return Listing(self.table, list(entries.values()), endings)
+        self.preview.unknown = self._unknown.listed()
+        return Listing(self.table, list(entries.values()), endings, self._restated)
+
+    def _restated(self, row: Row) -> list[Cell]:
+        """Return the cells with numbers and dates as read, which needs the other rows no more."""
+        readers: dict[str, Callable[[Cell], Cell]] = {
+            **self._dates,
+            **{field: partial(self._steps.restated, field) for field in self._steps.numbers},
+            "weight": self._weight,
+            "quantity": self._restated_quantity,
+        }
+        cells = list(row.cells)
+        for field, read in readers.items():
+            if isinstance(cell := self.table.cell(row, field), str) and cell:
+                with suppress(BadCell, Undecided):
+                    cells[self.table.fields[field]] = read(cell)
+        return cells
+
+    def _restated_quantity(self, cell: Cell) -> Cell:
+        amount, unit = _split_unit(cell)
+        return f"{write_number(self._amount(amount), '.')} {unit}" if unit else self._amount(amount)
 
     def _read(self, row: Row) -> Entry | Ending | None:
         if self._overflows(row) or (marks := self._values(row, self._marks)) is None:
@@ -99,7 +126,7 @@ class Reader:
             meaning, mark = self._meaning(marks.get("status", ""), marks.get("deleted", ""))
         except Undecided:
             return None
-        reference = _with_line(as_text(self.table.cell(row, "reference")), marks.get("line", ""))
+        reference = reference_in(self.table, row)
         remark = MARKED % {"status": excerpt(mark)} if meaning != Meaning.OPEN else ""
         if meaning in ENDINGS:
             return Ending(row, reference, Order.Status(meaning), remark)
@@ -107,9 +134,19 @@ class Reader:
             message = _("There is no such order. A new one needs a product, quantity and due date.")
             self.preview.faults.append(self.table.fault(row, "reference", message))
             return None
-        if not (values := self._values(row, self._fields, self._to_update.get(reference))):
+        stored = self._to_update.get(reference)
+        values = self._values(row, self._fields, stored)
+        steps = self._step_cells(row, stored) if self._steps.fields else []
+        if not values or steps is None:
             return None
-        return Entry(row, values | {"reference": reference}, remark if mark else None)
+        return Entry(row, values | {"reference": reference}, remark if mark else None, steps)
+
+    def _step_cells(self, row: Row, stored: Order | None) -> list[StepCell] | None:
+        try:
+            product = stored.product if stored else self._product(self.table.cell(row, "product"))
+        except BadCell:
+            return None
+        return self._steps.read(row, product)
 
     def _meaning(self, status: str, flag: str) -> tuple[Meaning, str]:
         """Return what the row says of its order, and the word or column that says it."""
@@ -130,14 +167,21 @@ class Reader:
                     WRITTEN[field].run_validators(value)
                 values[field] = value
             except (BadCell, ValidationError) as error:
-                message = " ".join(getattr(error, "messages", error.args))
-                self.preview.faults.append(self.table.fault(row, field, message))
+                self.preview.faults.append(self.table.fault_from(row, field, error))
+                if isinstance(error, NotFound):
+                    self._note_unknown(row, field, error.near)
             except Undecided:
                 continue
         if len(values) == len(fields):
             return values
         self._validate(row, values)
         return None
+
+    def _note_unknown(self, row: Row, field: str, near: str) -> None:
+        text, group = as_text(self.table.cell(row, field)), self.table.cell(row, "shade_group")
+        unit = _split_unit(self.table.cell(row, "quantity"))[1] or self.table.cell(row, "unit")
+        base, _factor = _measure(as_text(unit) or self._column_unit)
+        self._unknown.add(field, text, row.number, near, base, group)
 
     def _validate(self, row: Row, values: dict[str, Any]) -> None:
         """Name the other faults of a row that makes no order. An order is validated as a whole."""
@@ -176,7 +220,7 @@ class Reader:
         unit = suffix or read_text(self.table.cell(row, "unit")) or self._column_unit
         if not unit or product is None:
             return amount
-        base, factor = UNITS.get(fold(unit).removesuffix(".").removesuffix("(s)"), ("", 0.0))
+        base, factor = _measure(unit)
         if base != product.unit:
             raise BadCell(
                 _("This is in “%(given)s”, but %(product)s is planned in %(unit)s.")
@@ -237,10 +281,16 @@ class Reader:
         self.preview.lines.append(Line(row.number, Verdict.SKIPPED, excerpt(name), remark=reason))
 
 
-def _with_line(reference: str, line: str) -> str:
-    """SAP pads a line's number with zeros, and a spreadsheet strips them."""
+def reference_in(table: Table, row: Row) -> str:
+    """Return the row's order number, joined to its line."""
+    reference, line = (as_text(table.cell(row, field)) for field in ("reference", "line"))
+    # SAP pads a line's number with zeros, and a spreadsheet strips them.
     number = line.lstrip("0") or "0" if line.isdecimal() else line
     return f"{reference}/{number}" if number else reference
+
+
+def _measure(unit: str) -> tuple[str, float]:
+    return UNITS.get(fold(unit).removesuffix(".").removesuffix("(s)"), ("", 0.0))
 
 
 def _split_unit(cell: Cell) -> tuple[Cell, str]:

@@ -13,7 +13,14 @@ from xlsxwriter.utility import xl_col_to_name
 from planner.models import ColumnMapping, Order
 from planner.models.search import fold
 from planner.spreadsheets import limits
-from planner.spreadsheets.orders.vocabulary import FIELDS, REQUIRED, TIME_OF_DAY, header_ranks
+from planner.spreadsheets.orders.step_columns import StepHeaders, label_of
+from planner.spreadsheets.orders.vocabulary import (
+    FIELDS,
+    REQUIRED,
+    STEP_FIELDS,
+    TIME_OF_DAY,
+    header_ranks,
+)
 from planner.spreadsheets.preview import Column, Fault, Options, Preview, Question, excerpt, quoted
 from planner.spreadsheets.reading.cells import (
     BadCell,
@@ -67,6 +74,9 @@ class Table:
         value = excerpt(as_text(self.cell(row, field)))
         return Fault(message, row.number, self.header_of(field), value)
 
+    def fault_from(self, row: Row, field: str, error: Exception) -> Fault:
+        return self.fault(row, field, " ".join(getattr(error, "messages", error.args)))
+
 
 def find_table(sheets: Sequence[Sheet], options: Options, preview: Preview) -> Table | None:
     """None if the preview has been given a fault or a question instead."""
@@ -104,10 +114,12 @@ def _table(sheet: Sheet, chosen: Mapping[str, str], remembered: Mapping[str, str
 
 def _header_row(rows: Sequence[Row], taught: Mapping[str, str]) -> Row | None:
     """The row that names most fields, or else the widest above the first date."""
+    steps = StepHeaders()
 
     def known(row: Row) -> int:
         keys = {key for text in row.texts for key in _keys(text)}
         named = {field for field in FIELDS if not keys.isdisjoint(header_ranks(field))}
+        named |= set(filter(None, map(steps.field_of, row.texts)))
         return len(named | {taught[key] for key in keys if taught.get(key)})
 
     best = max(rows, key=known)
@@ -167,6 +179,10 @@ def _assign(
                 del free[place]
         free = {place: keys for place, keys in free.items() if keys[0] not in chosen}
     wanted = {place: keys for place, keys in free.items() if remembered.get(keys[0]) != ""}
+    steps = StepHeaders()
+    for place in wanted:
+        if field := steps.field_of(headers[place]):
+            fields.setdefault(field, place)
     for field in FIELDS:
         # A column that was ignored in another file may be all that this one has.
         for columns in (wanted, free) if field in REQUIRED else (wanted,):
@@ -183,7 +199,9 @@ def _claim(field: str, columns: Mapping[int, tuple[str, str]], fields: dict[str,
         (ranks[key], is_qualified, place)
         for place, keys in columns.items()
         for is_qualified, key in enumerate(keys)
-        if key in ranks and place not in fields.values()
+        if key in ranks
+        and place not in fields.values()
+        and not (is_qualified and field in STEP_FIELDS)  # "Hours (setup)" are not a step's.
     ]
     if candidates:
         fields.setdefault(field, min(candidates)[-1])
@@ -227,7 +245,7 @@ def _column_faults(
         if header_key(header) not in keys
     ]
     messages += [
-        _("More than one column is chosen as “%(field)s”.") % {"field": FIELDS[field]}
+        _("More than one column is chosen as “%(field)s”.") % {"field": label_of(field)}
         for field, count in Counter(chosen.values()).items()
         if field and count > 1
     ]
@@ -264,7 +282,7 @@ def _note_columns(table: Table, remembered: Mapping[str, str], preview: Preview)
         if remembered.get(header_key(table.header_of(field))) == field:
             preview.note(
                 _("The column “%(column)s” is read as “%(field)s”, as in an earlier import.")
-                % {"column": table.header_of(field), "field": FIELDS[field]}
+                % {"column": table.header_of(field), "field": label_of(field)}
             )
     if unread := [column.header for column in preview.columns if not column.field]:
         preview.note(_("Columns that are not read: %(columns)s.") % {"columns": quoted(unread)})

@@ -14,6 +14,7 @@ FIELDS = {
     "quantity": _("Quantity"),
     "unit": _("Unit"),
     "shade": _("Shade"),
+    "shade_group": _("Shade group"),
     "customer": _("Customer"),
     "weight": _("Importance"),
     "release_at": _("Can start from"),
@@ -21,16 +22,21 @@ FIELDS = {
     "due_until": _("Due by"),
     "due_time": _("Due by, time of day"),
     "note": _("Note"),
+    "hours": _("Hours"),
+    "minutes": _("Minutes"),
+    "machines": _("Machines"),
     "status": _("Status"),
     "deleted": _("Deletion flag"),
 }
 REQUIRED = ("reference", "product", "quantity", "due_until")
+STEP_FIELDS = ("hours", "minutes", "machines")  # A column of these may name its step.
 
 # The likeliest first, since exports often hold several: an ERP's "ID" beside its "Reference".
 # Left out on purpose: priority, which runs up in Odoo and down in frePPLe; weight and "peso",
 # which in a mill are kilograms; an ERP's planned start, which is no limit on when work may start;
 # its remarks, which would replace the planner's notes; "No.", which often just counts the rows;
-# the line, which changes every order number, and in a mill is as often a production line.
+# the line, which changes every order number, and in a mill is as often a production line;
+# "Machine", which is where an ERP has planned the work, and no limit on where it may go.
 HEADERS = {
     "reference": """
         production order, manufacturing order, work order, process order, orden de fabricación,
@@ -59,6 +65,9 @@ HEADERS = {
         product uom id, unidad de medida del producto, stock uom, base unit of measure,
         unidad de medida base, gmein, unidad""",
     "shade": "shade code, colour, color, tono, colour code, color code, código de color, matiz",
+    "shade_group": """
+        colour group, color group, shade depth, colour depth, color depth, depth, grupo de color,
+        grupo de tono, intensidad, group, grupo""",
     "customer": """
         customer name, nombre del cliente, cliente, client, partner, partner id, sold-to party,
         solicitante""",
@@ -82,6 +91,9 @@ HEADERS = {
         due time, delivery time, hora de entrega, hora límite, basic finish time,
         hora fin extrema""",
     "note": "notes, nota, notas",
+    "hours": "horas, recipe hours, horas de receta",
+    "minutes": "minutos, recipe minutes, minutos de receta",
+    "machines": "máquinas, allowed machines, máquinas permitidas",
     "status": """
         state, estado, system status, status del sistema, estado del sistema, order status,
         estado de la orden, estatus, situación""",

@@ -19,27 +19,37 @@ CODE_WITH_NAME = re.compile(r"\[(?P<bracketed>[^\]]+)\].*|(?P<code>.+?)(?::| [-â
 MOST_SUGGESTIONS = 200  # Each compares with every code, and a wrong column has thousands.
 
 
+class NotFound(BadCell):
+    def __init__(self, near: str) -> None:
+        super().__init__(
+            _("The plant has nothing with this code. Did you mean %(code)s?") % {"code": near}
+            if near
+            else _("The plant has nothing with this code.")
+        )
+        self.near = near
+
+
 class Finder(Generic[Coded]):
     def __init__(self, records: Iterable[Coded]) -> None:
         self._exact = {record.code: record for record in records}
         self._codes: dict[str, list[Coded]] = defaultdict(list)
         self._names: dict[str, list[Coded]] = defaultdict(list)
         for record in self._exact.values():
-            self._codes[_loose(record.code)].append(record)
+            self._codes[loose(record.code)].append(record)
             self._names[fold(record.name)].append(record)
-        self._misses: dict[str, str] = {}
+        self._nearest: dict[str, str] = {}
 
     def by_code(self, code: str) -> Coded | None:
         """Whatever its case and leading zeros, if that leaves one."""
-        return self._exact.get(code) or _only(self._codes.get(_loose(code)))
+        return self._exact.get(code) or _only(self._codes.get(loose(code)))
 
     def __call__(self, cell: Cell) -> Coded:
         text = read_code(cell)
         found = self.by_code(text) or _only(self._names.get(fold(text))) or self._labelled(text)
         if found is None:
-            if text not in self._misses:
-                self._misses[text] = self._not_found(text)
-            raise BadCell(self._misses[text])
+            if text not in self._nearest:
+                self._nearest[text] = self._near(text)
+            raise NotFound(self._nearest[text])
         return found
 
     def _labelled(self, text: str) -> Coded | None:
@@ -52,18 +62,15 @@ class Finder(Generic[Coded]):
         found = self.by_code(parts["code"])
         return found if found and fold(found.name) == fold(parts["name"]) else None
 
-    def _not_found(self, text: str) -> str:
+    def _near(self, text: str) -> str:
         parts = CODE_WITH_NAME.fullmatch(text[:300])
         wanted = fold(parts["bracketed"] or parts["code"] if parts else text[:100])
-        known = self._names | self._codes if len(self._misses) < MOST_SUGGESTIONS else {}
+        known = self._names | self._codes if len(self._nearest) < MOST_SUGGESTIONS else {}
         close = difflib.get_close_matches(wanted, known, n=1, cutoff=0.7)
-        if not close:
-            return _("The plant has nothing with this code.")
-        codes = " / ".join(record.code for record in known[close[0]][:3])
-        return _("The plant has nothing with this code. Did you mean %(code)s?") % {"code": codes}
+        return " / ".join(record.code for record in known[close[0]][:3]) if close else ""
 
 
-def _loose(code: str) -> str:
+def loose(code: str) -> str:
     """SAP pads numeric codes with zeros, and spreadsheets strip them."""
     return code.lstrip("0") or "0" if code.isdecimal() else fold(code)
 
