@@ -124,7 +124,7 @@ class _Chart:
         )
 
     def _risk(self, outcome: Outcome) -> str:
-        return risk_level(outcome.late_chance) if self.plan.is_at_risk(outcome) else "ok"
+        return risk_level(outcome.late_chance, self.plan.risk_threshold)
 
     def _changeover(self, step: TimedStep) -> str:
         if not step.changeover.likely:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from frontend.templatetags.display import number, percent
+from frontend.templatetags.display import number
 from planner.plans.plan import Summary
 
 
@@ -17,12 +17,13 @@ class Figure(NamedTuple):
 
 def headline(summary: Summary, before: Summary | None = None) -> list[Figure]:
     compared = [summary, before or summary]
-    readings = _readings(summary) | _totals(summary, compared)
-    if before is None:
-        return [Figure(label, text) for label, (_value, text) in readings.items()]
+    now, then = (_readings(each) | _totals(each, compared) for each in compared)
     figures = []
-    for label, (old_value, old_text) in (_readings(before) | _totals(before, compared)).items():
-        value, text = readings[label]
+    for label, (value, text) in now.items():
+        if before is None or label not in then:
+            figures.append(Figure(label, text))
+            continue
+        old_value, old_text = then[label]
         same = text == old_text or value == old_value
         trend = "same" if same else "down" if value < old_value else "up"
         figures.append(Figure(label, text, old_text, trend))
@@ -30,19 +31,21 @@ def headline(summary: Summary, before: Summary | None = None) -> list[Figure]:
 
 
 def _readings(summary: Summary) -> dict[str, tuple[float, str]]:
-    def hours(value: float) -> tuple[float, str]:
-        return value, f"{number(value, 1)} h"
-
-    counts = {"late": number(summary.possibly_late), "orders": number(summary.orders)}
-    chance = summary.mean_late_possibility
-    return {
-        _("Possibly late orders"): (summary.possibly_late, _("%(late)s of %(orders)s") % counts),
-        _("Mean chance of being late"): (chance, percent(chance)),
-        _("Expected hours late"): hours(summary.hours_late),
-        _("Expected hours early"): hours(summary.hours_early),
-        _("Changeover hours"): hours(summary.changeover_hours),
-        _("Penalty"): (summary.penalty, number(summary.penalty, 1)),
+    """Return the figures that the summary has. One stored by 0.1.0 has no simulated ones."""
+    counts = {"late": number(summary.at_risk), "orders": number(summary.orders)}
+    readings = {
+        _("Orders at risk"): (summary.at_risk, _("%(late)s of %(orders)s") % counts),
+        _("Expected hours late"): _with_text(summary.expected_hours_late, " h"),
+        _("Expected hours early"): _with_text(summary.expected_hours_early, " h"),
+        _("Changeover hours"): _with_text(summary.changeover_hours, " h"),
+        _("Expected cost"): _with_text(summary.expected_cost),
+        _("Penalty"): _with_text(summary.penalty),
     }
+    return {label: (value, text) for label, (value, text) in readings.items() if value is not None}
+
+
+def _with_text(value: float | None, unit: str = "") -> tuple[float | None, str]:
+    return value, number(value, 1) + unit
 
 
 def _totals(summary: Summary, compared: list[Summary]) -> dict[str, tuple[float, str]]:

@@ -37,8 +37,8 @@ SORTED_BY_DATABASE: dict[str, Lower | str] = {
     "forecast": "finished_at",  # Done orders have that in its place.
 }
 SORTED_BY_FORECAST = {
-    "forecast": lambda outcome: outcome.completion.likely,
-    "risk": lambda outcome: (-outcome.late_possibility, -outcome.tardiness),
+    "forecast": lambda outcome: outcome.ready.p50,
+    "risk": lambda outcome: (-outcome.late_chance, -outcome.expected_late),
 }
 
 
@@ -87,7 +87,7 @@ class OrderFilters(forms.Form):
         """Of every open order, by reference."""
         open_orders = Order.objects.filter(status=Order.Status.OPEN)
         return {
-            reference: "hold" if hold_reason else _outlook(self.outcomes.get(reference))
+            reference: "hold" if hold_reason else _outlook(self.plan, reference)
             for reference, hold_reason in open_orders.values_list("reference", "hold_reason")
         }
 
@@ -119,7 +119,7 @@ class OrderFilters(forms.Form):
         return ranked[::step] + [each for each in references[::step] if each not in outcomes]
 
 
-def _outlook(outcome: Outcome | None) -> str:
-    if outcome is None:
+def _outlook(plan: Plan | None, reference: str) -> str:
+    if plan is None or reference not in plan.outcomes:
         return "unplanned"
-    return "risk" if outcome.late_possibility > 0 else "ok"
+    return "risk" if plan.is_at_risk(plan.outcomes[reference]) else "ok"

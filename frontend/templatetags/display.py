@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from django import template
+from django.template.context import RequestContext
 from django.utils import dateformat, timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -12,6 +13,7 @@ from planner.regional import format_number
 
 register = template.Library()
 LIKELY_LATE = 0.5
+WORTH_STATING = 0.01
 
 
 @register.filter
@@ -73,28 +75,25 @@ def percent(share: float) -> str:
 
 
 @register.filter
-def risk_level(possibility: float) -> str:
-    if possibility >= LIKELY_LATE:
-        return "late"
-    return "risk" if possibility > 0 else "ok"
+def risk_level(chance: float, threshold: float) -> str:
+    if chance < threshold:
+        return "ok"
+    return "late" if chance >= LIKELY_LATE else "risk"
 
 
-@register.filter
-def risk_word(possibility: float) -> str:
-    words = {"late": _("Late"), "risk": _("At risk"), "ok": _("On time")}
-    return words[risk_level(possibility)]
+@register.simple_tag(takes_context=True)
+def risk_badge(context: RequestContext, chance: float, threshold: float | None = None) -> str:
+    """Show a chance of being late by colour, shape and word, so that none has to be read alone.
 
-
-@register.simple_tag
-def risk_badge(possibility: float) -> str:
-    """Colour, shape and word together, so that none has to be read alone."""
-    chance = percent(possibility) if 0 < possibility < 1 else ""
-    return format_html(
-        '<span class="badge {}">{} {}</span>',
-        risk_level(possibility),
-        risk_word(possibility),
-        chance,
-    )
+    It is amber from `threshold`, which is by default the plant's.
+    """
+    level = risk_level(chance, threshold or vars(context.request)["plant"].risk_percent / 100)
+    if level == "ok" and chance < WORTH_STATING:
+        word, figure = _("On time"), ""
+    else:
+        word = {"late": _("Late"), "risk": _("At risk"), "ok": _("Low risk")}[level]
+        figure = percent(chance) if chance < 1 else ""
+    return format_html('<span class="badge {}">{} {}</span>', level, word, figure)
 
 
 @register.simple_tag

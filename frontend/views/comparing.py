@@ -10,11 +10,11 @@ from django.views.decorators.http import require_POST, require_safe
 
 from frontend.access import requires
 from frontend.charts.headline import headline
-from frontend.charts.savings import mean_saving, method_rows
+from frontend.charts.savings import deciding_measure, figure_of, mean_saving, method_rows
 from frontend.refusals import refusals_as_messages
 from frontend.shown import finished_run
 from planner.access import Actor
-from planner.models import UNFINISHED, Role, Run, Status
+from planner.models import UNFINISHED, Plant, Role, Run, Status
 from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
@@ -56,7 +56,9 @@ def methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpRespons
     """Savings are those of the method named by `?of=`, or else of the best so far."""
     runs = get_list_or_404(Run.objects.order_by("id"), comparison=comparison)
     done = [run for run in runs if run.status == Status.DONE]
-    best = min(done, key=lambda run: run.penalty or 0.0, default=None)
+    measure = deciding_measure(done, Plant.load().aim)
+    costs = {run: figure_of(run, measure) or 0.0 for run in done}
+    best = min(done, key=costs.__getitem__, default=None)
     reference = next((run for run in done if run.method == request.GET.get("of")), best)
     rows = method_rows(runs, reference)
     unfinished = [run for run in runs if not run.is_finished]
@@ -65,9 +67,10 @@ def methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpRespons
         "rows": rows,
         "done": done,
         "best": best,
-        "highest": max((run.penalty or 0.0 for run in done), default=0.0),
+        "highest": max(costs.values(), default=0.0),
+        "by_penalty": measure == "penalty",
         "reference": reference,
-        "mean_saving": mean_saving(rows),
+        "mean_saving": mean_saving(rows, measure),
         "progress": run_progress(unfinished[0]) if unfinished else None,
     }
     return render(request, "frontend/schedule/methods.html", context)

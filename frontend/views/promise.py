@@ -26,12 +26,12 @@ def promise(request: HttpRequest, actor: Actor) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             fitted_in, rushed = promising.promise(actor, **form.cleaned_data)
-            gain = fitted_in.likely.timestamp() - rushed.likely.timestamp()
+            gain = fitted_in.p50.timestamp() - rushed.p50.timestamp()
             context |= {
                 "fitted_in": fitted_in,
                 "rushed": rushed if gain >= NOTICEABLY_SOONER_SECONDS else None,
-                "enter_fitted_in": _entry_link(form, fitted_in.high),
-                "enter_rushed": _entry_link(form, rushed.high),
+                "enter_fitted_in": _entry_link(form, fitted_in.p90),
+                "enter_rushed": _entry_link(form, rushed.p90),
             }
     return render(request, "frontend/orders/promise.html", context)
 

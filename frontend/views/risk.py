@@ -17,13 +17,14 @@ from planner.actions import orders
 from planner.models import Role
 from planner.models.search import matches
 from planner.planning.unreported import overdue_count
-from planner.plans.explanation import explain, machine_loads
+from planner.plans.explanation import explain, machine_loads, main_cause
 from planner.plans.plan import OrderFacts, Outcome, Plan
 
 ORDERS_A_PAGE = 50
 PARTS = {
     "release": _("Waiting for its release"),
     "queue": _("Queuing behind other orders"),
+    "load": _("Waiting for another lot of its load"),
     "held": _("Held back on purpose"),
     "changeover": _("Changeovers"),
     "downtime": _("Downtime: shifts, maintenance and breakdowns"),
@@ -94,4 +95,5 @@ def _explanation(plan: Plan, reference: str) -> dict[str, Any]:
         "parts": parts,
         "total": sum(hours for _label, hours in parts),
         "waits": explanation.waits,
+        "cause": main_cause(plan, reference),
     }

@@ -12,13 +12,16 @@ from msgspec.structs import replace
 
 from planner.api.fields import Code, Strict
 from planner.plans.clock import Clock
-from planner.plans.explanation import explain, machine_loads
+from planner.plans.explanation import Reason, explain, machine_loads, main_cause
 from planner.plans.notices import Notice
 from planner.plans.plan import Outcome, Summary, TimedStep
 from planner.plans.plan import Plan as StoredPlan
 from scheduling import Triangle
 
 Chance = Annotated[float, Meta(description="The chance of being late, from 0 to 1.")]
+Possibility = Annotated[
+    float, Meta(description="The cautious view: the share of `completion` that is late, 0 to 1.")
+]
 
 
 class Hours(Struct):
@@ -37,6 +40,14 @@ class Times(Struct):
     @classmethod
     def of(cls, hours: Triangle, clock: Clock) -> Self:
         return cls(*map(clock.moment, hours))
+
+
+class Ready(Struct):
+    """When an order is ready 1, 5 and 9 times in 10, as simulated."""
+
+    p10: datetime
+    p50: datetime
+    p90: datetime
 
 
 class Remark(Struct):
@@ -62,12 +73,18 @@ class ScheduledOrder(Struct):
     due_from: datetime
     due_until: datetime
     completion: Times
-    late_possibility: Chance
-    hours_late: Annotated[float, Meta(description="Expected, like `hours_early`.")]
+    late_possibility: Possibility
+    hours_late: Annotated[float, Meta(description="By `completion`, like `hours_early`.")]
     hours_early: float
     penalty: float
     lots: int
     shortfall: Annotated[float, Meta(description="What its lots lack of its quantity.")]
+    late_chance: Chance
+    at_risk: Annotated[bool, Meta(description="`late_chance` reaches the plant's threshold.")]
+    ready: Ready
+    expected_hours_late: Annotated[float, Meta(description="As simulated, like the next two.")]
+    expected_hours_early: float
+    expected_cost: float
 
 
 class ScheduledStep(Struct):
@@ -154,6 +171,7 @@ class HoursAhead(Struct):
     downtime: float
     processing: float
     rest: float
+    load: Annotated[float, Meta(description="Waiting for another lot of the same load.")]
 
 
 class Wait(Struct):
@@ -164,6 +182,17 @@ class Wait(Struct):
     hours: float
 
 
+class Cause(Struct):
+    """The longest avoidable delay, or else what it is about the work itself."""
+
+    reason: Reason
+    hours: float
+    machine: str | None
+    other_order: Annotated[
+        str | None, Meta(description="The one that it queues behind, or that its load waits for.")
+    ]
+
+
 class OrderOutlook(Struct):
     as_of: datetime
     order: ScheduledOrder
@@ -171,6 +200,7 @@ class OrderOutlook(Struct):
     waits: list[Wait]
     steps: list[ScheduledStep]
     last_lot: Annotated[int, Meta(description="Ready last; `hours` and `waits` are this lot's.")]
+    cause: Annotated[Cause | None, Meta(description="Null unless the order is at risk.")]
 
 
 class PlanQuery(Strict):
@@ -213,6 +243,7 @@ def outlook_of(plan: StoredPlan, reference: str) -> OrderOutlook:
         absent = _("Order %(order)s is not in this plan.") % {"order": reference}
         raise Http404(" ".join([absent, *why]))
     clock, parts = local_clock(plan), explain(plan, reference)
+    cause = main_cause(plan, reference)
     return OrderOutlook(
         as_of=clock.moment(0),
         order=_order(plan, plan.outcomes[reference], clock),
@@ -220,6 +251,9 @@ def outlook_of(plan: StoredPlan, reference: str) -> OrderOutlook:
         waits=[Wait(*wait) for wait in parts.waits],
         steps=[_step(step, clock) for step in plan.steps_of(reference)],
         last_lot=plan.last_lot(reference).lot,
+        cause=Cause(*cause[:2], cause.machine or None, cause.other_order or None)
+        if cause
+        else None,
     )
 
 
@@ -246,6 +280,12 @@ def _order(plan: StoredPlan, outcome: Outcome, clock: Clock) -> ScheduledOrder:
         penalty=outcome.penalty,
         lots=facts.lots,
         shortfall=facts.shortfall,
+        late_chance=outcome.late_chance,
+        at_risk=plan.is_at_risk(outcome),
+        ready=Ready(*map(clock.moment, outcome.ready)),
+        expected_hours_late=outcome.expected_late,
+        expected_hours_early=outcome.expected_early,
+        expected_cost=outcome.expected_cost,
     )
 
 

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from planner.actions import calibration
 from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import ByCode, Code, Deadline, Moment, Number, StepNumber, Strict, validated
-from planner.api.plans import Hours, Remark, Times
+from planner.api.plans import Hours, Ready, Remark, Times
 from planner.api.plant_serializers import ProductSerializer
 from planner.api.results import MovedOrder
 from planner.models import Product, Role, Shade
@@ -38,6 +38,8 @@ class Offer(Struct):
     late_possibility: Annotated[float | None, Meta(description="Against `due_until`, if given.")]
     cost_to_others: Annotated[float, Meta(description="The rise in their penalty.")]
     delayed: list[MovedOrder]
+    ready: Ready
+    late_chance: Annotated[float | None, Meta(description="Against `due_until`, if given.")]
 
     @classmethod
     def of(cls, offer: promising.Offer) -> Self:
@@ -46,6 +48,8 @@ class Offer(Struct):
             offer.late_possibility,
             offer.cost_to_others,
             [MovedOrder.of(change) for change in offer.delayed],
+            Ready(*map(timezone.localtime, (offer.p10, offer.p50, offer.p90))),
+            offer.late_chance,
         )
 
 

@@ -21,6 +21,7 @@ from planner.api.plans import (
     OrderOutlook,
     Plan,
     PlanQuery,
+    Possibility,
     local_clock,
     outlook_of,
     plan_of,
@@ -41,8 +42,8 @@ class MovedOrder(Struct):
     before: datetime
     after: datetime
     hours: float
-    late_possibility_before: Chance
-    late_possibility_after: Chance
+    late_possibility_before: Possibility
+    late_possibility_after: Possibility
     late_chance_before: Chance
     late_chance_after: Chance
 

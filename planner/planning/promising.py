@@ -25,12 +25,18 @@ PATIENT, URGENT = 1e-6, 1e6
 
 
 class Offer(NamedTuple):
+    """When the order would be ready: first by the cautious triangle, and last as simulated."""
+
     low: datetime
     likely: datetime
     high: datetime
     late_possibility: float | None  # Against the date asked for, if there is one.
     cost_to_others: float  # The rise in their penalty.
     delayed: list[OrderChange]
+    p10: datetime
+    p50: datetime
+    p90: datetime  # The date to promise.
+    late_chance: float | None
 
 
 class Promise(NamedTuple):
@@ -93,11 +99,17 @@ def _with_enquiry(snapshot: Snapshot, schedule: Schedule, urgency: float) -> Pla
 def _offer(before: Plan, after: Plan, due_until: datetime | None) -> Offer:
     outcome = after.outcomes[ENQUIRY]
     low, likely, high = map(after.clock.moment, outcome.completion)
+    p10, p50, p90 = map(after.clock.moment, outcome.ready)
+    rise = sum(after.outcomes[o].penalty - old.penalty for o, old in before.outcomes.items())
     return Offer(
         low,
         likely,
         high,
         late_possibility=outcome.late_possibility if due_until else None,
-        cost_to_others=max(0.0, after.summary.penalty - outcome.penalty - before.summary.penalty),
+        cost_to_others=max(0.0, rise),
         delayed=difference(before, after).later,
+        p10=p10,
+        p50=p50,
+        p90=p90,
+        late_chance=outcome.late_chance if due_until else None,
     )

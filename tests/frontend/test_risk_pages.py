@@ -2,6 +2,7 @@ import re
 
 import pytest
 import time_machine
+from django.urls import reverse
 
 from planner.actions import breakdowns, lots, orders
 from planner.models import Machine
@@ -27,11 +28,23 @@ def test_orders_are_ranked_by_chance_of_being_late(viewer, jersey):
     plants.publish()
     page = text_of(viewer.get("/risk/"))
     assert "2 orders may be late" in page
-    ranking = re.findall(r"(\w+) (Late|At risk \d+%|On time) Complete", page)
-    assert ranking == [("OVERDUE", "Late"), ("TIGHT", "At risk 17%"), ("SAFE", "On time")]
-    assert "Mean chance of being late 39%" in page
+    ranking = re.findall(r"(\w+) (Late|At risk \d+%|On time) (?:Mon|Tue)", page)
+    assert [order for order, _badge in ranking] == ["OVERDUE", "TIGHT", "SAFE"]
+    assert [badge[:7] for _order, badge in ranking] == ["Late", "At risk", "On time"]
+    assert "Orders at risk 2 of 3" in page
     assert "DRY-1 60% 6 h 0 h 10 h" in page
     assert [row.order.reference for row in viewer.get("/risk/?q=acme").context["rows"]] == ["SAFE"]
+
+
+@pytest.mark.parametrize(("threshold", "word"), [(10, "Low risk"), (2, "At risk")])
+def test_amber_starts_at_the_plants_threshold_on_every_page(viewer, jersey, threshold, word):
+    plants.configure(risk_percent=threshold)
+    plants.order("A", jersey, due_in=7.5)  # Late if the dyeing takes over 5.5 h: 1 time in 24.
+    plants.publish()
+    order_page = reverse("order", args=["A"])
+    for path in ("/risk/", "/risk/A/", "/orders/", order_page, "/schedule/follow/?order=A"):
+        assert re.search(f"{word} [345]%", text_of(viewer.get(path))), path
+    assert ("Why is this order" in viewer.get("/risk/A/").text) == (word == "At risk")
 
 
 def test_the_dashboard_follows_the_floor_and_a_run_stays_as_planned(viewer, jersey):
@@ -50,8 +63,9 @@ def test_an_order_at_risk_says_where_its_hours_go(viewer, jersey):
     plants.order("WH/MO/00042", jersey, due_in=7)
     plants.publish()
     page = text_of(viewer.get("/risk/WH/MO/00042/"))
-    assert "Why is this order at risk? It likely needs 8 h more, and is due in 7 h." in page
-    assert "Its longest wait is 2 h, behind FIRST on DRY-1." in page
+    assert "Why is this order at risk? It queues for 2 h behind FIRST on DRY-1." in page
+    assert "What would help most: move it ahead of FIRST" in page
+    assert "It likely needs 8 h more, and is due in 7 h." in page
     assert "Queuing behind other orders 2 h" in page
     assert "Processing 6 h" in page
 

@@ -148,7 +148,7 @@ def test_a_draft_shows_its_changes_and_is_published(planner, jersey, order):
     draft = plants.plan()
     page = text_of(planner.get(f"/schedule/runs/{draft.pk}/"))
     assert "1 order added 1 order later 0 orders earlier" in page
-    assert "Possibly late orders 2 of 2 up from 1 of 1" in page
+    assert "Orders at risk 2 of 2 up from 1 of 1" in page
     changes = text_of(planner.get(f"/schedule/compare/?after={draft.pk}"))
     assert "Orders added: RUSH" in changes
     assert "A 2 h Mon 1 Mar 16:00" in changes
@@ -193,12 +193,24 @@ def test_methods_fill_in_with_the_savings_of_the_papers_tables(planner, order):
     Run.objects.filter(method="cr").update(status="failed", **refusal)
 
     page = text_of(planner.get("/schedule/methods/", follow=True))
-    assert "Earliest due date 672.3 34.1% 5 80.0% 12% 95.9%" in page
+    assert "Earliest due date – – – – 672.3 34.1% 5 80.0% 12% 95.9%" in page
     assert "Genetic algorithm saves 39.0%" in page
     assert "This method cannot plan these orders: it has shifts." in page
     assert "Monte Carlo Waiting" in page
-    assert "Best 442.9 -51.8%" in text_of(planner.get(path, {"of": "edd"}))
+    assert "Best – – – – 442.9 -51.8%" in text_of(planner.get(path, {"of": "edd"}))
     assert "hx-trigger" not in planner.post(path + "cancel/", follow=True).text
+
+
+@pytest.mark.parametrize(("aim", "best"), [("expected", "Search"), ("penalty", "algorithm")])
+def test_the_best_method_is_so_by_the_plants_aim(planner, order, aim, best):
+    plants.configure(aim=aim)
+    path = planner.post("/schedule/plan/", {"compare": ""}).url
+    for method, (penalty, cost) in {"search": (50, 10), "ga": (40, 20)}.items():
+        summary = {"penalty": penalty, "expected_cost": cost, "expected_late_orders": 1}
+        summary |= {"possibly_late": 1, "mean_late_possibility": 0.5}
+        Run.objects.filter(method=method).update(status="done", penalty=penalty, summary=summary)
+    assert f"{best} Best" in text_of(planner.get(path))
+    assert "20.0 50.0% 1.0 0.0% 40.0 -25.0%" in text_of(planner.get(path, {"of": "search"}))
 
 
 def readable_paths(run, comparison):
