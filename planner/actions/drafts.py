@@ -20,6 +20,7 @@ from planner.errors import Conflict, EditedMeanwhile
 from planner.models import DraftChange, Method, Order, Role, Run, RunFiles, Status
 from planner.planning import storage
 from planner.planning.pins import stored_pins
+from planner.planning.retiming import retimed
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans import formats
 from planner.plans.carry_over import carry_over
@@ -51,10 +52,7 @@ class Drafting:
         self.actor, self.run = actor, Run.objects.get(pk=run.pk)
         if self.run.status != Status.DONE:
             raise Conflict(_("Only a run that is done can be changed."))
-        self._stored_plan = storage.plan_of(run)
-        self._stored_pins = stored_pins()
-        self._snapshot = self._read(self._stored_pins)
-        self.plan = self._snapshot.plan(carry_over(self._stored_plan, self._snapshot))
+        self._stored_plan, self._stored_pins, self._snapshot, self.plan = retimed(self.run)
         self.pins = dict(self._stored_pins)
         self.turns = self.plan
         self.requeue: Callable[[Snapshot, Schedule], Schedule] = lambda _, schedule: schedule
@@ -94,7 +92,7 @@ class Drafting:
     @contextmanager
     def _storing(self, draft: Run) -> Iterator[None]:
         changes = self._pin_changes()
-        result = self._result(self._read(self.pins) if changes else self._snapshot)
+        result = self._result(build_snapshot(placements=self.pins) if changes else self._snapshot)
         problem = storage.snapshot_files(result.snapshot)["problem"]
         with locking.exclusive():
             self._require_unchanged(draft)
@@ -109,9 +107,6 @@ class Drafting:
             RunFiles(run=draft, problem=problem, context=context).save()
             store_result(draft, result)
             yield
-
-    def _read(self, placements: Placements) -> Snapshot:
-        return build_snapshot(placements=placements).only(self._stored_plan.outcomes)
 
     def _result(self, snapshot: Snapshot) -> Result:
         snapshot = snapshot.only(self.turns.outcomes)

@@ -1,10 +1,11 @@
 """What changes from one plan to another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from datetime import datetime
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, Summary, TimedStep
 
 NOTICEABLE_HOURS = 0.25
@@ -22,7 +23,7 @@ class OrderChange(NamedTuple):
 
 
 class StepChange(NamedTuple):
-    """A step on another machine, or at another place in the same queue."""
+    """A step on another machine, at another place in the same queue, or in other company."""
 
     before: TimedStep
     after: TimedStep
@@ -85,4 +86,11 @@ def _moved_steps(before: Plan, after: Plan) -> list[StepChange]:
         # A step that jumps the queue has moved; the ones that it passes have not.
         for _, first, count in SequenceMatcher(None, was, now, False).get_matching_blocks():
             unmoved.update(now[first : first + count])
+    unmoved.difference_update(*_shared_loads(before, new.keys()) ^ _shared_loads(after, new.keys()))
     return [StepChange(old[key], step) for key, step in new.items() if key not in unmoved]
+
+
+def _shared_loads(plan: Plan, steps: Set[StepKey]) -> set[frozenset[StepKey]]:
+    loads = (load for machine in plan.machines for load in plan.loads(machine))
+    members = (frozenset(step.key for step in load if step.key in steps) for load in loads)
+    return {keys for keys in members if len(keys) > 1}

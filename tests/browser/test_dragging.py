@@ -91,6 +91,8 @@ def test_a_bar_dropped_on_a_load_joins_it_and_is_planned_around(open_page, worke
     drag(page, bar(page, "B · 42%"), bar(page, "A · 42%"))
     expect(page.locator("#gantt-drag .joinable")).to_have_count(1)
     let_go(page)
+    page.mouse.move(*bar(page, "A + B · 83%"), steps=3)
+    expect(page.locator(".hovertext")).to_contain_text("2 lots · Dye")
     page.mouse.click(*bar(page, "A + B · 83%"))
     expect(page.locator("#gantt-panel .load")).to_contain_text("500 of 600 kg, 83% full")
 

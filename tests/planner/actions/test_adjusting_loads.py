@@ -7,6 +7,7 @@ from planner.errors import Conflict
 from planner.models import Machine, Order, Pin
 from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
+from planner.plans.difference import difference
 from planner.plans.keys import StepKey
 from planner.runs import control
 from planner.runs.request import RunRequest
@@ -39,6 +40,7 @@ def company_of_a(plan):
 def test_lots_are_joined_and_parted_and_stay_so(joined):
     assert company_of_a(plan_of(joined)) == ("JET-1", "AB")
     assert joined.summary["running_cost"] < joined.summary_before["running_cost"]
+    assert {old.key for old, _ in difference(forecast(), plan_of(joined)).moved} == {DYE_A, DYE_B}
     parted = adjusting.part(PLANNER, joined, DYE_A)
     moved = adjusting.move(PLANNER, parted, StepKey("A", 20), named("DRY-1"), last=True)
     publishing.publish(PLANNER, moved)

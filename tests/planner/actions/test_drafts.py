@@ -3,7 +3,7 @@
 import pytest
 from django.db import connection
 
-from planner.actions import adjusting, drafts, publishing
+from planner.actions import adjusting, drafts, publishing, reporting
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import DraftChange, Machine, Order, Pin, Run
 from planner.planning.storage import plan_of
@@ -120,6 +120,13 @@ def test_going_back_restores_a_lifted_pin_but_not_over_a_newer_one(run):
     }
 
 
+def test_a_change_starts_from_the_plant_as_it_is_now(run):
+    drop(run, DYE_C, "11:30")
+    reporting.start(plants.SUPERVISOR, Order.objects.get(reference="A"), 10, named("JET-1"))
+    with pytest.raises(Conflict, match="has begun"):
+        drop(run, DYE_A, "11:30")
+
+
 def test_what_is_published_never_changes(run):
     draft = pin(run, DYE_A)
     seen = draft.version
@@ -163,7 +170,11 @@ def test_planning_around_changes_keeps_them_and_improves_the_rest(run):
 def test_planning_around_a_careless_move_mends_what_it_upset(run):
     draft = adjusting.move(PLANNER, run, DYE_A, named("JET-1"), last=True)
     around = plants.work_off(control.plan_around(PLANNER, draft, RunRequest(iterations=20_000)))
-    assert [queue(plan_of(around), code) for code in ("JET-1", "DRY-1")] == [["B", "C", "A"]] * 2
+    assert queue(plan_of(draft), "DRY-1")[0] == "A"  # The others wait for it.
+    assert (span(plan_of(around), "A")[0], queue(plan_of(around), "DRY-1")[-1]) == (
+        "Mon 13:00",
+        "A",
+    )
     assert around.penalty < draft.penalty
     assert drafts.placed_by_hand(drop(around, DYE_C, "09:00")) == {DYE_A, DYE_C}
 

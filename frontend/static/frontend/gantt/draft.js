@@ -11,7 +11,9 @@ export async function targets(load) {
   const url = addressed(dropForm.dataset.targets);
   for (const [name, value] of Object.entries(naming(load))) url.searchParams.set(name, value);
   try {
-    return await (await fetch(url, { redirect: "error" })).json();
+    const answer = await (await fetch(url, { redirect: "error" })).json();
+    fetch(addressed(dropForm.dataset.prepare)).catch(() => {});
+    return answer;
   } catch {
     return undefined;
   }

@@ -197,6 +197,13 @@ function listenToControls() {
   }
   // A pasted link to another view of this page.
   addEventListener("hashchange", () => location.hash.includes("=") && location.reload());
+  document.addEventListener("click", (event) => {
+    const order = event.target.closest("[data-seek]")?.dataset.seek;
+    if (!order) return;
+    event.preventDefault();
+    seek(order);
+    frame.scrollIntoView();
+  });
   addEventListener("popstate", () => location.pathname !== path && location.reload());
   document.getElementById("gantt-tools").disabled = false;
 }
