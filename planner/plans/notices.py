@@ -70,11 +70,10 @@ MESSAGES = {
     # Rules that a plan breaks.
     "forbidden_change": _(
         "%(machine)s changes from %(previous)s to %(following)s for order %(order)s, which is "
-        "forbidden. No cheaper way to plan it was found."
+        "forbidden."
     ),
     "underfilled": _(
-        "The load of order %(order)s on %(machine)s has %(kg)s kg, below the least of "
-        "%(least)s kg. No better filling was found that is worth the wait."
+        "The load of order %(order)s on %(machine)s has %(kg)s kg, below the least of %(least)s kg."
     ),
     "waits_too_long": _(
         "Order %(order)s waits %(hours)s h longer than allowed before step %(step)s on %(machine)s."
