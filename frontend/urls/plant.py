@@ -24,6 +24,7 @@ urlpatterns = [
     path("plant/start/", starting.start, name="plant-start"),
     path("plant/settings/", plant.settings, name="plant-settings"),
     path("plant/times/", plant.times, name="plant-times"),
+    path("plant/times/correlation/", plant.accept_correlation, name="accept-correlation"),
     path("plant/times/accept/<any_code:code>/", plant.accept_times, name="accept-times"),
     path("plant/products/step/", records.new_step, name="new-step"),
     path("plant/products/step/<slug:key>/", records.step_machines, name="step-machines"),

@@ -30,5 +30,6 @@ urlpatterns = [
         name="methods-cancel",
     ),
     path("risk/", risk.dashboard, name="risk"),
+    path("risk/-/score/", risk.score, name="risk-score"),  # "score" may be an order's number.
     path("risk/<path:reference>/", risk.order_risk, name="order-risk"),
 ]

@@ -47,12 +47,16 @@ def settings(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @requires(Role.VIEWER)
 def times(request: HttpRequest, actor: Actor) -> HttpResponse:
-    rows = sorted(accuracy.step_accuracies(), key=lambda row: row.suggested is None)
+    found = accuracy.review()
+    rows = sorted(found.steps, key=lambda row: row.suggested is None)
     context = {
         "page": Paginator(rows, PAGE_SIZE).get_page(request.GET.get("page")),
         "suggestions": sum(row.suggested is not None for row in rows),
         "any_judged": any(row.reports >= accuracy.ENOUGH_REPORTS for row in rows),
         "enough": accuracy.ENOUGH_REPORTS,
+        "repeats": sorted(found.repeats, key=lambda row: row.suggested is None)[:PAGE_SIZE],
+        "enough_lots": accuracy.ENOUGH_LOTS,
+        "correlation": found.correlation,
     }
     return render(request, "frontend/plant/times.html", context)
 
@@ -63,8 +67,22 @@ def accept_times(request: HttpRequest, actor: Actor, code: str) -> HttpResponse:
     step = posted_number(request, "step")
     with refusals_as_messages(request), locking.exclusive():
         product = get_object_or_404(Product, code=code)
-        locking.check_version(product, posted_number(request, "version"))
-        calibration.accept(actor, product, step)
-        message = _("Step %(step)s of %(product)s has its new times. The next plan uses them.")
-        messages.success(request, message % {"step": step, "product": product})
+        owner = calibration.route_owner(product)
+        locking.check_version(owner, posted_number(request, "version"))
+        if "repeats" in request.POST:
+            calibration.accept_repeats(actor, product, step)
+            message = _("Step %(step)s of %(product)s has its new rate of repeats.")
+        else:
+            calibration.accept(actor, product, step, request.POST.get("shade", ""))
+            message = _("Step %(step)s of %(product)s has its new times. The next plan uses them.")
+        messages.success(request, message % {"step": step, "product": owner})
+    return redirect("plant-times")
+
+
+@requires(Role.PLANNER)
+@require_POST
+def accept_correlation(request: HttpRequest, actor: Actor) -> HttpResponse:
+    with refusals_as_messages(request):
+        calibration.accept_correlation(actor)
+        messages.success(request, _("The settings are saved."))
     return redirect("plant-times")

@@ -16,6 +16,7 @@ from planner.access import Actor
 from planner.actions import orders
 from planner.models import Role
 from planner.models.search import matches
+from planner.planning import scoring
 from planner.planning.unreported import overdue_count
 from planner.plans.explanation import explain, machine_loads, main_cause
 from planner.plans.plan import OrderFacts, Outcome, Plan
@@ -77,6 +78,13 @@ def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     else:
         raise Http404
     return render(request, "frontend/risk/order.html", context)
+
+
+@require_safe
+@requires(Role.VIEWER)
+def score(request: HttpRequest, actor: Actor) -> HttpResponse:
+    context = {"score": scoring.score(), "enough": scoring.ENOUGH_ORDERS, "days": scoring.DAYS}
+    return render(request, "frontend/risk/score.html", context)
 
 
 def _matches(order: OrderFacts, search: str) -> bool:

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import change_log, locking, pins
+from planner.actions import change_log, forecasts, locking, pins
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
 from planner.planning import storage
@@ -50,7 +50,9 @@ def publish(
         change_log.entry(actor, Change.Action.PUBLISHED, run).save()
         run.changes.all().delete()  # What the floor has seen can no longer be undone.
         locking.expire_forecast()
-        return Publication.objects.create(run=run, published_by=actor.name)
+        publication = Publication.objects.create(run=run, published_by=actor.name)
+        forecasts.record(publication)
+        return publication
 
 
 def out_of_date(run: Run) -> list[Notice]:

@@ -2,6 +2,7 @@ from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade, ShadeGroup
 from planner.models.exchange import ColumnMapping, IdempotencyKey, RememberedAnswer, StagedImport
+from planner.models.forecasts import Forecast
 from planner.models.lots import Lot
 from planner.models.machines import Machine, WorkCenter
 from planner.models.orders import Order, Pin
@@ -40,6 +41,7 @@ __all__ = [
     "Credential",
     "DatedHours",
     "DraftChange",
+    "Forecast",
     "Holiday",
     "IdempotencyKey",
     "Lot",

@@ -1,35 +1,34 @@
-"""Are our times right? Reported against planned hours, and the triangle that they suggest."""
+"""Are our times right? What the floor's reports suggest for times, repeats and correlation."""
 
-from collections import defaultdict
-from datetime import timedelta
-from statistics import fmean, median, quantiles
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import compress
+from statistics import fmean, pstdev
 from typing import NamedTuple
 
-from django.db.models import F, Window
-from django.db.models.functions import RowNumber
-from django.utils import timezone
+import numpy as np
+from django.db.models import CharField, Count, Value
+from django.db.models.functions import Concat
 
-from planner.models import Product, Report
-from planner.planning.catalog import Catalog
-from planner.plans.routes import Route, StepSpec
+from planner.models import Plant, Product, Report
+from planner.planning.measurements import Measurement, Routes, Subject, measurements, recent_reports
+from planner.plans import fitting
 from scheduling import Triangle
 
 ENOUGH_REPORTS = 8
-LATEST_REPORTS = 30  # Of each step, so that the suggestion follows a process that drifts.
-LOOK_BACK = timedelta(days=120)
+ENOUGH_LOTS = 20  # For a rate of repeats.
+ENOUGH_FOR_CORRELATION = 60
+ENOUGH_DAYS = 10
 WORTH_CHANGING = 0.05
-
-
-class Sample(NamedTuple):
-    reported: float
-    planned: Triangle
+COMPARED_SHARES = np.array([0.1, 0.5, 0.9])  # The corners themselves swing with every report.
 
 
 class StepAccuracy(NamedTuple):
     """Hours are for the mean lot of the reports."""
 
-    product: Product
-    step: StepSpec
+    subject: Subject
+    products: list[Product]  # All that follow the route.
     reports: int
     planned: Triangle
     reported: float
@@ -37,77 +36,116 @@ class StepAccuracy(NamedTuple):
     suggested: Triangle | None  # None with too few reports, or when the times are right.
 
 
-def step_accuracies() -> list[StepAccuracy]:
-    """Return every step with a measured report. Planned hours are by today's routes."""
-    catalog, products = Catalog(), Product.objects.in_bulk()
-    rows = [
-        _accuracy(products[product_id], step, samples)
-        for (product_id, step), samples in _samples(catalog, products).items()
+class RepeatRate(NamedTuple):
+    subject: Subject
+    products: list[Product]
+    lots: int  # That have been through the step.
+    repeated: int
+    suggested: float | None  # In percent. None with too few lots, or when the rate is right.
+
+
+class Correlation(NamedTuple):
+    """How far steps that end on the same day run slow or fast together."""
+
+    planned: float
+    reports: int
+    measured: float | None  # None with too few reports.
+
+    @property
+    def suggested(self) -> float | None:
+        if self.measured is None or abs(self.measured - self.planned) <= WORTH_CHANGING:
+            return None
+        return self.measured
+
+
+class Accuracy(NamedTuple):
+    steps: list[StepAccuracy]
+    repeats: list[RepeatRate]
+    correlation: Correlation
+
+
+def review() -> Accuracy:
+    """Compare the reports with today's routes and settings."""
+    routes = Routes()
+    measured = measurements(routes)
+    steps = [
+        _accuracy(subject, routes.followers[subject.owner], measured[subject])
+        for subject in sorted(measured, key=lambda subject: subject.place)
     ]
-    return sorted(rows, key=lambda row: (row.product.code, row.step.number))
-
-
-def _samples(
-    catalog: Catalog, products: dict[int, Product]
-) -> dict[tuple[int, StepSpec], list[Sample]]:
-    recency = Window(
-        RowNumber(), partition_by=["order__product_id", "step_number"], order_by=F("at").desc()
+    return Accuracy(
+        steps, _repeat_rates(routes), _correlation(measured.values(), routes.catalog.plant)
     )
-    reports = (
-        Report.objects.in_force()
-        .filter(
-            kind=Report.Kind.FINISH,
-            at__gte=timezone.now() - LOOK_BACK,
-            measured_hours__gt=0,
-            load=None,
-        )
-        .annotate(recency=recency)
-        .filter(recency__lte=LATEST_REPORTS)
-        .values_list(
-            "order__product_id",
-            "quantity",
-            "step_number",
-            "step_name",
-            "machine__code",
-            "measured_hours",
-        )
-    )
-    samples = defaultdict(list)
-    for product_id, quantity, number, name, machine, hours in reports:
-        step = _step_today(catalog.route(product_id), number, name)
-        planned = step and catalog.processing(
-            products[product_id], quantity or 0, step, machine or ""
-        )
-        if step and hours and planned and planned.likely > 0:
-            samples[product_id, step].append(Sample(hours, planned))
-    return samples
 
 
-def _step_today(route: Route, number: int | None, name: str) -> StepSpec | None:
-    """The report's lot may have followed a route with other numbers."""
-    named = [step for step in route if step.name == name]
-    numbered = [step for step in named or route if step.number == number]
-    return next(iter(numbered or named), None)
+def step_accuracies() -> list[StepAccuracy]:
+    """Return every step with a measured report."""
+    return review().steps
 
 
-def _accuracy(product: Product, step: StepSpec, samples: list[Sample]) -> StepAccuracy:
-    planned = Triangle(*map(fmean, zip(*(sample.planned for sample in samples), strict=True)))
+def _accuracy(subject: Subject, products: list[Product], taken: list[Measurement]) -> StepAccuracy:
+    planned = Triangle(*map(fmean, zip(*(each.planned for each in taken), strict=True)))
+    kept = _plausible(taken)
     return StepAccuracy(
-        product,
-        step,
-        reports=len(samples),
+        subject,
+        products,
+        reports=len(taken),
         planned=planned,
-        reported=fmean(sample.reported for sample in samples),
-        within_range=fmean(s.planned.low <= s.reported <= s.planned.high for s in samples),
-        suggested=_suggestion(samples, planned) if len(samples) >= ENOUGH_REPORTS else None,
+        reported=fmean(each.reported for each in kept),
+        within_range=fmean(m.planned.low <= m.reported <= m.planned.high for m in taken),
+        suggested=_suggestion(kept, planned) if len(taken) >= ENOUGH_REPORTS else None,
     )
 
 
-def _suggestion(samples: list[Sample], planned: Triangle) -> Triangle | None:
-    """The 10th, 50th and 90th percentiles, which one forgotten tap cannot stretch far."""
-    ratios = [sample.reported / sample.planned.likely for sample in samples]
-    deciles = quantiles(ratios, n=10, method="inclusive")
-    factors = sorted((deciles[0], median(ratios), deciles[-1]))
-    suggested = Triangle(*(planned.likely * factor for factor in factors))
-    gap = max(abs(new - old) for new, old in zip(suggested, planned, strict=True))
-    return suggested if gap > WORTH_CHANGING * planned.likely else None
+def _plausible(taken: list[Measurement]) -> list[Measurement]:
+    return list(compress(taken, fitting.plausible([each.ratio for each in taken])))
+
+
+def _suggestion(taken: list[Measurement], planned: Triangle) -> Triangle | None:
+    suggested = fitting.fit_triangle([planned.likely * each.ratio for each in taken])
+    new, old = (fitting.quantiles(each, COMPARED_SHARES) for each in (suggested, planned))
+    return suggested if np.abs(new - old).max() > WORTH_CHANGING * planned.likely else None
+
+
+def _repeat_rates(routes: Routes) -> list[RepeatRate]:
+    """Return the steps that are repeated, by the reports or by the route."""
+    finished: Counter[Subject] = Counter()
+    repeated: Counter[Subject] = Counter()
+    lot = Concat("order_id", Value("/"), "lot", output_field=CharField())
+    counts = (
+        recent_reports()
+        .filter(kind__in=[Report.Kind.FINISH, Report.Kind.REDO])
+        .values_list("kind", "order__product_id", "step_number", "step_name")
+        .annotate(lots=Count(lot, distinct=True))
+        .order_by()
+    )
+    for kind, product_id, number, name, lots in counts:
+        if subject := routes.subject(product_id, number, name):
+            (finished if kind == Report.Kind.FINISH else repeated)[subject] += lots
+    return [
+        _repeat_rate(subject, routes.followers[subject.owner], finished[subject], repeated[subject])
+        for subject in sorted(finished | repeated, key=lambda subject: subject.place)
+        if repeated[subject] or subject.step.repeat_percent
+    ]
+
+
+def _repeat_rate(subject: Subject, products: list[Product], lots: int, repeated: int) -> RepeatRate:
+    lots = max(lots, repeated)  # A lot may be sent back to a step that nobody reported.
+    planned, seen = subject.step.repeat_percent / 100, repeated / lots
+    standard_error = math.sqrt(planned * (1 - planned) / lots)
+    differs = lots >= ENOUGH_LOTS and abs(seen - planned) > max(0.005, standard_error)
+    return RepeatRate(subject, products, lots, repeated, round(100 * seen, 1) if differs else None)
+
+
+def _correlation(steps: Iterable[list[Measurement]], plant: Plant) -> Correlation:
+    """Each time is set against its own step's, so that wrong master data is no correlation."""
+    days = defaultdict(list)
+    for taken in (_plausible(each) for each in steps if len(each) >= ENOUGH_REPORTS):
+        logs = [math.log(each.ratio) for each in taken]
+        mean, spread = fmean(logs), pstdev(logs)
+        for each, log in zip(taken, logs, strict=True) if spread > 1e-6 else ():
+            days[each.at.astimezone(plant.zone).date()].append((log - mean) / spread)
+    groups = [scores for scores in days.values() if len(scores) > 1]
+    reports = sum(map(len, groups))
+    enough = reports >= ENOUGH_FOR_CORRELATION and len(groups) >= ENOUGH_DAYS
+    measured = round(fitting.correlation_within(groups), 2) if enough else None
+    return Correlation(plant.correlation, reports, measured)

@@ -98,10 +98,14 @@ def test_enough_reports_suggest_a_triangle_that_can_be_accepted(clock):
         reporting.finish(SUPERVISOR, lot, 10)
 
     (row,) = accuracy.step_accuracies()
-    assert (row.reports, row.reported, row.within_range, row.suggested) == (8, 4.25, 0, (3, 4, 6))
+    assert (row.reports, row.reported, row.within_range) == (8, 4.25, 0)
+    suggested = row.suggested
+    assert (suggested.low < 3, suggested.high > 6) == (True, True)
+    assert sum(suggested) / 3 == pytest.approx(4.25, abs=0.1)
     calibration.accept(PLANNER, knit, 10)
     (row,) = accuracy.step_accuracies()
-    assert (row.planned, row.within_range, row.suggested) == ((3, 4, 6), 1, None)
+    assert row.planned == pytest.approx(suggested, abs=0.01)
+    assert (row.within_range, row.suggested) == (1, None)
 
 
 def test_time_off_is_not_counted_as_work(clock):
