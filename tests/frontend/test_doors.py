@@ -25,7 +25,7 @@ LEAST_ROLE = {
     "planner": [
         *("new-order", "edit-order", "copy-order", "order-status", "unpin"),
         *("hold-order", "close-order", "change-orders", "edit-lot", "make-up"),
-        *("plant-start", "accept-times", "new-step", "step-machines"),
+        *("plant-start", "accept-times", "accept-correlation", "new-step", "step-machines"),
         *(f"{page}-{kind}" for page in ("new", "copy", "delete") for kind in KINDS),
     ],
     "admin": [
