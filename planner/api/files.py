@@ -19,7 +19,9 @@ from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, invalid
 from planner.api.fields import Strict
 from planner.api.limits import MAX_ID
+from planner.api.route_changes import LotBehind
 from planner.models import Order, Plant, Role, Run
+from planner.planning.route_changes import lots_behind
 from planner.spreadsheets.orders import importing
 from planner.spreadsheets.orders.exporting import STATUSES, export_orders
 from planner.spreadsheets.orders.importing import order_as_read
@@ -72,6 +74,9 @@ class ImportResult(Struct):
     left_out: Annotated[list[Fault], Meta(description="The faults that `skip_faulty` passed.")]
     left_out_csv: Annotated[str, Meta(description="Those rows, as a file to mend and import.")]
     unknown: Annotated[list[UnknownCode], Meta(description="Named by those rows, and not added.")]
+    lots_behind: Annotated[
+        list[LotBehind], Meta(description="Once a workbook is stored: lots with an older route.")
+    ] = []
 
 
 class ImportQuery(Strict):
@@ -226,7 +231,10 @@ class PlantImport(Import):
     def post(self, request: Request) -> Response:
         """Import the plant's workbook, all or nothing. It deletes no record."""
         given = self.given()
-        return self.answer(partial(preview_plant, *given), partial(import_plant, *given))
+        response = self.answer(partial(preview_plant, *given), partial(import_plant, *given))
+        if response.data.stored:
+            response.data.lots_behind = list(map(LotBehind.of, lots_behind()))
+        return response
 
 
 class OrderExport(Endpoint):

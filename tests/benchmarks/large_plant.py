@@ -1,10 +1,11 @@
-"""Fills an empty installation with 1,000 open orders and a synthetic year of history.
+"""Fills an empty installation with 1,000 open orders, 2,000 shades and a synthetic year of history.
 
 Run by `tenter shell`. It prints, as JSON, what a benchmark needs in order to get in.
 """
 
 import json
 import random
+from collections import defaultdict
 from datetime import timedelta
 
 from django.utils import timezone
@@ -15,6 +16,7 @@ from planner.actions import accounts, change_log, credentials, locking
 from planner.actions.run_results import record_result
 from planner.demo import load_demo
 from planner.planning import storage
+from planner.planning.catalog import Catalog
 from planner.planning.snapshot_builder import build_snapshot
 from planner.server import backups
 from scheduling import solve
@@ -22,6 +24,7 @@ from tests import plants
 from tests.services.installation import PASSWORD
 
 OPEN_ORDERS = 1_000
+SHADES = 2_000
 DAYS = 365
 ORDERS_A_DAY = 30
 
@@ -31,6 +34,7 @@ def fill():
     load_demo(OPEN_ORDERS)
     days = [timezone.now() - timedelta(days=2 + day) for day in range(DAYS, 0, -1)]
     with locking.exclusive():
+        _add_shades()
         _add_publications(days)
         _add_reports(_add_done_orders(days))
     # Overdue, so that no search can end early at a penalty of 0.
@@ -42,10 +46,27 @@ def fill():
         "wall": credentials.issue(COMMAND_LINE, models.WallLink(name="screens")),
         "centers": [center.code for center in models.WorkCenter.objects.all()],
         "draft": plants.plan("spt").pk,
-        "size": f"{OPEN_ORDERS:,} open orders; a synthetic year with {DAYS * ORDERS_A_DAY:,} done "
-        f"orders, {models.Report.objects.count():,} reports and {DAYS} published schedules",
+        "size": f"{OPEN_ORDERS:,} open orders and {SHADES:,} shades; a synthetic year with "
+        f"{DAYS * ORDERS_A_DAY:,} done orders, {models.Report.objects.count():,} reports "
+        f"and {DAYS} published schedules",
     }
     print(json.dumps(facts))
+
+
+def _add_shades():
+    """Each order that has not begun takes any shade of its own shade's group."""
+    chance, groups = random.Random(0), list(models.ShadeGroup.objects.all())
+    shades = models.Shade.objects.bulk_create(
+        models.Shade(code=f"S-{number}", group=chance.choice(groups))
+        for number in range(models.Shade.objects.count(), SHADES)
+    )
+    by_group = defaultdict(list)
+    for shade in shades:
+        by_group[shade.group_id].append(shade)
+    waiting = models.Order.objects.filter(reports=None, shade__group__isnull=False)
+    for key, group in list(waiting.values_list("pk", "shade__group")):
+        models.Order.objects.filter(pk=key).update(shade=chance.choice(by_group[group]))
+    locking.expire_master_data()
 
 
 def _add_done_orders(days):
@@ -75,19 +96,19 @@ def _add_done_orders(days):
 
 def _add_reports(orders):
     chance = random.Random(0)
-    routes = {product.pk: list(product.steps.all()) for product in models.Product.objects.all()}
+    catalog = Catalog()
     machines = {
-        center.pk: list(models.Machine.objects.filter(work_centers=center))
+        center.code: list(models.Machine.objects.filter(work_centers=center))
         for center in models.WorkCenter.objects.all()
     }
 
     def reports(order):
-        for place, step in enumerate(routes[order.product_id]):
+        for place, step in enumerate(catalog.route(order.product_id)):
             began, hours = order.updated_at + timedelta(hours=4 * place - 30), chance.uniform(2, 4)
             work = {
                 "order": order,
                 "step_number": step.number,
-                "machine": chance.choice(machines[step.work_center_id]),
+                "machine": chance.choice(machines[step.work_center]),
                 "changeover": [0, 0, 0],
                 "processing": [2, 3, 4],
                 "updated_at": began,
@@ -102,7 +123,7 @@ def _add_reports(orders):
 def _add_publications(days):
     """Each holds a day's worth of orders; no page reads an old schedule unless asked to."""
     snapshot = build_snapshot()
-    snapshot = snapshot.only(list(snapshot.metadata.pending)[:ORDERS_A_DAY])
+    snapshot = snapshot.only(list(snapshot.orders)[:ORDERS_A_DAY])
     run = models.Run.objects.create(method="edd")
     models.RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
     record_result(run, snapshot, solve(snapshot.problem, "edd").schedule)

@@ -1,4 +1,4 @@
-"""Every main page with 1,000 open orders: its time, its queries, and the Gantt chart's drawing.
+"""Every main page with 1,000 open orders: its time and queries, the Gantt chart, a run's start.
 
 python -m tests.benchmarks.pages
 """
@@ -87,6 +87,15 @@ def page_times(browser, erp, path):
     return milliseconds(usual)[0], milliseconds(after_change)[0]
 
 
+def start_times(erp):
+    """Until the API has answered that the run is queued."""
+    for _ in range(REPEATS):
+        began = time.perf_counter()
+        run = erp.call("POST", "runs/", {"method": "search"})
+        yield time.perf_counter() - began
+        erp.call("POST", f"runs/{run['id']}/cancel/")
+
+
 def drawing_times(site, browser):
     cookie = {"name": "sessionid", "value": browser.cookies["sessionid"], "url": site.address}
     with sync_playwright() as playwright:
@@ -121,6 +130,8 @@ def main():
             f"From opening /schedule/ to a drawn Gantt chart: {milliseconds(later)[0]} ms,", end=""
         )
         print(f" and {1000 * first:,.0f} ms with an empty browser cache.")
+        median, _high, slowest = milliseconds(list(start_times(erp)))
+        print(f"Starting a run: {median} ms, and {slowest} ms at worst.")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,6 @@ def test_a_yarn_mill_goes_in_as_one_product_and_is_planned_by_its_rules(db):
 
     plan = plants.planned("search", iterations=200_000)
     found = yarn_mill.figures(plan)
-    print(found)
     assert (found["Loads"], found["Forbidden changes"], found["Split orders"]) == (450, 0, 50)
     assert found["On one vat"] >= 45
     own = {order.reference: order.own_steps[0] for order in Order.objects.all()}

@@ -49,7 +49,6 @@ def test_a_template_and_one_pasted_list_give_a_published_plan_in_a_dozen_screens
     page.get_by_role("button", name=re.compile("^Publish")).click()
     expect(page).to_have_url(PUBLISHED_SCHEDULE)
 
-    print(screens)
     assert len(screens) <= MOST_SCREENS, screens
     assert set(published_plan().outcomes) == {"1", "2", "3"}
     groups = dict(Shade.objects.values_list("code", "group__code"))
