@@ -56,6 +56,18 @@ def test_lots_start_in_time_for_the_bottleneck_even_on_a_slow_day(relaxed):
     assert [step.hold for step in result.schedule.machines["PREP"]] == [0, 9 - 2, 17 - 2, 25 - 2]
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_machine_does_not_wait_for_a_late_lot_while_others_are_ready(seed):
+    releases = {"w": 48, "x": 24, "y": 0, "z": 0}
+    terms = {"window": (0, 200), "hours": {"A": (5, 6, 8)}, "costs": {"A": 5}}
+    jobs = tuple(
+        replace(lot(name, batch=str(release), **terms), release=triangle(release))
+        for name, release in releases.items()
+    )
+    timings = aimed(Problem((Machine("A", capacity=2),), jobs), seed=seed).evaluation.timings
+    assert {name: timings[name, 0].start.likely for name in releases} == releases
+
+
 def test_a_hold_that_keeps_a_wait_short_stays():
     job = Job("x", (replace(step(A=(4, 5, 7)), max_wait=1), step(B=1)))
     machines = Machine("A"), Machine("B", ready=triangle(20))

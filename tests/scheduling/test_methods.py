@@ -4,9 +4,9 @@ import threading
 
 import pytest
 
-from scheduling import METHODS, GeneticSettings, Problem, Schedule, evaluate, solve
+from scheduling import METHODS, GeneticSettings, Machine, Problem, Schedule, evaluate, solve
 from tests.scheduling import reference
-from tests.scheduling.samples import holds, random_dye_house, random_problem, textile
+from tests.scheduling.samples import holds, lot, random_dye_house, random_problem, textile
 
 RULE_PENALTIES = {
     "paper-20": {"edd": 1698.8, "cr": 1452.3, "spt": 2242.0},
@@ -35,6 +35,12 @@ def test_the_stated_penalty_of_a_dye_house_is_true(method, seed):
     assert result.evaluation == evaluate(problem, result.schedule)
     assert result.evaluation.penalty == pytest.approx(reference.penalty(problem, result.schedule))
     assert method == "search" or not result.schedule.joins
+
+
+def test_a_high_cost_keeps_operations_of_their_own_batch_in_one_load():
+    jobs = lot("x", window=(0, 2), costs={"A": 1e4}), lot("y", not_before=50, costs={"A": 1e4})
+    result = solve(Problem((Machine("A", capacity=2),), jobs), iterations=2000)
+    assert result.evaluation.penalty == pytest.approx(1e4 + 50)
 
 
 @every_method

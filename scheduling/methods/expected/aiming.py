@@ -6,6 +6,7 @@ from dataclasses import replace
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.layout import Decisions
 from scheduling.methods.expected.calibration import calibrated
+from scheduling.methods.expected.gaps import with_gaps_filled
 from scheduling.methods.expected.holds import alternatives, with_late_releases
 from scheduling.methods.search.phases import DEFAULT_SECONDS, search
 from scheduling.methods.task import Solution, Task
@@ -35,6 +36,7 @@ def search_for_expected_cost(task: Task) -> Solution:
 
     found = list(_searches(task))[::-1]
     best = first_cheapest([*(x for each in found for x in alternatives(shop, each)), *found])
+    best = first_cheapest([with_gaps_filled(shop, best), best])
     return Solution(first_cheapest([with_late_releases(shop, best, task.safety_margin), best]))
 
 

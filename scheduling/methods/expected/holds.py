@@ -31,7 +31,7 @@ def alternatives(shop: Shop, found: Decisions) -> Iterator[Decisions]:
 def with_late_releases(shop: Shop, decisions: Decisions, safety_margin: float) -> Decisions:
     """Hold first operations, so that lots do not lie half-finished for longer than is of use."""
     timed, is_last = _timed(shop, decisions), _is_last(shop)
-    is_fixed = is_last | _on_bottleneck(shop, decisions, timed)
+    is_fixed = is_last | on_bottleneck(shop, decisions, timed)
     is_fixed |= np.isfinite(shop.operations["max_wait_before"])
     is_fixed |= shop.jobs["earliness_rate"][shop.operations["job"]] == 0
     needed, starts = np.zeros(len(shop.machines)), np.zeros(len(shop.operations))
@@ -59,7 +59,7 @@ def _with_short_waits(shop: Shop, decisions: Decisions, before: TimingBuffer) ->
     return decisions
 
 
-def _on_bottleneck(shop: Shop, decisions: Decisions, timed: TimingBuffer) -> Flags:
+def on_bottleneck(shop: Shop, decisions: Decisions, timed: TimingBuffer) -> Flags:
     """By operation, whether its machine is among the busiest."""
     options = shop.options[decisions.option]
     hours = (options["time"] + timed.operations["setup"])[:, LIKELY] * ~decisions.joins
