@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from planner.models import Publication, Run, Status
+from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.plan import Plan
@@ -55,11 +56,13 @@ def shown_or_404(request: HttpRequest) -> Shown:
 
 
 def drafts() -> QuerySet[Run]:
-    return Run.objects.filter(status=Status.DONE, publications=None)
+    return Run.objects.filter(status=Status.DONE, publications=None).exclude(SCENARIO_RUNS)
 
 
 def finished_run(number: str) -> Run:
     try:
-        return get_object_or_404(Run, pk=int(number), status=Status.DONE)
+        return get_object_or_404(
+            Run.objects.exclude(SCENARIO_RUNS), pk=int(number), status=Status.DONE
+        )
     except ValueError:
         raise Http404 from None

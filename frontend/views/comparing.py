@@ -15,6 +15,7 @@ from frontend.refusals import refusals_as_messages
 from frontend.shown import finished_run
 from planner.access import Actor
 from planner.models import UNFINISHED, Plant, Role, Run, Status
+from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
@@ -86,7 +87,7 @@ def cancel_methods(request: HttpRequest, actor: Actor, comparison: UUID) -> Http
 
 
 def _with_recent_runs(chosen: Iterable[Run]) -> list[Run]:
-    recent = Run.objects.filter(status=Status.DONE)[:RECENT_RUNS]
+    recent = Run.objects.filter(status=Status.DONE).exclude(SCENARIO_RUNS)[:RECENT_RUNS]
     return sorted({*chosen, *recent}, key=lambda run: -run.pk)
 
 

@@ -18,6 +18,7 @@ from planner.actions import locking, pins
 from planner.actions.run_results import Result, end_run, result_of, store_result
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import DraftChange, Method, Order, Role, Run, RunFiles, Status
+from planner.models.scenarios import require_real
 from planner.planning import storage
 from planner.planning.pins import stored_pins
 from planner.planning.retiming import retimed
@@ -49,6 +50,7 @@ class Drafting:
 
     def __init__(self, actor: Actor, run: Run) -> None:
         actor.require(Role.PLANNER)
+        require_real(run)
         self.actor, self.run = actor, Run.objects.get(pk=run.pk)
         if self.run.status != Status.DONE:
             raise Conflict(_("Only a run that is done can be changed."))

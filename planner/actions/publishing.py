@@ -10,6 +10,7 @@ from planner.access import Actor
 from planner.actions import change_log, forecasts, locking, pins
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
+from planner.models.scenarios import require_real
 from planner.planning import storage
 from planner.plans.keys import StepKey
 from planner.plans.notices import Notice
@@ -31,6 +32,7 @@ def publish(
     `version` is the one that the caller saw of a draft that is being changed by hand.
     """
     actor.require(Role.PLANNER)
+    require_real(run)
     with locking.exclusive():
         if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
             raise Conflict(_("Only a run that is done can be published."))

@@ -19,12 +19,14 @@ from planner.api import (
     results,
     route_changes,
     runs,
+    scenarios,
     schedule,
 )
 
 AREAS = [
     *(load_reports, catch_ups),
     *(many_orders, lots, route_changes),
+    scenarios,
     *(orders, runs, results, schedule, adjustments, reports, questions),
     *(plant, plant_templates, changes, files, index),
 ]

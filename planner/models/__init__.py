@@ -28,6 +28,7 @@ from planner.models.runs import (
     Status,
     Worker,
 )
+from planner.models.scenarios import Scenario
 
 __all__ = [
     "UNFINISHED",
@@ -61,6 +62,7 @@ __all__ = [
     "RouteStep",
     "Run",
     "RunFiles",
+    "Scenario",
     "Shade",
     "ShadeGroup",
     "Share",

@@ -25,6 +25,7 @@ from planner.models import (
     Share,
     Status,
 )
+from planner.models.scenarios import SCENARIO_KEY, require_real
 from planner.planning import storage
 from planner.planning.forecast import freeze_published, published_plan
 from planner.plans.carry_over import carry_over
@@ -36,13 +37,14 @@ from planner.runs.request import PENALTY, RunRequest
 from scheduling import METHODS, Schedule, schedule_to_dict
 
 
-class _Task(NamedTuple):
+class Task(NamedTuple):
     """What the runs that start together have in common."""
 
     snapshot: Snapshot
     files: dict[str, str]
     comparison: uuid.UUID | None
     around: Run | None
+    scenario: int | None = None
 
 
 def start_run(actor: Actor, request: RunRequest | None = None) -> Run:
@@ -53,6 +55,7 @@ def start_run(actor: Actor, request: RunRequest | None = None) -> Run:
 def plan_around(actor: Actor, draft: Run, request: RunRequest | None = None) -> Run:
     """Search on from a draft, keeping the loads that were placed by hand where they are."""
     actor.require(Role.PLANNER)
+    require_real(draft)
     if draft.status != Status.DONE:
         raise Conflict(_("Only a run that is done can be changed."))
     # Kept loads have deadlines at the pessimistic end, which a simulation would hardly notice.
@@ -96,6 +99,31 @@ def cancel_run(actor: Actor, run: Run) -> None:
             end_run(run, Status.CANCELLED)
 
 
+def task_of(
+    plant: Snapshot,
+    request: RunRequest,
+    comparison: uuid.UUID | None = None,
+    around: Run | None = None,
+) -> Task:
+    """Work out what a run stores before it starts. This is slow, and needs no lock."""
+    snapshot, start = _frozen(plant, around)
+    _require_plannable(snapshot)
+    files = storage.snapshot_files(snapshot)
+    if start.machines and comparison is None and request.method == Method.SEARCH:
+        files["start_from"] = storage.encode(schedule_to_dict(start, 0.0))
+    return Task(snapshot, files, comparison, around)
+
+
+def queue_alike(
+    actor: Actor, request: RunRequest, tasks: Sequence[Task], scenario: int
+) -> list[Run]:
+    """Queue a scenario's runs, each with the effort that the largest would get."""
+    actor.require(Role.PLANNER)
+    seconds = request.seconds_for(max(task.snapshot.steps for task in tasks))
+    alike = replace(request, seconds=seconds, workers=_workers_for(request))
+    return _queue_all(actor, [(alike, task._replace(scenario=scenario)) for task in tasks])
+
+
 def _start(
     actor: Actor,
     requests: Sequence[RunRequest],
@@ -107,15 +135,14 @@ def _start(
         request.validate()
     _require_room(len(requests))
     catching_up.assume_if_wanted()
-    snapshot, start = _frozen(splitting.snapshot_with_lots(actor), around)
-    _require_plannable(snapshot)
-    files = storage.snapshot_files(snapshot)
-    if start.machines and comparison is None and requests[0].method == Method.SEARCH:
-        files["start_from"] = storage.encode(schedule_to_dict(start, 0.0))
-    task = _Task(snapshot, files, comparison, around)
+    task = task_of(splitting.snapshot_with_lots(actor), requests[0], comparison, around)
+    return _queue_all(actor, [(request, task) for request in requests])
+
+
+def _queue_all(actor: Actor, wanted: Sequence[tuple[RunRequest, Task]]) -> list[Run]:
     with locking.exclusive():
-        _require_room(len(requests))
-        runs = [_queue(actor, request, task) for request in requests]
+        _require_room(len(wanted))
+        runs = [_queue(actor, request, task) for request, task in wanted]
         transaction.on_commit(lambda: broker.send_soon(Share.objects.filter(run__in=runs)))
     return runs
 
@@ -128,13 +155,11 @@ def _frozen(snapshot: Snapshot, around: Run | None) -> tuple[Snapshot, Schedule]
     return freeze_published(snapshot, earlier)
 
 
-def _queue(actor: Actor, request: RunRequest, task: _Task) -> Run:
-    snapshot, files, comparison, around = task
+def _queue(actor: Actor, request: RunRequest, task: Task) -> Run:
+    snapshot, files, comparison, around, scenario = task
     plant = Plant.load()
     aim = (request.aim or plant.aim) if request.method == Method.SEARCH else PENALTY
-    workers = request.workers or 1
-    if request.workers is None and request.method == Method.SEARCH:
-        workers = min(max(1, live_workers()), limits.MAX_RUN_SHARES)
+    workers = _workers_for(request)
     seconds = request.seconds_for(snapshot.steps)
     settings = asdict(replace(request, seconds=seconds, workers=workers, aim=aim)) | {
         "settled_penalty": snapshot.settled_penalty,
@@ -142,6 +167,8 @@ def _queue(actor: Actor, request: RunRequest, task: _Task) -> Run:
         "min_gain_percent": plant.min_gain_percent,
     }
     del settings["method"]
+    if scenario:
+        settings[SCENARIO_KEY] = scenario
     if around:
         settings["kept"] = operations_of(snapshot.metadata, sorted(drafts.placed_by_hand(around)))
     run = Run.objects.create(
@@ -154,6 +181,12 @@ def _queue(actor: Actor, request: RunRequest, task: _Task) -> Run:
     RunFiles.objects.create(run=run, **files)
     Share.objects.bulk_create(Share(run=run, seed=request.seed + n) for n in range(workers))
     return run
+
+
+def _workers_for(request: RunRequest) -> int:
+    if request.workers is None and request.method == Method.SEARCH:
+        return min(max(1, live_workers()), limits.MAX_RUN_SHARES)
+    return request.workers or 1
 
 
 def _require_room(runs: int) -> None:

@@ -12,11 +12,13 @@ from playwright.sync_api import expect
 
 from planner import models
 from planner.access import COMMAND_LINE
-from planner.actions import adjusting, breakdowns, credentials, publishing, reporting
+from planner.actions import adjusting, breakdowns, credentials, publishing, reporting, scenarios
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
+from planner.plans.scenario_changes import NewMachine, NewOrder
 from planner.runs.control import start_comparison, start_run
 from planner.runs.request import RunRequest
+from planner.runs.trials import try_scenario
 from tests import plants
 from tests.plants import PLANNER, SUPERVISOR
 
@@ -68,6 +70,10 @@ def marked_up_plant(transactional_db):
     breakdowns.breakdown(SUPERVISOR, spare, now + timedelta(hours=2))
     for run in start_comparison(PLANNER, RunRequest(iterations=20)):
         plants.work_off(run)
+    changes = [NewMachine(jet.code, markup("new jet")), NewOrder(markup("try"), knit.code, 9, now)]
+    try_scenario(PLANNER, scenario := scenarios.create(PLANNER, changes), RunRequest("edd"))
+    for run in scenario.runs:
+        plants.work_off(run)
     draft = plants.plan()
     plants.edit(lots[2], customer=markup("another"))
     start_run(PLANNER)
@@ -80,6 +86,8 @@ def marked_up_plant(transactional_db):
 def faults_on(page):
     if page.locator("#gantt-chart").count():
         expect(page.locator("#gantt-chart[data-drawn]")).to_be_visible()
+    if page.locator("#heat-map").count():
+        expect(page.locator("#heat-map[data-drawn]")).to_be_visible()
     faults = ["user text became markup"] * page.evaluate(HAS_PLANTED_MARKUP)
     if "&lt;" in page.inner_text("body"):
         faults.append("user text is escaped twice")
@@ -118,6 +126,7 @@ def test_every_page_shows_markup_as_text_passes_axe_and_fits_a_phone(open_page, 
             faults[address] = found
     assert faults == {}
     assert {"compare", "order-risk", "people-tokens", "plant-product", "plant-times"} <= set(visits)
+    assert {"bottlenecks", "scenario", "scenario-add"} <= set(visits)
 
 
 def test_charts_panels_and_answers_show_markup_as_text(open_page, marked_up_plant):

@@ -18,13 +18,14 @@ LEAST_ROLE = {
     "viewer": [
         *("floor", "floor-print", "floor-cards"),
         *("home", "account", "orders", "order", "promise", "plant", "plant-settings"),
-        "route-changes",
+        *("route-changes", "bottlenecks", "scenarios", "scenario"),
         *("plant-times", *(f"{page}-{kind}" for page in ("all", "plant") for kind in KINDS)),
     ],
     "supervisor": ["floor-order", "floor-report", "floor-catch-up", "floor-undo-catch-up"],
     "planner": [
         *("new-order", "edit-order", "copy-order", "order-status", "unpin"),
         *("hold-order", "close-order", "change-orders", "edit-lot", "make-up"),
+        *("new-scenario", "scenario-add"),
         *("plant-start", "accept-times", "accept-correlation", "new-step", "step-machines"),
         *(f"{page}-{kind}" for page in ("new", "copy", "delete") for kind in KINDS),
     ],

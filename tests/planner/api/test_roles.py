@@ -10,12 +10,15 @@ import pytest
 from django.db import transaction
 from jsonschema import Draft202012Validator
 
-from planner.actions import adjusting, publishing, reporting
+from planner.actions import adjusting, publishing, reporting, scenarios
 from planner.api import urls
 from planner.models import Machine, Pin, Report, Role
 from planner.planning.accuracy import ENOUGH_REPORTS
 from planner.plans.keys import StepKey
+from planner.plans.scenario_changes import NewMachine
 from planner.runs.control import start_comparison
+from planner.runs.request import RunRequest
+from planner.runs.trials import try_scenario
 from planner.spreadsheets.plant.exporting import export_plant
 from tests import plants
 from tests.planner.api.conftest import ORDER, Erp, ok, refused
@@ -23,6 +26,8 @@ from tests.planner.api.test_plant import RECORDS
 
 VIEWER, SUPERVISOR, PLANNER = "viewer", "supervisor", "planner"
 DYE_C = {"order": "C", "step": 10}
+MORE_JETS = {"changes": [{"what": "new_machine", "like": "JET-1", "code": "JET-8"}]}
+SCENARIO = {"id": "scenario"}
 ORDER_FILE = b"reference,product,quantity,due_until\nD,JERSEY,100,2027-03-05\n"
 
 
@@ -90,6 +95,15 @@ CALLS = {
     "DELETE pins/<int:id>/": Call(PLANNER, 204, values={"id": "pin"}),
     "POST comparisons/": Call(PLANNER, 201),
     "GET comparisons/<uuid:id>/": Call(VIEWER, values={"id": "comparison"}),
+    "GET scenarios/": Call(VIEWER),
+    "POST scenarios/": Call(PLANNER, 201, MORE_JETS),
+    "GET scenarios/<int:id>/": Call(VIEWER, values=SCENARIO),
+    "PUT scenarios/<int:id>/": Call(PLANNER, 200, MORE_JETS, SCENARIO),
+    "DELETE scenarios/<int:id>/": Call(PLANNER, 204, values=SCENARIO),
+    "POST scenarios/<int:id>/try/": Call(PLANNER, values=SCENARIO),
+    "GET scenarios/<int:id>/result/": Call(VIEWER, values=SCENARIO),
+    "POST scenarios/<int:id>/apply/": Call(PLANNER, values=SCENARIO),
+    "GET schedule/load/": Call(VIEWER),
     "GET publications/": Call(VIEWER),
     "GET schedule/": Call(VIEWER),
     "GET schedule/orders/<path:reference>/": Call(VIEWER),
@@ -154,9 +168,14 @@ def ids(erp, run, jersey, clock):
     draft = adjusting.pin(plants.PLANNER, run, StepKey("C", 10), jet)
     for address, body in RECORDS.items():
         ok(erp.put(address, body), 201)
+    scenario = scenarios.create(plants.PLANNER, [NewMachine("JET-1", "JET-8")])
+    try_scenario(plants.PLANNER, scenario, RunRequest("edd"))
+    for each in scenario.runs:
+        plants.work_off(each)
     waiting = start_comparison(plants.PLANNER)[0]
     return {
         "draft": draft.pk,
+        "scenario": scenario.pk,
         "waiting": waiting.pk,
         "comparison": waiting.comparison,
         "pin": Pin.objects.get().pk,
