@@ -40,7 +40,7 @@ def _entered(old: Order | None, new: Order) -> list[OwnStep]:
 
 
 def _steps_of_lots(order_ids: Sequence[int]) -> defaultdict[int, list[StepSpec]]:
-    steps = defaultdict(list)
+    steps: defaultdict[int, list[StepSpec]] = defaultdict(list)
     routes = Lot.objects.exclude(route="").values_list("order", "route")
     for batch in bulk.batches(order_ids):
         for order_id, route in routes.filter(order__in=batch):

@@ -31,7 +31,8 @@ def cleaning_of(
     reports = Report.objects.in_force().filter(machine=machine, kind__in=["start", "finish"])
     reports = reports.filter(at__lte=before).exclude(at=before, kind="start") if before else reports
     soil, seen = 0.0, set[object]()
-    for report in reports.order_by("-at", "-id").values(*COLUMNS)[:REPORTS_READ]:
+    latest = reports.order_by("-at", "-id").values(*COLUMNS)[:REPORTS_READ]
+    for report in latest.iterator():  # Converts only the rows that are reached.
         # A load has a start and a finish for each of its lots, and counts once.
         load = report["load"] or (report["order_id"], report["lot"], report["step_number"])
         if load not in seen:
@@ -39,6 +40,7 @@ def cleaning_of(
         seen.add(load)
         if report["kind"] == "start" and not report["load"]:
             seen.remove(load)  # Any earlier report on this step is of another attempt.
-        if report["changeover"] and report["changeover"][1] >= machine.cleaning_hours:
+        cleaned = report["changeover"] and report["changeover"][1] >= machine.cleaning_hours
+        if cleaned or soil > limit:  # Beyond the limit, more soil makes no difference.
             break
     return Cleaning(limit, Triangle.crisp(machine.cleaning_hours), soil=soil)

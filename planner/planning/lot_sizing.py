@@ -60,7 +60,7 @@ def _lots_that_fit(order: Order, route: Route, operations: OperationBuilder) -> 
     steps = [catalog.step_for(order, step) for step in route if not step.skipped]
     count = fewest
     for step in steps:
-        if operations.machines_for(Member(order, step, order.quantity / count)):
+        if operations.can_do(Member(order, step, order.quantity / count)):
             continue
         # A lot of several loads would leave the last part-empty, so start from one load a lot.
         limits_kg = [times.machine.max_load_kg for times in catalog.machine_times(step)]
@@ -69,7 +69,7 @@ def _lots_that_fit(order: Order, route: Route, operations: OperationBuilder) -> 
             count = max(count, _lots_of_at_most(kg, max(filter(None, limits_kg))))
 
         def fits(lots: int, step: StepSpec = step) -> bool:
-            return bool(operations.machines_for(Member(order, step, order.quantity / lots)))
+            return operations.can_do(Member(order, step, order.quantity / lots))
 
         count = bisect_left(range(limits.MAX_LOTS + 1), True, lo=count, key=fits)
         if count > limits.MAX_LOTS:  # No split helps, so the order is named as it is.

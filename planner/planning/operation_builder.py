@@ -8,7 +8,7 @@ from planner.planning.changeovers import Entry
 from planner.planning.costs import Costs
 from planner.planning.load_terms import load_terms
 from planner.planning.open_hours import OpenHours
-from planner.planning.setups import Families, entry_between
+from planner.planning.setups import Families, entry_between, stand_in
 from planner.plans.clock import Clock
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement
@@ -60,11 +60,11 @@ class OperationBuilder:
             **load_terms(self.catalog, self.costs, lot, machines, load),
         )
 
-    def machines_for(self, lot: Member) -> list[Machine]:
-        """Return the machines whose working hours have room for the step."""
+    def can_do(self, lot: Member) -> bool:
+        """Whether any machine's working hours have room for the step."""
         family = self.families.name(family_of(lot.order, lot.step))
-        options = self._options(lot, self.catalog.machine_times(lot.step), family)
-        return [self.catalog.machines[code] for code in options]
+        candidates = self.catalog.machine_times(lot.step)
+        return any(self._options(lot, [times], family) for times in candidates)
 
     def _options(
         self, lot: Member, candidates: list[MachineTimes], family: str
@@ -93,7 +93,9 @@ class OperationBuilder:
     def _worst_changeover(self, machine: Machine, family: str) -> float:
         if (matrix := self.catalog.matrix(machine)) is None:
             return 0.0
-        entries = (entry_between(matrix, previous, family) for previous in self.families.names)
+        names = self.families.names
+        leaders = {family if name == family else stand_in(matrix, name) for name in names}
+        entries = (entry_between(matrix, previous, family) for previous in leaders)
         return max((entry or Entry(matrix.default)).hours.high for entry in entries)
 
     def _longest_run(self, order: Order, machine: Machine) -> float:

@@ -54,7 +54,9 @@ def overtaken_steps(
 def _busy_times(
     catalog: Catalog, published: Plan, lots: Sequence[LotProgress]
 ) -> defaultdict[str, list[_Busy]]:
-    since = Report.objects.in_force().filter(at__gte=published.clock.origin).values("order")
+    # By machine, so that an index spares reading years of reports.
+    on_machines = Report.objects.in_force().filter(machine__in=catalog.machines.values())
+    since = on_machines.filter(at__gte=published.clock.origin).values("order")
     closed = Order.objects.filter(pk__in=since).exclude(status=Order.Status.OPEN)
     others = [lot for order in read_progress(catalog, list(closed), closed) for lot in order.lots]
     planned = {(step.key, step.attempt): step.begins for step in published.steps}

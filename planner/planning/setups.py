@@ -1,7 +1,8 @@
 """The engine's matrices, in full: it would read a missing entry as no changeover at all."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from itertools import product
 from typing import NamedTuple, TypeVar
 
 from planner.planning.catalog import Catalog
@@ -48,6 +49,13 @@ def entry_between(matrix: Matrix, previous: str, following: str) -> Entry | None
     return matrix.find(before, after)
 
 
+def stand_in(matrix: Matrix, family: str) -> str:
+    """Return the family that has the same entries as this one, toward any other."""
+    if family in matrix.groups and family not in matrix.families:
+        return matrix.groups[family] + ANY_SHADE
+    return family
+
+
 class Setups(NamedTuple):
     times: dict[str, dict[str, dict[str, Triangle]]]
     costs: dict[str, dict[str, dict[str, float]]]
@@ -68,23 +76,51 @@ def setup_matrices(
         matrix = users[0][0]
         followers = sorted({family for _, machine in users for family in planned[machine]})
         leaders = sorted({*followers, *filter(None, (machines[machine] for _, machine in users))})
-        found = {(a, b): entry_between(matrix, a, b) for a in leaders for b in followers}
-        entries = {pair: entry or Entry(matrix.default) for pair, entry in found.items()}
-        setups.times[code] = _rows({pair: entry.hours for pair, entry in entries.items()})
-        if prices := {
-            pair: price for pair, e in entries.items() if (price := costs.of_changeover(e))
-        }:
-            setups.costs[code] = _rows(prices)
-        if missing := [pair for pair, entry in found.items() if entry is None]:
+        grid = _Grid(matrix, leaders, followers)
+        setups.times[code] = grid.rows(lambda entry: entry.hours)
+        if prices := grid.rows(lambda entry: costs.of_changeover(entry) or None):
+            setups.costs[code] = prices
+        if missing := grid.missing():
             setups.notices.append(_default_applies(matrix, missing))
     return setups
 
 
-def _rows(cells: Mapping[tuple[str, str], Cell]) -> dict[str, dict[str, Cell]]:
-    rows: defaultdict[str, dict[str, Cell]] = defaultdict(dict)
-    for (previous, following), cell in cells.items():
-        rows[previous][following] = cell
-    return dict(rows)
+class _Grid:
+    """A matrix's entries between some families, looked up once for all that it treats alike."""
+
+    def __init__(self, matrix: Matrix, leaders: list[str], followers: list[str]) -> None:
+        self._default = Entry(matrix.default)
+        self._leaders = {family: stand_in(matrix, family) for family in leaders}
+        self._followers = {family: self._leaders[family] for family in followers}
+        pairs = product(set(self._leaders.values()), set(self._followers.values()))
+        self._between = {pair: entry_between(matrix, *pair) for pair in pairs}
+        self._again = {family: entry_between(matrix, family, family) for family in followers}
+
+    def rows(self, cell_of: Callable[[Entry], Cell | None]) -> dict[str, dict[str, Cell]]:
+        """Return a cell for each pair, leaving out those that are None."""
+        cells = {pair: cell_of(entry or self._default) for pair, entry in self._between.items()}
+        usual = {
+            leader: {family: cells[leader, alike] for family, alike in self._followers.items()}
+            for leader in set(self._leaders.values())
+        }
+        rows = {}
+        for family, alike in self._leaders.items():
+            row = dict(usual[alike])
+            if family in row:
+                row[family] = cell_of(self._again[family] or self._default)
+            if filled := {following: cell for following, cell in row.items() if cell is not None}:
+                rows[family] = filled
+        return rows
+
+    def missing(self) -> list[tuple[str, str]]:
+        """Return the pairs that take the matrix's default."""
+        if all(self._between.values()) and all(self._again.values()):
+            return []
+        return [
+            (a, b)
+            for (a, like_a), (b, like_b) in product(self._leaders.items(), self._followers.items())
+            if not (self._again[a] if a == b else self._between[like_a, like_b])
+        ]
 
 
 def _families_by_machine(jobs: Iterable[Job]) -> defaultdict[str, set[str]]:

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 import scheduling
 from planner import limits
-from planner.models import Machine, Order, Product, Publication, Report, Revision, Shade
+from planner.models import Machine, Order, Product, Publication, Report, Revision, Shade, ShadeGroup
 from planner.planning.catalog import Catalog
 from planner.planning.cleaning import cleaning_of
 from planner.planning.job_builder import JobBuilder
@@ -38,6 +38,7 @@ def build_snapshot(
     since: datetime | None = None,
     orders: QuerySet[Order] | None = None,
     split: bool = False,
+    catalog: Catalog | None = None,
 ) -> Snapshot:
     """Read the plant as a problem.
 
@@ -47,11 +48,13 @@ def build_snapshot(
         since: Hour 0. By default, now.
         orders: Open orders. By default, all.
         split: Whether to put orders in the lots that they need, which stores nothing.
+        catalog: The master data, if the caller has read it. Not for a run, whose data version
+            must be older than all that it read.
     """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
     stored = Order.objects.filter(status=Order.Status.OPEN) if orders is None else orders
-    catalog, loaded = Catalog(), _with_master_data(stored)
+    catalog, loaded = catalog or Catalog(), _with_master_data(stored)
     versions = {order.reference: order.version for order in loaded}
     progress = read_progress(catalog, [*loaded, *extra], stored)
     builder = _SnapshotBuilder(
@@ -205,8 +208,11 @@ def _with_master_data(orders: Iterable[Order]) -> list[Order]:
 
 
 def _shades_of(orders: Sequence[Order]) -> dict[int | None, Shade]:
-    shades = Shade.objects.prefetch_related("group")
-    return dict(shades.in_bulk({order.shade_id for order in orders} - {None}))
+    shades = Shade.objects.order_by().in_bulk({order.shade_id for order in orders} - {None})
+    groups = ShadeGroup.objects.in_bulk()
+    for shade in shades.values():
+        shade.group = groups.get(shade.group_id)
+    return dict(shades)
 
 
 def _order_facts(progress: OrderProgress, clock: Clock) -> OrderFacts:

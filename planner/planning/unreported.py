@@ -67,9 +67,9 @@ def read_unreported() -> list[UnreportedStep]:
     orders = open_orders.filter(reference__in=due)
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
-    snapshot = build_snapshot(placements=placements_in(published), since=since, orders=orders)
+    catalog, placements = Catalog(), placements_in(published)
+    snapshot = build_snapshot(placements=placements, since=since, orders=orders, catalog=catalog)
     snapshot = snapshot.only(published.outcomes)
-    catalog = Catalog()
     progress = read_progress(catalog, list(orders.select_related("product", "shade")), orders)
     lots = [lot for order in progress for lot in order.lots]
     overtaken = overtaken_steps(catalog, published, snapshot, lots)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from planner.spreadsheets import tables
-from planner.spreadsheets.orders.reader import Listing, reference_in
+from planner.spreadsheets.orders.reader import Ending, Entry, Listing, reference_in
 from planner.spreadsheets.orders.rows import units_row
 from planner.spreadsheets.preview import Fault
 from planner.spreadsheets.reading.cells import Cell, Sheet, as_text, in_every_language
@@ -21,9 +21,10 @@ def with_their_orders(listing: Listing, faults: Sequence[Fault]) -> list[Fault]:
     faulty, table = {fault.row for fault in faults}, listing.table
     first = {reference_in(table, r): r.number for r in reversed(table.rows) if r.number in faulty}
     message = _("Row %(row)d has this order number too, and is left out.")
+    sound: list[Entry | Ending] = [*listing.entries, *listing.endings]
     more = [
         table.fault(read.row, "reference", message % {"row": first[read.reference]})
-        for read in [*listing.entries, *listing.endings]
+        for read in sound
         if read.reference in first and read.row.number not in faulty
     ]
     return sorted([*faults, *more], key=lambda fault: fault.row or 0)
