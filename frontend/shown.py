@@ -61,8 +61,6 @@ def drafts() -> QuerySet[Run]:
 
 def finished_run(number: str) -> Run:
     try:
-        return get_object_or_404(
-            Run.objects.exclude(SCENARIO_RUNS), pk=int(number), status=Status.DONE
-        )
+        return get_object_or_404(Run, pk=int(number), status=Status.DONE)
     except ValueError:
         raise Http404 from None

@@ -15,6 +15,7 @@ from planner.actions import calendars, many_orders, master_data, orders
 from planner.models import (
     CodedRecord,
     DatedHours,
+    Holiday,
     Machine,
     Maintenance,
     Order,
@@ -70,7 +71,7 @@ def _add_machine(actor: Actor, original: Machine, code: str) -> None:
     machine.pk, machine._state.adding = None, True
     machine.code, machine.name, machine.last_family, machine.retired = code, "", "", False
     master_data.save_machine(actor, machine, list(original.work_centers.all()))
-    for holiday in original.holidays_worked.all():
+    for holiday in Holiday.objects.filter(spared_machines=original):
         calendars.save_holiday(actor, holiday, [*holiday.spared_machines.all(), machine])
     naming_it: dict[str, Any] = {"steps__exceptions__machine": original}
     for product in Product.objects.filter(**naming_it).distinct():

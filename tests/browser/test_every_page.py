@@ -62,6 +62,10 @@ def marked_up_plant(transactional_db):
     lots = [plants.order(markup(f"order {n}"), knit, due_in=9 * n, **texts) for n in (1, 2, 3)]
     plants.order(markup("blocked"), plants.product(markup("bare")))
 
+    changes = [NewMachine(jet.code, markup("new jet")), NewOrder(markup("try"), knit.code, 9, now)]
+    try_scenario(PLANNER, scenario := scenarios.create(PLANNER, changes), RunRequest("edd"))
+    for run in scenario.runs:
+        plants.work_off(run)
     first = plants.publish()
     publishing.publish(PLANNER, adjusting.pin(PLANNER, first, StepKey(lots[1].reference, 20), jet))
     reporting.start(SUPERVISOR, lots[0], 10, jet, at=now - timedelta(hours=9))
@@ -69,10 +73,6 @@ def marked_up_plant(transactional_db):
     reporting.start(SUPERVISOR, lots[1], 10, jet)
     breakdowns.breakdown(SUPERVISOR, spare, now + timedelta(hours=2))
     for run in start_comparison(PLANNER, RunRequest(iterations=20)):
-        plants.work_off(run)
-    changes = [NewMachine(jet.code, markup("new jet")), NewOrder(markup("try"), knit.code, 9, now)]
-    try_scenario(PLANNER, scenario := scenarios.create(PLANNER, changes), RunRequest("edd"))
-    for run in scenario.runs:
         plants.work_off(run)
     draft = plants.plan()
     plants.edit(lots[2], customer=markup("another"))
