@@ -62,7 +62,7 @@ def score() -> Score:
     forecasts = Forecast.objects.filter(
         order__status=Order.Status.DONE,
         order__finished_at__gte=timezone.now() - timedelta(days=DAYS),
-        made_at__lt=F("order__finished_at"),
+        publication__published_at__lt=F("order__finished_at"),
     ).annotate(place=Window(RowNumber(), partition_by="order", order_by=nearness))
     return score_of(verdicts(forecasts.filter(place=1)))
 

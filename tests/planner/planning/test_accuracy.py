@@ -3,7 +3,7 @@ from itertools import count
 
 import pytest
 
-from planner.actions import calibration, lot_routes, master_data, reporting
+from planner.actions import calibration, lot_routes, lots, master_data, reporting
 from planner.models import Plant, RouteStep, SharedRoute, StepShade
 from planner.planning import accuracy
 from planner.planning.route_changes import lots_behind
@@ -75,6 +75,16 @@ def test_a_shared_load_is_one_report_on_its_slowest_step(dye):
 
 def test_an_order_with_its_own_hours_teaches_no_times(dye):
     dye(9, product("P", step("JET", 2)), own_steps=[{"step": 10, "hours": [9, 9, 9]}])
+    assert accuracy.step_accuracies() == []
+
+
+def test_a_lot_that_is_split_while_it_runs_teaches_no_times(jet, time_machine):
+    running = order("A", product("P", step("JET", 2)))
+    reporting.start(SUPERVISOR, running, 10, jet)
+    time_machine.shift(timedelta(hours=1))
+    lots.split(PLANNER, running, 40)
+    time_machine.shift(timedelta(hours=1))
+    reporting.finish(SUPERVISOR, running, 10)
     assert accuracy.step_accuracies() == []
 
 
