@@ -112,7 +112,7 @@ def _read_entries(text: str) -> Entries:
 
 
 def _label(box: Any) -> str:
-    return " · ".join(filter(None, [getattr(box.form, "title", ""), str(box.label)]))
+    return " · ".join(filter(None, [str(getattr(box.form, "title", "")), str(box.label)]))
 
 
 def _in_words(texts: list[str]) -> str:

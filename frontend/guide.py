@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from planner import models
+from planner.models.scenarios import SCENARIO_RUNS
 
 
 class Stage(NamedTuple):
@@ -27,7 +28,12 @@ def guide() -> Guide | None:
     """None once a schedule has been published."""
     if models.Publication.objects.exists():
         return None
-    draft = models.Run.objects.filter(status=models.Status.DONE).only("id").first()
+    draft = (
+        models.Run.objects.filter(status=models.Status.DONE)
+        .exclude(SCENARIO_RUNS)
+        .only("id")
+        .first()
+    )
     return Guide(
         [
             Stage(

@@ -21,6 +21,7 @@ from frontend.shown import Shown
 from planner.access import Actor
 from planner.actions import drafts, publishing
 from planner.models import Publication, Role, Run, Status
+from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning.forecast import forecast
 from planner.plans.difference import difference
 from planner.plans.plan import Summary
@@ -49,7 +50,7 @@ def plan(request: HttpRequest, actor: Actor) -> HttpResponse:
 @require_safe
 @requires(Role.VIEWER)
 def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    run = get_object_or_404(Run, pk=pk)
+    run = get_object_or_404(Run.objects.exclude(SCENARIO_RUNS), pk=pk)
     if run.status == Status.DONE:
         return render(request, "frontend/schedule/result.html", _result(run) | _progress(run))
     return render(request, "frontend/schedule/run.html", _progress(run))
@@ -95,7 +96,7 @@ def publish(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @require_safe
 @requires(Role.VIEWER)
 def history(request: HttpRequest, actor: Actor) -> HttpResponse:
-    runs = Run.objects.prefetch_related("publications")
+    runs = Run.objects.exclude(SCENARIO_RUNS).prefetch_related("publications")
     if only_published := "published" in request.GET:
         runs = runs.filter(pk__in=Publication.objects.values("run"))
     page = Paginator(runs, RUNS_A_PAGE).get_page(request.GET.get("page"))

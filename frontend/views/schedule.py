@@ -14,6 +14,7 @@ from frontend.charts.headline import headline
 from frontend.shown import Shown, drafts, shown_by, shown_or_404
 from planner.access import Actor
 from planner.models import UNFINISHED, Order, Role, Run
+from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning import readiness
 from planner.runs.presence import live_workers
 
@@ -39,7 +40,7 @@ def overview(shown: Shown | None) -> dict[str, Any]:
     """A schedule's figures, and what its reader should know before trusting them."""
     context = {
         "shown": shown,
-        "under_way": Run.objects.filter(status__in=UNFINISHED).first(),
+        "under_way": Run.objects.filter(status__in=UNFINISHED).exclude(SCENARIO_RUNS).first(),
         "no_worker": not live_workers(),
     }
     if shown is None:

@@ -41,6 +41,10 @@ class StepSerializer(Strict):
     order = ByReference()
     step = StepNumber()
     lot = serializers.IntegerField(min_value=1, max_value=32_767, default=1)
+    in_place = serializers.BooleanField(
+        required=False,
+        help_text="Change this run itself, if it is your own unpublished draft by hand.",
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         """Name the step as `planner.actions.adjusting` does."""
@@ -48,14 +52,7 @@ class StepSerializer(Strict):
         return attrs | {"step": StepKey(order.reference, attrs["step"], attrs.pop("lot"))}
 
 
-class ChangeSerializer(StepSerializer):
-    in_place = serializers.BooleanField(
-        required=False,
-        help_text="Change this run itself, if it is your own unpublished draft by hand.",
-    )
-
-
-class StepOnMachineSerializer(ChangeSerializer):
+class StepOnMachineSerializer(StepSerializer):
     machine = ByCode(Machine)
 
 
@@ -78,14 +75,14 @@ class MoveSerializer(StepOnMachineSerializer):
         return super().validate(attrs)
 
 
-class JoinSerializer(ChangeSerializer):
+class JoinSerializer(StepSerializer):
     into = StepSerializer(source="other", help_text="A step of the load that it is to join.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         return super().validate(attrs | {"other": attrs["other"]["step"]})
 
 
-class HoldSerializer(ChangeSerializer):
+class HoldSerializer(StepSerializer):
     hold_until = Moment(source="until")
 
 
@@ -135,10 +132,10 @@ class Hold(Adjustment):
 
 
 class Free(Adjustment):
-    @operation(Role.PLANNER, NEW_DRAFT, body=ChangeSerializer)
+    @operation(Role.PLANNER, NEW_DRAFT, body=StepSerializer)
     def post(self, request: Request, id: int) -> Response:
         """Draft a run with a step's pin and hold lifted."""
-        return self.adjust(id, adjusting.free, ChangeSerializer)
+        return self.adjust(id, adjusting.free, StepSerializer)
 
 
 class Join(Adjustment):
@@ -149,10 +146,10 @@ class Join(Adjustment):
 
 
 class Part(Adjustment):
-    @operation(Role.PLANNER, NEW_DRAFT, body=ChangeSerializer)
+    @operation(Role.PLANNER, NEW_DRAFT, body=StepSerializer)
     def post(self, request: Request, id: int) -> Response:
         """Draft a run with a lot taken out of its load, to run right after it."""
-        return self.adjust(id, adjusting.part, ChangeSerializer)
+        return self.adjust(id, adjusting.part, StepSerializer)
 
 
 class Undo(Endpoint):

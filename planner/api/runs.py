@@ -20,6 +20,7 @@ from planner.api.openapi import struct_field
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.api.plans import Remark
 from planner.models import Method, Publication, Role, Run, Status
+from planner.models.scenarios import SCENARIO_RUNS
 from planner.plans.plan import Summary
 from planner.runs import control
 from planner.runs.progress import run_progress
@@ -141,7 +142,7 @@ class RunList(Endpoint):
     @operation(Role.VIEWER, {200: page_of(RunSerializer)}, query=RunQuery)
     def get(self, request: Request) -> Response:
         """List runs, newest first."""
-        return page(self, RUNS, RunSerializer, newest_first=True)
+        return page(self, RUNS.exclude(SCENARIO_RUNS), RunSerializer, newest_first=True)
 
     @operation(Role.PLANNER, {201: RunSerializer}, body=NewRunSerializer)
     def post(self, request: Request) -> Response:

@@ -21,6 +21,7 @@ from tests.saved_plants.reading import SAVED_PLANTS, tables_in
 pytestmark = pytest.mark.django_db(transaction=True)
 PAGES = ["/orders/", "/schedule/", "/schedule/gantt/", "/schedule/runs/", "/risk/", "/floor/"]
 PAGES += ["/floor/print/", "/plant/", "/plant/times/", "/people/", "/plant/export.xlsx"]
+PAGES += ["/floor/catch-up/", "/schedule/bottlenecks/", "/schedule/what-if/"]
 LISTS = ["orders", "products", "machines", "runs", "publications", "reports", "pins", "changes"]
 
 
@@ -41,6 +42,7 @@ def test_the_newest_file_has_rows_of_every_model():
     assert {model._meta.db_table for model in models} - filled == {"planner_worker"}
 
 
+@pytest.mark.parametrize("saved", SAVED_PLANTS[:1], indirect=True, ids=["0.1.0"])
 def test_progress_is_as_the_reports_were_entered(saved):
     """As 0.1.0 read it: the last report on an order says where the order stands."""
     last = {row["order_id"]: row for row in saved["planner_report"] if not row["undone_at"]}
