@@ -10,6 +10,7 @@ SECTIONS = {
     "/schedule/": _("Schedule"),
     "/risk/": _("Risk"),
     "/floor/": _("Floor"),
+    "/look-back/": _("Look back"),
     "/plant/": _("Plant"),
 }
 ADMIN_SECTIONS = {"/people/": _("People")}

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-AREAS = ["accounts", "files", "floor", "orders", "plant", "scenarios", "schedule"]
+AREAS = ["accounts", "files", "floor", "look_back", "orders", "plant", "scenarios", "schedule"]
 
 urlpatterns = [
     path("", include("planner.server.urls")),

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import change_log, forecasts, locking, pins
+from planner.actions import change_log, forecasts, locking, pins, planned_starts
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
 from planner.models.scenarios import require_real
@@ -54,6 +54,7 @@ def publish(
         locking.expire_forecast()
         publication = Publication.objects.create(run=run, published_by=actor.name)
         forecasts.record(publication)
+        planned_starts.record(publication)
         return publication
 
 

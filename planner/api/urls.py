@@ -9,6 +9,7 @@ from planner.api import (
     files,
     index,
     load_reports,
+    look_back,
     lots,
     many_orders,
     orders,
@@ -27,7 +28,7 @@ AREAS = [
     *(load_reports, catch_ups),
     *(many_orders, lots, route_changes),
     scenarios,
-    *(orders, runs, results, schedule, adjustments, reports, questions),
+    *(orders, runs, results, schedule, adjustments, reports, questions, look_back),
     *(plant, plant_templates, changes, files, index),
 ]
 

@@ -7,6 +7,7 @@ from planner.models.lots import Lot
 from planner.models.machines import Machine, WorkCenter
 from planner.models.orders import Order, Pin
 from planner.models.people import ApiToken, Change, Credential, Role, User, WallLink
+from planner.models.planned_starts import PlannedStart
 from planner.models.plant import Plant, Revision
 from planner.models.products import (
     Product,
@@ -51,6 +52,7 @@ __all__ = [
     "Method",
     "Order",
     "Pin",
+    "PlannedStart",
     "Plant",
     "Product",
     "Publication",

@@ -72,6 +72,7 @@ class Report(models.Model):
         indexes = [
             models.Index(fields=["machine", "-at"]),
             models.Index(fields=["kind", "-at"]),
+            models.Index(fields=["order", "step_number", "lot"]),
         ]
         constraints = [
             models.CheckConstraint(

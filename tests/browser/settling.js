@@ -24,6 +24,7 @@
       if (departure && !departure.defaultPrevented) return "a navigation";
       if (document.readyState !== "complete") return "loading";
       if (document.querySelector(HTMX_AT_WORK)) return "an htmx request or swap";
+      if (document.querySelector(".charts .chart:not([data-drawn])")) return "drawing a chart";
       return chartIsDrawing() ? "drawing the Gantt chart" : null;
     },
     cancelDeparture: () => (departure = undefined),

@@ -71,7 +71,7 @@ def marked_up_plant(transactional_db):
     reporting.start(SUPERVISOR, lots[0], 10, jet, at=now - timedelta(hours=9))
     reporting.finish(SUPERVISOR, lots[0], 10)
     reporting.start(SUPERVISOR, lots[1], 10, jet)
-    breakdowns.breakdown(SUPERVISOR, spare, now + timedelta(hours=2))
+    breakdowns.breakdown(SUPERVISOR, spare, now + timedelta(hours=2), reason=markup("reason"))
     for run in start_comparison(PLANNER, RunRequest(iterations=20)):
         plants.work_off(run)
     draft = plants.plan()
@@ -125,6 +125,7 @@ def test_every_page_shows_markup_as_text_passes_axe_and_fits_a_phone(open_page, 
         if found := faults_on(page) + ["wider than a phone"] * overflows_a_phone(page):
             faults[address] = found
     assert faults == {}
+    assert "look-back" in visits
     assert {"compare", "order-risk", "people-tokens", "plant-product", "plant-times"} <= set(visits)
     assert {"bottlenecks", "scenario", "scenario-add"} <= set(visits)
 

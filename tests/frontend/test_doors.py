@@ -16,6 +16,7 @@ SAMPLES = ["1", "xlsx", "risk", "00000000-0000-0000-0000-000000000000"]
 KINDS = [section.kind for section in SECTIONS]
 LEAST_ROLE = {
     "viewer": [
+        *("look-back", "look-back-csv", "look-back-xlsx"),
         *("floor", "floor-print", "floor-cards"),
         *("home", "account", "orders", "order", "promise", "plant", "plant-settings"),
         *("route-changes", "bottlenecks", "scenarios", "scenario"),
