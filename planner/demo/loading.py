@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from planner.access import Actor
 from planner.actions import locking, orders, publishing, reporting, splitting
 from planner.actions.run_results import record_result
+from planner.demo.history import add_history
 from planner.demo.orders import make_orders
 from planner.demo.plant import build_plant
 from planner.errors import Conflict
@@ -37,8 +38,8 @@ HOURS_UNDER_WAY = 6  # Less than any route takes, so every order is still open.
 FIRST_PLAN_MOVES = 200_000
 
 
-def load_demo(order_count: int = 30) -> bool:
-    """False if the demo is there already. Never touches a real plant."""
+def load_demo(order_count: int = 30, *, history: bool = False) -> bool:
+    """Load the demo, or return False if it is there already. Never touches a real plant."""
     with locking.exclusive():
         if Plant.load().is_demo:
             return False
@@ -48,6 +49,8 @@ def load_demo(order_count: int = 30) -> bool:
         build_plant(DEMO)
         began = timezone.now().replace(minute=0, second=0, microsecond=0)
         began -= timedelta(hours=HOURS_UNDER_WAY)
+        if history:  # First, as a new order's number follows the one entered last.
+            add_history(DEMO, until=began)
         orders.save_all(DEMO, list(islice(make_orders(order_count, began), order_count)))
         if order_count:
             _report_until_now(_publish_first_plan(began))
@@ -62,7 +65,7 @@ def _publish_first_plan(began: datetime) -> Plan:
     found = solve(snapshot.problem, iterations=FIRST_PLAN_MOVES, threads=1, aim="expected")
     record_result(run, snapshot, found.schedule)
     publishing.publish(DEMO, run)
-    Publication.objects.update(published_at=began)
+    Publication.objects.filter(run=run).update(published_at=began)
     return storage.plan_of(run)
 
 

@@ -114,7 +114,8 @@ def print_waits(count):
         ("Changed, with an Idempotency-Key", 2, {"Idempotency-Key": "list"}),
     ]
     with tempfile.TemporaryDirectory() as folder, Installation(Path(folder)) as site:
-        server = site.start("--demo")
+        site.run("demo", "--no-history")
+        server = site.start()
         rows = [
             [name, *report_during_import(site, order_list("csv", count, extra_kg), headers)]
             for name, extra_kg, headers in cases

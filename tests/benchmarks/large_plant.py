@@ -15,6 +15,7 @@ from planner.access import COMMAND_LINE
 from planner.actions import accounts, change_log, credentials, locking
 from planner.actions.run_results import record_result
 from planner.demo import load_demo
+from planner.models.planned_starts import START_TOLERANCE
 from planner.planning import storage
 from planner.planning.catalog import Catalog
 from planner.planning.snapshot_builder import build_snapshot
@@ -36,7 +37,7 @@ def fill():
     with locking.exclusive():
         _add_shades()
         _add_publications(days)
-        _add_reports(_add_done_orders(days))
+        _add_planned_starts(_add_reports(_add_done_orders(days)))
     # Overdue, so that no search can end early at a penalty of 0.
     plants.order("OVERDUE", models.Product.objects.get(code="JERSEY"), due_in=-24)
     plants.publish()
@@ -79,6 +80,7 @@ def _add_done_orders(days):
             version=2,
             created_at=day - timedelta(days=9),
             updated_at=day,
+            finished_at=day,
             due_from=day,
             due_until=day + timedelta(days=1),
             **chance.choice(examples),
@@ -109,6 +111,8 @@ def _add_reports(orders):
                 "order": order,
                 "step_number": step.number,
                 "machine": chance.choice(machines[step.work_center]),
+                "lot": 1,
+                "quantity": order.quantity,
                 "changeover": [0, 0, 0],
                 "processing": [2, 3, 4],
                 "updated_at": began,
@@ -117,7 +121,26 @@ def _add_reports(orders):
             ended = began + timedelta(hours=hours)
             yield models.Report(kind="finish", at=ended, measured_hours=hours, **work)
 
-    models.Report.objects.bulk_create(report for order in orders for report in reports(order))
+    return models.Report.objects.bulk_create(r for order in orders for r in reports(order))
+
+
+def _add_planned_starts(reports):
+    """Two starts in three were within the tolerance of their plan."""
+    chance = random.Random(0)
+    starts = (report for report in reports if report.kind == "start")
+    planned = ((start, start.at + START_TOLERANCE * chance.uniform(-1.5, 1.5)) for start in starts)
+    models.PlannedStart.objects.bulk_create(
+        models.PlannedStart(
+            order=start.order,
+            lot=start.lot,
+            step_number=start.step_number,
+            machine_code=start.machine.code,
+            at=at,
+            earliest=at - START_TOLERANCE,
+            latest=at + START_TOLERANCE,
+        )
+        for start, at in planned
+    )
 
 
 def _add_publications(days):

@@ -6,6 +6,7 @@ python -m tests.benchmarks.pages
 import json
 import tempfile
 import time
+from datetime import date, timedelta
 from pathlib import Path
 
 from playwright.sync_api import sync_playwright
@@ -29,6 +30,8 @@ PAGES = {
     "Floor": "/floor/",
     "Dispatch list": "/floor/print/",
     "Plant": "/plant/",
+    "Look back, 4 weeks": "/look-back/",
+    "Look back, a year": f"/look-back/?since={date.today() - timedelta(days=364)}",
     "Reported times": "/plant/times/",
 }
 SMALL_PLANT = """
@@ -113,7 +116,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder, Installation(Path(folder) / "large") as site:
         facts = fill(site)
         small = Installation(Path(folder) / "small")
-        small.run("demo")
+        small.run("demo", "--no-history")
         counts = query_counts(small, shell(small, SMALL_PLANT)), query_counts(site, facts["draft"])
         site.start()
         browser, erp = site.client(), site.erp(facts["token"])

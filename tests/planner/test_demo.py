@@ -1,8 +1,17 @@
-import pytest
+from datetime import timedelta
 
+import pytest
+from django.utils import timezone
+
+from frontend.forms.orders import next_reference
 from planner.demo import load_demo
-from planner.models import Product, Shade
+from planner.models import Order, Product, Report, Shade
+from planner.planning.catalog import Catalog
+from planner.planning.finishing import finished_at
 from planner.planning.forecast import forecast
+from planner.planning.look_back import Period, look_back
+from planner.planning.progress import read_progress
+from planner.planning.scoring import score
 from planner.planning.snapshot_builder import build_snapshot
 from tests import plants
 
@@ -32,3 +41,26 @@ def test_its_plans_share_loads_and_break_no_rule(db, time_machine, moment):
         assert (plan.broken_rules, plan.notices) == ((), ())
         assert plan.summary.water > 0
         assert plan.summary.at_risk < 10
+
+
+def test_its_history_could_have_happened_and_leaves_the_first_plan_sound(db, time_machine):
+    time_machine.move_to("2027-03-04 23:30 -05:00", tick=False)
+    load_demo(history=True)
+
+    done = list(Order.objects.filter(status="done"))
+    for progress in read_progress(Catalog(), done):
+        assert not any(lot.history.contradictions for lot in progress.lots)
+        assert abs(finished_at(progress) - progress.order.finished_at) <= timedelta(seconds=1)
+    assert Report.objects.latest("at").at <= timezone.now()
+    total = look_back(Period.chosen()).total
+    assert total.orders_done > 100
+    assert all(0 < share < 1 for share in (total.on_time_share, total.kept_share, total.load_fill))
+    assert all([total.changeover_hours, total.repeats, total.scrap_kg, total.breakdown_hours])
+    assert score().orders == len(done)
+
+    plan = forecast()
+    assert sorted(plan.outcomes) == [f"D-{number}" for number in range(1001, 1031)]
+    assert next_reference() == "D-1031"
+    assert (plan.broken_rules, plan.notices) == ((), ())
+    assert any(step.joins for step in plan.steps)
+    assert plan.summary.at_risk < 10

@@ -15,13 +15,16 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--orders", type=int, default=30, help="open orders (default 30)")
+        parser.add_argument(
+            "--no-history", action="store_true", help="leave out the four weeks of done orders"
+        )
 
-    def handle(self, *args: Any, orders: int, **options: Any) -> None:
+    def handle(self, *args: Any, orders: int, no_history: bool, **options: Any) -> None:
         if not 0 <= orders <= MOST_ORDERS:
             raise CommandError(f"--orders takes a number from 0 to {MOST_ORDERS}.")
         with plain_errors():
             backups.upgrade()
-            loaded = load_demo(orders)
+            loaded = load_demo(orders, history=not no_history)
         self.stdout.write(
             f"Loaded the synthetic demo plant with {orders} orders."
             if loaded

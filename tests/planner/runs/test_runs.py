@@ -92,7 +92,7 @@ def test_a_comparison_gives_every_method_the_same_problem(lot):
 @pytest.mark.parametrize("now", ["2027-03-01 09:20", "2027-03-07 03:00", "2027-03-06 23:59"])
 def test_the_demo_is_a_day_in_progress_at_any_hour(db, time_machine, now):
     time_machine.move_to(f"{now}-05:00")
-    call_command("demo")
+    call_command("demo", no_history=True)
     plan = forecast()
     assert (len(plan.machines), len(plan.outcomes), plan.notices) == (19, 30, ())
     assert {step.state for step in plan.steps} == {"done", "running", "planned"}
