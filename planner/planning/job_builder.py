@@ -1,6 +1,7 @@
 """The lots of one order as jobs of the engine."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from itertools import chain
 
 from planner.planning.catalog import Catalog, Member, family_of, mass_of
@@ -21,6 +22,14 @@ from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
 Built = tuple[Job, tuple[StepFacts, ...]]
+Operations = list[tuple[Operation, StepFacts]]
+MOST_KNOWN_LOTS = 5_000
+
+
+@lru_cache(maxsize=2)
+def _known_lots(*_all_that_they_depend_on: Hashable) -> dict[Hashable, Operations]:
+    """Return the place to keep lots' operations, which is new whenever the arguments are."""
+    return {}
 
 
 class JobBuilder:
@@ -31,7 +40,9 @@ class JobBuilder:
         lots: Sequence[LotProgress],
         reported: Sequence[TimedStep],
         placements: Placements,
+        master_data: str | None,
     ) -> None:
+        """`master_data` is the version that the catalog is at least as new as, if known."""
         of_lots = (
             family
             for lot in lots
@@ -43,7 +54,12 @@ class JobBuilder:
         self.costs = Costs(catalog, (lot.order.weight for lot in lots))
         self.operations = OperationBuilder(catalog, clock, self.families, self.costs)
         self.catalog, self.clock, self.placements = catalog, clock, placements
+        self.begun_orders = {step.order for step in reported}
         self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
+        # Steps compete for extra hours, so then each must be built in its turn.
+        reusable = master_data and not self.operations.shares_out_hours
+        names = frozenset(self.families.names)
+        self.known = _known_lots(master_data, names, self.costs.forbidden) if reusable else {}
         self.last_steps = {step.key.lot_key: step for step in reported}
 
     @property
@@ -64,7 +80,7 @@ class JobBuilder:
 
     def _job(self, lot: LotProgress, facts: OrderFacts, weight: float) -> Built:
         history = lot.history
-        built = [self._operation(lot, step, facts.lots > 1) for step in history.steps_ahead]
+        built = self._operations(lot, facts.lots > 1)
         operations, steps = [operation for operation, _ in built], [step for _, step in built]
         # To the engine a job ends with its last operation, but a lot is ready only after its rest.
         rest = operations[-1].wait_after if operations else 0.0
@@ -72,6 +88,27 @@ class JobBuilder:
         release, max_wait = self._release(lot, facts), self._wait_left(lot)
         job = Job(history.key.job_id, tuple(operations), weight, window, release, max_wait=max_wait)
         return job, tuple(steps)
+
+    def _operations(self, lot: LotProgress, is_split: bool) -> Operations:
+        """Most lots have not begun and are as they were a minute ago, so those are built once."""
+        history, order, steps = lot.history, lot.order, lot.history.steps_ahead
+        placements = tuple(self.placements.get(history.key.step(s.number), FREE) for s in steps)
+        depends_on_now = (
+            history.has_begun
+            or any(placement.hold_until for placement in placements)
+            or (is_split and order.reference in self.begun_orders)
+        )
+        facts = order.product_id, order.shade_id, str(order.own_steps), history.quantity, is_split
+        key = history.key, *facts, tuple(steps), placements
+        if not depends_on_now and (known := self.known.get(key)):
+            return known
+        notices = len(self.notices)
+        built = [self._operation(lot, step, is_split) for step in steps]
+        if not depends_on_now and len(self.notices) == notices:
+            if len(self.known) >= MOST_KNOWN_LOTS:
+                self.known.clear()
+            self.known[key] = built
+        return built
 
     def _operation(
         self, lot: LotProgress, step: StepSpec, is_split: bool

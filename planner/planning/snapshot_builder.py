@@ -54,11 +54,12 @@ def build_snapshot(
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
     stored = Order.objects.filter(status=Order.Status.OPEN) if orders is None else orders
+    master_data = None if catalog else data_version.master_data
     catalog, loaded = catalog or Catalog(), _with_master_data(stored)
     versions = {order.reference: order.version for order in loaded}
     progress = read_progress(catalog, [*loaded, *extra], stored)
     builder = _SnapshotBuilder(
-        catalog, progress, stored_pins() if placements is None else placements, since
+        catalog, progress, stored_pins() if placements is None else placements, since, master_data
     )
     for order in progress:
         builder.add(resized(order, builder.job_builder.operations) if split else order)
@@ -72,12 +73,15 @@ class _SnapshotBuilder:
         progress: Sequence[OrderProgress],
         placements: Placements,
         since: datetime | None,
+        master_data: str | None,
     ) -> None:
         zone, lots = catalog.plant.time_zone, [lot for order in progress for lot in order.lots]
         self.catalog = catalog
         self.clock = Clock(since, zone) if since else Clock.starting_now(zone)
         self.settled = reported_steps(catalog, self.clock, lots)
-        self.job_builder = JobBuilder(catalog, self.clock, lots, self.settled, placements)
+        self.job_builder = JobBuilder(
+            catalog, self.clock, lots, self.settled, placements, master_data
+        )
         self.jobs: list[Job] = []
         self.facts: dict[str, OrderFacts] = {}
         self.pending: dict[str, tuple[StepFacts, ...]] = {}

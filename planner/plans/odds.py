@@ -19,6 +19,7 @@ from planner.plans.working_time import Interval, overlap
 from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, simulate
 
 SAMPLES = 1000
+LARGE_PLAN_STEPS, LARGE_PLAN_SAMPLES = 2500, 500  # Pages wait for this after every report.
 SEED = 0  # Fixed, so that figures do not flicker.
 ROUNDING_HOURS = 1e-6
 Samples = NDArray[np.float64]
@@ -33,7 +34,7 @@ def with_odds(plan: Plan, problem: Problem) -> Plan:
     early = np.maximum(opens - ends, 0.0).mean(axis=1)
     costs = problem.weights.tardiness * late + problem.weights.earliness * early
     chances = (ends > closes + ROUNDING_HOURS).mean(axis=1)
-    ready = np.sort(ends, axis=1)[:, [SAMPLES * share // 100 for share in (10, 50, 90)]]
+    ready = np.sort(ends, axis=1)[:, [ends.shape[1] * share // 100 for share in (10, 50, 90)]]
     rows = zip(
         orders, *(each.tolist() for each in (chances, ready, late, early, costs)), strict=True
     )
@@ -81,13 +82,14 @@ class _Replay:
         machines = tuple(self._machine(code) for code in self.plan.machines)
         setups = {"": dict.fromkeys(row, row)}
         problem = Problem(machines, jobs, setups, correlation=self.correlation)
-        ends = simulate(problem, self._schedule(), SAMPLES, SEED).completions.T - self.now
+        count = LARGE_PLAN_SAMPLES if len(self.plan.steps) > LARGE_PLAN_STEPS else SAMPLES
+        ends = simulate(problem, self._schedule(), count, SEED).completions.T - self.now
         rows = {order: row for row, order in enumerate(orders)}
         # A lot that is through its steps may still be resting.
         rested = np.full(len(rows), -math.inf)
         for step in (s for s in self.plan.steps if s.state == "done" and s.order in rows):
             rested[rows[step.order]] = max(rested[rows[step.order]], step.rested.likely)
-        ready = np.repeat(rested[:, None], SAMPLES, axis=1)
+        ready = np.repeat(rested[:, None], count, axis=1)
         for (*_earlier, last), samples in zip(self.lots.values(), ends, strict=True):
             if last.order in rows:
                 np.maximum(

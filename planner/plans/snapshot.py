@@ -275,13 +275,11 @@ def _processing(jobs: Mapping[str, Job], load: Sequence[OperationKey], machine: 
 
 def _completions(steps: Iterable[TimedStep]) -> dict[str, Triangle]:
     """An order is ready when its last lot has had its last rest."""
-    ends: dict[str, Triangle] = {}
-    for step in sorted(steps, key=lambda step: (step.state != "done", step.end.likely)):
-        ends[step.key.lot_key.job_id] = step.rested
+    ordered = sorted(steps, key=lambda step: (step.state != "done", step.end.likely))
     completions: dict[str, Triangle] = {}
-    for job, end in ends.items():
-        order = LotKey.of_job(job).order
-        completions[order] = Triangle(*map(max, end, completions.get(order, end)))
+    for last in {(step.order, step.lot): step for step in ordered}.values():
+        end, others = last.rested, completions.get(last.order)
+        completions[last.order] = Triangle(*map(max, end, others)) if others else end
     return completions
 
 

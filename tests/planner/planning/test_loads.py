@@ -282,3 +282,23 @@ def test_a_lot_is_dyed_so_that_it_does_not_lie_wet_over_the_weekend(clock):
     result = planned("search")
     assert broken(result) == []
     assert find(result, "A").begins >= 31
+
+
+def test_a_lot_that_was_built_before_still_follows_every_change():
+    jet = machine("JET-1")
+    shade("NAVY", "DARK")
+    knit = product("P", step("JET", 1, rate=0.6, by_shade={"DARK": 7}))
+    lot = order("A", knit)
+
+    def hours():
+        return build_snapshot().problem.jobs[0].operations[0].options["JET-1"].likely
+
+    assert hours() == hours() == 2
+    edit(lot, quantity=200)
+    assert hours() == 3
+    edit(jet, time_factor=2)
+    assert hours() == 6
+    edit(lot, shade=shade("NAVY"))
+    assert hours() == 14
+    edit(lot, own_steps=[{"step": 10, "hours": [5, 5, 5]}])
+    assert hours() == 5
