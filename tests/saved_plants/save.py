@@ -23,22 +23,26 @@ def build():
         accounts,
         adjusting,
         breakdowns,
+        calendars,
         credentials,
+        lots,
         orders,
         publishing,
         reporting,
+        scenarios,
         undoing,
     )
     from planner.demo import load_demo
     from planner.planning.storage import plan_of
-    from planner.runs import control
+    from planner.plans.scenario_changes import NewMachine
+    from planner.runs import control, trials
     from planner.runs.request import RunRequest
     from planner.spreadsheets import staging
     from tests import plants
     from tests.conftest import PASSWORD
 
     admin, soon = Actor("admin", "admin"), timezone.now() + timedelta(hours=30)
-    load_demo(8)
+    load_demo(12)
     accounts.create_first_admin("admin", PASSWORD)
     accounts.create(admin, "peña", PASSWORD, "supervisor")
     credentials.issue(admin, token := models.ApiToken(name="erp", role="planner"))
@@ -46,6 +50,7 @@ def build():
     credentials.issue(admin, models.WallLink(name="Dye house", work_center=center))
     models.IdempotencyKey.objects.create(token=token, key="1", status=201, body="{}")
     models.ColumnMapping.objects.create(header="pedido nº", field="reference")
+    models.RememberedAnswer.objects.create(topic="encoding", answer="cp1254")
     staging.stage(admin, "orders", "pedidos.csv", "pedido nº;kg\n7;1,5\n".encode("cp1252"))
 
     jersey = models.Product.objects.get(code="JERSEY")
@@ -53,16 +58,31 @@ def build():
     orders.cancel(admin, plants.order("CANCELLED", jersey))
     orders.close(admin, plants.order("CLOSED", jersey))
     plants.edit(models.Holiday(day=soon.date() + timedelta(days=20), name="Day of the mill"))
+    orders.hold(admin, plants.order("HELD", jersey), "Lab approval")
+    overtime = models.DatedHours(
+        code="SUNDAY", kind="extra", starts_at=soon, ends_at=soon + timedelta(hours=6)
+    )
+    calendars.save_dated_hours(admin, overtime, list(models.Machine.objects.filter(code="DEW-2")))
+    scrapped = plants.order("SCRAPPED", jersey, due_in=90, quantity=500)
+    jet = models.Machine.objects.get(code="JET-3")
+    reporting.finish(admin, scrapped, 10, jet, scrap=40, reason="Streaks")
+    lots.split(admin, scrapped, 200)
+    lots.make_up(admin, scrapped)
     idle = models.Machine.objects.filter(reports=None).first()
     undoing.undo(admin, breakdowns.breakdown(admin, idle, soon))
     breakdowns.breakdown(admin, idle, soon)
     breakdowns.repair(admin, idle)
-    finished = models.Report.objects.filter(kind="finish").last()
-    reporting.redo(admin, finished.order, finished.step_number)
+    reporting.redo(admin, scrapped, 10, lot=1)
 
     searched = plants.publish("search")
     last = [step for step in plan_of(searched).steps if step.order == "WH/MO/00042"][-1]
     publishing.publish(admin, adjusting.hold(admin, searched, last.key, soon))
+    adjusting.pin(admin, searched, last.key, models.Machine.objects.get(code=last.machine))
+    scenario = scenarios.create(admin, [NewMachine(like="JET-3", code="JET-8")])
+    trials.try_scenario(admin, scenario, RunRequest(iterations=20))
+    scenario.refresh_from_db()
+    for run in scenario.runs:
+        plants.work_off(run)
     for run in control.start_comparison(admin, RunRequest(iterations=20, seconds=1)):
         plants.work_off(run)
     control.cancel_run(admin, control.start_run(admin))

@@ -11,6 +11,7 @@ from django.urls import reverse
 from planner.access import COMMAND_LINE
 from planner.actions import credentials, publishing
 from planner.models import ApiToken, Order, Product, Run
+from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning.catalog import Catalog
 from planner.planning.progress import progress_of
 from planner.server import backups
@@ -76,7 +77,7 @@ def test_its_pages_and_api_answer_and_work_goes_on(saved, client, settings):
     token = credentials.issue(COMMAND_LINE, ApiToken(name="later", role="planner"))
     client.defaults["HTTP_AUTHORIZATION"] = f"Bearer {token}"
     paths = [*PAGES, "/api/v1/schedule/", *(f"/api/v1/{name}/" for name in LISTS)]
-    for run in Run.objects.all():
+    for run in Run.objects.exclude(SCENARIO_RUNS):
         paths += [reverse("run", args=[run.pk]), f"/api/v1/runs/{run.pk}/"]
     for run in Run.objects.filter(status="done"):
         paths += [f"/schedule/gantt/?run={run.pk}", f"/api/v1/runs/{run.pk}/timetable/"]
