@@ -8,7 +8,8 @@ from planner.models import Report
 pytestmark = pytest.mark.browser
 
 
-def test_the_demo_fills_every_chart_in_both_languages(open_page, transactional_db):
+def test_the_demo_fills_every_chart_in_both_languages(open_page, transactional_db, time_machine):
+    time_machine.move_to("2027-03-04 23:30 -05:00")  # The history varies with the hour.
     load_demo(0, history=True)
     Report.objects.filter(reason="Holes").update(reason="<b>Holes</b>")
     for locale, name, weeks in (
