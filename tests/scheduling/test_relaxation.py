@@ -31,8 +31,15 @@ def test_only_the_bottleneck_has_a_price():
     assert shadow_prices(pack(line(1, 10, 2))) == pytest.approx([0, 1, 0], abs=1e-3)
 
 
-def test_a_plant_without_a_bottleneck_has_no_relaxation():
-    assert relax(pack(line(5, 5, 5))) is None
+def test_of_many_bottlenecks_only_the_worst_is_kept():
+    shop = relax(pack(line(9.9, 10, 9.9))).shop
+    machines = shop.options["machine"][shop.operations["first_option"]]
+    assert np.bincount(machines)[:3].tolist() == [0, 10, 0]
+
+
+def test_a_shop_whose_machines_all_do_everything_has_no_relaxation():
+    jobs = tuple(Job(f"J{n}", (step(A=2, B=2),) * 3) for n in range(10))
+    assert relax(pack(Problem((Machine("A"), Machine("B")), jobs))) is None
 
 
 def test_the_other_steps_become_waits_and_machines_of_their_own():

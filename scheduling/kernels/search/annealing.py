@@ -18,6 +18,7 @@ from scheduling.kernels.search.scoring import score_move
 
 # Moves in one sweep, on average, around an operation that is critical and one that is not.
 CRITICAL_TRIES, OTHER_TRIES = 2.0, 0.6
+LOOSENED_SHARE = 0.5  # of sweeps, in which blocks of last operations slide as one
 REALIGNMENTS = 8  # of holds to waits in one move, at most
 REALIGNED_SHARE = 0.95  # of moves; the others find waits that cost less than the holds would
 SNAPSHOT_SPACING = 0.1  # the fewest moves between two snapshots, per operation
@@ -69,7 +70,7 @@ def anneal(
     for tried in range(moves):
         while sweep.tries_left == 0:
             if sweep.place == 0:
-                refresh(shop, graph, order, not goal.for_flow and chance(rng, 0.5))
+                refresh(shop, graph, order, not goal.for_flow and chance(rng, LOOSENED_SHARE))
                 sweep.place = len(order)
             sweep.place -= 1
             eager = goal.for_flow or is_critical(graph.nodes[op_of(order[sweep.place])])

@@ -124,6 +124,7 @@ def _join(shop: Shop, graph: Graph, op: int, other: int) -> None:
 
 @inline
 def _unlink(graph: Graph, node: Record) -> None:
+    """Take a load out. The next inherits its marginal cost, for the estimate of what that gains."""
     save(graph, node.before).after = node.after
     after = edit(graph, node.after)
     after.before, after.marginal = node.before, max(after.marginal, node.marginal)

@@ -3,7 +3,7 @@
 from math import inf
 
 from scheduling.kernels.compiler import inline, kernel, routine
-from scheduling.kernels.corners import LOW, Corners, crisp, mean, plus, read, write
+from scheduling.kernels.corners import LOW, Corners, crisp, mean, plus, read, summed, write
 from scheduling.kernels.extensions import by_reference
 from scheduling.kernels.layout import Floats, Record, Shop
 from scheduling.kernels.penalty import EPSILON, ideal_low_end, marginal_costs
@@ -147,7 +147,7 @@ def _charge_makespan(shop: Shop, graph: Graph) -> None:
 def _set_marginal_costs(shop: Shop, graph: Graph, leader: Record) -> None:
     """Pass what a load's delay would cost to whichever link sets its start."""
     marginal = _cost_of_delay(shop, graph, leader)
-    leader.marginal = 3 * mean(marginal)
+    leader.marginal = summed(marginal)
     by_machine, _ = time_load(shop, graph, leader, crisp(0.0), 0.0)
     for corner in range(3):
         is_binding = by_machine[corner] >= leader.start[corner]

@@ -1,1 +1,1 @@
-"""The default method: simulated annealing of machines, sequences and holds (docs/method.md)."""
+"""The default method: simulated annealing of loads, sequences and holds (docs/method.md)."""

@@ -9,7 +9,7 @@ from scheduling.kernels.layout import INDEX, Decisions, Floats, Records, Shop
 from scheduling.kernels.rng import Rng
 from scheduling.kernels.search.annealing import SWEEP, Goal, Snapshot, Workspace, anneal
 from scheduling.kernels.search.flow import find_latest_starts
-from scheduling.kernels.search.graph import TICK
+from scheduling.kernels.search.graph import TICK, Ranks
 from scheduling.kernels.search.moves.mix import Mix
 from scheduling.kernels.search.refresh import adopt_holds
 from scheduling.methods.search.building import build_graph, copy_graph
@@ -35,7 +35,7 @@ class Annealer:
         self.shop, self.goal = subproblem
         self.graph, self.mix = build_graph(self.shop, decisions), Mix.suited_to(self.shop)
         nodes, self.tried = self.nodes, 0
-        order = np.sort(nodes["rank"] - nodes["leader"] + nodes["number"])
+        order = self._order()
         holds = self.by_load(decisions.hold)
         is_limited = self.graph.nodes["has_wait_limit"][nodes["job_after"]]
         nodes["hold"] = np.where(is_limited, holds, 0.0)
@@ -58,9 +58,7 @@ class Annealer:
         self.tried += moves
 
     def find_latest_starts(self) -> None:
-        nodes = self.nodes
-        order = np.sort(nodes["rank"] - nodes["leader"] + nodes["number"])
-        find_latest_starts(self.shop, self.graph, order, self.goal.safety_margin)
+        find_latest_starts(self.shop, self.graph, self._order(), self.goal.safety_margin)
 
     @property
     def nodes(self) -> Records:
@@ -95,6 +93,10 @@ class Annealer:
         largest, leaders = np.zeros(len(values)), self.nodes["leader"]
         np.maximum.at(largest, leaders, values)
         return np.asarray(largest[leaders])
+
+    def _order(self) -> Ranks:
+        """Sort the operations, each by a rank of its own at the tick of its load."""
+        return np.sort(self.nodes["rank"] - self.nodes["leader"] + self.nodes["number"])
 
     def _snapshot(self) -> Snapshot:
         nodes = self.nodes

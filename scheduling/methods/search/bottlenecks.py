@@ -1,10 +1,9 @@
 """Which machines limit the plant, and which operations cannot avoid them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scheduling.kernels.corners import HIGH
-from scheduling.kernels.layout import INDEX, NONE, Floats, Indices, Shop
+from scheduling.kernels.layout import INDEX, NONE, Flags, Floats, Indices, Shop
 from scheduling.methods.search.building import sharing_batches
 
 SHARPNESS = 12  # a machine at 80% of the bottleneck's workload is worth a tenth as much
@@ -35,17 +34,30 @@ def shadow_prices(shop: Shop) -> Floats:
     return np.asarray(prices / prices.max())
 
 
-def decisive_operations(shop: Shop, prices: Floats) -> NDArray[np.bool_]:
-    """Mark the operations that need a scarce machine, or that bear on the running cost."""
-    machines, first = shop.machines[shop.options["machine"]], shop.operations["first_option"]
-    is_scarce = np.minimum.reduceat(prices[shop.options["machine"]], first) >= SCARCE
+def costly_operations(shop: Shop) -> Flags:
+    """Mark the operations that may share a load, have a tie, or have a cost wherever they run."""
+    machines = shop.machines[shop.options["machine"]]
     has_cost = (
         (shop.options["cost"] > 0)
         | (shop.setup_costs.max(axis=(1, 2))[machines["cost_matrix"]] > 0)
         | (shop.underfill_rate * machines["minimum"] > 0)
     )
     is_linked = (sharing_batches(shop) != NONE) | (shop.operations["tie"] != NONE)
-    return np.asarray(is_scarce | is_linked | np.logical_and.reduceat(has_cost, first))
+    return np.asarray(is_linked | confined_to(shop, has_cost))
+
+
+def scarce_machines(shop: Shop, prices: Floats) -> tuple[Flags, Flags]:
+    """Mark all the scarce machines, and those of them that can stand in for the worst."""
+    machines, counts = shop.options["machine"], shop.operations["option_count"]
+    is_scarce = prices >= SCARCE
+    may_use_worst = ~confined_to(shop, machines != prices.argmax())
+    stand_ins = machines[np.repeat(may_use_worst, counts)]
+    return is_scarce, is_scarce & np.isin(np.arange(len(prices)), stand_ins)
+
+
+def confined_to(shop: Shop, options: Flags) -> Flags:
+    """Mark the operations that have no options but the marked ones."""
+    return np.logical_and.reduceat(options, shop.operations["first_option"])
 
 
 def cheapest_options(shop: Shop, prices: Floats) -> Indices:

@@ -5,39 +5,57 @@ remains has few links between machines, and anneals many times faster than the w
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scheduling.kernels.assignment import assign_machines
 from scheduling.kernels.corners import HIGH
 from scheduling.kernels.evaluator import score
-from scheduling.kernels.layout import INDEX, OPTION, Decisions, Floats, Shop, TimingBuffer
+from scheduling.kernels.layout import (
+    INDEX,
+    OPTION,
+    Decisions,
+    Flags,
+    Floats,
+    Indices,
+    Shop,
+    TimingBuffer,
+)
 from scheduling.methods.search.bottlenecks import (
+    SCARCE,
     cheapest_options,
-    decisive_operations,
+    confined_to,
+    costly_operations,
+    scarce_machines,
     shadow_prices,
     uptime_shares,
 )
 
 QUEUEING = 1.2  # a left-out operation takes this many times its pessimistic time
 LEAD = 1.5  # by how much more those ahead of the first kept operation are started early
+WASTEFUL = 2  # a left-out operation avoids a scarce machine so much dearer than its cheapest
 MOST_KEPT = 0.6  # of the operations, beyond which too little is saved
 
 
 def relax(shop: Shop) -> "Relaxation | None":
-    """Return the problem's relaxation, or None if most of its operations are decisive."""
+    """Keep all bottlenecks or, failing that, the worst. Return None if either is too much."""
     if len(shop.operations) * MOST_KEPT < len(shop.jobs):
         return None
-    prices = shadow_prices(shop)
-    kept = decisive_operations(shop, prices)
-    return Relaxation(shop, kept, prices) if 0 < kept.mean() <= MOST_KEPT else None
+    prices, costly = shadow_prices(shop), costly_operations(shop)
+    for machines in scarce_machines(shop, prices):
+        kept = costly | confined_to(shop, machines[shop.options["machine"]])
+        if 0 < kept.mean() <= MOST_KEPT:
+            return Relaxation(shop, kept, prices)
+    return None
 
 
 class Relaxation:
     """`shop` has the kept operations, and each job's last one on a machine of its own."""
 
-    def __init__(self, whole: Shop, kept: NDArray[np.bool_], prices: Floats) -> None:
+    def __init__(self, whole: Shop, kept: Flags, prices: Floats) -> None:
         self._whole, self._kept = whole, kept
         self._options = cheapest_options(whole, prices)
+        by_option = prices[whole.options["machine"]]
+        by_cheapest = np.repeat(by_option[self._options], whole.operations["option_count"])
+        self._is_wasteful = (by_option >= SCARCE) & (by_option > WASTEFUL * by_cheapest)
         is_last = np.isin(np.arange(len(kept)), whole.jobs["last"])
         self._is_present = kept | is_last
         self._present = np.flatnonzero(self._is_present)
@@ -59,6 +77,7 @@ class Relaxation:
         operations["first_option"][kept] = decisions.option[kept]
         operations["option_count"][kept], operations["family"][kept] = 1, 0
         options["time"] = options["time"][:, [HIGH]]
+        options["time"][self._is_wasteful] = np.inf
         options["time"][decisions.option[kept]] = 0.0
         around = whole._replace(operations=operations, options=options)
         assign_machines(around, decisions, TimingBuffer.blank(whole))
@@ -94,7 +113,7 @@ class Relaxation:
             machines=np.concatenate([whole.machines, machines], dtype=whole.machines.dtype),
         )
 
-    def _order(self, relaxed: Decisions, buffer: TimingBuffer) -> NDArray[np.int32]:
+    def _order(self, relaxed: Decisions, buffer: TimingBuffer) -> Indices:
         """Sort by pessimistic time. A left-out operation goes by the kept one before or after."""
         numbers, job = np.arange(len(self._kept)), self._whole.operations["job"]
         previous = np.searchsorted(self._present, numbers, side="right") - 1

@@ -1,6 +1,9 @@
 """Moves that change which operations share a load, and which machine a tie uses."""
 
+from math import inf
+
 from scheduling.kernels.compiler import inline, routine
+from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.layout import NONE, Shop
 from scheduling.kernels.rng import Rng, below, chance
 from scheduling.kernels.search.edits import join, relocate, separate
@@ -21,15 +24,18 @@ from scheduling.kernels.search.moves.primitives import (
     pick_option,
     push_routes,
 )
+from scheduling.kernels.search.nodes import job_ready
 from scheduling.kernels.timing import fits, is_underfilled
 
 MOST_DRAWS = 12  # of which the operation nearest in time becomes the partner
+WAITING = 4  # the hours of distance that count as much as an hour for which a load would wait
+GUEST, HOST = 1, 2  # an operation goes to its partner's load, or receives it
 
 
 @inline
 def join_load(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
     """Join a load of the same batch, alone or with all its mates."""
-    other = _pick_of_batch(shop, graph, rng, op)
+    other = _pick_of_batch(graph, rng, op, GUEST)
     if other == op:
         return
     left, rank = _any_mate(graph, op), graph.nodes[op].rank
@@ -50,7 +56,7 @@ def fill_load(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
         return
     relocate(shop, graph, op, pick_option(shop, rng, op), graph.nodes[op].rank)
     for _ in range(2 + below(rng, MOST_DRAWS // 2)):
-        other = _pick_of_batch(shop, graph, rng, op)
+        other = _pick_of_batch(graph, rng, op, HOST)
         if other != op and has_room(shop, graph, op, other):
             join(shop, graph, other, op)
     _fit_load(shop, graph, rng, op, nearby_rank(graph, rng, op))
@@ -76,13 +82,29 @@ def split_load(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
 
 
 @inline
+def dissolve_load(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
+    """Share the load's members out among others of the batch that have room."""
+    member = graph.nodes[op].leader
+    while member != NO_NODE:
+        following = graph.nodes[member].mate
+        for _ in range(3):
+            host = _pick_of_batch(graph, rng, member, GUEST)
+            if host != member and has_room(shop, graph, host, member):
+                join(shop, graph, member, host)
+                for forward in (False, True):
+                    push_routes(shop, graph, member, forward, False)
+                break
+        member = following
+
+
+@inline
 def trade_members(shop: Shop, graph: Graph, rng: Rng, op: int) -> None:
     """Take the seat of another of the batch, which gets this one's or joins a third load."""
-    other = _pick_of_batch(shop, graph, rng, op)
+    other = _pick_of_batch(graph, rng, op, GUEST | HOST)
     if other == op:
         return
     trade_seats(shop, graph, op, other)
-    third = _pick_of_batch(shop, graph, rng, other) if chance(rng, 0.2) else other
+    third = _pick_of_batch(graph, rng, other, GUEST) if chance(rng, 0.2) else other
     if third != other and has_room(shop, graph, third, other):
         join(shop, graph, other, third)
     for each in (op, other):
@@ -142,18 +164,25 @@ def _any_mate(graph: Graph, op: int) -> int:
 
 
 @routine
-def _pick_of_batch(shop: Shop, graph: Graph, rng: Rng, op: int) -> int:
-    """Draw an operation of the same batch in another load, often a near one; or else `op`."""
-    batch, node = graph.nodes[op].batch, graph.nodes[op]
-    if batch == NONE:
+def _pick_of_batch(graph: Graph, rng: Rng, op: int, role: int) -> int:
+    """Draw an operation of the same batch in another load, or `op` if none turns up.
+
+    Of a few, the nearest in time wins, and one that would keep a load waiting counts as far.
+    """
+    node = graph.nodes[op]
+    if node.batch == NONE:
         return op
-    first = graph.batch_starts[batch]
-    count, best, least = graph.batch_starts[batch + 1] - first, op, 2**62
+    first = graph.batch_starts[node.batch]
+    count, best, least = graph.batch_starts[node.batch + 1] - first, op, inf
     for _ in range(1 + below(rng, min(count, MOST_DRAWS))):
-        other = link(graph.by_batch[first + below(rng, count)])
-        distance = abs(graph.nodes[other].rank - node.rank)
-        if 0 < distance < least:
-            best, least = other, distance
+        other = graph.nodes[link(graph.by_batch[first + below(rng, count)])]
+        hours = abs(other.start[LIKELY] - node.start[LIKELY])
+        if role & GUEST:
+            hours += WAITING * max(0.0, job_ready(graph, node)[LIKELY] - other.start[LIKELY])
+        if role & HOST:
+            hours += WAITING * max(0.0, job_ready(graph, other)[LIKELY] - node.start[LIKELY])
+        if other.leader != node.leader and hours < least:
+            best, least = other.number, hours
     return best
 
 

@@ -13,6 +13,7 @@ from scheduling.kernels.search.graph import Graph
 from scheduling.kernels.search.moves.holds import nudge_hold, nudge_wait, refit_holds
 from scheduling.kernels.search.moves.jobs import shift_job, swap_jobs
 from scheduling.kernels.search.moves.loads import (
+    dissolve_load,
     fill_load,
     join_load,
     move_tie,
@@ -62,8 +63,9 @@ class Traits(NamedTuple):
 
     @property
     def run_mobility(self) -> float:
-        """How well moves of runs do: where setups bind them, and no routes or choices help."""
-        return self.has_setups * (0.1 if self.has_choice else 1.0) / self.route_length**4
+        """How well moves of runs do: where setups or loads bind them, and little else helps."""
+        binds = self.has_setups or self.has_batches
+        return binds * (0.1 if self.has_choice else 1.0) / self.route_length**4
 
 
 Move = Callable[[Shop, Graph, Rng, int], None]
@@ -75,16 +77,17 @@ MOVES: dict[Move, Callable[[Traits], float]] = {
     swap: lambda shop: 2.0,
     leap: lambda shop: 1.5 / shop.route_length**2 + 0.2 * shop.job_mobility,
     move_run: lambda shop: 0.1 + 16 * shop.run_mobility,
-    exchange_runs: lambda shop: 0.3 * shop.has_choice,
+    exchange_runs: lambda shop: (0.3 + shop.has_batches / shop.route_length) * shop.has_choice,
     join_load: lambda shop: 3.0 * shop.has_batches,
     fill_load: lambda shop: 0.5 * shop.has_batches,
     split_load: lambda shop: 1.0 * shop.has_batches,
-    trade_members: lambda shop: 2.0 * shop.has_batches,
+    dissolve_load: lambda shop: 0.4 * shop.has_batches,
+    trade_members: lambda shop: 1.3 * shop.has_batches,
     move_tie: lambda shop: 1.0 * shop.has_ties,
     shift_job: lambda shop: 0.5 * shop.job_mobility + 1.5 * shop.rigidity,
-    swap_jobs: lambda shop: 1.2 * shop.job_mobility,
-    reroute_job: lambda shop: 0.4 * shop.job_mobility + shop.rigidity,
-    reinsert_job: lambda shop: 0.05 * shop.job_mobility + 2 * shop.rigidity**2,
+    swap_jobs: lambda shop: 1.5 * shop.job_mobility,
+    reroute_job: lambda shop: 0.6 * shop.job_mobility + shop.rigidity,
+    reinsert_job: lambda shop: 0.1 * shop.job_mobility + 2 * shop.rigidity**2,
     nudge_hold: lambda shop: 0.7 * shop.has_earliness,
     nudge_wait: lambda shop: 0.5 * (shop.rigidity > 0),
 }
