@@ -18,6 +18,6 @@ def run_every_kernel():
 
 
 def test_no_kernel_reaches_outside_an_array():
-    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_OPT": "0"}  # to compile faster
+    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
     command = [sys.executable, "-c", f"import {__name__} as test; test.run_every_kernel()"]
     subprocess.run(command, cwd=Path(__file__).parents[2], env=checked, check=True)
