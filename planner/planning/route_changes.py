@@ -26,6 +26,15 @@ class RouteChange(NamedTuple):
         return [step for step in self.route if step.number >= next_number and not step.skipped]
 
     @property
+    def matters(self) -> bool:
+        """Whether the steps ahead differ, or what follows the step that the lot began last."""
+        now, then = (
+            [step for step in route if step.number < self.lot.history.next_number][-1:]
+            for route in (self.lot.history.route, self.route)
+        )
+        return self.steps_now != self.steps_then or now != then
+
+    @property
     def keeps_steps(self) -> bool:
         """Whether only the steps' times, machines or settings differ."""
         return [step.title for step in self.steps_now] == [step.title for step in self.steps_then]
@@ -51,4 +60,4 @@ def changes_to(order: OrderProgress, catalog: Catalog) -> list[RouteChange]:
         if route and history.route != route and not history.is_finished and history.quantity:
             brought = brought_along(history.route, history.next_number, route)
             changes.append(RouteChange(lot, *brought, has_siblings=len(order.lots) > 1))
-    return [change for change in changes if change.steps_now != change.steps_then]
+    return [change for change in changes if change.matters]

@@ -118,11 +118,17 @@ def with_step(route: Route, step: StepSpec, after: int) -> tuple[Route, Renumber
 def brought_along(own: Route, next_number: int, new: Route) -> tuple[Route, Renumbering]:
     """Return a lot's route with the steps of `new` that it has not been through.
 
-    What the lot has done stays as it was, and so do the steps added to it or skipped.
+    What the lot has done stays as it was, but for the rest and longest wait after it. So do the
+    steps added to it or skipped.
     """
     behind = tuple(step for step in own if step.number < next_number)
     matches = match_steps([step for step in own if not step.added], new)
     twins = {matches[step.number]: step for step in own if step.number in matches}
+    renewed = {step.number: step for step in new}
+    behind = tuple(
+        _followed_as(step, renewed[matches[step.number]]) if step.number in matches else step
+        for step in behind
+    )
     ahead: list[tuple[int | None, StepSpec]] = []
     for step in new:
         twin = twins.get(step.number)
@@ -134,6 +140,10 @@ def brought_along(own: Route, next_number: int, new: Route) -> tuple[Route, Renu
         earlier = [place for place, (old, _) in enumerate(ahead, 1) if old and old < step.number]
         ahead.insert(max(earlier, default=0), (step.number, step))
     return _joined(behind, ahead, next_number - 1)
+
+
+def _followed_as(step: StepSpec, new: StepSpec) -> StepSpec:
+    return replace(step, rest_hours=new.rest_hours, max_wait_hours=new.max_wait_hours)
 
 
 def _in_proportion(own: Times, usual: Times, shade: Times) -> Times:

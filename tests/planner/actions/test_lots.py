@@ -18,6 +18,7 @@ from planner.models import Machine, Pin, Report, WorkCenter
 from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
 from planner.planning.route_changes import lots_behind
+from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.explanation import explain
 from planner.plans.keys import StepKey
 from tests.plants import (
@@ -91,6 +92,15 @@ def test_a_started_lot_keeps_its_route_until_it_is_brought_along(knit, lot):
 
     assert lot_routes.bring_along(PLANNER, knit) == 1
     assert (ahead(lot), lots_behind(knit)) == (["Brush", "Fold"], [])
+
+
+def test_a_running_lot_that_is_brought_along_takes_a_new_longest_wait(knit, lot):
+    reporting.start(SUPERVISOR, lot, 10, named("JET-1"))
+    route = master_data.route_of(knit)
+    route[0].step.max_wait_hours = 6
+    master_data.save_product(PLANNER, knit, route)
+    assert lot_routes.bring_along(PLANNER, knit) == 1
+    assert build_snapshot().problem.jobs[0].max_wait == 6
 
 
 def test_renumbering_loses_no_step_and_pins_follow(knit, lot):
