@@ -15,7 +15,7 @@ RIGIDITY = 2.0
 MOST_RAISE = 5  # the factor by which running costs may raise the typical cost
 
 # Temperatures, in typical costs
-HOT, WARM, COLD, COLDEST = 2.0, 0.35, 0.07, 0.01
+HOT, WARM, COLD, COLDEST = 2.0, 0.35, 0.1, 0.01
 SLOW_EPOCHS, FAST_EPOCHS, FAST_COOLING = 12, 2, 20
 
 
@@ -35,7 +35,7 @@ class Cooling(NamedTuple):
 def cooling_for(shop: Shop, penalty: float) -> list[Cooling]:
     """Plan the epochs that take a schedule apart and settle it again, given a good penalty."""
     unit = typical_cost(shop)
-    return _epochs(shop, penalty, float(np.clip(penalty / 10, 0.1 * unit, HOT * unit)))
+    return _epochs(shop, penalty, float(np.clip(penalty / 5, 0.1 * unit, HOT * unit)))
 
 
 def polishing_for(shop: Shop, penalty: float) -> list[Cooling]:
