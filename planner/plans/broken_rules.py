@@ -9,6 +9,7 @@ from planner.plans.routes import step_title
 from scheduling import Evaluation
 
 OperationKey = tuple[str, int]
+LEAST_OVERWAIT_NAMED = 0.25  # Hours. Nobody would change a plan for less.
 
 
 def in_evaluation(
@@ -27,7 +28,7 @@ def in_evaluation(
         elif broken.rule == "underfill":
             least = machines[step.machine].min_load_kg
             yield step, Notice("underfilled", facts | {"kg": least - broken.amount, "least": least})
-        elif broken.rule == "overwait" and broken.amount >= 1 / 60:
+        elif broken.rule == "overwait" and broken.amount >= LEAST_OVERWAIT_NAMED:
             yield step, Notice("waits_too_long", facts | {"hours": broken.amount})
 
 

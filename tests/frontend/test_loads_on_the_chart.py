@@ -104,3 +104,13 @@ def test_only_planners_change_a_draft(planner, as_role):
         supervisor.get("/schedule/targets/"),
     ]
     assert {answer.status_code for answer in answers} == {403}
+
+
+@pytest.mark.parametrize(("wait", "is_named"), [(1.2, False), (1.5, True)])
+def test_the_published_schedule_names_a_wait_that_is_well_over(planner, wait, is_named):
+    plants.machine("JET-1"), plants.machine("DRY-1")
+    route = plants.step("JET", 2, max_wait_hours=1), plants.step("DRY", 2 + wait)
+    knit = plants.product("P", *route)
+    plants.order("A", knit), plants.order("B", knit)
+    plants.publish()
+    assert ("longer than allowed" in text_of(planner.get("/schedule/"))) == is_named
