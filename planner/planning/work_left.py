@@ -1,22 +1,35 @@
 """How much of a running lot has yet to go through its machine."""
 
+import math
+
 from django.utils import timezone
 
-from planner.planning.catalog import Catalog
+from planner.models import Product
+from planner.planning.catalog import Catalog, mass_of
 from planner.planning.reported_work import changeover_on_machine, pauses
 from planner.plans.clock import Clock
 from planner.plans.history import Work
 from planner.plans.working_time import WEEK, overlap
 
 
-def likely_quantity_left(catalog: Catalog, work: Work) -> float | None:
-    """Return it in whole units, at an even pace. None if that would be nothing, or all."""
+def likely_quantity_left(catalog: Catalog, product: Product, work: Work) -> float | None:
+    """Return it in whole units, or None if there is no telling.
+
+    Fabric leaves a continuous machine at an even pace. It leaves a batch machine in equal loads,
+    so all of the lot is left until the first is through.
+    """
     clock = Clock(work.started_at, catalog.plant.time_zone)
     elapsed = clock.hours(timezone.now())
     machine = catalog.machines[work.machine]
     stood_still = overlap(pauses(catalog, clock, machine, 0.0, elapsed + WEEK), 0.0, elapsed)
     worked = elapsed - stood_still - changeover_on_machine(machine, work).likely
-    if not 0 < worked < work.processing.likely:
+    if max(worked, 0.0) >= work.processing.likely:
         return None
-    left = round(work.quantity * (1 - worked / work.processing.likely))
+    through = max(worked, 0.0) / work.processing.likely
+    if machine.max_load_kg and (kg := mass_of(product, work.quantity)):
+        loads = max(1, math.ceil(kg / machine.max_load_kg - 1e-9))
+        through = math.floor(through * loads + 1e-9) / loads
+        if not through:
+            return work.quantity
+    left = round(work.quantity * (1 - through))
     return left if 0 < left < work.quantity else None

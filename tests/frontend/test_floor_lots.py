@@ -93,7 +93,20 @@ def test_the_rest_moves_off_a_broken_machine_with_the_likely_quantity(supervisor
     assert 'name="quantity" value="100"' in supervisor.get(PAGE).text
     page = supervisor.post(PAGE, {"form": "rest", "rest": "true", "quantity": "100"}, follow=True)
     assert "A, lot 1: 100 kg split off as lot 2." in page.text
+    assert "Dye is planned on JET-2, from Mon 1 Mar 18:00." in page.text
     assert [(s.lot, s.quantity) for s in forecast().queue("JET-2")] == [(2, 100)]
+
+
+def test_the_rest_on_a_batch_machine_is_whole_loads(supervisor, later):
+    vat = machine("VAT-1", max_load_kg=300)
+    reporting.start(SUPERVISOR, order("C", product("Y", step("VAT", 8)), quantity=850), 10, vat)
+    later(7)
+    page = supervisor.get("/floor/order/?reference=C").text
+    assert ("the whole lot goes again" in page, 'name="quantity" value=' in page) == (True, False)
+    later(4.4)
+    page = supervisor.get("/floor/order/?reference=C").text
+    assert 'name="quantity" value="567"' in page
+    assert ("the whole lot goes again" in page, "Check it at the machine" in page) == (False, True)
 
 
 def test_part_goes_on_while_the_rest_runs(supervisor, jet):

@@ -13,6 +13,7 @@ from django.views.decorators.cache import never_cache
 from frontend.access import requires
 from frontend.forms.floor import LotReportForm, SplitForm
 from frontend.refusals import refusals_on
+from frontend.templatetags.display import when
 from frontend.views.floor import barcodes
 from frontend.views.floor.log import for_log
 from frontend.views.floor.route import RouteRow, next_to_report, route_rows
@@ -43,10 +44,14 @@ def lot(request: HttpRequest, actor: Actor) -> HttpResponse:
     catalog = Catalog()
     progress = progress_of(matches[0], catalog)
     chosen = _chosen_lot(progress, request.GET.get("lot", ""))
-    forms = _forms(request, catalog, chosen)
+    work = chosen.history.running
+    left = likely_quantity_left(catalog, chosen.order.product, work) if work else None
+    none_through = work is not None and left == work.quantity
+    forms = _forms(request, None if none_through else left)
     if request.method == "POST" and _save(request, actor, chosen, forms):
         return redirect(_address(chosen.history.key))
-    return render(request, TEMPLATE, forms | _details(request, catalog, progress, chosen))
+    details = _details(request, catalog, progress, chosen)
+    return render(request, TEMPLATE, forms | details | {"none_through": none_through})
 
 
 def _address(lot: LotKey) -> str:
@@ -66,9 +71,8 @@ def _chosen_lot(progress: OrderProgress, asked: str) -> LotProgress:
     )
 
 
-def _forms(request: HttpRequest, catalog: Catalog, lot: LotProgress) -> dict[str, Any]:
-    sent, work = request.POST.get("form"), lot.history.running
-    left = likely_quantity_left(catalog, work) if work else None
+def _forms(request: HttpRequest, left: float | None) -> dict[str, Any]:
+    sent = request.POST.get("form")
     is_report = request.method == "POST" and sent not in ("part", "rest")
     return {
         "report_form": LotReportForm(request.POST if is_report else None),
@@ -86,12 +90,23 @@ def _save(request: HttpRequest, actor: Actor, lot: LotProgress, forms: dict[str,
     with refusals_on(form):
         if isinstance(form, SplitForm):
             new = form.save(actor, lot.order, lot.lot.number)
-            messages.success(request, _("That part is now lot %(lot)d.") % {"lot": new.number})
+            messages.success(request, _split_off(LotKey(lot.order.reference, new.number)))
         else:
             form.save(actor)
             messages.success(request, _("The report is stored."))
         return True
     return False
+
+
+def _split_off(lot: LotKey) -> str:
+    """Say what the new lot is called, and where it goes next."""
+    named = _("That part is now lot %(lot)d.") % {"lot": lot.lot}
+    if not (plan := forecast()) or not (step := plan.next_step(lot)):
+        return named
+    begins = when(plan.clock.moment(step.begins))
+    facts = {"step": step.name, "machine": step.machine, "moment": begins}
+    planned = _("%(step)s is planned on %(machine)s, from %(moment)s.") % facts
+    return f"{named} {planned}"
 
 
 def _details(
