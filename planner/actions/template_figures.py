@@ -66,6 +66,8 @@ HEAT = Matrix(
 )
 WARM, HOT = ({"changeover_class": temperature} for temperature in HEAT.families)
 JET = {"may_share": True, "clean_after_loads": 9.0, "cleaning_hours": 7.0}
+# Dyed fabric that lies wet for longer risks stains and creases.
+WET = {"max_wait_hours": 12.0}
 
 
 def _by_depth(*hours: float) -> dict[str, float]:
@@ -93,9 +95,10 @@ KNIT = Template(
         "HEAT": HEAT,
     },
     machines=[
+        Machine("JET-1", "DYE", "JET", 150, JET),  # It takes samples, so it has no least load.
         *(
-            Machine(f"JET-{n}", "DYE", "JET", kg, JET)
-            for n, kg in enumerate((150, 300, 600, 900), 1)
+            Machine(f"JET-{n}", "DYE", "JET", kg, JET | {"min_load_kg": kg / 2})
+            for n, kg in enumerate((300, 600, 900), 2)
         ),
         Machine("DEWATER-1", "DEWATER"),
         Machine("DRYER-1", "DRY"),
@@ -106,7 +109,7 @@ KNIT = Template(
         "COTTON": (
             _("Cotton knits"),
             [
-                Step("DYE", 8, hours_by_group=_by_depth(4, 8, 8.5, 9, 10)),
+                Step("DYE", 8, hours_by_group=_by_depth(4, 8, 8.5, 9, 10), more=WET),
                 Step("DEWATER", 0.1, 0.06),
                 Step("DRY", 0.1, 0.2),
                 Step("COMPACT", 0.1, 0.12),
@@ -116,7 +119,7 @@ KNIT = Template(
             _("Polyester knits"),
             [
                 Step("STENTER", 0.1, 0.1, more=HOT | {"name": _("Heat-setting")}),
-                Step("DYE", 4, hours_by_group=_by_depth(3, 3.5, 4, 4.5, 5)),
+                Step("DYE", 4, hours_by_group=_by_depth(3, 3.5, 4, 4.5, 5), more=WET),
                 Step("DEWATER", 0.1, 0.06),
                 Step("STENTER", 0.1, 0.1, more=WARM | {"name": _("Finishing")}),
             ],
@@ -158,7 +161,7 @@ WOVEN = Template(
             _("Dyed cloth, by the metre"),
             [
                 Step("BLEACH", 0.25, 0.017),
-                Step("PAD", 0.25, 0.02, more={"rest_hours": 12.0}),
+                Step("PAD", 0.25, 0.02, more=WET | {"rest_hours": 12.0}),
                 Step("WASH", 0.25, 0.02),
                 Step("STENTER", 0.1, 0.025, more=WARM),
                 Step("SANFORIZE", 0.1, 0.02),

@@ -184,3 +184,11 @@ def test_every_route_of_a_template_is_planned_as_it_comes(db, name):
             plants.order(f"{route} {group}", product, shade=plants.shade(f"{group}-1", group))
     assert readiness.check() == []
     assert len(plants.planned().outcomes) == models.Order.objects.count()
+
+
+def test_the_knit_template_limits_wet_waits_and_small_loads(db):
+    plant_templates.start_from(plants.PLANNER, "knit")
+    jets = Machine.objects.filter(code__startswith="JET").order_by("code")
+    assert [jet.min_load_kg for jet in jets] == [None, 150, 300, 450]
+    dyeing = models.RouteStep.objects.filter(work_center__code="DYE")
+    assert {step.max_wait_hours for step in dyeing} == {12}
