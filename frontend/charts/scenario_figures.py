@@ -1,10 +1,13 @@
 """The figures by which a scenario is compared with the unchanged plant."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from planner.plans.plan import Summary
+
+# A difference in expected cost within either of these is put down to the luck of the search.
+LUCK_SHARE, LUCK_HOURS = 0.05, 1.0
 
 
 class ComparedFigure(NamedTuple):
@@ -29,3 +32,10 @@ def compared_figures(before: Summary, after: Summary) -> list[ComparedFigure]:
         ComparedFigure(label, round(getattr(before, name), 1), round(getattr(after, name), 1))
         for name, label in labels.items()
     ]
+
+
+def verdict(before: float, after: float) -> Literal["helps", "same", "worse"]:
+    """Judge a scenario by the expected cost without and with its changes."""
+    if abs(after - before) <= max(LUCK_SHARE * before, LUCK_HOURS):
+        return "same"
+    return "helps" if after < before else "worse"

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from frontend.access import requires
-from frontend.charts.scenario_figures import compared_figures
+from frontend.charts.scenario_figures import compared_figures, verdict
 from frontend.forms.scenarios import CHANGE_FORMS
 from frontend.forms.submission import posted_number, submitted
 from frontend.refusals import refusals_as_messages, refusals_on
@@ -41,6 +41,9 @@ def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"scenario": scenario, "kinds": KINDS}
     if result := scenario_result(scenario):
         context["figures"] = compared_figures(result.before, result.after)
+        context["verdict"] = verdict(
+            result.before.expected_cost or 0, result.after.expected_cost or 0
+        )
         context |= {"result": result, "orders": result.orders[:ORDERS_SHOWN]}
     elif scenario.is_planning:
         progress = [run_progress(run) for run in scenario.runs]

@@ -1,5 +1,7 @@
+import pytest
 from django.urls import reverse
 
+from frontend.charts.scenario_figures import verdict
 from frontend.shown import drafts
 from planner.models import Scenario
 from planner.runs.request import RunRequest
@@ -39,6 +41,9 @@ def test_every_kind_of_change_is_added_and_its_runs_are_no_drafts(as_role):
     for run in scenario.runs:
         plants.work_off(run)
     assert "B Not in this plan" in text_of(client.get(removal.url))
+    page = client.get(removal.url)
+    assert page.context["verdict"] != "helps"
+    assert ("This makes" in page.text, 'class="primary" formaction' in page.text) == (True, False)
     assert not drafts().exists()
     assert "There is no schedule yet" in text_of(client.get(reverse("bottlenecks")))
     assert list(client.get(reverse("compare")).context["choices"]) == []
@@ -52,3 +57,11 @@ def test_only_a_planner_changes_a_scenario(as_role):
     for address in (reverse("try-overtime"), *(reverse(name, args=[pk]) for name in names)):
         assert client.post(address).status_code == 403
     assert "Apply" not in text_of(client.get(reverse("scenario", args=[pk])))
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "expected"),
+    [(200, 180, "helps"), (200, 192, "same"), (200, 215, "worse"), (0, 0.8, "same")],
+)
+def test_a_small_difference_counts_as_none(before, after, expected):
+    assert verdict(before, after) == expected
