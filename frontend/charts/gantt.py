@@ -177,6 +177,8 @@ def _words() -> dict[str, Any]:
         "ahead": _("Done ahead"),
         "load": _("Load"),
         "lots": _("%(count)s lots"),
+        "loads": _("%(count)s loads"),
+        "full": _("%(share)s full"),
         "join": _("Join the load of"),
         "page": _("Orders %(first)s–%(last)s of %(total)s"),
     }

@@ -9,8 +9,13 @@ const MOST_LOTS_LISTED = 8;
 export function labelsOf({ load, fill }, words) {
   const names = [load.map((step) => step.lot.label).join(" + ")];
   if (load.length > 1) names.push(words.lots.replace("%(count)s", load.length));
-  const share = fill && fill <= 1 ? ` · ${Math.round(100 * fill)}%` : "";
+  const share = fill ? ` · ${howFull(fill, words)}` : "";
   return names.flatMap((name) => [name + share, name]);
+}
+
+function howFull(fill, words) {
+  if (fill > 1) return words.loads.replace("%(count)s", Math.ceil(fill));
+  return words.full.replace("%(share)s", `${Math.round(100 * fill)}%`);
 }
 
 export function describe(step, words) {
