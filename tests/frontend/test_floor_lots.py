@@ -204,3 +204,21 @@ def test_assumed_reports_are_marked(supervisor, later):
     assert "Assumed" not in supervisor.get("/floor/").text
     catching_up.catch_up(SUPERVISOR)
     assert all("Assumed" in supervisor.get(path).text for path in ("/floor/", PAGE))
+
+
+def test_only_the_next_lot_has_a_plain_start(supervisor):
+    board = supervisor.get("/floor/?center=JET").text
+    assert re.findall(r'value="start"[^>]*>([^<]+)', board) == ["Start", "Start out of turn"]
+
+
+def test_a_loads_reports_are_one_row_with_one_undo(supervisor, jet):
+    reporting.start_load(SUPERVISOR, LOAD, jet)
+    board = supervisor.get("/floor/").text
+    assert (board.count("Dye started on JET-1"), board.count(">Undo<")) == (2, 1)
+
+
+def test_a_held_order_has_no_plain_start(supervisor):
+    Order.objects.filter(reference="A").update(hold_reason="Lab dip")
+    page = supervisor.get(PAGE).text
+    assert "· On hold" in page
+    assert re.findall(r'value="start"[^>]*>([^<]+)', page) == ["Start despite the hold"]

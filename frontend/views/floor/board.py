@@ -8,7 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from frontend.access import WALL_LINK_KEY, requires
-from frontend.views.floor.log import latest_reports
+from frontend.views.floor.log import latest_taps
 from frontend.views.floor.stations import stations
 from planner import limits
 from planner.access import Actor
@@ -38,7 +38,7 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
         "wall": wall,
         "may_report": actor.can(Role.SUPERVISOR) and not wall,
         "stations": stations(plan, center, loads=depth) if plan else [],
-        "reports": [] if wall else latest_reports(center),
+        "taps": [] if wall else latest_taps(center),
         "breakdown_hours": BREAKDOWN_HOURS,
     }
 

@@ -15,7 +15,7 @@ from frontend.forms.floor import LotReportForm, SplitForm
 from frontend.refusals import refusals_on
 from frontend.templatetags.display import when
 from frontend.views.floor import barcodes
-from frontend.views.floor.log import for_log
+from frontend.views.floor.log import by_tap, for_log
 from frontend.views.floor.route import RouteRow, next_to_report, route_rows
 from frontend.views.floor.stations import Member, ticket_of
 from planner.access import Actor
@@ -125,7 +125,7 @@ def _details(
         "history": history,
         "has_siblings": len(progress.lots) > 1,
         "rows": rows,
-        "reports": reports,
+        "taps": by_tap(reports),
         "may_report": may_report,
         "may_split": upcoming is not None and bool(history.running or history.next_step),
         **(_step_details(request, catalog, order, row, upcoming) if row and may_report else {}),
