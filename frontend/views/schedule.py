@@ -3,6 +3,7 @@
 from typing import Any
 
 import msgspec
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.gzip import gzip_page
@@ -13,7 +14,7 @@ from frontend.charts.gantt import gantt_data
 from frontend.charts.headline import headline
 from frontend.shown import Shown, drafts, shown_by, shown_or_404
 from planner.access import Actor
-from planner.models import UNFINISHED, Order, Role, Run
+from planner.models import UNFINISHED, DraftChange, Order, Role, Run
 from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning import readiness
 from planner.runs.presence import live_workers
@@ -48,8 +49,15 @@ def overview(shown: Shown | None) -> dict[str, Any]:
     to_plan = Order.objects.filter(status=Order.Status.OPEN, hold_reason="")
     return context | {
         "figures": headline(shown.plan.summary),
-        "newer_draft": drafts().filter(pk__gt=shown.run.pk, comparison=None).first(),
+        "newer_draft": _newer_draft(shown.run),
         "left_out": len(
             set(to_plan.values_list("reference", flat=True)) - shown.plan.outcomes.keys()
         ),
     }
+
+
+def _newer_draft(run: Run) -> Run | None:
+    """Return the latest, passing over any made by hand whose changes are all undone."""
+    changes = DraftChange.objects.filter(run=OuterRef("pk"))
+    has_news = ~Exists(changes) | Exists(changes.filter(undone=False))
+    return drafts().filter(has_news, pk__gt=run.pk, comparison=None).first()

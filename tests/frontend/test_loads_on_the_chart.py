@@ -1,7 +1,7 @@
 import pytest
 import time_machine
 
-from planner.actions import adjusting
+from planner.actions import adjusting, drafts
 from planner.models import Machine, Pin
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
@@ -114,3 +114,10 @@ def test_the_published_schedule_names_a_wait_that_is_well_over(planner, wait, is
     plants.order("A", knit), plants.order("B", knit)
     plants.publish()
     assert ("longer than allowed" in text_of(planner.get("/schedule/"))) == is_named
+
+
+def test_a_draft_with_every_change_undone_is_not_announced(planner):
+    draft = adjusting.join(plants.PLANNER, shared_jets(), StepKey("B", 10), StepKey("A", 10))
+    assert "a newer draft" in text_of(planner.get("/schedule/"))
+    drafts.undo(plants.PLANNER, draft)
+    assert "a newer draft" not in text_of(planner.get("/schedule/"))
