@@ -73,6 +73,7 @@ def test_a_draft_names_its_broken_rules_and_what_it_uses(planner, orders, headin
     assert f"{heading} The load of order O0 on JET-1 has 100 kg, below the least" in page
     assert (f"Water {1.5 * orders} m³" in page, "Running cost" in page) == (True, True)
     assert "Energy" not in page
+    assert "Costs are counted in hours late" in page
 
 
 @pytest.mark.parametrize(
