@@ -54,6 +54,7 @@ class Shades:
         rows = Shade.objects.order_by().values_list("code", "group__code", "soil", "group__soil")
         self.groups = {code: group for code, group, _own, _usual in rows if group}
         self.groups |= {group: group for group in self.groups.values()}
+        self.codes = {code for code, *_rest in rows} | self.groups.keys()  # With the groups'.
         self._soils = {code: own if own is not None else usual for code, _group, own, usual in rows}
 
     def codes_for(self, shade: str) -> tuple[str, str]:

@@ -81,7 +81,7 @@ def setup_matrices(
         if prices := grid.rows(lambda entry: costs.of_changeover(entry) or None):
             setups.costs[code] = prices
         if missing := grid.missing():
-            setups.notices.append(_default_applies(matrix, missing))
+            setups.notices.append(_default_applies(matrix, missing, catalog.shades.codes))
     return setups
 
 
@@ -132,13 +132,17 @@ def _families_by_machine(jobs: Iterable[Job]) -> defaultdict[str, set[str]]:
     return families
 
 
-def _default_applies(matrix: Matrix, missing: Collection[tuple[str, str]]) -> Notice:
+def _default_applies(
+    matrix: Matrix, missing: Collection[tuple[str, str]], shades: set[str]
+) -> Notice:
     pairs = {(a.removesuffix(ANY_SHADE), b.removesuffix(ANY_SHADE)): None for a, b in missing}
     # A shade that the matrix has never heard of is the likeliest oversight, so it leads.
     ranked = sorted(pairs, key=lambda pair: (set(pair) <= matrix.families, pair[0] == pair[1]))
     named = [f"{previous} → {following}" for previous, following in ranked[:PAIRS_NAMED]]
+    by_classes = bool(matrix.families) and matrix.families.isdisjoint(shades)
+    meets_shade = any(family in shades for pair in pairs for family in pair)
     return Notice(
-        "default_changeover",
+        "shade_among_classes" if by_classes and meets_shade else "default_changeover",
         {"matrix": matrix.code, "pairs": ", ".join(named + ["…"] * (len(ranked) > PAIRS_NAMED))},
         fix=("changeovermatrix", matrix.code),
     )

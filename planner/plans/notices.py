@@ -56,6 +56,10 @@ MESSAGES = {
     "default_changeover": _(
         "Matrix %(matrix)s has no time for some changeovers (%(pairs)s), so its default applies."
     ),
+    "shade_among_classes": _(
+        "Matrix %(matrix)s goes by changeover classes, but meets shades (%(pairs)s), so its "
+        "default applies. Give each step on its machines a changeover class."
+    ),
     "overdue_step": _(
         "Step %(step)s of order %(order)s is still running on %(machine)s, "
         "past its pessimistic end."

@@ -192,3 +192,13 @@ def test_the_knit_template_limits_wet_waits_and_small_loads(db):
     assert [jet.min_load_kg for jet in jets] == [None, 150, 300, 450]
     dyeing = models.RouteStep.objects.filter(work_center__code="DYE")
     assert {step.max_wait_hours for step in dyeing} == {12}
+
+
+def test_a_shade_on_a_matrix_of_classes_asks_for_a_class(db):
+    plant_templates.start_from(plants.PLANNER, "knit")
+    plants.order("A", plants.product("P", plants.step("STENTER", 1)), shade=plants.shade("INK"))
+    assert [notice.kind for notice in plants.planned().notices] == ["shade_among_classes"]
+
+
+def test_the_shades_page_points_to_the_imports(planner):
+    assert "Many shades?" in planner.get("/plant/shades/").text

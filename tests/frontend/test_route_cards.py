@@ -51,3 +51,9 @@ def test_another_installations_card_opens_nothing(in_two_lots):
 def test_an_order_number_that_looks_like_a_card_is_found(in_two_lots, as_role):
     reference = order("0000000010011234", in_two_lots.product).reference
     assert "Next: Dye" in as_role("supervisor").get(f"/floor/order/?reference={reference}").text
+
+
+def test_the_digits_are_read_as_they_are_printed(in_two_lots):
+    caption = barcode_of(in_two_lots, 2).caption
+    assert [len(group) for group in caption.split()] == [4, 4, 4, 4]
+    assert read(caption) == (in_two_lots.reference, 2)

@@ -4,6 +4,7 @@ A scanner presses keys, and a computer with another keyboard layout takes them f
 So the code is digits alone, whatever the order's number holds.
 """
 
+import textwrap
 import zlib
 from typing import NamedTuple
 
@@ -36,6 +37,11 @@ class Barcode(NamedTuple):
     width: int
     path: str  # For SVG, one unit high.
 
+    @property
+    def caption(self) -> str:
+        """The digits in groups of four, for whoever has to type them."""
+        return " ".join(textwrap.wrap(self.digits, 4))
+
 
 def barcode_of(order: Order, lot: int) -> Barcode:
     digits = _digits(order, lot)
@@ -47,6 +53,7 @@ def barcode_of(order: Order, lot: int) -> Barcode:
 
 def read(typed: str) -> LotKey | None:
     """Return the lot whose card was scanned, or None if the text is no card's."""
+    typed = "".join(typed.split())
     readings = {
         typed.translate(str.maketrans(row, DIGITS)) for row in DIGIT_ROWS if set(typed) <= set(row)
     }
