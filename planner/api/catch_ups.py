@@ -1,23 +1,25 @@
 """Steps that nobody reported, and taking them as done as planned."""
 
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from django.urls import path
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from msgspec import Struct
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner import limits
-from planner.actions import catching_up, undoing
+from planner.actions import catching_up, orders, undoing
 from planner.api.endpoint import Endpoint, find, operation
-from planner.api.fields import Strict, validated
-from planner.api.load_reports import step_key
-from planner.api.lots import StepOfLotSerializer
+from planner.api.fields import Code, StepNumber, Strict, validated
 from planner.models import Report, Role
 from planner.planning.unreported import UnreportedStep, unreported
+from planner.plans.keys import StepKey
+
+MOST_STEPS = 5_000
 
 
 class Unreported(Struct):
@@ -53,19 +55,36 @@ class CatchUpResult(Struct):
     held_back: list[Unreported]
 
 
+class CatchUpStepSerializer(Strict):
+    order = Code()  # Looked up all together, as a list can be long.
+    step = StepNumber()
+    lot = serializers.IntegerField(min_value=1, max_value=32_767, default=1)
+
+    def validate(self, attrs: dict[str, Any]) -> StepKey:
+        return StepKey(attrs["order"], attrs["step"], attrs["lot"])
+
+
 class CatchUpSerializer(Strict):
     steps = serializers.ListField(
-        child=StepOfLotSerializer(),
-        max_length=limits.MAX_RUN_STEPS,
+        child=CatchUpStepSerializer(),
+        max_length=MOST_STEPS,
         required=False,
         help_text="Only these. With none, all that are unreported.",
     )
     exceptions = serializers.ListField(
-        child=StepOfLotSerializer(),
-        max_length=limits.MAX_RUN_STEPS,
+        child=CatchUpStepSerializer(),
+        max_length=MOST_STEPS,
         required=False,
         help_text="Steps that did not go as planned.",
     )
+
+    def validate(self, attrs: dict[str, list[StepKey]]) -> dict[str, list[StepKey]]:
+        for name, steps in attrs.items():
+            references = sorted({step.order for step in steps})
+            if unknown := set(references) - orders.find_all(references).keys():
+                message = _("There is no order %(order)s.") % {"order": min(unknown)}
+                raise serializers.ValidationError({name: message})
+        return attrs
 
 
 class UnreportedList(Endpoint):
@@ -83,8 +102,8 @@ class CatchUps(Endpoint):
         Their reports are marked `assumed`, teach no times, and give way to real ones.
         """
         asked = validated(CatchUpSerializer, self.body)
-        chosen = set(map(step_key, asked["steps"])) if "steps" in asked else None
-        exceptions = set(map(step_key, asked.get("exceptions", ())))
+        chosen = set(asked["steps"]) if "steps" in asked else None
+        exceptions = set(asked.get("exceptions", ()))
         done = catching_up.catch_up(self.actor, chosen, exceptions=exceptions)
         assumed, held_back = (list(map(Unreported.of, s)) for s in (done.assumed, done.held_back))
         return Response(CatchUpResult(done.id if assumed else None, assumed, held_back))

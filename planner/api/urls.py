@@ -24,11 +24,9 @@ from planner.api import (
     schedule,
 )
 
-AREAS = [
-    *(load_reports, catch_ups),
-    *(many_orders, lots, route_changes),
-    scenarios,
-    *(orders, runs, results, schedule, adjustments, reports, questions, look_back),
+AREAS = [  # In the order of an ERP's day, which is how the schema lists them.
+    *(orders, runs, results, schedule, adjustments, reports, load_reports, catch_ups),
+    *(lots, route_changes, many_orders, questions, scenarios, look_back),
     *(plant, plant_templates, changes, files, index),
 ]
 

@@ -43,6 +43,7 @@ def test_pasted_cells_with_an_unknown_header_and_a_question(open_page):
     page.get_by_label("Folio").select_option(label="Order number")
     assert serious_findings(page) == []
     page.get_by_role("button", name="Preview with these columns").click()
+    page.get_by_text("Or mend the list").click()
     expect(page.get_by_text("Did you mean FLEECE?")).to_be_visible()
     cells = page.get_by_label("Cells")
     cells.fill(cells.input_value().replace("fleese", "fleece"))

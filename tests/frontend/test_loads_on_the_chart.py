@@ -62,7 +62,7 @@ def test_a_cleaning_done_ahead_has_a_span_of_its_own(planner):
 
 @pytest.mark.parametrize(
     ("orders", "heading"),
-    [(1, "This plan breaks a rule."), (5, "in 5 places. Loads that are too small (5)")],
+    [(1, "This plan breaks a rule in 1 place."), (5, "in 5 places. Loads that are too small (5)")],
 )
 def test_a_draft_names_its_broken_rules_and_what_it_uses(planner, orders, heading):
     plants.machine("JET-1", max_load_kg=600, min_load_kg=300, load_water=1500)

@@ -38,7 +38,7 @@ def test_translations_keep_their_placeholders_and_are_compiled():
 
 def test_pages_and_charts_follow_the_browser_unless_the_user_chooses(demo, cast, as_role):
     viewer, spanish = as_role("viewer"), {"Accept-Language": "es-CO,es"}
-    assert "Posibilidad de atraso" in viewer.get("/risk/", headers=spanish).text
+    assert "Probabilidad de atraso" in viewer.get("/risk/", headers=spanish).text
     assert "Alistamiento" in viewer.get("/schedule/gantt/", headers=spanish).text
     cast["viewer"].language = "en"
     cast["viewer"].save()

@@ -31,4 +31,6 @@ def _as_dict(cursor, row):
 
 def _parsed(value):
     """PostgreSQL keeps JSON objects with their keys in an order of its own."""
-    return json.loads(value) if isinstance(value, str) and value.startswith('{"') else value
+    return (
+        json.loads(value) if isinstance(value, str) and value.startswith(('{"', '[{"')) else value
+    )

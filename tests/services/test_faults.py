@@ -207,7 +207,7 @@ def test_a_message_delivered_twice_is_worked_on_once(cluster, redis):
 
 def test_a_search_spreads_over_two_workers_and_the_better_result_wins(cluster):
     cluster.keep_workers(2)
-    run = cluster.api.plan(method="search", seconds=600)
+    run = cluster.api.plan(method="search", seconds=600, aim="penalty")
     wait_for(lambda: set(cluster.searching(run)) == set(cluster.workers()))
 
     result = cluster.api.keep_best(run)
