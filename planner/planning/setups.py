@@ -139,10 +139,11 @@ def _default_applies(
     # A shade that the matrix has never heard of is the likeliest oversight, so it leads.
     ranked = sorted(pairs, key=lambda pair: (set(pair) <= matrix.families, pair[0] == pair[1]))
     named = [f"{previous} → {following}" for previous, following in ranked[:PAIRS_NAMED]]
+    facts: dict[str, str | float] = {
+        "matrix": matrix.code,
+        "pairs": ", ".join(named + ["…"] * (len(ranked) > PAIRS_NAMED)),
+    }
     by_classes = bool(matrix.families) and matrix.families.isdisjoint(shades)
-    meets_shade = any(family in shades for pair in pairs for family in pair)
-    return Notice(
-        "shade_among_classes" if by_classes and meets_shade else "default_changeover",
-        {"matrix": matrix.code, "pairs": ", ".join(named + ["…"] * (len(ranked) > PAIRS_NAMED))},
-        fix=("changeovermatrix", matrix.code),
-    )
+    if by_classes and any(family in shades for pair in pairs for family in pair):
+        facts["advice"] = "give_class"
+    return Notice("default_changeover", facts, fix=("changeovermatrix", matrix.code))

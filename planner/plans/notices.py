@@ -56,10 +56,6 @@ MESSAGES = {
     "default_changeover": _(
         "Matrix %(matrix)s has no time for some changeovers (%(pairs)s), so its default applies."
     ),
-    "shade_among_classes": _(
-        "Matrix %(matrix)s goes by changeover classes, but meets shades (%(pairs)s), so its "
-        "default applies. Give each step on its machines a changeover class."
-    ),
     "overdue_step": _(
         "Step %(step)s of order %(order)s is still running on %(machine)s, "
         "past its pessimistic end."
@@ -96,6 +92,11 @@ MESSAGES = {
     "order_reported": _("The floor's reports on order %(order)s depart from this plan."),
     "published_since": _("Another schedule has been published."),
 }
+ADVICE = {
+    "give_class": _(
+        "It goes by changeover classes, not shades: give each step on its machines a class."
+    ),
+}
 
 
 class Notice(Struct, frozen=True):
@@ -111,7 +112,9 @@ class Notice(Struct, frozen=True):
 
     @property
     def text(self) -> str:
-        return MESSAGES[self.kind] % {name: _word(fact) for name, fact in self.facts.items()}
+        text = MESSAGES[self.kind] % {name: _word(fact) for name, fact in self.facts.items()}
+        advice = ADVICE.get(str(self.facts.get("advice")))
+        return f"{text} {advice}" if advice else text
 
 
 def _word(fact: str | float) -> str:

@@ -197,7 +197,9 @@ def test_the_knit_template_limits_wet_waits_and_small_loads(db):
 def test_a_shade_on_a_matrix_of_classes_asks_for_a_class(db):
     plant_templates.start_from(plants.PLANNER, "knit")
     plants.order("A", plants.product("P", plants.step("STENTER", 1)), shade=plants.shade("INK"))
-    assert [notice.kind for notice in plants.planned().notices] == ["shade_among_classes"]
+    [notice] = plants.planned().notices
+    assert notice.kind == "default_changeover"
+    assert notice.text.endswith("give each step on its machines a class.")
 
 
 def test_the_shades_page_points_to_the_imports(planner):
