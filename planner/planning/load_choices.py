@@ -78,7 +78,7 @@ class LoadChoices:
         ):
             return _("Orders %(order)s and %(other)s are at different steps there.") % names
         if mine.batch is None or mine.batch != theirs.batch:
-            return _("Orders %(order)s and %(other)s are of different fabrics.") % names
+            return _("Orders %(order)s and %(other)s are of different fabrics or recipes.") % names
         return ""
 
     def _why_no_room(self, load: Load, machine: str) -> str:

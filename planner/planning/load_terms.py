@@ -33,10 +33,11 @@ def load_terms(
 
 
 def _batch(lot: Member) -> str:
-    """Lots may share if they have one fabric and one shade, and are at the same process."""
+    """Lots may share if they have one fabric, shade and recipe, and are at the same step."""
     order, step, _quantity = lot
     shade = order.shade.code if order.shade else ""
-    return "//".join((order.product.fabric or f"/{order.product.code}", shade, step.name))
+    recipe = [f"{step.times.fixed.likely:g} h"] if step.same_on_all else []
+    return "//".join((order.product.fabric or f"/{order.product.code}", shade, step.name, *recipe))
 
 
 def tie_of(catalog: Catalog, order: Order, step: StepSpec) -> str:

@@ -302,3 +302,12 @@ def test_a_lot_that_was_built_before_still_follows_every_change():
     assert hours() == 14
     edit(lot, own_steps=[{"step": 10, "hours": [5, 5, 5]}])
     assert hours() == 5
+
+
+def test_a_lot_with_a_recipe_of_its_own_shares_only_with_the_same_recipe():
+    machine("JET-1", max_load_kg=600, may_share=True)
+    knit = product("P", step("JET", 6))
+    for reference, hours in (("A", None), ("B", 4), ("C", 4)):
+        order(reference, knit, own_steps=[{"step": 10, "hours": [hours] * 3}] if hours else [])
+    first, second, third = (job.operations[0].batch for job in build_snapshot().problem.jobs)
+    assert first != second == third
