@@ -13,20 +13,21 @@ class Figure(NamedTuple):
     value: str
     before: str = ""
     trend: str = ""  # "down", "up" or "same". Lower is better for every figure.
+    minor: bool = False  # Shown in a line below the others.
 
 
 def headline(summary: Summary, before: Summary | None = None) -> list[Figure]:
     compared = [summary, before or summary]
     now, then = (_readings(each) | _totals(each, compared) for each in compared)
-    figures = []
+    figures, main = [], _readings(summary)
     for label, (value, text) in now.items():
         if before is None or label not in then:
-            figures.append(Figure(label, text))
+            figures.append(Figure(label, text, minor=label not in main))
             continue
         old_value, old_text = then[label]
         same = text == old_text or value == old_value
         trend = "same" if same else "down" if value < old_value else "up"
-        figures.append(Figure(label, text, old_text, trend))
+        figures.append(Figure(label, text, old_text, trend, label not in main))
     return figures
 
 
