@@ -49,6 +49,7 @@ def test_a_damaged_file_is_compiled_again_and_replaced(folder, suffix, damage):
 
 
 def test_a_kernel_that_cannot_be_saved_still_runs(folder, caplog):
+    caplog.set_level("WARNING")  # A worker started by another test may have raised it.
     folder.touch()
 
     assert not comes_from_the_cache()
