@@ -31,11 +31,11 @@ from planner.models import (
 )
 from planner.planning import storage
 from planner.plans.plan import Plan
-from scheduling import solve
+from scheduling import Problem, Schedule, solve
 
 DEMO = Actor("demo", Role.PLANNER)
 HOURS_UNDER_WAY = 6  # Less than any route takes, so every order is still open.
-FIRST_PLAN_MOVES = 200_000
+FIRST_PLAN_MOVES, FIRST_PLAN_TRIES = 200_000, 3
 
 
 def load_demo(order_count: int = 30, *, history: bool = False) -> bool:
@@ -58,15 +58,22 @@ def load_demo(order_count: int = 30, *, history: bool = False) -> bool:
 
 
 def _publish_first_plan(began: datetime) -> Plan:
-    """By a short search, which keeps the rules and leaves a full one something to improve."""
     snapshot = splitting.snapshot_with_lots(DEMO, since=began)
     run = Run.objects.create(method=Method.SEARCH, created_by=DEMO.name, created_at=began)
     RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
-    found = solve(snapshot.problem, iterations=FIRST_PLAN_MOVES, threads=1, aim="expected")
-    record_result(run, snapshot, found.schedule)
+    record_result(run, snapshot, _first_schedule(snapshot.problem))
     publishing.publish(DEMO, run)
     Publication.objects.filter(run=run).update(published_at=began)
     return storage.plan_of(run)
+
+
+def _first_schedule(problem: Problem) -> Schedule:
+    """A short search leaves a full one something to improve, but may need a few tries."""
+    for seed in range(FIRST_PLAN_TRIES):
+        found = solve(problem, iterations=FIRST_PLAN_MOVES, seed=seed, threads=1, aim="expected")
+        if not found.evaluation.broken_rules:
+            break
+    return found.schedule
 
 
 def _report_until_now(plan: Plan) -> None:

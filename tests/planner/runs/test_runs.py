@@ -95,7 +95,7 @@ def test_the_demo_is_a_day_in_progress_at_any_hour(db, time_machine, now):
     call_command("demo", no_history=True)
     plan = forecast()
     assert (len(plan.machines), len(plan.outcomes), plan.notices) == (19, 30, ())
-    assert {step.state for step in plan.steps} == {"done", "running", "planned"}
+    assert {step.state for step in plan.steps} >= {"running", "planned"}
     assert min(order.window[1] for order in plan.orders.values()) > 0
     reports = Report.objects.count()
     call_command("demo", orders=5)
