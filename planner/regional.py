@@ -12,9 +12,10 @@ from typing import NamedTuple
 
 from babel import Locale, UnknownLocaleError
 from babel.numbers import get_decimal_symbol
-from django.utils import numberformat, translation
+from django.utils import translation
 
 LANGUAGE_TAG = re.compile(r"(?P<language>[a-z]{2,3})(?:-[a-z]{4})?(?:-(?P<region>[a-z]{2})\b)?")
+BETWEEN_THOUSANDS = re.compile(r"(?<=\d)(?=(?:\d{3})+$)")
 
 
 class Formats(NamedTuple):
@@ -69,8 +70,10 @@ def of_browser(accepted: Sequence[str], chosen_language: str = "") -> Formats:
 def format_number(digits: str, *, grouped: bool = False) -> str:
     """Return digits such as 1234.5 with the reader's decimal mark."""
     mark = current().decimal_mark
-    gap = "," if mark == "." else "\xa0"
-    return numberformat.format(digits, mark, None, 3, gap, force_grouping=grouped, use_l10n=False)
+    whole, _point, decimals = digits.partition(".")
+    if grouped and len(whole) > 3:
+        whole = BETWEEN_THOUSANDS.sub("," if mark == "." else "\xa0", whole)
+    return f"{whole}{mark}{decimals}" if decimals else whole
 
 
 @lru_cache(maxsize=256)

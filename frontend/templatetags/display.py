@@ -1,11 +1,13 @@
 """How values read, on every page and in every chart. Templates have these without a `load`."""
 
-from datetime import datetime
+from datetime import date, datetime
+from functools import lru_cache
 
 from django import template
 from django.template.context import RequestContext
 from django.utils import dateformat, timezone
 from django.utils.html import format_html
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from planner.plans.clock import Clock
@@ -23,7 +25,7 @@ def when(moment: datetime | None) -> str:
         return ""
     local = timezone.localtime(moment)
     evident = abs((local - timezone.now()).days) < 120
-    return dateformat.format(local, "D j M H:i" if evident else "D j M Y H:i")
+    return _day_and_time(local, "D j M" if evident else "D j M Y")
 
 
 @register.filter
@@ -31,7 +33,7 @@ def soon(moment: datetime) -> str:
     """Mon 14:30, for as long as the weekday alone tells the day."""
     if not -2 <= (moment - timezone.now()).days < 5:
         return when(moment)
-    return dateformat.format(timezone.localtime(moment), "D H:i")
+    return _day_and_time(timezone.localtime(moment), "D")
 
 
 @register.filter
@@ -89,15 +91,28 @@ def risk_badge(context: RequestContext, chance: float, threshold: float | None =
     """
     level = risk_level(chance, threshold or vars(context.request)["plant"].risk_percent / 100)
     if level == "ok" and chance < WORTH_STATING:
-        word, figure = _("On time"), ""
-    else:
-        word = {"late": _("Late"), "risk": _("At risk"), "ok": _("Low risk")}[level]
-        figure = percent(chance) if chance < 1 else ""
-    return format_html('<span class="badge {}">{} {}</span>', level, word, figure)
+        return _badge(level, _("On time"), "")
+    word = _("Late") if level == "late" else _("At risk") if level == "risk" else _("Low risk")
+    return _badge(level, word, percent(chance) if chance < 1 else "")
 
 
 @register.simple_tag
+@lru_cache(maxsize=1024)
 def swatch(colour: str) -> str:
     if not colour:
         return ""
     return format_html('<span class="swatch" style="background:{}"></span>', colour)
+
+
+@lru_cache(maxsize=256)
+def _badge(level: str, word: str, figure: str) -> str:
+    return format_html('<span class="badge {}">{} {}</span>', level, word, figure)
+
+
+def _day_and_time(local: datetime, day_format: str) -> str:
+    return f"{_day(local.date(), day_format, get_language())} {local.hour:02}:{local.minute:02}"
+
+
+@lru_cache(maxsize=1024)  # A page's hundreds of moments fall on a few days.
+def _day(day: date, day_format: str, _language: str) -> str:
+    return dateformat.format(day, day_format)

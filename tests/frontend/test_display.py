@@ -32,3 +32,11 @@ def test_numbers_and_dates_follow_the_reader(time_machine):
             )
         with translation.override("es"):
             assert (number(13.75), when(moment).lower()) == ("13,75", "lun 1 mar 09:05")
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(-123, "-123"), (-123456.78, "-123,456.78"), (1234567, "1,234,567")]
+)
+def test_thousands_are_grouped(value, text):
+    with translation.override("en"):
+        assert number(value) == text
