@@ -5,7 +5,7 @@ and reads epoch numbers in the browser's zone, so moments go as naive plant-loca
 """
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
@@ -14,6 +14,7 @@ from django.utils.dates import MONTHS_3, WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
+from frontend.charts.local_times import LocalTimes
 from frontend.templatetags.display import duration, number, percent, risk_level
 from frontend.templatetags.lots import step_id
 from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
@@ -55,14 +56,7 @@ def how_full(plan: Plan, load: Sequence[TimedStep]) -> str:
     """Word a load's weight against its machine's limit, or return a blank if either is unknown."""
     if not (fill := plan.fill(load)):
         return ""
-    facts = {
-        "kg": number(sum(step.kg for step in load), 1),
-        "most": number(plan.machines[load[0].machine].max_load_kg, 1),
-        "fill": percent(fill),
-    }
-    if fill > 1:
-        return _("%(kg)s kg, in several loads of at most %(most)s kg") % facts
-    return _("%(kg)s of %(most)s kg, %(fill)s full") % facts
+    return _fill_in_words(fill, _kg(load), plan.machines[load[0].machine].max_load_kg)
 
 
 class _Chart:
@@ -70,10 +64,14 @@ class _Chart:
         self.plan = plan
         self.order_places = _places(dict.fromkeys(step.order for step in plan.steps))
         self.machine_places = _places(plan.machines)
-        self.loads = {load[0].key: load for code in plan.machines for load in plan.loads(code)}
-        # Thousands of bars share their moments, lengths and shifts.
-        self.local = cache(lambda hours: plan.clock.moment(hours).isoformat()[:16])
-        self.duration = cache(duration)
+        self.loads = {
+            load[0].key: load for code in plan.machines for load in plan.loads(code) if load[0].kg
+        }
+        self.local = LocalTimes(plan.clock).text
+        self.lot_name = _("Lot %(number)s")
+        # Thousands of bars share their names, amounts and lengths.
+        self.plain, self.number, self.duration = cache(_plain), cache(number), cache(duration)
+        self.fill_in_words = cache(_fill_in_words)
 
     def machine(self, facts: MachineFacts) -> dict[str, Any]:
         return {
@@ -85,7 +83,7 @@ class _Chart:
 
     def order(self, facts: OrderFacts) -> dict[str, Any]:
         outcome = self.plan.outcomes.get(facts.reference)
-        amount = f"{number(facts.quantity)} {facts.unit}"
+        amount = f"{self.number(facts.quantity)} {facts.unit}"
         about = (facts.product_name or facts.product, amount, facts.shade, facts.customer)
         return {
             "reference": facts.reference,  # For links and the search box, never for Plotly.
@@ -98,55 +96,72 @@ class _Chart:
         }
 
     def bar(self, step: TimedStep) -> Bar:
-        low, likely, high = map(self.local, step.end)
-        held_until = step.held_until if step.state == "planned" else None
-        order = self.plan.orders[step.order]
-        load = self.loads.get(step.key) if step.kg and step.state != "done" else None
-        return Bar(
+        local, order, (low, likely, high) = self.local, self.plan.orders[step.order], step.end
+        bar = Bar(
             order=self.order_places[step.order],
             machine=self.machine_places[step.machine],
             id=step_id(step),
-            name=_plain(step.name),
+            name=self.plain(step.name),
             state=step.state,
-            begins=self.local(step.begins),
-            changeover_ends=self.local(step.changeover_ends),
-            end=(low, likely, high),
-            changeover=self._changeover(step),
-            held_until=self.local(held_until) if held_until else "",
-            marks=tuple(_marks(step)),
-            lot=step.lot if order.lots > 1 else 0,
-            about_lot=_about_lot(step, order) if order.lots > 1 else "",
+            begins=local(step.begins),
+            changeover_ends=local(step.changeover_ends),
+            end=(local(low), local(likely), local(high)),
+            marks=_marks(step),
             joins=step.joins,
-            fill=round(self.plan.fill(load) or 0.0, 3) if load else 0.0,
-            about_fill=_plain(how_full(self.plan, load)) if load else "",
             cleaned=step.cleaned,
-            changeover_ahead=tuple(map(self.local, step.changeover_ahead or ())),
         )
+        if step.changeover.likely:
+            bar.changeover = self._changeover(step)
+        if step.changeover_ahead:
+            bar.changeover_ahead = tuple(map(local, step.changeover_ahead))
+        if step.state == "planned" and (held_until := step.held_until):
+            bar.held_until = local(held_until)
+        if order.lots > 1:
+            bar.lot, bar.about_lot = step.lot, self._about_lot(step, order)
+        if step.kg and step.state != "done" and (load := self.loads.get(step.key)):
+            bar.fill, bar.about_fill = self._fill(load)
+        return bar
 
     def _risk(self, outcome: Outcome) -> str:
         return risk_level(outcome.late_chance, self.plan.risk_threshold)
 
     def _changeover(self, step: TimedStep) -> str:
-        if not step.changeover.likely:
-            return ""
         families = " → ".join(filter(None, (step.previous_family, step.family)))
         return _plain(f"{self.duration(step.changeover.likely)} ({families})")
 
+    def _about_lot(self, step: TimedStep, order: OrderFacts) -> str:
+        name = self.lot_name % {"number": step.lot}
+        return self.plain(f"{name} · {self.number(step.quantity)} {order.unit}")
 
-def _about_lot(step: TimedStep, order: OrderFacts) -> str:
-    name = _("Lot %(number)s") % {"number": step.lot}
-    return _plain(f"{name} · {number(step.quantity)} {order.unit}")
+    def _fill(self, load: Sequence[TimedStep]) -> tuple[float, str]:
+        if not (fill := self.plan.fill(load)):
+            return 0.0, ""
+        limit = self.plan.machines[load[0].machine].max_load_kg
+        return round(fill, 3), self.plain(self.fill_in_words(fill, _kg(load), limit))
 
 
-def _marks(step: TimedStep) -> Iterator[str]:
+def _kg(load: Iterable[TimedStep]) -> float:
+    return sum(step.kg for step in load)
+
+
+def _fill_in_words(fill: float, kg: float, limit: float | None) -> str:
+    facts = {"kg": number(kg, 1), "most": number(limit, 1), "fill": percent(fill)}
+    if fill > 1:
+        return _("%(kg)s kg, in several loads of at most %(most)s kg") % facts
+    return _("%(kg)s of %(most)s kg, %(fill)s full") % facts
+
+
+def _marks(step: TimedStep) -> tuple[str, ...]:
+    marks = []
     if step.state == "running":
-        yield "overdue" if step.overdue else "running"
+        marks.append("overdue" if step.overdue else "running")
     if step.frozen:
-        yield "frozen"
+        marks.append("frozen")
     if step.pinned:
-        yield "pinned"
+        marks.append("pinned")
     if step.not_before > 0:
-        yield "held"
+        marks.append("held")
+    return tuple(marks)
 
 
 def _places(keys: dict[str, Any]) -> dict[str, int]:
