@@ -4,13 +4,15 @@ from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
 from difflib import get_close_matches
 from functools import cached_property
+from html import escape
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.html import format_html, format_html_join
+from django.utils.functional import SimpleLazyObject
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -128,8 +130,12 @@ class SuggestingInput(forms.TextInput):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         key = f"{attrs['id']}_suggestions"
         box = super().render(name, value, {**attrs, "list": key, "autocomplete": "off"}, renderer)
-        options = format_html_join("", '<option value="{}">{}</option>', self.suggestions)
-        return format_html('{}<datalist id="{}">{}</datalist>', box, key, options)
+        # `format_html_join` is too slow for thousands of shades.
+        options = "".join(
+            f'<option value="{escape(value)}">{escape(about)}</option>'
+            for value, about in self.suggestions
+        )
+        return format_html('{}<datalist id="{}">{}</datalist>', box, key, SafeString(options))
 
 
 def suggest(field: forms.Field, values: Iterable[str]) -> None:
@@ -154,10 +160,7 @@ class ByCode(ParsedField):
         return {record.code: record for record in self.queryset.all()}
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
-        self.widget.suggestions = [
-            (code, " · ".join(filter(None, [record.name, getattr(record, "unit", "")])))
-            for code, record in self.records.items()
-        ]
+        self.widget.suggestions = SimpleLazyObject(self._suggestions)
         return super().get_bound_field(form, field_name)
 
     def read(self, text: str) -> CodedRecord:
@@ -171,7 +174,16 @@ class ByCode(ParsedField):
         raise ValidationError(self._unknown(text), code="invalid_choice")
 
     def write(self, value: int) -> str:
-        return next((code for code, record in self.records.items() if record.pk == value), "")
+        return next((code for pk, code, *_about in self._rows if pk == value), "")
+
+    @cached_property
+    def _rows(self) -> list[tuple[Any, ...]]:
+        """What it takes to show the field, which is far less to read than `records`."""
+        about = [column for column in ("name", "unit") if hasattr(self.queryset.model, column)]
+        return list(self.queryset.values_list("pk", "code", *about))
+
+    def _suggestions(self) -> list[tuple[str, str]]:
+        return [(code, " · ".join(filter(None, about))) for _pk, code, *about in self._rows]
 
     def _unknown(self, text: str) -> str:
         codes = {fold(code): code for code in self.records}
