@@ -1,5 +1,6 @@
 """The heat map's data, for its table and for heat_map.js. Plotly's text is escaped here."""
 
+from functools import cache
 from html import escape
 from typing import Any, NamedTuple
 
@@ -27,14 +28,15 @@ class Row(NamedTuple):
 
 def heat_rows(plan: Plan, overtime: Overtime | None) -> list[Row]:
     """Return a row for each work center. With no `overtime`, no cell offers any."""
+    day_name, of_hours = cache(dateformat.format), _("%(busy)s of %(open)s h")
 
     def cell(center: str, load: DayLoad) -> Cell:
         hours = {"busy": number(load.busy_hours, 1), "open": number(load.open_hours, 1)}
         return Cell(
             load,
-            day=dateformat.format(load.day, "D j M"),
+            day=day_name(load.day, "D j M"),
             share="" if load.share is None else f"{load.share:.0%}",
-            hours=_("%(busy)s of %(open)s h") % hours,
+            hours=of_hours % hours,
             offers_overtime=bool(load.is_full and overtime and overtime.changes(center, load.day)),
         )
 

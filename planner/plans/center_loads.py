@@ -1,8 +1,10 @@
 """A plan's load against open hours, by work center and day."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time, timedelta
+from operator import itemgetter
 from typing import NamedTuple
 
 from planner.plans.clock import Clock
@@ -35,9 +37,10 @@ def center_loads(plan: Plan) -> dict[str, list[DayLoad]]:
     end = max([0.0, *(step.end.likely for step in plan.steps)])
     first, last = (plan.clock.moment(hours).date() for hours in (0.0, end))
     days = [first + timedelta(days=n) for n in range(min(DAYS_SHOWN, (last - first).days + 1))]
+    hours = {day: hours_of_day(plan.clock, day) for day in days}
     by_center = defaultdict(list)
     for code, machine in plan.machines.items():
-        loads = _machine_days(plan, code, days)
+        loads = _machine_days(plan, code, hours)
         for center in machine.work_centers:
             by_center[center].append(loads)
     return {
@@ -52,17 +55,22 @@ def hours_of_day(clock: Clock, day: date) -> Interval:
     return max(0.0, since), max(0.0, round(until, 6))
 
 
-def _machine_days(plan: Plan, machine: str, days: Sequence[date]) -> list[DayLoad]:
+def _machine_days(plan: Plan, machine: str, days: Mapping[date, Interval]) -> list[DayLoad]:
     queue, downtime = plan.queue(machine), plan.machines[machine].downtime
     work = [(step.begins, step.end.likely) for step in queue]
     work += [step.changeover_ahead for step in queue if step.changeover_ahead]
     taken = merge([*work, *downtime])
     loads = []
-    for day in days:
-        since, until = hours_of_day(plan.clock, day)
-        closed = overlap(downtime, since, until)
-        loads.append(DayLoad(day, overlap(taken, since, until) - closed, until - since - closed))
+    for day, (since, until) in days.items():
+        closed = _hours_within(downtime, since, until)
+        busy = _hours_within(taken, since, until) - closed
+        loads.append(DayLoad(day, busy, until - since - closed))
     return loads
+
+
+def _hours_within(merged: Sequence[Interval], since: float, until: float) -> float:
+    first = bisect_right(merged, since, key=itemgetter(1))
+    return overlap(merged[first : bisect_left(merged, until, key=itemgetter(0))], since, until)
 
 
 def _total(loads: Sequence[DayLoad]) -> DayLoad:

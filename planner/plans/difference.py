@@ -1,14 +1,16 @@
 """What changes from one plan to another."""
 
-from collections.abc import Iterator, Set
+from collections.abc import Container, Iterator, Sequence
 from datetime import datetime
 from difflib import SequenceMatcher
+from operator import attrgetter
 from typing import NamedTuple
 
-from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, Summary, TimedStep
 
 NOTICEABLE_HOURS = 0.25
+_Key = tuple[str, int, int]
+_key = attrgetter("order", "number", "lot")  # Far cheaper than `TimedStep.key`.
 
 
 class OrderChange(NamedTuple):
@@ -72,25 +74,30 @@ def _order_changes(before: Plan, after: Plan) -> Iterator[OrderChange]:
 
 
 def _moved_steps(before: Plan, after: Plan) -> list[StepChange]:
-    old = {step.key: step for step in before.steps if step.state == "planned"}
-    new = {
-        step.key: step
-        for step in after.steps
-        if step.state == "planned" and step.key in old and step.attempt == old[step.key].attempt
-    }
-    unmoved = set()
+    old, planned = _planned_steps(before), _planned_steps(after)
+    new = {k: step for k, step in planned.items() if k in old and step.attempt == old[k].attempt}
+    unmoved: set[_Key] = set()
     for machine in after.machines:
-        staying = {s.key for s in after.queue(machine) if s.key in new}
-        staying &= {step.key for step in before.queue(machine)}
-        was, now = ([s.key for s in t.queue(machine) if s.key in staying] for t in (before, after))
-        # A step that jumps the queue has moved; the ones that it passes have not.
-        for _, first, count in SequenceMatcher(None, was, now, False).get_matching_blocks():
-            unmoved.update(now[first : first + count])
-    unmoved.difference_update(*_shared_loads(before, new.keys()) ^ _shared_loads(after, new.keys()))
+        was, now = (list(map(_key, plan.queue(machine))) for plan in (before, after))
+        staying = new.keys() & set(was).intersection(now)
+        unmoved.update(_in_turn(*([k for k in queue if k in staying] for queue in (was, now))))
+    unmoved.difference_update(*_shared_loads(before, new) ^ _shared_loads(after, new))
     return [StepChange(old[key], step) for key, step in new.items() if key not in unmoved]
 
 
-def _shared_loads(plan: Plan, steps: Set[StepKey]) -> set[frozenset[StepKey]]:
-    loads = (load for machine in plan.machines for load in plan.loads(machine))
-    members = (frozenset(step.key for step in load if step.key in steps) for load in loads)
+def _planned_steps(plan: Plan) -> dict[_Key, TimedStep]:
+    return {_key(step): step for step in plan.steps if step.state == "planned"}
+
+
+def _in_turn(was: Sequence[_Key], now: Sequence[_Key]) -> Sequence[_Key]:
+    """A step that jumps the queue has moved; the ones that it passes have not."""
+    if was == now:
+        return now
+    blocks = SequenceMatcher(None, was, now, False).get_matching_blocks()
+    return [key for _, first, count in blocks for key in now[first : first + count]]
+
+
+def _shared_loads(plan: Plan, steps: Container[_Key]) -> set[frozenset[_Key]]:
+    loads = (load for machine in plan.machines for load in plan.loads(machine) if len(load) > 1)
+    members = (frozenset(key for key in map(_key, load) if key in steps) for load in loads)
     return {keys for keys in members if len(keys) > 1}
