@@ -39,6 +39,8 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     found = orders.find_all(list(page))
     shows_done = filters.cleaned_data.get("status") == Order.Status.DONE
     columns = COLUMNS | ({"forecast": _("Finished on"), "risk": _("Status")} if shows_done else {})
+    short = shortfalls(Order.objects.filter(status=Order.Status.OPEN))
+    done = [order.pk for order in found.values() if order.status == Order.Status.DONE]
     context = {
         "filters": filters,
         "headings": [Heading(key, label, _direction(key, sort)) for key, label in columns.items()],
@@ -47,11 +49,11 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "has_open_rows": any(order.status == Order.Status.OPEN for order in found.values()),
         "page": page,
         "rows": [(found[reference], filters.outcomes.get(reference)) for reference in page],
-        "short": shortfalls(Order.objects.filter(reference__in=found)),
+        "short": short | (shortfalls(Order.objects.filter(pk__in=done)) if done else {}),
         "clock": filters.plan.clock if filters.plan else None,
         "open_count": len(filters.outlooks),
         "counts": Counter(filters.outlooks.values()),
-        "short_count": len(shortfalls(Order.objects.filter(status=Order.Status.OPEN))),
+        "short_count": len(short),
         "has_orders": bool(references) or Order.objects.exists(),
         "has_products": bool(references) or Product.objects.exists(),
     }

@@ -52,7 +52,9 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = overview(shown)
     if shown:
         plan, search = shown.plan, request.GET.get("q", "").strip()
-        ranked = [o for o in plan.by_risk() if _matches(plan.orders[o.order], search)]
+        ranked = plan.by_risk()
+        if search:
+            ranked = [each for each in ranked if _matches(plan.orders[each.order], search)]
         page = Paginator(ranked, ORDERS_A_PAGE).get_page(request.GET.get("page"))
         context |= {
             "clock": plan.clock,
