@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from itertools import compress
-from statistics import fmean, pstdev
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -138,12 +138,12 @@ def _repeat_rate(subject: Subject, products: list[Product], lots: int, repeated:
 
 def _correlation(steps: Iterable[list[Measurement]], plant: Plant) -> Correlation:
     """Each time is set against its own step's, so that wrong master data is no correlation."""
-    days = defaultdict(list)
+    days, zone = defaultdict(list), plant.zone
     for taken in (_plausible(each) for each in steps if len(each) >= ENOUGH_REPORTS):
         logs = [math.log(each.ratio) for each in taken]
-        mean, spread = fmean(logs), pstdev(logs)
+        mean, spread = fmean(logs), float(np.std(logs))
         for each, log in zip(taken, logs, strict=True) if spread > 1e-6 else ():
-            days[each.at.astimezone(plant.zone).date()].append((log - mean) / spread)
+            days[each.at.astimezone(zone).date()].append((log - mean) / spread)
     groups = [scores for scores in days.values() if len(scores) > 1]
     reports = sum(map(len, groups))
     enough = reports >= ENOUGH_FOR_CORRELATION and len(groups) >= ENOUGH_DAYS

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q, QuerySet, Window
-from django.db.models.functions import RowNumber
+from django.db.models import F, QuerySet, TextField, Window
+from django.db.models.functions import Cast, Coalesce, RowNumber
 from django.utils import timezone
 
 from planner.models import Product, Report, SharedRoute
@@ -47,14 +47,7 @@ class Routes:
     def __init__(self) -> None:
         self.catalog = Catalog()
         self.products = Product.objects.select_related("shared_route").order_by("code").in_bulk()
-
-    def subject(self, product_id: int, number: int | None, name: str) -> Subject | None:
-        """The report's lot may have followed a route with other numbers."""
-        route = self.catalog.route(product_id)
-        named = [step for step in route if step.name == name]
-        numbered = [step for step in named or route if step.number == number]
-        step = next(iter(numbered or named), None)
-        return Subject(self._owner(product_id), step) if step else None
+        self.subject = cache(self._subject)
 
     @cached_property
     def followers(self) -> dict[Product | SharedRoute, list[Product]]:
@@ -62,6 +55,14 @@ class Routes:
         for product_id, product in self.products.items():
             followers[self._owner(product_id)].append(product)
         return followers
+
+    def _subject(self, product_id: int, number: int | None, name: str) -> Subject | None:
+        """The report's lot may have followed a route with other numbers."""
+        route = self.catalog.route(product_id)
+        named = [step for step in route if step.name == name]
+        numbered = [step for step in named or route if step.number == number]
+        step = next(iter(numbered or named), None)
+        return Subject(self._owner(product_id), step) if step else None
 
     def _owner(self, product_id: int) -> Product | SharedRoute:
         product = self.products[product_id]
@@ -77,7 +78,7 @@ def measurements(routes: Routes) -> dict[Subject, list[Measurement]]:
     """Return the latest measurements, oldest first. A load is measured once for all its lots."""
     loads = defaultdict(list)
     for finish in _latest_finishes():
-        loads[finish.load or finish.id].append(finish)
+        loads[finish.load_key].append(finish)
     found = defaultdict(list)
     for load in loads.values():
         for subject, measurement in _measure(routes, load):
@@ -86,17 +87,18 @@ def measurements(routes: Routes) -> dict[Subject, list[Measurement]]:
 
 
 def _latest_finishes() -> QuerySet[Report, Any]:
-    finishes = recent_reports().filter(kind=Report.Kind.FINISH)
+    load_key = Coalesce(Cast("load", TextField()), Cast("id", TextField()))
+    finishes = recent_reports().filter(kind=Report.Kind.FINISH).annotate(load_key=load_key)
     recency = Window(
         RowNumber(), partition_by=["order__product_id", "step_number"], order_by=F("at").desc()
     )
     measured = finishes.filter(measured_hours__gt=0).annotate(recency=recency)
     latest = measured.filter(recency__lte=LATEST_REPORTS)
     return (
-        finishes.filter(Q(id__in=latest.values("id")) | Q(load__in=latest.values("load")))
+        finishes.filter(load_key__in=latest.values("load_key"))
         .order_by("at")
         .values_list(
-            *("id", "load", "at", "assumed", "measured_hours", "quantity", "machine__code"),
+            *("load_key", "at", "assumed", "measured_hours", "quantity", "machine__code"),
             *("step_number", "step_name", "order_id", "order__product_id"),
             *("order__shade__code", "order__own_steps"),
             named=True,
@@ -132,12 +134,15 @@ def _planned(routes: Routes, lots: Sequence[Any]) -> tuple[Subject, Triangle] | 
     subject = routes.subject(first.order__product_id, first.step_number, first.step_name)
     if subject is None:
         return None
-    codes = catalog.shades.codes_for(first.order__shade__code) if first.order__shade__code else ()
-    shade = next((code for code in codes if code in dict(subject.step.shade_times)), "")
+    step = subject.step
+    if step.shade_times and first.order__shade__code:
+        codes = catalog.shades.codes_for(first.order__shade__code)
+        shade = next((code for code in codes if code in dict(step.shade_times)), "")
+        subject, step = subject._replace(shade=shade), for_shade(step, [shade])
     hours = catalog.processing(
         routes.products[first.order__product_id],
         sum(lot.quantity or 0 for lot in lots),
-        for_shade(subject.step, [shade]),
+        step,
         first.machine__code or "",
     )
-    return (subject._replace(shade=shade), hours) if hours else None
+    return (subject, hours) if hours else None

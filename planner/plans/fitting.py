@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,14 +20,13 @@ def plausible(values: Sequence[float]) -> list[bool]:
     """Tell which of some positive values are not far from all the rest, as a forgotten tap is."""
     gaps = np.abs(np.log(values) - np.median(np.log(values)))
     limit = max(NEVER_AN_OUTLIER, OUTLIER_SIGMAS * SIGMAS_A_DEVIATION * float(np.median(gaps)))
-    return [bool(gap <= limit) for gap in gaps]
+    return [gap <= limit for gap in gaps.tolist()]
 
 
 def fit_triangle(values: Sequence[float]) -> Triangle:
     """Return the triangle whose quantiles are nearest to the sorted values, by least squares."""
     observed = np.sort(values)
-    shares = np.arange(1, len(observed) + 1) / (len(observed) + 1)
-    shapes = np.array([quantiles(Triangle(0.0, peak, 1.0), shares) for peak in PEAKS])
+    shapes = _shapes(len(observed))
     centred = shapes - shapes.mean(axis=1, keepdims=True)
     covariances = centred @ (observed - observed.mean())
     widths = np.maximum(0.0, covariances / (centred**2).sum(axis=1))
@@ -50,3 +50,10 @@ def correlation_within(groups: Iterable[Sequence[float]]) -> float:
         products += sum(scores) ** 2 - sum(score**2 for score in scores)
         pairs += len(scores) * (len(scores) - 1)
     return min(1.0, max(0.0, products / pairs)) if pairs else 0.0
+
+
+@lru_cache(maxsize=64)
+def _shapes(count: int) -> Values:
+    """Return `count` evenly spaced quantiles of a triangle from 0 to 1, for each of the peaks."""
+    shares = np.arange(1, count + 1) / (count + 1)
+    return np.array([quantiles(Triangle(0.0, peak, 1.0), shares) for peak in PEAKS])

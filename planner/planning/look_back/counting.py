@@ -1,13 +1,27 @@
 """Counts orders, starts and loads for each part of a period."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Case, Count, Exists, F, FloatField, Max, OuterRef, Q, Sum, Value, When
+from django.db.models import (
+    Case,
+    Count,
+    Exists,
+    F,
+    FloatField,
+    Max,
+    OuterRef,
+    Q,
+    Sum,
+    TextField,
+    Value,
+    When,
+)
 from django.db.models.fields.json import KT
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Coalesce
 from django.utils import timezone
 
 from planner.models import Order, PlannedStart, Product, Report
@@ -40,12 +54,16 @@ def reports_in(period: Period, kind: str) -> ReportQuerySet:
 
 def done_orders(period: Period) -> Iterator[DoneOrder]:
     orders = Order.objects.filter(period.holds("finished_at"), status=Order.Status.DONE).order_by()
-    rows = orders.annotate(on_time=Case(When(finished_at__lte=F("due_until"), then=1), default=0))
-    for end, on_time, entered, released in rows.values_list(
-        "finished_at", "on_time", "created_at", "release_at"
+    on_time = Case(When(finished_at__lte=F("due_until"), then=1), default=0)
+    waited = Q(release_at__gt=F("created_at"), release_at__lt=F("finished_at"))
+    start = Case(When(waited, then="release_at"), default="created_at")
+    # As text, since Django's own reading of thousands of moments takes longer than the query.
+    moments = Cast(start, TextField()), Cast("finished_at", TextField())
+    for part, in_time, began, ended in orders.values_list(
+        period.part_of("finished_at"), on_time, *moments
     ):
-        assert end
-        yield DoneOrder(period.part_at(end), bool(on_time), _lead_hours(entered, released, end))
+        lead = (datetime.fromisoformat(ended) - datetime.fromisoformat(began)).total_seconds()
+        yield DoneOrder(part, bool(in_time), lead / 3600 if lead > 0 else None)
 
 
 def planned_starts(period: Period) -> Iterator[tuple[int, str, int]]:
@@ -55,11 +73,10 @@ def planned_starts(period: Period) -> Iterator[tuple[int, str, int]]:
     )
     # With `kind="start"`, SQLite could search by kind and time instead of by step.
     seen = seen.exclude(kind=Report.Kind.FINISH)
-    as_planned = seen.filter(
-        machine__code=OuterRef("machine_code"),
-        at__gte=OuterRef("earliest"),
-        at__lte=OuterRef("latest"),
-    )
+    on_time = Q(at__gte=OuterRef("earliest"), at__lte=OuterRef("latest"))
+    in_place = Q(machine__code=OuterRef("machine_code"))
+    # As plain conditions, these would have it search by machine and time.
+    as_planned = seen.filter(Case(When(on_time & in_place, then=True), default=False))
     due = PlannedStart.objects.filter(period.holds("at"), at__lte=timezone.now() - START_TOLERANCE)
     outcome = Case(
         When(Exists(as_planned), then=Value(KEPT)),
@@ -79,14 +96,13 @@ def changeovers(period: Period) -> Iterator[tuple[int, float]]:
     """Yield parts and likely hours. Each lot of a shared load carries the whole changeover."""
     starts = reports_in(period, Report.Kind.START).annotate(part=period.part_of("at"))
     hours = Cast(KT("changeover__1"), FloatField())
-    alone = starts.filter(load=None).values("part").annotate(hours=Sum(hours))
-    shared = starts.exclude(load=None).values("part", "load").annotate(hours=Max(hours))
-    for rows in (alone, shared):
-        yield from ((part, total or 0.0) for part, total in rows.values_list("part", "hours"))
+    counted = Coalesce(Sum(hours, filter=Q(load=None)), Max(hours, filter=~Q(load=None)))
+    rows = starts.values("part", "load").annotate(hours=counted).values_list("part", "hours")
+    yield from ((part, total or 0.0) for part, total in rows)
 
 
 def fillings(period: Period) -> Iterator[Filling]:
-    """Yield the finished loads of machines with a load limit. A lot above it takes several."""
+    """Yield each part's finished loads on machines with a limit. A lot above it takes several."""
     rows = (
         reports_in(period, Report.Kind.FINISH)
         .filter(machine__max_load_kg__gt=0)
@@ -94,12 +110,10 @@ def fillings(period: Period) -> Iterator[Filling]:
         .values("load", "alone", "machine__max_load_kg")
         .annotate(last_part=Max("part"), kg=Sum(F("quantity") * KG_PER_UNIT))
     )
+    by_part = defaultdict(list)
     for part, kg, limit in rows.values_list("last_part", "kg", "machine__max_load_kg"):
         if kg and limit:
             loads = max(1, math.ceil(kg / limit - 1e-9))
-            yield Filling(part, loads, kg, loads * limit)
-
-
-def _lead_hours(entered: datetime, released: datetime | None, end: datetime) -> float | None:
-    start = max(entered, released) if released and released < end else entered
-    return (end - start).total_seconds() / 3600 if start < end else None
+            by_part[part].append((loads, kg, loads * limit))
+    for part, filled in by_part.items():
+        yield Filling(part, *map(sum, zip(*filled, strict=True)))

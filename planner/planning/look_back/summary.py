@@ -1,6 +1,6 @@
 """Adds the counts up for a whole period, for each of its parts, and by reason."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
@@ -112,8 +112,8 @@ def _amounts(
     period: Period, orders: Iterable[counting.DoneOrder], lost: dict[str, list[Loss]]
 ) -> Iterator[tuple[int, str, float]]:
     """Yield a part, the name of a sum, and what to add to it."""
-    for part, on_time, _lead_hours in orders:
-        yield from ((part, "orders", 1), (part, "on_time", on_time))
+    for (part, on_time), count in Counter((each.part, each.on_time) for each in orders).items():
+        yield from ((part, "orders", count), (part, "on_time", count * on_time))
     for part, outcome, count in counting.planned_starts(period):
         yield from ((part, "starts", count), (part, outcome, count))
     for part, hours in counting.changeovers(period):
