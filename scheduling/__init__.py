@@ -4,6 +4,7 @@ Comments cite "the paper": Campo, Cano, Gómez-Montoya, Rodríguez-Velásquez an
 Algorithms 15(10):334, 2022, doi:10.3390/a15100334.
 """
 
+from scheduling.broken_rules import BrokenRule
 from scheduling.budget import Progress
 from scheduling.completion import complete
 from scheduling.errors import InfeasibleSchedule, ProblemError, UnsupportedProblem
@@ -16,7 +17,7 @@ from scheduling.formats.documents import (
 )
 from scheduling.formats.files import read_problem
 from scheduling.fuzzy import Assessment, Triangle, assess
-from scheduling.loads import BrokenRule, Load
+from scheduling.loads import Load
 from scheduling.methods.task import GeneticSettings
 from scheduling.problem import Cleaning, Job, Machine, Operation, Problem, Weights
 from scheduling.schedule import Assignment, Schedule

@@ -1,13 +1,15 @@
 """Between a `Schedule`, which names things, and `Decisions`, which numbers them."""
 
-from collections.abc import Iterator
-from itertools import chain, pairwise
+from collections.abc import Hashable, Iterable
+from functools import cached_property
+from itertools import chain, count, repeat
 
 import numpy as np
 
 from scheduling.errors import InfeasibleSchedule
-from scheduling.kernels.layout import INDEX, NONE, Decisions, Shop
+from scheduling.kernels.layout import INDEX, NONE, Decisions, Flags, Indices, Record, Shop
 from scheduling.kernels.timing import fits
+from scheduling.ordering import running_order
 from scheduling.problem import Problem
 from scheduling.schedule import Assignment, Schedule
 
@@ -33,10 +35,8 @@ def to_schedule(problem: Problem, shop: Shop, decisions: Decisions) -> Schedule:
 def from_schedule(problem: Problem, shop: Shop, schedule: Schedule) -> Decisions:
     """Number a whole schedule, or raise `InfeasibleSchedule` for its first fault."""
     reader = _Reader(problem, shop, schedule)
-    if reader.faults:
-        raise InfeasibleSchedule(reader.faults[0])
-    if NONE in reader.options:
-        raise InfeasibleSchedule(f"{_name(reader.keys[reader.options.index(NONE)])} is missing")
+    if fault := reader.first_fault():
+        raise InfeasibleSchedule(fault)
     return reader.decisions()
 
 
@@ -53,92 +53,103 @@ def _name(key: tuple[str, int]) -> str:
 
 
 class _Reader:
-    """Takes in a schedule's usable assignments, and notes what is wrong with the others."""
+    """Takes in a schedule's usable assignments, and can say what is wrong with the others.
+
+    Its arrays go by place in the schedule: machine after machine, each in its sequence.
+    """
 
     def __init__(self, problem: Problem, shop: Shop, schedule: Schedule) -> None:
-        self.keys = operation_keys(problem)
-        self.options = [NONE] * len(self.keys)
-        self.holds = [0.0] * len(self.keys)
-        self.faults: list[str] = []
-        self._shop, self._joins = shop, schedule.joins
-        self._numbers = {key: op for op, key in enumerate(self.keys)}
-        self._operations = [operation for job in problem.jobs for operation in job.operations]
-        self._first_options = shop.operations["first_option"].tolist()
-        self._firsts = list(range(len(self.keys)))  # by operation, the first of its load
-        self._joiners: dict[int, list[int]] = {}  # by the first operation of a shared load
-        self._queues = [list(self._loads(*item)) for item in schedule.machines.items()]
+        self._shop, self._keys, queues = shop, operation_keys(problem), schedule.machines
+        self._entries = list(chain.from_iterable(queues.values()))
+        self._listed = [entry[:2] for entry in self._entries]
+        self._names = list(chain.from_iterable(repeat(m, len(q)) for m, q in queues.items()))
+        self._ops = _numbers(self._listed, self._keys)
+        machines = _numbers(self._names, [machine.id for machine in problem.machines])
+        self._options = _options_by_machine(shop)[self._ops, machines]
+        self._usable = _first_of_each(self._ops, self._options != NONE)
+        self._join_faults: dict[int, str] = {}
+        self._joins = self._allowed_joins(schedule)
 
-    def _loads(self, machine: str, queue: tuple[Assignment, ...]) -> Iterator[int]:
-        """Take in one machine's operations, and yield the first of each load."""
-        first = None
-        for job, index, hold in queue:
-            if (job, index) not in self._joins:
-                first = None
-            elif first is None:
-                self.faults.append(f"{_name((job, index))} has no load to join")
-            op = self._take(machine, (job, index), hold)
-            if op is None:
-                continue
-            if first is not None and self._may_join(machine, first, op):
-                self._firsts[op] = first
-                self._joiners.setdefault(first, []).append(op)
-            else:
-                first = op
-                yield op
-
-    def _take(self, machine: str, key: tuple[str, int], hold: float) -> int | None:
-        op = self._numbers.get(key)
-        if op is None:
-            self.faults.append(f"the problem has no {_name(key)}")
-        elif self.options[op] != NONE:
-            self.faults.append(f"{_name(key)} appears twice")
-        elif machine not in self._operations[op].options:
-            self.faults.append(f"{_name(key)} cannot run on machine {machine!r}")
-        else:
-            choice = list(self._operations[op].options).index(machine)
-            self.options[op], self.holds[op] = self._first_options[op] + choice, hold
-            return op
+    def first_fault(self) -> str | None:
+        if places := [*self._join_faults, *np.flatnonzero(~self._usable).tolist()]:
+            return self._join_faults.get(min(places)) or self._why_unusable(min(places))
+        if len(self._ops) < len(self._keys):
+            missing = np.setdiff1d(np.arange(len(self._keys)), self._ops)
+            return f"{_name(self._keys[missing[0]])} is missing"
         return None
 
-    def _may_join(self, machine: str, first: int, op: int) -> bool:
-        shop, batches = self._shop, self._shop.operations["batch"]
-        record = shop.machines.view(np.recarray)[shop.options["machine"][self.options[op]]]
-        load = first, *self._joiners.get(first, ()), op
-        if batches[op] == NONE or batches[op] != batches[first]:
-            fault = f"may not share a load with {_name(self.keys[first])}"
-        elif not fits(record, sum(self._operations[each].size for each in load)):
-            fault = f"does not fit in its load on machine {machine!r}"
-        else:
-            return True
-        self.faults.append(f"{_name(self.keys[op])} {fault}")
-        return False
-
     def decisions(self) -> Decisions:
-        order, options = np.array(self._without_deadlock(), INDEX), np.array(self.options, INDEX)
-        joins = np.array(self._firsts, INDEX) != np.arange(len(self.keys))
-        return Decisions(order, options, np.array(self.holds, np.float64), joins)
-
-    def _without_deadlock(self) -> list[int]:
-        """Kahn's topological sort of loads; `graphlib` would double the time spent here."""
-        keys, firsts, joiners = self.keys, self._firsts, self._joiners
-        present = [op for op, option in enumerate(self.options) if option != NONE]
-        in_job = {a: firsts[b] for a, b in pairwise(present) if keys[a][0] == keys[b][0]}
-        on_machine = dict(chain.from_iterable(map(pairwise, self._queues)))
-        waits = [0] * len(keys)
-        for first in chain(in_job.values(), on_machine.values()):
-            waits[first] += 1
-        free = [op for op in present if firsts[op] == op and not waits[op]]
-        order = [op for first in free for op in (first, *joiners.get(first, ()))]
-        for op in order:
-            for follower in (in_job.get(op), on_machine.get(op)):
-                if follower is not None:
-                    waits[follower] -= 1
-                    if not waits[follower]:
-                        order.append(follower)
-                        order += joiners.get(follower, ())
-        if len(order) < len(present):
-            stuck = _name(keys[next(op for op in present if waits[op])])
+        decisions, queued = Decisions.empty(self._shop), self._ops[self._usable]
+        holds = np.array([entry.hold for entry in self._entries], np.float64)
+        decisions.option[queued] = self._options[self._usable]
+        decisions.hold[queued] = holds[self._usable]
+        decisions.joins[queued] = self._joins[self._usable]
+        order = running_order(self._shop, decisions, queued)
+        if len(order) < len(queued):
+            stuck = np.setdiff1d(queued[~decisions.joins[queued]], order)[0]
             raise InfeasibleSchedule(
-                f"the machine sequences and the routes deadlock: {stuck} can never start"
+                "the machine sequences and the routes deadlock: "
+                f"{_name(self._keys[stuck])} can never start"
             )
-        return order
+        return decisions._replace(order=order)
+
+    def _why_unusable(self, place: int) -> str:
+        name, op = _name(self._listed[place]), self._ops[place]
+        if op == NONE:
+            return f"the problem has no {name}"
+        if op in self._ops[:place]:
+            return f"{name} appears twice"
+        return f"{name} cannot run on machine {self._names[place]!r}"
+
+    def _allowed_joins(self, schedule: Schedule) -> Flags:
+        joins, last = np.zeros(len(self._ops), np.bool_), NONE
+        load: list[int] = []  # the places of the load in hand
+        for place in [at for at, key in enumerate(self._listed) if key in schedule.joins]:
+            if not place or self._names[place] != self._names[place - 1]:
+                load = []
+            elif last != place - 1:
+                load = [place - 1] if self._usable[place - 1] else []
+            last = place
+            if fault := self._join_fault(load, place):
+                self._join_faults[place] = f"{_name(self._listed[place])} {fault}"
+            if self._usable[place]:
+                joins[place], load = not fault, [place] if fault else [*load, place]
+        return joins
+
+    def _join_fault(self, load: list[int], place: int) -> str | None:
+        if not load:
+            return "has no load to join"
+        if not self._usable[place]:
+            return None
+        shop, ops = self._shop, self._ops[[*load, place]]
+        batch, *_, own_batch = shop.operations["batch"][ops].tolist()
+        if own_batch == NONE or own_batch != batch:
+            return f"may not share a load with {_name(self._listed[load[0]])}"
+        machine = self._machines[shop.options["machine"][self._options[place]]]
+        if not fits(machine, sum(shop.operations["size"][ops].tolist())):
+            return f"does not fit in its load on machine {self._names[place]!r}"
+        return None
+
+    @cached_property
+    def _machines(self) -> list[Record]:
+        return list(self._shop.machines.view(np.recarray))
+
+
+def _numbers(names: Iterable[Hashable], known: Iterable[Hashable]) -> Indices:
+    """Each name's place among the known ones, or NONE."""
+    numbers = dict(zip(known, count()))
+    return np.array([numbers.get(name, NONE) for name in names], INDEX)
+
+
+def _options_by_machine(shop: Shop) -> Indices:
+    """By operation and machine, its option. A last row and column answer for NONE."""
+    options = np.full((len(shop.operations) + 1, len(shop.machines) + 1), NONE, INDEX)
+    ops = np.repeat(np.arange(len(shop.operations)), shop.operations["option_count"])
+    options[ops, shop.options["machine"]] = np.arange(len(shop.options))
+    return options
+
+
+def _first_of_each(values: Indices, among: Flags) -> Flags:
+    places, firsts = np.flatnonzero(among), np.zeros(len(values), np.bool_)
+    firsts[places[np.unique(values[places], return_index=True)[1]]] = True
+    return firsts

@@ -6,18 +6,19 @@ from statistics import fmean
 from typing import Literal, NamedTuple
 
 import numpy as np
+from msgspec import Struct
 
-from scheduling.decisions import from_schedule, operation_keys
+from scheduling.broken_rules import BrokenRule, broken_rules
 from scheduling.fuzzy import Triangle, assess
 from scheduling.kernels.corners import LIKELY
-from scheduling.kernels.evaluator import locate_setups, score
-from scheduling.kernels.insertion import time_partial
-from scheduling.kernels.layout import Decisions, Floats, Shop, TimingBuffer
+from scheduling.kernels.evaluator import score
+from scheduling.kernels.layout import Decisions, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty
-from scheduling.loads import BrokenRule, Load, broken_rules, list_loads
-from scheduling.packing import due_terms, pack
+from scheduling.loads import Load
+from scheduling.packing import due_terms
 from scheduling.problem import Job, Problem, Weights
 from scheduling.schedule import Schedule
+from scheduling.timed_schedule import TimedSchedule
 
 
 class Timing(NamedTuple):
@@ -34,8 +35,7 @@ class Timing(NamedTuple):
     setup_ends: float  # on likely times
 
 
-@dataclass(frozen=True, slots=True)
-class Wait:
+class Wait(Struct, frozen=True, gc=False):
     """What an operation waited for, on likely times.
 
     `cause` is what set its start, and "hold" covers `not_before` too. In a tie the job comes
@@ -80,8 +80,7 @@ def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:
         InfeasibleSchedule: If it omits, repeats or misplaces an operation, has a load
             that may not be shared, or deadlocks.
     """
-    shop = pack(problem)
-    return evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
+    return evaluation_of(TimedSchedule.of(problem, schedule))
 
 
 def job_penalty(job: Job, completion: Triangle, weights: Weights) -> float:
@@ -95,13 +94,12 @@ def job_penalty(job: Job, completion: Triangle, weights: Weights) -> float:
     return completion_penalty(due_terms(job, weights), completion)
 
 
-def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Evaluation:
-    keys, buffer = operation_keys(problem), TimingBuffer.blank(shop)
-    running_cost, penalty = time_partial(shop, decisions, buffer), score(shop, decisions, buffer)
-    spans = np.zeros((len(keys), 3))
-    locate_setups(shop, decisions, buffer, spans)
-    timings = dict(zip(keys, _timings(problem, shop, decisions, buffer, spans), strict=True))
-    loads = list_loads(problem, shop, decisions, buffer, keys, spans[:, 1:])
+def evaluation_of(timed: TimedSchedule) -> Evaluation:
+    problem = timed.problem
+    timings = {
+        key: Timing(row.machine, row.start, row.end, row.setup, row.begins, row.setup_ends)
+        for key, row in zip(timed.keys, timed.times().values(), strict=True)
+    }
     completions = {job.id: timings[job.id, len(job.operations) - 1].end for job in problem.jobs}
     possibilities = [
         assess(completions[job.id], job.window).late_possibility
@@ -109,17 +107,17 @@ def evaluate_decisions(problem: Problem, shop: Shop, decisions: Decisions) -> Ev
         if job.window is not None
     ]
     return Evaluation(
-        penalty=penalty,
-        makespan=Triangle(*buffer.operations["end"].max(axis=0, initial=0).tolist()),
-        flow_factor=_flow_factor(shop, buffer),
+        penalty=timed.penalty,
+        makespan=timed.makespan,
+        flow_factor=_flow_factor(timed.shop, timed.buffer),
         possibly_late_jobs=sum(possibility > 0 for possibility in possibilities),
         mean_late_possibility=fmean(possibilities or [0.0]),
         timings=timings,
         completions=completions,
-        waits=dict(zip(timings, _waits(shop, decisions, buffer), strict=True)),
-        running_cost=running_cost,
-        loads={key: load for load in loads for key in load.operations},
-        broken_rules=broken_rules(problem, loads, keys, buffer.operations["overwait"]),
+        waits=dict(zip(timings, _waits(timed), strict=True)),
+        running_cost=timed.running_cost,
+        loads=timed.loads_by_key,
+        broken_rules=broken_rules(timed),
     )
 
 
@@ -127,43 +125,17 @@ def penalty_of(shop: Shop, decisions: Decisions) -> float:
     return score(shop, decisions, TimingBuffer.blank(shop))
 
 
-def _timings(
-    problem: Problem, shop: Shop, decisions: Decisions, buffer: TimingBuffer, spans: Floats
-) -> Iterator[Timing]:
-    begins, _, setup_ends = spans.T
-    machines = shop.options["machine"][decisions.option].tolist()
-    return map(
-        Timing,
-        [problem.machines[machine].id for machine in machines],
-        *(_triangles(buffer.operations[name]) for name in ("start", "end", "setup")),
-        begins.tolist(),
-        np.maximum(begins, setup_ends).tolist(),
-    )
-
-
-def _waits(shop: Shop, decisions: Decisions, buffer: TimingBuffer) -> Iterator[Wait]:
-    times = buffer.operations
+def _waits(timed: TimedSchedule) -> Iterator[Wait]:
+    times, loads = timed.buffer.operations, timed.loads
     start, job, machine = times["start"][:, LIKELY], times["job_ready"], times["machine_ready"]
-    hold = _largest_in_load(decisions, np.maximum(decisions.hold, shop.operations["not_before"]))
+    holds = np.maximum(timed.decisions.hold, timed.shop.operations["not_before"])
+    load, hold = (loads.largest(hours)[loads.by_operation] for hours in (job, holds))
     causes = np.select(
-        [job >= start, machine >= start, _largest_in_load(decisions, job) >= start, hold >= start],
+        [job >= start, machine >= start, load >= start, hold >= start],
         ["job", "machine", "load", "hold"],
         "machine",
     )
     return map(Wait, job.tolist(), machine.tolist(), causes.tolist())
-
-
-def _largest_in_load(decisions: Decisions, values: Floats) -> Floats:
-    """By operation, the largest value among the operations of its load."""
-    order, largest = decisions.order, np.empty_like(values)
-    begins_load = ~decisions.joins[order]
-    by_load = np.maximum.reduceat(values[order], np.flatnonzero(begins_load))
-    largest[order] = by_load[np.cumsum(begins_load) - 1]
-    return largest
-
-
-def _triangles(rows: Floats) -> Iterator[Triangle]:
-    return map(Triangle, *rows.T.tolist())
 
 
 def _flow_factor(shop: Shop, buffer: TimingBuffer) -> float:

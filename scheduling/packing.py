@@ -53,7 +53,7 @@ def pack(problem: Problem) -> Shop:
     )
     matrices = _numbered(machine.setups for machine in problem.machines)
     cost_matrices = _numbered(machine.setup_costs for machine in problem.machines)
-    downtime = [_without_overlaps(machine.downtime) for machine in problem.machines]
+    downtime = [without_overlaps(machine.downtime) for machine in problem.machines]
     return Shop(
         jobs=_jobs(problem),
         operations=_operations(problem.jobs, operations, families),
@@ -99,7 +99,7 @@ def _groups(names: Iterable[Hashable]) -> list[int]:
     return [NONE if name is None else numbers.setdefault(name, len(numbers)) for name in names]
 
 
-def _triangles(triangles: Iterable[Triangle]) -> Floats:
+def triangle_rows(triangles: Iterable[Triangle]) -> Floats:
     return np.fromiter(chain.from_iterable(triangles), np.float64).reshape(-1, 3)
 
 
@@ -108,7 +108,7 @@ def _jobs(problem: Problem) -> Records:
     lengths = [len(job.operations) for job in problem.jobs]
     jobs["last"] = np.cumsum(lengths) - 1
     jobs["first"] = jobs["last"] + 1 - lengths
-    jobs["release"] = _triangles(job.release for job in problem.jobs)
+    jobs["release"] = triangle_rows(job.release for job in problem.jobs)
     terms = np.array([due_terms(job, problem.weights) for job in problem.jobs]).reshape(-1, 4)
     jobs["opens"], jobs["closes"], jobs["tardiness_rate"], jobs["earliness_rate"] = terms.T
     return jobs
@@ -146,7 +146,7 @@ def _options(machines: Sequence[Machine], operations: list[Operation]) -> Record
         raise ProblemError(f"an operation names the unknown machine {unknown}") from None
     options = np.zeros(len(used), OPTION)
     options["machine"] = used
-    options["time"] = _triangles(chain.from_iterable(op.options.values() for op in operations))
+    options["time"] = triangle_rows(chain.from_iterable(op.options.values() for op in operations))
     if any(operation.costs for operation in operations):
         options["cost"] = [op.costs.get(name, 0.0) for op in operations for name in op.options]
     return options
@@ -161,7 +161,7 @@ def _machines(
 ) -> Records:
     packed = np.zeros(len(machines), MACHINE)
     counts = [len(intervals) for intervals in downtime]
-    packed["ready"] = _triangles(machine.ready for machine in machines)
+    packed["ready"] = triangle_rows(machine.ready for machine in machines)
     packed["matrix"] = [matrices[machine.setups] for machine in machines]
     packed["initial_family"] = [families[machine.initial_family] for machine in machines]
     packed["end_downtime"] = np.cumsum(counts)
@@ -173,12 +173,12 @@ def _machines(
     cleanings = [machine.cleaning or NO_CLEANING for machine in machines]
     packed["soil_limit"] = [cleaning.limit for cleaning in cleanings]
     packed["initial_soil"] = [cleaning.soil for cleaning in cleanings]
-    packed["cleaning_time"] = _triangles(cleaning.time for cleaning in cleanings)
+    packed["cleaning_time"] = triangle_rows(cleaning.time for cleaning in cleanings)
     packed["cleaning_cost"] = [cleaning.cost for cleaning in cleanings]
     return packed
 
 
-def _without_overlaps(intervals: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+def without_overlaps(intervals: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
     merged: list[tuple[float, float]] = []
     for down, up in sorted(intervals):
         if merged and down < merged[-1][1]:
@@ -194,7 +194,7 @@ def _setups(given: Mapping[str, SetupMatrix], matrices: Numbering, families: Num
     for name in given.keys() & matrices.keys():
         for previous in given[name].keys() & named:
             row = map(given[name][previous].get, named, repeat(ZERO))
-            setups[matrices[name], families[previous], 1:] = _triangles(row)
+            setups[matrices[name], families[previous], 1:] = triangle_rows(row)
     return setups
 
 

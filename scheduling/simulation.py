@@ -98,17 +98,21 @@ class Simulator:
 
     def run(self, decisions: Decisions) -> tuple[float, Floats]:
         """Return the expected cost, and the completions by job and sample."""
-        shop, timed = self._shop, TimingBuffer.blank(self._shop)
-        running_cost = time_partial(shop, decisions, timed)
+        timed = TimingBuffer.blank(self._shop)
+        running_cost = time_partial(self._shop, decisions, timed)
+        ends = self.completions(decisions, timed)
+        return running_cost + _mean_cost(self._shop, ends), ends
+
+    def completions(self, decisions: Decisions, timed: TimingBuffer) -> Floats:
+        """Return them by job and sample. Of `timed`, only the setups are read."""
         samples = Samples(
-            job_ready=np.empty((len(shop.jobs), self._padded)),
-            machine_ready=np.empty((len(shop.machines), self._padded)),
+            job_ready=np.empty((len(self._shop.jobs), self._padded)),
+            machine_ready=np.empty((len(self._shop.machines), self._padded)),
             setup=np.empty(self._padded),
             processing=np.empty(self._padded),
         )
-        play(shop, decisions, timed, self._luck, samples)
-        ends = samples.job_ready[:, : self._count]
-        return running_cost + _mean_cost(shop, ends), ends
+        play(self._shop, decisions, timed, self._luck, samples)
+        return samples.job_ready[:, : self._count]
 
 
 def _mean_cost(shop: Shop, ends: Floats) -> float:

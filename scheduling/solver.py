@@ -9,7 +9,7 @@ from math import isfinite
 from scheduling.budget import Budget, Progress
 from scheduling.completion import complete, fill, unfinished_jobs
 from scheduling.decisions import from_partial_schedule, from_schedule, to_schedule
-from scheduling.evaluation import Evaluation, evaluate, evaluate_decisions
+from scheduling.evaluation import Evaluation, evaluate, evaluation_of
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.layout import Decisions, Shop
 from scheduling.methods.exact.solving import exact, load_solver
@@ -22,6 +22,7 @@ from scheduling.methods.task import GeneticSettings, Solution, Task
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem
 from scheduling.schedule import Schedule
+from scheduling.timed_schedule import TimedSchedule
 
 _METHODS: dict[str, Callable[[Task], Solution]] = {
     "search": search,
@@ -118,7 +119,7 @@ def solve(
         solution = Solution(Decisions.blank(shop))
     schedule = to_schedule(problem, shop, solution.decisions)
     # Read back, so that costs add up in the same order as in `evaluate`, to the last digit.
-    evaluation = evaluate_decisions(problem, shop, from_schedule(problem, shop, schedule))
+    evaluation = evaluation_of(TimedSchedule(problem, shop, from_schedule(problem, shop, schedule)))
     budget.report(evaluation.penalty, fraction=1.0)
     return Result(
         schedule=schedule,
@@ -150,7 +151,7 @@ def _compile(run: Callable[[Task], Solution]) -> None:
     shop = pack(_WARM_UP_PROBLEM)
     compiled_part = _METHODS["edd"] if run is exact else run
     solution = compiled_part(Task(shop, Budget(iterations=100)))
-    evaluate_decisions(_WARM_UP_PROBLEM, shop, solution.decisions)
+    evaluation_of(TimedSchedule(_WARM_UP_PROBLEM, shop, solution.decisions))
 
 
 @cache

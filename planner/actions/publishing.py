@@ -13,8 +13,8 @@ from planner.models import Change, Order, Publication, Report, Revision, Role, R
 from planner.models.scenarios import require_real
 from planner.planning import storage
 from planner.plans.keys import StepKey
+from planner.plans.metadata import DataVersion
 from planner.plans.notices import Notice
-from planner.plans.snapshot import DataVersion
 
 
 class OutOfDate(Conflict):

@@ -9,8 +9,8 @@ from planner.models import Machine, Report
 from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.routes import NO_TIME
-from planner.plans.timing import end_of_work
 from scheduling import Problem, Triangle
+from scheduling.replay import end_of_work
 
 Kind = Report.Kind
 Load = Sequence[TimedStep]

@@ -1,4 +1,4 @@
-"""The master data, read once in a fixed number of queries, and the times that follow from it."""
+"""The routes and times that follow from the master data and from where the machines stand."""
 
 import math
 from collections import defaultdict
@@ -9,18 +9,12 @@ from typing import NamedTuple
 
 import msgspec
 
-from planner.models import (
-    Machine,
-    Order,
-    Plant,
-    Product,
-    RouteStep,
-)
-from planner.planning.calendars import Calendars
-from planner.planning.changeovers import NO_SHADE, Matrix, Shades, read_matrices
+from planner.models import Machine, Order, Product
+from planner.planning.changeovers import NO_SHADE, Matrix, Shades
 from planner.planning.cleaning import cleaning_of, soil_of_load
 from planner.planning.machine_states import LastWork, last_work, read_outages
-from planner.planning.routes import Owner, read_routes
+from planner.planning.master_data import MasterData
+from planner.planning.routes import Owner
 from planner.plans.machine_history import Outage
 from planner.plans.routes import NO_TIME, OwnStep, Route, StepSpec, Times, for_shade, with_own
 from planner.plans.working_time import WorkingTime
@@ -76,29 +70,22 @@ def family_of(order: Order, step: StepSpec) -> str:
 
 
 class Catalog:
-    def __init__(self) -> None:
-        self.plant = Plant.load()
-        self.calendars = Calendars(self.plant)
+    def __init__(self, master: MasterData | None = None) -> None:
+        self.master = master or MasterData()
+        self.plant, self.calendars = self.master.plant, self.master.calendars
         self._steps_by_shade: dict[tuple[StepSpec, str], StepSpec] = {}
         self._machine_times: dict[StepSpec, list[MachineTimes]] = {}
 
-    @cached_property
+    @property
     def machines(self) -> dict[str, Machine]:
-        """By code, in the order of their work centers. Retired ones are included."""
-
-        def place(machine: Machine) -> tuple[float, str]:
-            centers = [(center.position, center.code) for center in machine.work_centers.all()]
-            return max(centers, default=(math.inf, ""))
-
-        machines = Machine.objects.prefetch_related("work_centers")
-        return {machine.code: machine for machine in sorted(machines, key=place)}
+        return self.master.machines
 
     def route(self, product_id: int) -> Route:
-        return self._routes.get(self.route_owner(product_id), ())
+        return self.master.routes.get(self.route_owner(product_id), ())
 
     def route_owner(self, product_id: int) -> Owner:
         own = Owner(product_id)
-        shared = None if own in self._routes else self._shared_routes.get(product_id)
+        shared = None if own in self.master.routes else self.master.shared_routes.get(product_id)
         return Owner(shared_route=shared) if shared else own
 
     def step_for(self, order: Order, step: StepSpec) -> StepSpec:
@@ -114,7 +101,7 @@ class Catalog:
     def machine_times(self, step: StepSpec) -> list[MachineTimes]:
         """Return the machines in service that may do the step."""
         if step not in self._machine_times:
-            serving = self._serving.get(step.work_center, [])
+            serving = self.master.serving.get(step.work_center, [])
             self._machine_times[step] = [
                 times for m in serving if (times := self._times_on(step, m))
             ]
@@ -141,7 +128,7 @@ class Catalog:
         return Triangle(*map(max, zip(*known, strict=True))) if len(known) == len(hours) else None
 
     def matrix(self, machine: Machine) -> Matrix | None:
-        return self._matrices.get(machine.changeover_matrix_id)
+        return self.master.matrices.get(machine.changeover_matrix_id)
 
     def changeover(self, machine: Machine, previous: str, following: str) -> Triangle:
         matrix = self.matrix(machine)
@@ -160,9 +147,9 @@ class Catalog:
             return Triangle(*map(max, hours, cleaning.time))
         return hours
 
-    @cached_property
+    @property
     def shades(self) -> Shades:
-        return Shades()
+        return self.master.shades
 
     @cached_property
     def has_load_rules(self) -> bool:
@@ -171,7 +158,9 @@ class Catalog:
             bool(self.shades.groups)
             or any(m.may_share or m.min_load_kg or m.needs_cleaning for m in self.machines.values())
             or any(
-                e.forbidden for matrix in self._matrices.values() for e in matrix.entries.values()
+                entry.forbidden
+                for matrix in self.master.matrices.values()
+                for entry in matrix.entries.values()
             )
         )
 
@@ -194,33 +183,11 @@ class Catalog:
     def _times_on(self, step: StepSpec, machine: Machine) -> MachineTimes | None:
         if machine.code in step.ruled_out:
             return None
-        if step.only_on and {
-            machine.code,
-            *(c.code for c in machine.work_centers.all()),
-        }.isdisjoint(step.only_on):
+        names = {machine.code, *self.master.work_centers_of[machine.code]}
+        if step.only_on and names.isdisjoint(step.only_on):
             return None
         if own := dict(step.machine_times).get(machine.code):
             return MachineTimes.of(machine, own, 1.0)
         return MachineTimes.of(
             machine, step.times, 1.0 if step.same_on_all else machine.time_factor
         )
-
-    @cached_property
-    def _routes(self) -> dict[Owner, Route]:
-        return read_routes(RouteStep.objects.all())
-
-    @cached_property
-    def _serving(self) -> dict[str, list[Machine]]:
-        serving = defaultdict(list)
-        for machine in self.machines.values():
-            for center in () if machine.retired else machine.work_centers.all():
-                serving[center.code].append(machine)
-        return serving
-
-    @cached_property
-    def _matrices(self) -> dict[int | None, Matrix]:
-        return read_matrices(self.shades)
-
-    @cached_property
-    def _shared_routes(self) -> dict[int, int | None]:
-        return dict(Product.objects.exclude(shared_route=None).values_list("id", "shared_route"))

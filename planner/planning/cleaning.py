@@ -7,6 +7,7 @@ from planner.planning.changeovers import Shades
 from scheduling import Cleaning, Triangle
 
 REPORTS_READ = 400  # Far more than any machine runs between two cleanings.
+REPORTS_AT_A_TIME = 32  # The last cleaning is seldom further back.
 COLUMNS = "kind", "order_id", "lot", "step_number", "load", "family", "changeover"
 
 
@@ -32,7 +33,7 @@ def cleaning_of(
     reports = reports.filter(at__lte=before).exclude(at=before, kind="start") if before else reports
     soil, seen = 0.0, set[object]()
     latest = reports.order_by("-at", "-id").values(*COLUMNS)[:REPORTS_READ]
-    for report in latest.iterator():  # Converts only the rows that are reached.
+    for report in latest.iterator(REPORTS_AT_A_TIME):
         # A load has a start and a finish for each of its lots, and counts once.
         load = report["load"] or (report["order_id"], report["lot"], report["step_number"])
         if load not in seen:

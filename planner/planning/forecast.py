@@ -4,7 +4,7 @@ from planner.models import Publication
 from planner.planning.caching import Cached
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
-from planner.plans.carry_over import carry_over, placements_in
+from planner.plans.carry_over import carry_over
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule
@@ -37,7 +37,7 @@ def _project() -> Plan | None:
     if published is None:
         return None
     # Pins made since belong to drafts, and reach the floor only by being published.
-    snapshot = build_snapshot(placements=placements_in(published)).only(published.outcomes)
+    snapshot = build_snapshot(placements=published.placements).only(published.outcomes)
     return snapshot.plan(carry_over(published, snapshot))
 
 

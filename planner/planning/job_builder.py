@@ -13,11 +13,11 @@ from planner.planning.setups import Families
 from planner.plans.clock import Clock
 from planner.plans.freezing import preferring
 from planner.plans.history import ROUNDING
+from planner.plans.metadata import StepFacts
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import OrderFacts, TimedStep
 from planner.plans.routes import StepSpec
-from planner.plans.snapshot import StepFacts
 from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
@@ -26,7 +26,7 @@ Operations = list[tuple[Operation, StepFacts]]
 MOST_KNOWN_LOTS = 5_000
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def _known_lots(*_all_that_they_depend_on: Hashable) -> dict[Hashable, Operations]:
     """Return the place to keep lots' operations, which is new whenever the arguments are."""
     return {}
@@ -40,9 +40,7 @@ class JobBuilder:
         lots: Sequence[LotProgress],
         reported: Sequence[TimedStep],
         placements: Placements,
-        master_data: str | None,
     ) -> None:
-        """`master_data` is the version that the catalog is at least as new as, if known."""
         of_lots = (
             family
             for lot in lots
@@ -57,9 +55,9 @@ class JobBuilder:
         self.begun_orders = {step.order for step in reported}
         self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
         # Steps compete for extra hours, so then each must be built in its turn.
-        reusable = master_data and not self.operations.shares_out_hours
+        reusable = catalog.master.version and not self.operations.shares_out_hours
         names = frozenset(self.families.names)
-        self.known = _known_lots(master_data, names, self.costs.forbidden) if reusable else {}
+        self.known = _known_lots(catalog.master, names, self.costs.forbidden) if reusable else {}
         self.last_steps = {step.key.lot_key: step for step in reported}
 
     @property

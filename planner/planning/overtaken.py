@@ -59,13 +59,13 @@ def _busy_times(
     since = on_machines.filter(at__gte=published.clock.origin).values("order")
     closed = Order.objects.filter(pk__in=since).exclude(status=Order.Status.OPEN)
     others = [lot for order in read_progress(catalog, list(closed), closed) for lot in order.lots]
-    planned = {(step.key, step.attempt): step.begins for step in published.steps}
     busy = defaultdict(list)
     for lot in [*lots, *others]:
+        planned = {(s.number, s.attempt): s.begins for s in published.steps_of_lot(lot.history.key)}
         for work in lot.history.works:
             if work.finished_at or lot.order.status == Order.Status.OPEN:
                 times = work.started_at, work.finished_at or STILL_RUNNING
-                busy[work.machine].append(_Busy(*times, planned.get((work.key, work.attempt))))
+                busy[work.machine].append(_Busy(*times, planned.get((work.number, work.attempt))))
     for machine, outages in catalog.outages.items():
         busy[machine] += [_Busy(outage.began, outage.ends) for outage in outages]
     for spans in busy.values():

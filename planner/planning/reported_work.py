@@ -13,9 +13,9 @@ from planner.plans.clock import Clock
 from planner.plans.history import Work
 from planner.plans.plan import TimedStep
 from planner.plans.routes import NO_TIME
-from planner.plans.timing import end_of_work
 from planner.plans.working_time import WEEK, Interval, merge
 from scheduling import Triangle
+from scheduling.replay import end_of_work
 
 # A step that is past its pessimistic end has no forecast left; it is taken to need this much more.
 OVERRUN = Triangle(0.25, 0.5, 1.0)

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime
 
 from django.db.models import Max, QuerySet
@@ -11,22 +11,25 @@ from msgspec.structs import replace
 
 import scheduling
 from planner import limits
-from planner.models import Machine, Order, Product, Publication, Report, Revision, Shade, ShadeGroup
+from planner.models import Machine, Order, Publication, Report, Revision
 from planner.planning.catalog import Catalog
 from planner.planning.cleaning import cleaning_of
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
+from planner.planning.master_data import shared_master_data
 from planner.planning.operation_builder import Unplannable
+from planner.planning.order_reading import read_orders
 from planner.planning.pins import stored_pins
 from planner.planning.progress import OrderProgress, read_progress
 from planner.planning.reported_work import reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
+from planner.plans.metadata import DataVersion, Metadata, StepFacts
 from planner.plans.notices import Notice
 from planner.plans.placements import Placements
 from planner.plans.plan import Consumption, MachineFacts, OrderFacts, TimedStep
 from planner.plans.routes import step_title
-from planner.plans.snapshot import DataVersion, Metadata, Snapshot, StepFacts
+from planner.plans.snapshot import Snapshot
 from planner.plans.working_time import WEEK
 from scheduling import Job, Problem, Triangle
 
@@ -54,13 +57,12 @@ def build_snapshot(
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
     stored = Order.objects.filter(status=Order.Status.OPEN) if orders is None else orders
-    master_data = None if catalog else data_version.master_data
-    catalog, loaded = catalog or Catalog(), _with_master_data(stored)
+    catalog = catalog or Catalog(shared_master_data(data_version.master_data))
+    loaded = read_orders(stored, catalog.master)
     versions = {order.reference: order.version for order in loaded}
     progress = read_progress(catalog, [*loaded, *extra], stored)
-    builder = _SnapshotBuilder(
-        catalog, progress, stored_pins() if placements is None else placements, since, master_data
-    )
+    placements = stored_pins() if placements is None else placements
+    builder = _SnapshotBuilder(catalog, progress, placements, since)
     for order in progress:
         builder.add(resized(order, builder.job_builder.operations) if split else order)
     return builder.snapshot(replace(data_version, order_versions=versions))
@@ -73,15 +75,12 @@ class _SnapshotBuilder:
         progress: Sequence[OrderProgress],
         placements: Placements,
         since: datetime | None,
-        master_data: str | None,
     ) -> None:
         zone, lots = catalog.plant.time_zone, [lot for order in progress for lot in order.lots]
         self.catalog = catalog
         self.clock = Clock(since, zone) if since else Clock.starting_now(zone)
         self.settled = reported_steps(catalog, self.clock, lots)
-        self.job_builder = JobBuilder(
-            catalog, self.clock, lots, self.settled, placements, master_data
-        )
+        self.job_builder = JobBuilder(catalog, self.clock, lots, self.settled, placements)
         self.jobs: list[Job] = []
         self.facts: dict[str, OrderFacts] = {}
         self.pending: dict[str, tuple[StepFacts, ...]] = {}
@@ -171,7 +170,7 @@ class _SnapshotBuilder:
         return MachineFacts(
             code=machine.code,
             name=machine.name,
-            work_centers=tuple(center.code for center in machine.work_centers.all()),
+            work_centers=self.catalog.master.work_centers_of[machine.code],
             broken_until=repaired if repaired > 0 else None,
             max_load_kg=machine.max_load_kg,
             min_load_kg=machine.min_load_kg or 0.0,
@@ -199,24 +198,6 @@ def _data_version() -> DataVersion:
         .values_list("id", flat=True)
         .first(),
     )
-
-
-def _with_master_data(orders: Iterable[Order]) -> list[Order]:
-    """Faster than a join, which would build a product and a shade for every order."""
-    loaded = list(orders)
-    products, shades = Product.objects.in_bulk(), _shades_of(loaded)
-    for order in loaded:
-        order.product = products[order.product_id]
-        order.shade = shades.get(order.shade_id)
-    return loaded
-
-
-def _shades_of(orders: Sequence[Order]) -> dict[int | None, Shade]:
-    shades = Shade.objects.order_by().in_bulk({order.shade_id for order in orders} - {None})
-    groups = ShadeGroup.objects.in_bulk()
-    for shade in shades.values():
-        shade.group = groups.get(shade.group_id)
-    return dict(shades)
 
 
 def _order_facts(progress: OrderProgress, clock: Clock) -> OrderFacts:

@@ -8,14 +8,16 @@ from uuid import UUID
 from django.db.models import Count, Max
 from django.utils import timezone
 
-from planner.models import Order, Publication, Report
+from planner.models import Order, Publication, Report, Revision
 from planner.planning.caching import Cached
 from planner.planning.catalog import Catalog, family_of
+from planner.planning.master_data import shared_master_data
+from planner.planning.order_reading import read_orders
 from planner.planning.overtaken import FittedStep, overtaken_steps
 from planner.planning.progress import LotProgress, read_progress
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
-from planner.plans.carry_over import carry_over, placements_in
+from planner.plans.carry_over import carry_over
 from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.routes import NO_TIME
@@ -67,10 +69,11 @@ def read_unreported() -> list[UnreportedStep]:
     orders = open_orders.filter(reference__in=due)
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
-    catalog, placements = Catalog(), placements_in(published)
+    catalog = Catalog(shared_master_data(str(Revision.load().master_data)))
+    placements = published.placements
     snapshot = build_snapshot(placements=placements, since=since, orders=orders, catalog=catalog)
     snapshot = snapshot.only(published.outcomes)
-    progress = read_progress(catalog, list(orders.select_related("product", "shade")), orders)
+    progress = read_progress(catalog, read_orders(orders, catalog.master), orders)
     lots = [lot for order in progress for lot in order.lots]
     overtaken = overtaken_steps(catalog, published, snapshot, lots)
     snapshot = snapshot.only(published.outcomes.keys() - {each.step.order for each in overtaken})

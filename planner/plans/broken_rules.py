@@ -1,35 +1,38 @@
 """The rules of loads that a plan breaks, in the plant's terms."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from planner.plans.notices import Notice
 from planner.plans.plan import MachineFacts, TimedStep
 from planner.plans.routes import step_title
-from scheduling import Evaluation
+from scheduling.broken_rules import broken_rules
+from scheduling.timed_schedule import TimedSchedule
 
 OperationKey = tuple[str, int]
 LEAST_OVERWAIT_NAMED = 0.25  # Hours. Nobody would change a plan for less.
 
 
-def in_evaluation(
-    evaluation: Evaluation,
+def of_steps(
+    timed: TimedSchedule,
     steps: Mapping[OperationKey, TimedStep],
     machines: Mapping[str, MachineFacts],
     forbidden_cost: float,
-) -> Iterator[tuple[TimedStep, Notice]]:
-    """Yield each broken rule that one step shows, with that step."""
-    for broken in evaluation.broken_rules:
-        step = steps[broken.operations[0]]
+) -> Iterator[Notice]:
+    """Yield each broken rule that one of the steps shows."""
+    for broken in broken_rules(timed, least_changeover=forbidden_cost or math.inf):
+        if (step := steps.get(broken.operations[0])) is None:
+            continue
         facts = _facts(step)
-        if broken.rule == "changeover" and broken.cost >= forbidden_cost > 0:
+        if broken.rule == "changeover":
             facts |= {"previous": step.previous_family, "following": step.family}
-            yield step, Notice("forbidden_change", facts)
+            yield Notice("forbidden_change", facts)
         elif broken.rule == "underfill":
             least = machines[step.machine].min_load_kg
-            yield step, Notice("underfilled", facts | {"kg": least - broken.amount, "least": least})
+            yield Notice("underfilled", facts | {"kg": least - broken.amount, "least": least})
         elif broken.rule == "overwait" and broken.amount >= LEAST_OVERWAIT_NAMED:
-            yield step, Notice("waits_too_long", facts | {"hours": broken.amount})
+            yield Notice("waits_too_long", facts | {"hours": broken.amount})
 
 
 def between_steps(steps: Iterable[TimedStep]) -> Iterator[Notice]:

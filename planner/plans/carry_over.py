@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from operator import attrgetter
 
-from planner.plans.keys import LotKey, StepKey
+from msgspec import Struct
+
+from planner.plans.keys import LotKey
 from planner.plans.loads import schedule_of
-from planner.plans.placements import Placement, Placements
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
 from planner.plans.timing import starts_without_queues
@@ -19,7 +20,7 @@ MINUTE = 1 / 60
 NEW = (0, None)  # The rank and step of what the earlier plan did not have.
 
 
-class _Slot(NamedTuple):
+class _Slot(Struct, gc=False):
     place: float
     machine: str
     assignment: Assignment
@@ -34,10 +35,9 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     Every step gets a place on one time line, later than the step before it in its route, and
     queues are read off that line. So the result cannot deadlock, whatever has changed.
     """
-    known = {(step.key, step.attempt): (rank, step) for rank, step in enumerate(earlier.steps)}
     elapsed = earlier.clock.hours(snapshot.metadata.clock.origin)
     routes = {
-        job.id: list(_slots(job, snapshot, known, elapsed))
+        job.id: list(_slots(job, snapshot, earlier, elapsed))
         for job in snapshot.problem.jobs
         if LotKey.of_job(job.id).order in earlier.outcomes
     }
@@ -45,7 +45,7 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     slots = [slot for route in routes.values() for slot in route]
     queues: defaultdict[str, list[list[_Slot]]] = defaultdict(list)
     capacities = {machine.id: machine.capacity for machine in snapshot.problem.machines}
-    for slot in sorted(slots, key=lambda slot: slot[:3]):
+    for slot in sorted(slots, key=attrgetter("place", "machine", "assignment")):
         loads = queues[slot.machine]
         if loads and _may_join(loads[-1], slot, capacities[slot.machine]):
             loads[-1].append(slot)
@@ -59,39 +59,21 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     )
 
 
-def placements_in(plan: Plan) -> Placements:
-    """Each step on its machine, under the pins and holds that the plan was made with."""
-    return {
-        step.key: Placement(
-            step.machine,
-            plan.clock.moment(step.not_before) if step.not_before else None,
-            step.pinned,
-            step.pinned_load,
-        )
-        for step in plan.steps
-    }
-
-
-def _slots(
-    job: Job,
-    snapshot: Snapshot,
-    known: Mapping[tuple[StepKey, int], tuple[int, TimedStep]],
-    elapsed: float,
-) -> Iterator[_Slot]:
+def _slots(job: Job, snapshot: Snapshot, earlier: Plan, elapsed: float) -> Iterator[_Slot]:
     lot, pending = LotKey.of_job(job.id), snapshot.metadata.pending[job.id]
-    keys = [lot.step(facts.number) for facts in pending]
-    found = [known.get((key, f.attempt), NEW) for key, f in zip(keys, pending, strict=True)]
+    known = earlier.ranked_steps.get(lot, {})
+    found = [known.get((facts.number, facts.attempt), NEW) for facts in pending]
     machines = [
-        _machine(operation, step or known.get((key, 1), NEW)[1], snapshot)
-        for operation, key, (_rank, step) in zip(job.operations, keys, found, strict=True)
+        _machine(operation, step or known.get((facts.number, 1), NEW)[1], snapshot)
+        for operation, facts, (_rank, step) in zip(job.operations, pending, found, strict=True)
     ]
     awaits_fabric = snapshot.metadata.orders[lot.order].release == job.release.likely > 0
     begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
-    weights = snapshot.problem.weights
+    weights, tick_share = snapshot.problem.weights, TICK / max(1, len(earlier.steps))
     place, holds_pay = -math.inf, weights.earliness > 0 or weights.overwait > 0
     for index, (rank, step) in enumerate(found):
-        turn = begins[index] + rank * TICK / len(known)
-        place = max(turn, place + TICK)
+        turn = begins[index] + rank * tick_share
+        place = turn if turn >= place + TICK else place + TICK
         load = (step.machine, step.end.likely, begins[index]) if step and place == turn else None
         hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
         entry, pinned_load = Assignment(job.id, index, hold), pending[index].pinned_load
@@ -102,7 +84,7 @@ def _gather_pinned_loads(routes: Mapping[str, list[_Slot]]) -> None:
     """Give the lots of a pinned load one turn: that of the last to be there."""
     loads = defaultdict(list)
     for route in routes.values():
-        for slot in filter(lambda slot: slot.pinned_load, route):
+        for slot in filter(attrgetter("pinned_load"), route):
             loads[slot.pinned_load].append(slot.assignment)
     for _round in loads:  # A load that is put off can put off a lot of another.
         if not [name for name, load in loads.items() if _gather(name, load, routes)]:
@@ -117,22 +99,22 @@ def _gather(name: str, load: Sequence[Assignment], routes: Mapping[str, list[_Sl
     place = max(slot.place for slot in slots) + TICK / 2
     for job, index, _hold in load:
         route = routes[job]
-        route[index] = route[index]._replace(place=place, load=(name, place, place))
+        route[index].place, route[index].load = place, (name, place, place)
         for later in range(index + 1, len(route)):
             previous = route[later - 1]
             ready = previous.place + previous.operation.options[previous.machine].likely + TICK
             if route[later].place < ready:
-                route[later] = route[later]._replace(place=ready, load=None)
+                route[later].place, route[later].load = ready, None
     return True
 
 
 def _may_join(load: Sequence[_Slot], slot: _Slot, capacity: float | None) -> bool:
     """Whether the step was in this load, and still may be after all that has changed."""
+    if slot.load is None or slot.load != load[0].load:
+        return False
     first, own = load[0].operation, slot.operation
     return (
-        slot.load is not None
-        and slot.load == load[0].load
-        and own.batch is not None
+        own.batch is not None
         and (own.batch, own.family) == (first.batch, first.family)
         and own.size + sum(member.operation.size for member in load) <= (capacity or 0.0)
     )
@@ -155,7 +137,7 @@ def _begins(
         holds[0] = max(holds[0], job.release.likely + elapsed)
     kept: list[float] = []
     for step, hold in zip(steps, holds, strict=True):
-        if step is None or hold > max(elapsed, step.begins) + MINUTE:
+        if step is None or (hold and hold > max(elapsed, step.begins) + MINUTE):
             break
         kept.append(step.begins)
     else:

@@ -1,23 +1,26 @@
 """Taking frozen steps out of a problem, and leaving machines and lots as they will then be."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from planner.plans.broken_rules import OperationKey
 from planner.plans.plan import TimedStep
-from scheduling import Evaluation, Job, Machine, Operation, Problem
+from scheduling import Job, Machine, Operation, Problem
+from scheduling.broken_rules import broken_rules
+from scheduling.timed_schedule import TimedSchedule
 
 Frozen = Mapping[OperationKey, TimedStep]  # Machine by machine, each in the order of its queue.
 
 
-def problem_after(problem: Problem, evaluation: Evaluation, frozen: Frozen) -> Problem:
+def problem_after(problem: Problem, timed: TimedSchedule, frozen: Frozen) -> Problem:
     jobs = {job.id: job for job in problem.jobs}
     taken = Counter(job for job, _index in frozen)
     loads = defaultdict(list)
     for key, step in frozen.items():
         if not step.joins:
-            members = evaluation.loads[key].operations
+            members = timed.loads_by_key[key].operations
             loads[step.machine].append((step, [jobs[job].operations[i] for job, i in members]))
     tied = {step.tie: step.machine for step in frozen.values() if step.tie}
     remainders = (
@@ -34,13 +37,13 @@ def problem_after(problem: Problem, evaluation: Evaluation, frozen: Frozen) -> P
     )
 
 
-def cost_of(evaluation: Evaluation, frozen: Frozen) -> float:
+def cost_of(timed: TimedSchedule, frozen: Frozen) -> float:
     """Return the running cost of the frozen loads, and of the rules that they alone break."""
-    loads = (evaluation.loads[key] for key, step in frozen.items() if not step.joins)
+    loads = (timed.loads_by_key[key] for key, step in frozen.items() if not step.joins)
     broken = (
         rule.cost
-        for rule in evaluation.broken_rules
-        if rule.rule != "changeover" and all(key in frozen for key in rule.operations)
+        for rule in broken_rules(timed, least_changeover=math.inf)
+        if all(key in frozen for key in rule.operations)
     )
     return sum(load.cost + load.changeover_cost for load in loads) + sum(broken)
 

@@ -1,6 +1,7 @@
 """How plans, pins and reports name a lot and a step."""
 
-from typing import NamedTuple, Self
+from functools import lru_cache
+from typing import NamedTuple
 
 SEPARATOR = "//"  # No order number can hold this.
 
@@ -9,10 +10,11 @@ class LotKey(NamedTuple):
     order: str
     lot: int = 1
 
-    @classmethod
-    def of_job(cls, job_id: str) -> Self:
+    @staticmethod
+    @lru_cache(maxsize=2**14)  # Every pass over a problem's jobs asks again.
+    def of_job(job_id: str) -> "LotKey":
         order, separator, lot = job_id.rpartition(SEPARATOR)
-        return cls(order, int(lot)) if separator else cls(job_id)
+        return LotKey(order, int(lot)) if separator else LotKey(job_id)
 
     @property
     def job_id(self) -> str:

@@ -1,22 +1,23 @@
 """What is likely to come of a plan: it is played many times, with its times left to chance.
 
-Running, frozen and planned steps are all played, so the plan is turned into a problem of its own.
+Running, frozen and planned steps are all played, each with the changeover that the plan gives it.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from planner.plans.loads import schedule_of
+from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, ReadyBy, TimedStep
 from planner.plans.routes import NO_TIME
-from planner.plans.timing import end_of_work
 from planner.plans.working_time import Interval, overlap
-from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, simulate
+from scheduling import Machine, Problem, Triangle
+from scheduling.replay import DecidedJob, DecidedWork, end_of_work, replay
 
 SAMPLES = 1000
 LARGE_PLAN_STEPS, LARGE_PLAN_SAMPLES = 2500, 500  # Pages wait for this after every report.
@@ -67,23 +68,24 @@ class _Replay:
             for step in running
         }
         self.now = max(self.worked.values(), default=0.0)
-        self.lots: defaultdict[str, list[TimedStep]] = defaultdict(list)
-        for order in plan.orders:
-            for step in plan.steps_of(order):
-                if step.state != "done":
-                    self.lots[step.key.lot_key.job_id].append(step)
-        # Each step's changeover is settled, so a family is simply one such time.
-        self.families = {NO_TIME: "0"}
+        self.lots = {
+            LotKey(order, lot).job_id: ahead
+            for order in plan.orders
+            for lot, steps in groupby(plan.steps_of(order), attrgetter("lot"))
+            if (ahead := [step for step in steps if step.state != "done"])
+        }
 
     def completions(self, orders: Sequence[str]) -> Samples:
         """Return the hour at which the last lot is ready, by order and sample."""
-        jobs = tuple(self._job(job, steps) for job, steps in self.lots.items())
-        row = {family: hours for hours, family in self.families.items()}
-        machines = tuple(self._machine(code) for code in self.plan.machines)
-        setups = {"": dict.fromkeys(row, row)}
-        problem = Problem(machines, jobs, setups, correlation=self.correlation)
         count = LARGE_PLAN_SAMPLES if len(self.plan.steps) > LARGE_PLAN_STEPS else SAMPLES
-        ends = simulate(problem, self._schedule(), count, SEED).completions.T - self.now
+        ends = replay(
+            [self._machine(code) for code in self.plan.machines],
+            {job: self._job(steps) for job, steps in self.lots.items()},
+            self._work(),
+            correlation=self.correlation,
+            samples=count,
+            seed=SEED,
+        )
         rows = {order: row for row, order in enumerate(orders)}
         # A lot that is through its steps may still be resting.
         rested = np.full(len(rows), -math.inf)
@@ -92,33 +94,33 @@ class _Replay:
         ready = np.repeat(rested[:, None], count, axis=1)
         for (*_earlier, last), samples in zip(self.lots.values(), ends, strict=True):
             if last.order in rows:
-                np.maximum(
-                    ready[rows[last.order]], samples + last.rest, out=ready[rows[last.order]]
-                )
+                own = ready[rows[last.order]]
+                np.maximum(own, samples + (last.rest - self.now), out=own)
         return ready
 
-    def _job(self, job_id: str, steps: Sequence[TimedStep]) -> Job:
+    def _job(self, steps: Sequence[TimedStep]) -> DecidedJob:
         first = steps[0]
         release = -self.worked[first.key] if first.state == "running" else first.lot_ready
-        return Job(
-            job_id, tuple(map(self._operation, steps)), release=Triangle.crisp(self.now + release)
+        return DecidedJob(self.now + release, len(steps))
+
+    def _work(self) -> DecidedWork:
+        """A running step is one stretch of work, of which the part that is over is certain."""
+        steps = [step for route in self.lots.values() for step in route]
+        turns = {id(step): turn for turn, step in enumerate(self.plan.steps)}
+        pairs = [(step, step.state == "planned") for step in steps]
+        return DecidedWork(
+            machine=[step.machine for step in steps],
+            turn=[turns[id(step)] for step in steps],
+            joins=[step.joins for step in steps],
+            setup=[step.changeover if ahead else NO_TIME for step, ahead in pairs],
+            processing=[step.processing if ahead else self._stretch(step) for step, ahead in pairs],
+            not_before=[self.now + (s.held_until or 0.0) if ahead else 0.0 for s, ahead in pairs],
+            wait_after=[step.rest for step in steps],
+            repeat_chance=[step.repeat_chance for step in steps],
         )
 
-    def _operation(self, step: TimedStep) -> Operation:
-        if step.state == "running":
-            hours = Triangle(*(self.worked[step.key] + left for left in self.left[step.key]))
-            changeover, not_before = NO_TIME, 0.0
-        else:
-            hours, changeover = step.processing, step.changeover
-            not_before = self.now + (step.held_until or 0.0)
-        return Operation(
-            {step.machine: hours},
-            self.families.setdefault(changeover, str(len(self.families))),
-            not_before,
-            step.rest,
-            batch="",
-            repeat_chance=step.repeat_chance,
-        )
+    def _stretch(self, running: TimedStep) -> Triangle:
+        return Triangle(*(self.worked[running.key] + left for left in self.left[running.key]))
 
     def _machine(self, code: str) -> Machine:
         machine, queue = self.machines[code], self.plan.queue(code)
@@ -127,25 +129,9 @@ class _Replay:
         return Machine(
             code,
             ready=Triangle.crisp(0.0 if running else self.now),
-            setups="",
-            initial_family=self.families[NO_TIME],
             downtime=tuple((self.now + since, self.now + until) for since, until in downtime),
             pauses=machine.pauses,
-            capacity=math.inf,
             sets_up_ahead=machine.sets_up_ahead,
-        )
-
-    def _schedule(self) -> Schedule:
-        entries = {
-            step.key: Assignment(job, index)
-            for job, steps in self.lots.items()
-            for index, step in enumerate(steps)
-        }
-        return schedule_of(
-            {
-                code: [[entries[step.key] for step in load] for load in self.plan.loads(code)]
-                for code in self.plan.machines
-            }
         )
 
     def _hours_left(self, running: TimedStep) -> Triangle:

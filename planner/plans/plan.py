@@ -16,6 +16,7 @@ from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
 from planner.plans.keys import LotKey, StepKey
 from planner.plans.notices import Notice
+from planner.plans.placements import Placement, Placements
 from planner.plans.working_time import Interval
 from scheduling import Job, Triangle, Weights, assess, job_penalty
 
@@ -98,7 +99,7 @@ class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
     @property
     def rested(self) -> Triangle:
         """When the lot has had its rest after this step."""
-        return Triangle(*(end + self.rest for end in self.end))
+        return Triangle(*(end + self.rest for end in self.end)) if self.rest else self.end
 
     @property
     def held_until(self) -> float | None:
@@ -234,6 +235,27 @@ class Plan(Struct, frozen=True, dict=True):
         """Return a load's share of its machine's limit, which is above 1 if it takes several."""
         limit = self.machines[load[0].machine].max_load_kg
         return sum(step.kg for step in load) / limit if limit and load[0].kg else None
+
+    @cached_property
+    def placements(self) -> Placements:
+        """Each step on its machine, under the pins and holds that the plan was made with."""
+        return {
+            step.key: Placement(
+                step.machine,
+                self.clock.moment(step.not_before) if step.not_before else None,
+                step.pinned,
+                step.pinned_load,
+            )
+            for step in self.steps
+        }
+
+    @cached_property
+    def ranked_steps(self) -> dict[LotKey, dict[tuple[int, int], tuple[int, TimedStep]]]:
+        """By lot, then by number and attempt: each step's place in `steps`, and the step."""
+        lots: dict[LotKey, dict[tuple[int, int], tuple[int, TimedStep]]] = defaultdict(dict)
+        for rank, step in enumerate(self.steps):
+            lots[LotKey(step.order, step.lot)][step.number, step.attempt] = rank, step
+        return dict(lots)
 
     def _consumption(self) -> Consumption:
         uses = []

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from planner.plans.broken_rules import OperationKey
 from planner.plans.keys import StepKey
 from planner.plans.loads import loads_of, schedule_of
-from planner.plans.snapshot import Metadata
+from planner.plans.metadata import Metadata
 from scheduling import Assignment, Schedule
 
 

@@ -2,17 +2,7 @@
 
 from collections.abc import Sequence
 
-from planner.plans.working_time import Interval
 from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
-
-
-def end_of_work(start: float, hours: Triangle, pauses: Sequence[Interval]) -> Triangle:
-    """Return when work that began at `start` ends, if it stands still during `pauses`."""
-    # The engine's clock has no past, so it starts with the work.
-    machine = Machine("", downtime=tuple((since - start, until - start) for since, until in pauses))
-    problem = Problem((machine,), (Job("", (Operation({"": hours}),)),))
-    end = evaluate(problem, Schedule({"": (Assignment("", 0),)})).completions[""]
-    return Triangle(*(start + corner for corner in end))
 
 
 def starts_without_queues(release: float, operations: Sequence[Operation]) -> list[float]:

@@ -4,7 +4,7 @@ import gc
 
 # A plan of 1,000 orders is made of so many objects that, by Python's default of 700, collecting
 # would take as long as planning.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def collect_less_often() -> None:

@@ -1,0 +1,54 @@
+"""What it takes to read a schedule back in the plant's terms."""
+
+from datetime import datetime
+
+from msgspec import Struct, field
+
+from planner.plans.clock import Clock
+from planner.plans.formats import FORMAT
+from planner.plans.notices import Notice
+from planner.plans.plan import MachineFacts, OrderFacts, TimedStep
+from planner.plans.working_time import WorkingTime
+
+
+class StepFacts(Struct, frozen=True, omit_defaults=True):
+    number: int
+    attempt: int
+    name: str
+    pinned: bool = False
+    quantity: float = 0.0
+    family: str = ""  # Blank if it is the operation's, which may stand for a whole group.
+    kg: float = 0.0
+    pinned_load: str = ""
+
+
+class DataVersion(Struct, frozen=True):
+    """Which data a snapshot was read from, to tell later whether it is out of date."""
+
+    taken_at: datetime
+    master_data: str
+    order_versions: dict[str, int]
+    last_report: int
+    publication: int | None
+
+
+class Metadata(Struct, frozen=True):
+    """What a problem's ids and hours stand for. Runs store it; see `formats`."""
+
+    clock: Clock
+    data_version: DataVersion = field(name="basis")
+    machines: dict[str, MachineFacts]
+    working_times: dict[str, WorkingTime]
+    orders: dict[str, OrderFacts]
+    # By job id, for each lot that can be planned: what its job's operations stand for.
+    pending: dict[str, tuple[StepFacts, ...]]
+    settled: tuple[TimedStep, ...]  # Done, running or frozen: the engine never sees these.
+    notices: tuple[Notice, ...]
+    frozen_hours: float
+    horizon: float = 0.0  # How far shifts are laid out in the problem.
+    format: int = FORMAT
+    risk_threshold: float = 0.1
+    forbidden_cost: float = 0.0  # What a forbidden changeover costs, and parting a pinned load.
+    # What the frozen steps come to.
+    settled_cost: float = 0.0
+    broken_rules: tuple[Notice, ...] = ()
