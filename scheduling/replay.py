@@ -30,6 +30,8 @@ from scheduling.packing import pack, triangle_rows, without_overlaps
 from scheduling.problem import Machine, Problem
 from scheduling.simulation import Simulator
 
+THREADS = 2
+
 
 class DecidedWork(NamedTuple):
     """Operations as columns: job after job, each along its route."""
@@ -73,7 +75,7 @@ def replay(
     timed = TimingBuffer.blank(shop)
     timed.operations["setup"] = triangle_rows(work.setup)
     simulator = Simulator(shop, samples, seed, jobs, numbers)
-    return simulator.completions(decisions._replace(order=order), timed)
+    return simulator.completions(decisions._replace(order=order), timed, THREADS)
 
 
 def end_of_work(start: float, hours: Triangle, pauses: Iterable[tuple[float, float]]) -> Triangle:

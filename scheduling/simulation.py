@@ -1,8 +1,9 @@
 """`simulate`: what is likely to come of a schedule when its times are left to chance."""
 
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from hashlib import blake2b
 from math import inf
 from statistics import NormalDist
@@ -103,16 +104,26 @@ class Simulator:
         ends = self.completions(decisions, timed)
         return running_cost + _mean_cost(self._shop, ends), ends
 
-    def completions(self, decisions: Decisions, timed: TimingBuffer) -> Floats:
-        """Return them by job and sample. Of `timed`, only the setups are read."""
+    def completions(self, decisions: Decisions, timed: TimingBuffer, threads: int = 1) -> Floats:
+        """Return them by job and sample, whatever the threads. Of `timed`, only setups are read."""
+        cuts = (3 * np.linspace(0, self._padded // 3, threads + 1).astype(int)).tolist()
+        part = partial(self._play, decisions, timed)
+        if threads == 1:
+            return part(*cuts)[:, : self._count]
+        with ThreadPoolExecutor(threads) as pool:
+            return np.hstack(list(pool.map(part, cuts[:-1], cuts[1:])))[:, : self._count]
+
+    def _play(self, decisions: Decisions, timed: TimingBuffer, first: int, end: int) -> Floats:
+        shop, luck, count = self._shop, self._luck, end - first
         samples = Samples(
-            job_ready=np.empty((len(self._shop.jobs), self._padded)),
-            machine_ready=np.empty((len(self._shop.machines), self._padded)),
-            setup=np.empty(self._padded),
-            processing=np.empty(self._padded),
+            job_ready=np.empty((len(shop.jobs), count)),
+            machine_ready=np.empty((len(shop.machines), count)),
+            setup=np.empty(count),
+            processing=np.empty(count),
         )
-        play(self._shop, decisions, timed, self._luck, samples)
-        return samples.job_ready[:, : self._count]
+        luck = luck._replace(pool=luck.pool[first:], common=luck.common[first:])
+        play(shop, decisions, timed, luck, samples)
+        return samples.job_ready
 
 
 def _mean_cost(shop: Shop, ends: Floats) -> float:

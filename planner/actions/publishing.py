@@ -95,9 +95,9 @@ def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
         updated_at__gt=data_version.taken_at,
         undone_at__isnull=False,
     )
-    reports = Report.objects.filter(new | undone).values_list(
-        "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
-    )
+    columns = "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
+    rows = Report.objects.order_by().values_list(*columns)
+    reports = [*rows.filter(new), *rows.filter(undone)]  # Together they would use no index.
     if not reports:
         return []
     planned = {(step.key, step.machine) for step in storage.plan_of(run).steps}

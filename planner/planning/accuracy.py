@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import CharField, Count, Value
+from django.db.models import CharField, Count, Q, Value
 from django.db.models.functions import Concat
 
 from planner.models import Plant, Product, Report
@@ -108,24 +108,32 @@ def _suggestion(taken: list[Measurement], planned: Triangle) -> Triangle | None:
 
 def _repeat_rates(routes: Routes) -> list[RepeatRate]:
     """Return the steps that are repeated, by the reports or by the route."""
-    finished: Counter[Subject] = Counter()
-    repeated: Counter[Subject] = Counter()
-    lot = Concat("order_id", Value("/"), "lot", output_field=CharField())
-    counts = (
-        recent_reports()
-        .filter(kind__in=[Report.Kind.FINISH, Report.Kind.REDO])
-        .values_list("kind", "order__product_id", "step_number", "step_name")
-        .annotate(lots=Count(lot, distinct=True))
-        .order_by()
-    )
-    for kind, product_id, number, name, lots in counts:
-        if subject := routes.subject(product_id, number, name):
-            (finished if kind == Report.Kind.FINISH else repeated)[subject] += lots
+    repeated = _lots_by_step(routes, Q(kind=Report.Kind.REDO))
+    steps = {subject.step for subject in repeated} | {
+        step
+        for route in routes.catalog.master.routes.values()
+        for step in route
+        if step.repeat_percent
+    }
+    # Only to count fewer reports. `Routes` has the last word on which step each is about.
+    alike = Q(step_name__in={s.name for s in steps}) | Q(step_number__in={s.number for s in steps})
+    finished = _lots_by_step(routes, Q(kind=Report.Kind.FINISH) & alike)
     return [
         _repeat_rate(subject, routes.followers[subject.owner], finished[subject], repeated[subject])
         for subject in sorted(finished | repeated, key=lambda subject: subject.place)
         if repeated[subject] or subject.step.repeat_percent
     ]
+
+
+def _lots_by_step(routes: Routes, reported: Q) -> Counter[Subject]:
+    lot = Concat("order_id", Value("/"), "lot", output_field=CharField())
+    reports = recent_reports().filter(reported).order_by()
+    steps = reports.values_list("order__product_id", "step_number", "step_name")
+    counts: Counter[Subject] = Counter()
+    for product_id, number, name, lots in steps.annotate(lots=Count(lot, distinct=True)):
+        if subject := routes.subject(product_id, number, name):
+            counts[subject] += lots
+    return counts
 
 
 def _repeat_rate(subject: Subject, products: list[Product], lots: int, repeated: int) -> RepeatRate:

@@ -4,21 +4,22 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
+from uuid import UUID
 
 import msgspec
 
-from planner.models import Machine, Order, Product
+from planner.models import Machine, Order, Product, Revision
 from planner.planning.changeovers import NO_SHADE, Matrix, Shades
 from planner.planning.cleaning import cleaning_of, soil_of_load
 from planner.planning.machine_states import LastWork, last_work, read_outages
-from planner.planning.master_data import MasterData
+from planner.planning.master_data import MasterData, shared_master_data
 from planner.planning.routes import Owner
 from planner.plans.machine_history import Outage
 from planner.plans.routes import NO_TIME, OwnStep, Route, StepSpec, Times, for_shade, with_own
 from planner.plans.working_time import WorkingTime
-from scheduling import Triangle
+from scheduling import Cleaning, Triangle
 
 
 class MachineTimes(NamedTuple):
@@ -173,6 +174,10 @@ class Catalog:
         return {code: work.family for code, work in self.last_work.items()}
 
     @cached_property
+    def cleanings(self) -> dict[str, Cleaning | None]:
+        return {code: cleaning_of(machine, self.shades) for code, machine in self.machines.items()}
+
+    @cached_property
     def outages(self) -> defaultdict[str, list[Outage]]:
         return read_outages()
 
@@ -191,3 +196,14 @@ class Catalog:
         return MachineTimes.of(
             machine, step.times, 1.0 if step.same_on_all else machine.time_factor
         )
+
+
+def shared_catalog() -> Catalog:
+    """Return what all requests share until the next change or report. It is only to read."""
+    revision = Revision.load()
+    return _shared(shared_master_data(str(revision.master_data)), revision.forecast)
+
+
+@lru_cache(maxsize=1)
+def _shared(master: MasterData, _forecast_revision: UUID) -> Catalog:
+    return Catalog(master)

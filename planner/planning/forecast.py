@@ -1,7 +1,11 @@
 """The published schedule as it stands now, after the floor's reports."""
 
-from planner.models import Publication
+from collections.abc import Hashable
+from functools import lru_cache
+
+from planner.models import Publication, Revision
 from planner.planning.caching import Cached
+from planner.planning.catalog import shared_catalog
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
 from planner.plans.carry_over import carry_over
@@ -21,7 +25,11 @@ def forecast(*, wait: bool = True) -> Plan | None:
 def published_plan() -> Plan | None:
     """Return the current schedule as it was published."""
     publication = Publication.current()
-    return plan_of(publication.run) if publication else None
+    return plan_in(publication) if publication else None
+
+
+def plan_in(publication: Publication) -> Plan:
+    return _published(publication, publication.published_at, Revision.load().master_data)
 
 
 def freeze_published(snapshot: Snapshot, published: Plan | None) -> tuple[Snapshot, Schedule]:
@@ -32,12 +40,18 @@ def freeze_published(snapshot: Snapshot, published: Plan | None) -> tuple[Snapsh
     return rest, carry_over(published, rest)
 
 
+@lru_cache(maxsize=1)
+def _published(publication: Publication, *_what_tells_it_from_a_restored_one: Hashable) -> Plan:
+    return plan_of(publication.run)
+
+
 def _project() -> Plan | None:
     published = published_plan()
     if published is None:
         return None
     # Pins made since belong to drafts, and reach the floor only by being published.
-    snapshot = build_snapshot(placements=published.placements).only(published.outcomes)
+    snapshot = build_snapshot(placements=published.placements, catalog=shared_catalog())
+    snapshot = snapshot.only(published.outcomes)
     return snapshot.plan(carry_over(published, snapshot))
 
 

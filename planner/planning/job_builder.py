@@ -1,23 +1,27 @@
 """The lots of one order as jobs of the engine."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain
 
+from planner.models import Order
 from planner.planning.catalog import Catalog, Member, family_of, mass_of
 from planner.planning.costs import Costs
 from planner.planning.load_terms import tie_of
+from planner.planning.lot_sizing import lots_that_fit
 from planner.planning.operation_builder import OperationBuilder, Unplannable
 from planner.planning.progress import LotProgress, OrderProgress
 from planner.planning.setups import Families
 from planner.plans.clock import Clock
 from planner.plans.freezing import preferring
 from planner.plans.history import ROUNDING
+from planner.plans.keys import LotKey
 from planner.plans.metadata import StepFacts
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import OrderFacts, TimedStep
-from planner.plans.routes import StepSpec
+from planner.plans.routes import Route, StepSpec
 from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
@@ -26,10 +30,17 @@ Operations = list[tuple[Operation, StepFacts]]
 MOST_KNOWN_LOTS = 5_000
 
 
+@dataclass
+class _Known:
+    """What was worked out for earlier snapshots, by all that it follows from."""
+
+    operations: dict[Hashable, Operations] = field(default_factory=dict)
+    lot_counts: dict[Hashable, int] = field(default_factory=dict)
+
+
 @lru_cache(maxsize=4)
-def _known_lots(*_all_that_they_depend_on: Hashable) -> dict[Hashable, Operations]:
-    """Return the place to keep lots' operations, which is new whenever the arguments are."""
-    return {}
+def _known(*_all_that_it_depends_on: Hashable) -> _Known:
+    return _Known()
 
 
 class JobBuilder:
@@ -55,14 +66,23 @@ class JobBuilder:
         self.begun_orders = {step.order for step in reported}
         self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
         # Steps compete for extra hours, so then each must be built in its turn.
-        reusable = catalog.master.version and not self.operations.shares_out_hours
+        self.reusable = catalog.master.version and not self.operations.shares_out_hours
         names = frozenset(self.families.names)
-        self.known = _known_lots(catalog.master, names, self.costs.forbidden) if reusable else {}
+        stamp = catalog.master, names, self.costs.forbidden
+        self.known = _known(*stamp) if self.reusable else _Known()
         self.last_steps = {step.key.lot_key: step for step in reported}
 
     @property
     def notices(self) -> list[Notice]:
         return self.operations.notices
+
+    def lots_needed(self, order: Order, route: Route) -> int:
+        key, counts = (*_recipe(order), order.quantity, route), self.known.lot_counts
+        if (count := counts.get(key)) is None:
+            count = lots_that_fit(order, route, self.operations)
+            if self.reusable:
+                counts[key] = count
+        return count
 
     def build(self, progress: OrderProgress, facts: OrderFacts) -> list[Built]:
         """Return each lot's job and what its operations stand for, or raise `Unplannable`."""
@@ -89,24 +109,29 @@ class JobBuilder:
 
     def _operations(self, lot: LotProgress, is_split: bool) -> Operations:
         """Most lots have not begun and are as they were a minute ago, so those are built once."""
-        history, order, steps = lot.history, lot.order, lot.history.steps_ahead
-        placements = tuple(self.placements.get(history.key.step(s.number), FREE) for s in steps)
+        history, order, steps = lot.history, lot.order, tuple(lot.history.steps_ahead)
+        placements = self._placements(history.key, steps)
         depends_on_now = (
             history.has_begun
             or any(placement.hold_until for placement in placements)
             or (is_split and order.reference in self.begun_orders)
         )
-        facts = order.product_id, order.shade_id, str(order.own_steps), history.quantity, is_split
-        key = history.key, *facts, tuple(steps), placements
-        if not depends_on_now and (known := self.known.get(key)):
-            return known
+        key = history.key, _recipe(order), history.quantity, is_split, steps, placements
+        known = self.known.operations
+        if not depends_on_now and (built := known.get(key)):
+            return built
         notices = len(self.notices)
         built = [self._operation(lot, step, is_split) for step in steps]
         if not depends_on_now and len(self.notices) == notices:
-            if len(self.known) >= MOST_KNOWN_LOTS:
-                self.known.clear()
-            self.known[key] = built
+            if len(known) >= MOST_KNOWN_LOTS:
+                known.clear()
+            known[key] = built
         return built
+
+    def _placements(self, lot: LotKey, steps: Route) -> tuple[Placement, ...]:
+        if not self.placements:
+            return ()
+        return tuple([self.placements.get(lot.step(step.number), FREE) for step in steps])
 
     def _operation(
         self, lot: LotProgress, step: StepSpec, is_split: bool
@@ -155,3 +180,7 @@ class JobBuilder:
             return Triangle(*(max(earliest, hours) for hours in last.rested))
         # Once work has begun the fabric is evidently there, whatever its release date says.
         return Triangle.crisp(earliest if history.has_begun else max(earliest, facts.release))
+
+
+def _recipe(order: Order) -> tuple[int, int | None, str]:
+    return order.product_id, order.shade_id, str(order.own_steps)

@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 
 from planner import limits
 from planner.models import Lot, Order
@@ -35,13 +36,13 @@ def may_resize(progress: OrderProgress) -> bool:
     return not (by_hand or progress.has_begun or len({lot.route for lot in lots}) > 1)
 
 
-def resized(progress: OrderProgress, operations: OperationBuilder) -> OrderProgress:
+def resized(progress: OrderProgress, lots_needed: Callable[[Order, Route], int]) -> OrderProgress:
     """Return the order in the lots that it needs, unless people have made its lots."""
     order, lots = progress.order, progress.lots
     if not may_resize(progress):
         return progress
     route = lots[0].history.route
-    count = _lots_that_fit(order, route, operations)
+    count = lots_needed(order, route)
     if count == len(lots):
         return progress
     return OrderProgress(
@@ -55,7 +56,7 @@ def resized(progress: OrderProgress, operations: OperationBuilder) -> OrderProgr
     )
 
 
-def _lots_that_fit(order: Order, route: Route, operations: OperationBuilder) -> int:
+def lots_that_fit(order: Order, route: Route, operations: OperationBuilder) -> int:
     catalog, fewest = operations.catalog, lots_for_product(order)
     steps = [catalog.step_for(order, step) for step in route if not step.skipped]
     count = fewest

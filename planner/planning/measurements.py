@@ -4,19 +4,26 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from functools import cache, cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
 
-from django.db.models import F, QuerySet, TextField, Window
-from django.db.models.functions import Cast, Coalesce, RowNumber
+from django.db.models import F, QuerySet, Window
+from django.db.models.functions import RowNumber
 from django.utils import timezone
 
 from planner.models import Product, Report, SharedRoute
-from planner.planning.catalog import Catalog
+from planner.planning.catalog import shared_catalog
 from planner.plans.routes import StepSpec, for_shade
 from scheduling import Triangle
 
 LATEST_REPORTS = 60  # Of each step, so that a suggestion follows a process that drifts.
 LOOK_BACK = timedelta(days=120)
+IDS_A_QUERY = 2000
+FINISH_COLUMNS = (
+    *("id", "load", "at", "assumed", "measured_hours", "quantity", "machine__code"),
+    *("step_number", "step_name", "order_id", "order__product_id"),
+    *("order__shade__code", "order__own_steps"),
+)
 
 
 class Subject(NamedTuple):
@@ -45,7 +52,7 @@ class Routes:
     """Finds the step of today's routes that a report is about."""
 
     def __init__(self) -> None:
-        self.catalog = Catalog()
+        self.catalog = shared_catalog()
         self.products = Product.objects.select_related("shared_route").order_by("code").in_bulk()
         self.subject = cache(self._subject)
 
@@ -78,7 +85,7 @@ def measurements(routes: Routes) -> dict[Subject, list[Measurement]]:
     """Return the latest measurements, oldest first. A load is measured once for all its lots."""
     loads = defaultdict(list)
     for finish in _latest_finishes():
-        loads[finish.load_key].append(finish)
+        loads[finish.load or finish.id].append(finish)
     found = defaultdict(list)
     for load in loads.values():
         for subject, measurement in _measure(routes, load):
@@ -86,24 +93,22 @@ def measurements(routes: Routes) -> dict[Subject, list[Measurement]]:
     return {subject: each[-LATEST_REPORTS:] for subject, each in found.items()}
 
 
-def _latest_finishes() -> QuerySet[Report, Any]:
-    load_key = Coalesce(Cast("load", TextField()), Cast("id", TextField()))
-    finishes = recent_reports().filter(kind=Report.Kind.FINISH).annotate(load_key=load_key)
+def _latest_finishes() -> list[Any]:
+    """Return each step's latest, with those of the lots that shared their loads, by time."""
+    finishes = recent_reports().filter(kind=Report.Kind.FINISH).order_by()
     recency = Window(
         RowNumber(), partition_by=["order__product_id", "step_number"], order_by=F("at").desc()
     )
     measured = finishes.filter(measured_hours__gt=0).annotate(recency=recency)
-    latest = measured.filter(recency__lte=LATEST_REPORTS)
-    return (
-        finishes.filter(load_key__in=latest.values("load_key"))
-        .order_by("at")
-        .values_list(
-            *("load_key", "at", "assumed", "measured_hours", "quantity", "machine__code"),
-            *("step_number", "step_name", "order_id", "order__product_id"),
-            *("order__shade__code", "order__own_steps"),
-            named=True,
-        )
-    )
+    latest = dict(measured.filter(recency__lte=LATEST_REPORTS).values_list("id", "load"))
+    if loads := set(latest.values()) - {None}:
+        shared = finishes.exclude(load=None).values_list("id", "load")
+        latest |= {pk: load for pk, load in shared if load in loads}
+    rows = Report.objects.order_by().values_list(*FINISH_COLUMNS, named=True)
+    ids = list(latest)
+    batches = (ids[first : first + IDS_A_QUERY] for first in range(0, len(ids), IDS_A_QUERY))
+    found = (row for batch in batches for row in rows.filter(id__in=batch))
+    return sorted(found, key=attrgetter("at", "id"))
 
 
 def _measure(routes: Routes, load: Sequence[Any]) -> Iterator[tuple[Subject, Measurement]]:

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
@@ -14,6 +16,7 @@ from planner.plans.machine_history import fit_guesses
 from planner.plans.routes import decode_route
 
 EVENT_COLUMNS = [{"machine": "machine__code"}.get(name, name) for name in Event._fields]
+LOT_COLUMNS = [field.attname for field in Lot._meta.fields]
 
 
 @dataclass
@@ -61,7 +64,10 @@ def read_progress(
     """Replay the orders' lots. For many orders, give the query that found them as `stored`."""
     ids = [order.pk for order in orders if order.pk] if stored is None else stored.order_by()
     lots, events = defaultdict(list), defaultdict(list)
-    for lot in Lot.objects.filter(order__in=ids):
+    found = Lot.objects.filter(order__in=ids)
+    # Whoever reads with shared master data changes nothing, and so may share lots too.
+    is_shared = catalog.master.version is not None
+    for lot in map(_shared_lot, found.values_list(*LOT_COLUMNS)) if is_shared else found:
         lots[lot.order_id].append(lot)
     reports = Report.objects.in_force().filter(order__in=ids).order_by("at", "id")
     for order_id, number, *event in reports.values_list("order_id", "lot", *EVENT_COLUMNS):
@@ -83,6 +89,11 @@ def read_progress(
     ]
     _fit_to_machines([each.history for order in progress for each in order.lots])
     return progress
+
+
+@lru_cache(maxsize=2**13)
+def _shared_lot(row: tuple[Any, ...]) -> Lot:
+    return Lot.from_db(Lot.objects.db, LOT_COLUMNS, row)
 
 
 def progress_of(order: Order, catalog: Catalog | None = None) -> OrderProgress:

@@ -13,7 +13,7 @@ from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
-from planner.plans.difference import OrderChange, difference
+from planner.plans.difference import OrderChange, delayed_orders
 from planner.plans.keys import LotKey
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
@@ -71,7 +71,8 @@ def promise(
     )
     _refuse_if_unplannable(snapshot)
     others = snapshot.only(snapshot.orders - {ENQUIRY})
-    schedule = complete(others.problem, published)
+    is_whole = sum(map(len, published.machines.values())) == others.steps
+    schedule = published if is_whole else complete(others.problem, published)
     before = others.plan(schedule)
     fitted_in, rushed = (
         _offer(before, _with_enquiry(snapshot, schedule, urgency), due_until)
@@ -107,7 +108,7 @@ def _offer(before: Plan, after: Plan, due_until: datetime | None) -> Offer:
         high,
         late_possibility=outcome.late_possibility if due_until else None,
         cost_to_others=max(0.0, rise),
-        delayed=difference(before, after).later,
+        delayed=delayed_orders(before, after),
         p10=p10,
         p50=p50,
         p90=p90,

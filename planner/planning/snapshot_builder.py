@@ -13,7 +13,6 @@ import scheduling
 from planner import limits
 from planner.models import Machine, Order, Publication, Report, Revision
 from planner.planning.catalog import Catalog
-from planner.planning.cleaning import cleaning_of
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
 from planner.planning.master_data import shared_master_data
@@ -64,7 +63,7 @@ def build_snapshot(
     placements = stored_pins() if placements is None else placements
     builder = _SnapshotBuilder(catalog, progress, placements, since)
     for order in progress:
-        builder.add(resized(order, builder.job_builder.operations) if split else order)
+        builder.add(resized(order, builder.job_builder.lots_needed) if split else order)
     return builder.snapshot(replace(data_version, order_versions=versions))
 
 
@@ -148,7 +147,7 @@ class _SnapshotBuilder:
     ) -> scheduling.Machine:
         matrix, last = self.catalog.matrix(machine), self.catalog.last_work[machine.code]
         reported = max(0.0, self.clock.hours(last.at)) if last.at else 0.0
-        if cleaning := cleaning_of(machine, self.catalog.shades):
+        if cleaning := self.catalog.cleanings[machine.code]:
             cost = self.job_builder.costs.changeover_hour * cleaning.time.likely
             cleaning = dataclasses.replace(cleaning, cost=cost)
         return scheduling.Machine(

@@ -8,15 +8,14 @@ from uuid import UUID
 from django.db.models import Count, Max
 from django.utils import timezone
 
-from planner.models import Order, Publication, Report, Revision
+from planner.models import Order, Publication, Report
 from planner.planning.caching import Cached
-from planner.planning.catalog import Catalog, family_of
-from planner.planning.master_data import shared_master_data
+from planner.planning.catalog import Catalog, family_of, shared_catalog
+from planner.planning.forecast import plan_in
 from planner.planning.order_reading import read_orders
 from planner.planning.overtaken import FittedStep, overtaken_steps
 from planner.planning.progress import LotProgress, read_progress
 from planner.planning.snapshot_builder import build_snapshot
-from planner.planning.storage import plan_of
 from planner.plans.carry_over import carry_over
 from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, TimedStep
@@ -60,7 +59,7 @@ def read_unreported() -> list[UnreportedStep]:
     publication = Publication.current()
     if publication is None:
         return []
-    published, now = plan_of(publication.run), timezone.now()
+    published, now = plan_in(publication), timezone.now()
     hour = published.clock.hours(now)
     due = {step.order for step in published.steps if step.begins < hour}
     begun = Report.objects.in_force().filter(order__status=Order.Status.OPEN)
@@ -69,8 +68,7 @@ def read_unreported() -> list[UnreportedStep]:
     orders = open_orders.filter(reference__in=due)
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
-    catalog = Catalog(shared_master_data(str(Revision.load().master_data)))
-    placements = published.placements
+    catalog, placements = shared_catalog(), published.placements
     snapshot = build_snapshot(placements=placements, since=since, orders=orders, catalog=catalog)
     snapshot = snapshot.only(published.outcomes)
     progress = read_progress(catalog, read_orders(orders, catalog.master), orders)

@@ -57,6 +57,12 @@ def difference(before: Plan, after: Plan) -> Difference:
     )
 
 
+def delayed_orders(before: Plan, after: Plan) -> list[OrderChange]:
+    """Return `Difference.later`, without the work of comparing steps."""
+    later = (change for change in _order_changes(before, after) if change.hours >= NOTICEABLE_HOURS)
+    return sorted(later, key=lambda change: -change.hours)
+
+
 def _order_changes(before: Plan, after: Plan) -> Iterator[OrderChange]:
     offset = before.clock.hours(after.clock.origin)
     for order, new in after.outcomes.items():

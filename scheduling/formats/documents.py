@@ -240,20 +240,27 @@ def _check_references(problem: Problem) -> None:
 
 def _plain(value: Any) -> Any:
     """Any part of a problem as JSON values. The dataclasses' fields are the format's keys."""
-    if isinstance(value, Triangle):
-        return value.likely if value.low == value.high else list(value)
-    if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if dataclasses.is_dataclass(value):
-        kind: Any = type(value)
-        parts = ((key, getattr(value, key), default) for key, default in _defaults(kind))
-        return {key: _plain(part) for key, part, default in parts if part != default}
-    return value
+    kind: Any = type(value)
+    return _writer(kind)(value)
 
 
 @cache
+def _writer(kind: Any) -> Callable[[Any], Any]:
+    """Chosen once for each type, as a large problem has a hundred thousand values."""
+    if issubclass(kind, Triangle):
+        return lambda hours: hours.likely if hours.low == hours.high else list(hours)
+    if issubclass(kind, tuple | list):
+        return lambda items: list(map(_plain, items))
+    if issubclass(kind, Mapping):
+        return lambda items: dict(zip(items, map(_plain, items.values()), strict=True))
+    if not dataclasses.is_dataclass(kind):
+        return lambda value: value
+    defaults = _defaults(kind)
+    return lambda value: {
+        key: _plain(part) for key, default in defaults if (part := getattr(value, key)) != default
+    }
+
+
 def _defaults(kind: Any) -> list[tuple[str, Any]]:
     """Each key of a dataclass, with the value at which it is left out."""
     added = _ADDED_IN_FORMAT_2.get(kind, {})
