@@ -12,7 +12,8 @@ from typing import Self
 import numpy as np
 from msgspec import Struct
 
-from scheduling.decisions import from_schedule, operation_keys
+from scheduling.completion import fill
+from scheduling.decisions import from_partial_schedule, from_schedule, operation_keys, to_schedule
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.evaluator import locate_setups, score
 from scheduling.kernels.insertion import time_partial
@@ -57,6 +58,16 @@ class TimedSchedule:
         """Time a whole schedule, or raise `InfeasibleSchedule`."""
         shop = pack(problem)
         return cls(problem, shop, from_schedule(problem, shop, schedule))
+
+    @classmethod
+    def completing(cls, problem: Problem, partial: Schedule) -> Self:
+        """Time the schedule that `complete` would return."""
+        shop = pack(problem)
+        return cls(problem, shop, fill(shop, from_partial_schedule(problem, shop, partial)))
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return to_schedule(self.problem, self.shop, self.decisions)
 
     @cached_property
     def operations(self) -> list[Operation]:

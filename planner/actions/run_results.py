@@ -7,7 +7,6 @@ from django.utils import timezone
 
 from planner.models import UNFINISHED, Run, RunFiles, Status
 from planner.planning import storage
-from planner.plans.odds import with_odds
 from planner.plans.plan import Summary
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule, schedule_to_dict
@@ -22,7 +21,7 @@ class Result(NamedTuple):
 def result_of(snapshot: Snapshot, schedule: Schedule) -> Result:
     """Work out what is to be stored. This is the slow part, and needs no lock."""
     laid_out, timed = snapshot.evaluate(schedule)
-    plan = with_odds(laid_out.timed_plan(timed), laid_out.problem)
+    plan = laid_out.timed_plan(timed)
     files = {
         "solution": storage.encode(schedule_to_dict(schedule, timed.penalty)),
         "timetable": storage.encode(plan),

@@ -26,7 +26,7 @@ from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
 Built = tuple[Job, tuple[StepFacts, ...]]
-Operations = list[tuple[Operation, StepFacts]]
+Operations = tuple[tuple[Operation, ...], tuple[StepFacts, ...]]
 MOST_KNOWN_LOTS = 5_000
 
 
@@ -52,11 +52,7 @@ class JobBuilder:
         reported: Sequence[TimedStep],
         placements: Placements,
     ) -> None:
-        of_lots = (
-            family
-            for lot in lots
-            for family in {family_of(lot.order, step) for step in lot.history.route}
-        )
+        of_lots = chain.from_iterable(lot.families for lot in lots)
         self.families = Families(
             catalog, chain(of_lots, filter(None, catalog.last_families.values()))
         )
@@ -77,7 +73,8 @@ class JobBuilder:
         return self.operations.notices
 
     def lots_needed(self, order: Order, route: Route) -> int:
-        key, counts = (*_recipe(order), order.quantity, route), self.known.lot_counts
+        key = order.product_id, order.shade_id, str(order.own_steps), order.quantity, route
+        counts = self.known.lot_counts
         if (count := counts.get(key)) is None:
             count = lots_that_fit(order, route, self.operations)
             if self.reusable:
@@ -98,14 +95,13 @@ class JobBuilder:
 
     def _job(self, lot: LotProgress, facts: OrderFacts, weight: float) -> Built:
         history = lot.history
-        built = self._operations(lot, facts.lots > 1)
-        operations, steps = [operation for operation, _ in built], [step for _, step in built]
+        operations, steps = self._operations(lot, facts.lots > 1)
         # To the engine a job ends with its last operation, but a lot is ready only after its rest.
         rest = operations[-1].wait_after if operations else 0.0
         window = (facts.window[0] - rest, facts.window[1] - rest)
         release, max_wait = self._release(lot, facts), self._wait_left(lot)
-        job = Job(history.key.job_id, tuple(operations), weight, window, release, max_wait=max_wait)
-        return job, tuple(steps)
+        job = Job(history.key.job_id, operations, weight, window, release, max_wait=max_wait)
+        return job, steps
 
     def _operations(self, lot: LotProgress, is_split: bool) -> Operations:
         """Most lots have not begun and are as they were a minute ago, so those are built once."""
@@ -116,12 +112,12 @@ class JobBuilder:
             or any(placement.hold_until for placement in placements)
             or (is_split and order.reference in self.begun_orders)
         )
-        key = history.key, _recipe(order), history.quantity, is_split, steps, placements
-        known = self.known.operations
+        key, known = (lot, placements), self.known.operations
         if not depends_on_now and (built := known.get(key)):
             return built
         notices = len(self.notices)
-        built = [self._operation(lot, step, is_split) for step in steps]
+        pairs = [self._operation(lot, step, is_split) for step in steps]
+        built = tuple(operation for operation, _ in pairs), tuple(facts for _, facts in pairs)
         if not depends_on_now and len(self.notices) == notices:
             if len(known) >= MOST_KNOWN_LOTS:
                 known.clear()
@@ -180,7 +176,3 @@ class JobBuilder:
             return Triangle(*(max(earliest, hours) for hours in last.rested))
         # Once work has begun the fabric is evidently there, whatever its release date says.
         return Triangle.crisp(earliest if history.has_begun else max(earliest, facts.release))
-
-
-def _recipe(order: Order) -> tuple[int, int | None, str]:
-    return order.product_id, order.shade_id, str(order.own_steps)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from planner.models import Order
+from planner.planning.catalog import shared_catalog
+from planner.planning.open_orders import progress_of_all
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.rearranging import Load
@@ -19,10 +21,10 @@ class LoadChoices:
         self.plan, self.load = plan, load
         # Reading only the orders that matter keeps this quick enough for the start of a drag.
         orders = {step.order for each in (load, *self._alike()) for step in each}
-        self.snapshot = build_snapshot(
-            placements={},
-            orders=Order.objects.filter(status=Order.Status.OPEN, reference__in=orders),
-        )
+        found = Order.objects.filter(status=Order.Status.OPEN, reference__in=orders)
+        catalog = shared_catalog()
+        progress = progress_of_all(catalog, found)
+        self.snapshot = build_snapshot(placements={}, orders=progress, catalog=catalog)
         self.jobs = {job.id: job for job in self.snapshot.problem.jobs}
         self.capacities = {each.id: each.capacity for each in self.snapshot.problem.machines}
 

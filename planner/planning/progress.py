@@ -3,27 +3,29 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from functools import cached_property
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
 from planner.models import Lot, Machine, Order, Report
-from planner.planning.catalog import Catalog
+from planner.planning.catalog import Catalog, family_of
 from planner.plans.history import ROUNDING, Event, LotHistory, Work
 from planner.plans.keys import LotKey
 from planner.plans.machine_history import fit_guesses
 from planner.plans.routes import decode_route
 
 EVENT_COLUMNS = [{"machine": "machine__code"}.get(name, name) for name in Event._fields]
-LOT_COLUMNS = [field.attname for field in Lot._meta.fields]
 
 
-@dataclass
+@dataclass(eq=False)
 class LotProgress:
     order: Order
     lot: Lot
     history: LotHistory
+
+    @cached_property
+    def families(self) -> set[str]:
+        return {family_of(self.order, step) for step in self.history.route}
 
 
 @dataclass
@@ -64,10 +66,7 @@ def read_progress(
     """Replay the orders' lots. For many orders, give the query that found them as `stored`."""
     ids = [order.pk for order in orders if order.pk] if stored is None else stored.order_by()
     lots, events = defaultdict(list), defaultdict(list)
-    found = Lot.objects.filter(order__in=ids)
-    # Whoever reads with shared master data changes nothing, and so may share lots too.
-    is_shared = catalog.master.version is not None
-    for lot in map(_shared_lot, found.values_list(*LOT_COLUMNS)) if is_shared else found:
+    for lot in Lot.objects.filter(order__in=ids):
         lots[lot.order_id].append(lot)
     reports = Report.objects.in_force().filter(order__in=ids).order_by("at", "id")
     for order_id, number, *event in reports.values_list("order_id", "lot", *EVENT_COLUMNS):
@@ -89,11 +88,6 @@ def read_progress(
     ]
     _fit_to_machines([each.history for order in progress for each in order.lots])
     return progress
-
-
-@lru_cache(maxsize=2**13)
-def _shared_lot(row: tuple[Any, ...]) -> Lot:
-    return Lot.from_db(Lot.objects.db, LOT_COLUMNS, row)
 
 
 def progress_of(order: Order, catalog: Catalog | None = None) -> OrderProgress:

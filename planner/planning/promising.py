@@ -18,6 +18,7 @@ from planner.plans.keys import LotKey
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule, complete
+from scheduling.timed_schedule import TimedSchedule
 
 ENQUIRY = "/enquiry/"  # Not a valid order number, so it cannot clash with one.
 # What an hour's wait of the new order costs, beside the other orders' penalties.
@@ -94,7 +95,8 @@ def _with_enquiry(snapshot: Snapshot, schedule: Schedule, urgency: float) -> Pla
         else job
         for job in snapshot.problem.jobs
     )
-    return snapshot.plan(complete(dataclasses.replace(snapshot.problem, jobs=jobs), schedule))
+    problem = dataclasses.replace(snapshot.problem, jobs=jobs)
+    return snapshot.timed_plan(TimedSchedule.completing(problem, schedule))
 
 
 def _offer(before: Plan, after: Plan, due_until: datetime | None) -> Offer:

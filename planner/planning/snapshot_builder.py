@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max
 from django.utils import timezone
 from msgspec.structs import replace
 
@@ -16,8 +16,8 @@ from planner.planning.catalog import Catalog
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
 from planner.planning.master_data import shared_master_data
+from planner.planning.open_orders import progress_of_all
 from planner.planning.operation_builder import Unplannable
-from planner.planning.order_reading import read_orders
 from planner.planning.pins import stored_pins
 from planner.planning.progress import OrderProgress, read_progress
 from planner.planning.reported_work import reported_steps
@@ -38,7 +38,7 @@ def build_snapshot(
     placements: Placements | None = None,
     extra: Sequence[Order] = (),
     since: datetime | None = None,
-    orders: QuerySet[Order] | None = None,
+    orders: Sequence[OrderProgress] | None = None,
     split: bool = False,
     catalog: Catalog | None = None,
 ) -> Snapshot:
@@ -48,18 +48,18 @@ def build_snapshot(
         placements: What is fixed for each step. By default, the stored pins.
         extra: Unsaved orders to plan as well.
         since: Hour 0. By default, now.
-        orders: Open orders. By default, all.
+        orders: Some open orders, read with `catalog`. By default, all.
         split: Whether to put orders in the lots that they need, which stores nothing.
         catalog: The master data, if the caller has read it. Not for a run, whose data version
             must be older than all that it read.
     """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
-    stored = Order.objects.filter(status=Order.Status.OPEN) if orders is None else orders
     catalog = catalog or Catalog(shared_master_data(data_version.master_data))
-    loaded = read_orders(stored, catalog.master)
-    versions = {order.reference: order.version for order in loaded}
-    progress = read_progress(catalog, [*loaded, *extra], stored)
+    if orders is None:
+        orders = progress_of_all(catalog, Order.objects.filter(status=Order.Status.OPEN))
+    versions = {each.order.reference: each.order.version for each in orders}
+    progress = [*orders, *(read_progress(catalog, extra) if extra else ())]
     placements = stored_pins() if placements is None else placements
     builder = _SnapshotBuilder(catalog, progress, placements, since)
     for order in progress:

@@ -12,9 +12,9 @@ from planner.models import Order, Publication, Report
 from planner.planning.caching import Cached
 from planner.planning.catalog import Catalog, family_of, shared_catalog
 from planner.planning.forecast import plan_in
-from planner.planning.order_reading import read_orders
+from planner.planning.open_orders import progress_of_all
 from planner.planning.overtaken import FittedStep, overtaken_steps
-from planner.planning.progress import LotProgress, read_progress
+from planner.planning.progress import LotProgress
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.carry_over import carry_over
 from planner.plans.keys import StepKey
@@ -65,14 +65,13 @@ def read_unreported() -> list[UnreportedStep]:
     begun = Report.objects.in_force().filter(order__status=Order.Status.OPEN)
     open_orders = Order.objects.filter(status=Order.Status.OPEN)
     due |= set(begun.values_list("order__reference", flat=True))
-    orders = open_orders.filter(reference__in=due)
+    catalog, placements = shared_catalog(), published.placements
+    orders = progress_of_all(catalog, open_orders.filter(reference__in=due))
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
-    catalog, placements = shared_catalog(), published.placements
     snapshot = build_snapshot(placements=placements, since=since, orders=orders, catalog=catalog)
     snapshot = snapshot.only(published.outcomes)
-    progress = read_progress(catalog, read_orders(orders, catalog.master), orders)
-    lots = [lot for order in progress for lot in order.lots]
+    lots = [lot for order in orders for lot in order.lots]
     overtaken = overtaken_steps(catalog, published, snapshot, lots)
     snapshot = snapshot.only(published.outcomes.keys() - {each.step.order for each in overtaken})
     expected = snapshot.plan(carry_over(published, snapshot), simulated=False)

@@ -82,22 +82,26 @@ class Snapshot:
 
     def evaluate(self, schedule: Schedule) -> tuple["Snapshot", TimedSchedule]:
         """Evaluate, laying out more shifts for as long as the schedule runs past the last."""
-        snapshot = self
-        while True:
-            timed = TimedSchedule.of(snapshot.problem, schedule)
-            end = min(timed.makespan.high, limits.MAX_PLAN_HOURS)
-            if end <= snapshot.metadata.horizon:
-                return snapshot, timed
-            snapshot = snapshot.with_horizon(min(2 * end, limits.MAX_PLAN_HOURS))
+        return self._laid_out_for(TimedSchedule.of(self.problem, schedule))
 
     def plan(self, schedule: Schedule, *, simulated: bool = True) -> Plan:
         """Return the schedule in the plant's terms; unless `simulated`, without its odds."""
-        snapshot, timed = self.evaluate(schedule)
-        plan = snapshot.timed_plan(timed)
+        return self.timed_plan(TimedSchedule.of(self.problem, schedule), simulated=simulated)
+
+    def timed_plan(self, timed: TimedSchedule, *, simulated: bool = True) -> Plan:
+        """Like `plan`, for a schedule that is timed on these machines and operations already."""
+        snapshot, timed = self._laid_out_for(timed)
+        plan = snapshot._plan(timed)
         return with_odds(plan, snapshot.problem) if simulated else plan
 
-    def timed_plan(self, timed: TimedSchedule) -> Plan:
-        """Return the plan without its odds, for what `evaluate` returned with this snapshot."""
+    def _laid_out_for(self, timed: TimedSchedule) -> tuple["Snapshot", TimedSchedule]:
+        snapshot, most = self, limits.MAX_PLAN_HOURS
+        while (end := min(timed.makespan.high, most)) > snapshot.metadata.horizon:
+            snapshot = snapshot.with_horizon(min(2 * end, most))
+            timed = TimedSchedule.of(snapshot.problem, timed.schedule)
+        return snapshot, timed
+
+    def _plan(self, timed: TimedSchedule) -> Plan:
         metadata = self.metadata
         planned = timed_steps(timed, metadata)
         steps = [*metadata.settled, *planned.values()]
