@@ -11,8 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from tests.benchmarks.serving import fill, machine, milliseconds, print_table, shell
-from tests.browser.chromium import FLAGS, find_chromium
+from tests.benchmarks.serving import fill, machine, milliseconds, open_page, print_table, shell
 from tests.services.installation import Installation
 
 REPEATS = 5
@@ -104,11 +103,8 @@ def start_times(erp):
 
 
 def drawing_times(site, browser):
-    cookie = {"name": "sessionid", "value": browser.cookies["sessionid"], "url": site.address}
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
-        page = chromium.new_page(viewport={"width": 1600, "height": 1000})
-        page.context.add_cookies([cookie])
+        page = open_page(playwright, site, browser)
         page.add_init_script(TIME_DRAWING)
         for _ in range(1 + REPEATS):
             page.goto(f"{site.address}/schedule/")

@@ -6,6 +6,7 @@ import platform
 import statistics
 import sys
 
+from tests.browser.chromium import FLAGS, find_chromium
 from tests.services.installation import CHECKOUT
 
 # The suite's cache, so that kernels are not compiled for each throwaway data folder.
@@ -17,10 +18,23 @@ def shell(site, code):
     return json.loads(site.run("shell", "--no-imports", "--command", code))
 
 
+def warm_up(site):
+    site.execute([sys.executable, "-c", "import scheduling; scheduling.warm_up()"])
+
+
 def fill(site):
     print("Building the plant.", file=sys.stderr)
-    site.execute([sys.executable, "-c", "import scheduling; scheduling.warm_up()"])
+    warm_up(site)
     return shell(site, "from tests.benchmarks.large_plant import fill; fill()")
+
+
+def open_page(playwright, site, client):
+    """A desktop browser with an empty cache, signed in as the client is."""
+    cookie = {"name": "sessionid", "value": client.cookies["sessionid"], "url": site.address}
+    chromium = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
+    page = chromium.new_page(viewport={"width": 1600, "height": 1000})
+    page.context.add_cookies([cookie])
+    return page
 
 
 def machine():
