@@ -5,8 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scheduling import Job, Machine, Problem, Weights, evaluate, simulate, solve
+from scheduling import (
+    Assignment,
+    Job,
+    Machine,
+    Problem,
+    Schedule,
+    Weights,
+    evaluate,
+    simulate,
+    solve,
+)
+from scheduling.decisions import from_schedule
 from scheduling.methods.expected.calibration import calibrated
+from scheduling.methods.expected.polishing import with_room_for_delays
 from scheduling.packing import pack
 from tests.scheduling import reference
 from tests.scheduling.samples import lot, random_dye_house, step, textile, triangle
@@ -32,6 +44,20 @@ def test_a_lot_that_may_need_dyeing_again_goes_last():
     assert [step.job for step in plain.machines["A"]] == ["risky", "safe"]
     assert [step.job for step in careful.machines["A"]] == ["safe", "risky"]
     assert simulate(problem, careful).expected_cost < simulate(problem, plain).expected_cost / 2
+
+
+def test_polishing_asks_for_room_where_a_repeat_ahead_would_delay_a_job():
+    jobs = (
+        lot("risky", window=(0, 30), hours={"A": 10}, repeat_chance=0.3),
+        lot("behind", window=(25, 30), hours={"A": 1}),
+        lot("apart", window=(0, 30), hours={"B": 1}),
+    )
+    problem = Problem((Machine("A"), Machine("B")), jobs)
+    queues = {"A": ("risky", "behind"), "B": ("apart",)}
+    schedule = Schedule({m: tuple(Assignment(job, 0) for job in q) for m, q in queues.items()})
+    shop, simulated = pack(problem), simulate(problem, schedule).completions.T
+    roomy = with_room_for_delays(shop, from_schedule(problem, shop, schedule), simulated)
+    assert roomy.jobs["closes"].tolist() == [20, 25, 30]  # A window never closes before it opens.
 
 
 @pytest.fixture(scope="module")
