@@ -8,4 +8,4 @@ OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 
 def collect_less_often() -> None:
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 20, 20)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 4, 4)
