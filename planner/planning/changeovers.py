@@ -17,7 +17,7 @@ class Entry(NamedTuple):
     forbidden: bool = False
 
 
-@dataclass
+@dataclass(eq=False)
 class Matrix:
     code: str
     default: Triangle
