@@ -20,7 +20,7 @@ from frontend.templatetags.display import number, when
 from planner.access import Actor
 from planner.actions import adjusting, change_log, orders
 from planner.models import Order, Product, Role
-from planner.planning.catalog import Catalog
+from planner.planning.catalog import shared_catalog
 from planner.planning.forecast import forecast
 from planner.planning.lot_steps import LotStep, steps_by_lot
 from planner.planning.own_steps import from_stored
@@ -65,7 +65,7 @@ def edit(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
 @requires(Role.VIEWER)
 def show(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
     order = find_order(reference)
-    catalog, is_open = Catalog(), order.status == Order.Status.OPEN
+    catalog, is_open = shared_catalog(), order.status == Order.Status.OPEN
     plan, progress = forecast() if is_open else None, progress_of(order, catalog)
     context = {
         "order": order,
