@@ -31,7 +31,8 @@ from planner.models import (
 )
 from planner.planning import storage
 from planner.plans.plan import Plan
-from scheduling import Problem, Schedule, solve
+from planner.plans.snapshot import Snapshot
+from scheduling import Schedule, solve
 
 DEMO = Actor("demo", Role.PLANNER)
 HOURS_UNDER_WAY = 6  # Less than any route takes, so every order is still open.
@@ -61,17 +62,19 @@ def _publish_first_plan(began: datetime) -> Plan:
     snapshot = splitting.snapshot_with_lots(DEMO, since=began)
     run = Run.objects.create(method=Method.SEARCH, created_by=DEMO.name, created_at=began)
     RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
-    record_result(run, snapshot, _first_schedule(snapshot.problem))
+    record_result(run, snapshot, _first_schedule(snapshot))
     publishing.publish(DEMO, run)
     Publication.objects.filter(run=run).update(published_at=began)
     return storage.plan_of(run)
 
 
-def _first_schedule(problem: Problem) -> Schedule:
+def _first_schedule(snapshot: Snapshot) -> Schedule:
     """A short search leaves a full one something to improve, but may need a few tries."""
+    problem = snapshot.problem
     for seed in range(FIRST_PLAN_TRIES):
         found = solve(problem, iterations=FIRST_PLAN_MOVES, seed=seed, threads=1, aim="expected")
-        if not found.evaluation.broken_rules:
+        # The plan's list, since the engine's also has every changeover that costs anything.
+        if not snapshot.plan(found.schedule, simulated=False).broken_rules:
             break
     return found.schedule
 
