@@ -69,7 +69,7 @@ def _publish_first_plan(began: datetime) -> Plan:
 
 
 def _first_schedule(snapshot: Snapshot) -> Schedule:
-    """A short search leaves a full one something to improve, but may need a few tries."""
+    """The search is short, so that the demo loads quickly, and may need a few tries."""
     problem = snapshot.problem
     for seed in range(FIRST_PLAN_TRIES):
         found = solve(problem, iterations=FIRST_PLAN_MOVES, seed=seed, threads=1, aim="expected")

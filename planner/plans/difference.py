@@ -1,6 +1,6 @@
 """What changes from one plan to another."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import datetime
 from difflib import SequenceMatcher
 from operator import attrgetter
@@ -47,7 +47,7 @@ def difference(before: Plan, after: Plan) -> Difference:
     return Difference(
         before=before.summary,
         after=after.summary,
-        later=[change for change in changes if change.hours >= NOTICEABLE_HOURS],
+        later=_later(changes),
         earlier=[change for change in changes if change.hours <= -NOTICEABLE_HOURS],
         added=[order for order in after.outcomes if order not in before.outcomes],
         removed=[
@@ -59,7 +59,11 @@ def difference(before: Plan, after: Plan) -> Difference:
 
 def delayed_orders(before: Plan, after: Plan) -> list[OrderChange]:
     """Return `Difference.later`, without the work of comparing steps."""
-    later = (change for change in _order_changes(before, after) if change.hours >= NOTICEABLE_HOURS)
+    return _later(_order_changes(before, after))
+
+
+def _later(changes: Iterable[OrderChange]) -> list[OrderChange]:
+    later = (change for change in changes if change.hours >= NOTICEABLE_HOURS)
     return sorted(later, key=lambda change: -change.hours)
 
 
