@@ -8,11 +8,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
-from django.db.models import CharField, Count, Q, Value
-from django.db.models.functions import Concat
 
 from planner.models import Plant, Product, Report
-from planner.planning.measurements import Measurement, Routes, Subject, measurements, recent_reports
+from planner.planning.measurements import Measurement, Routes, Subject, measurements
+from planner.planning.recent_reports import RecentReports
 from planner.plans import fitting
 from scheduling import Triangle
 
@@ -66,14 +65,16 @@ class Accuracy(NamedTuple):
 
 def review() -> Accuracy:
     """Compare the reports with today's routes and settings."""
-    routes = Routes()
-    measured = measurements(routes)
+    routes, finishes = Routes(), RecentReports(Report.Kind.FINISH)
+    measured = measurements(routes, finishes)
+    kept = {subject: _plausible(taken) for subject, taken in measured.items()}
     steps = [
-        _accuracy(subject, routes.followers[subject.owner], measured[subject])
+        _accuracy(subject, routes.followers[subject.owner], measured[subject], kept[subject])
         for subject in sorted(measured, key=lambda subject: subject.place)
     ]
+    judged = [kept[subject] for subject, taken in measured.items() if len(taken) >= ENOUGH_REPORTS]
     return Accuracy(
-        steps, _repeat_rates(routes), _correlation(measured.values(), routes.catalog.plant)
+        steps, _repeat_rates(routes, finishes), _correlation(judged, routes.catalog.plant)
     )
 
 
@@ -82,9 +83,10 @@ def step_accuracies() -> list[StepAccuracy]:
     return review().steps
 
 
-def _accuracy(subject: Subject, products: list[Product], taken: list[Measurement]) -> StepAccuracy:
+def _accuracy(
+    subject: Subject, products: list[Product], taken: list[Measurement], kept: list[Measurement]
+) -> StepAccuracy:
     planned = Triangle(*map(fmean, zip(*(each.planned for each in taken), strict=True)))
-    kept = _plausible(taken)
     return StepAccuracy(
         subject,
         products,
@@ -106,18 +108,10 @@ def _suggestion(taken: list[Measurement], planned: Triangle) -> Triangle | None:
     return suggested if np.abs(new - old).max() > WORTH_CHANGING * planned.likely else None
 
 
-def _repeat_rates(routes: Routes) -> list[RepeatRate]:
+def _repeat_rates(routes: Routes, finishes: RecentReports) -> list[RepeatRate]:
     """Return the steps that are repeated, by the reports or by the route."""
-    repeated = _lots_by_step(routes, Q(kind=Report.Kind.REDO))
-    steps = {subject.step for subject in repeated} | {
-        step
-        for route in routes.catalog.master.routes.values()
-        for step in route
-        if step.repeat_percent
-    }
-    # Only to count fewer reports. `Routes` has the last word on which step each is about.
-    alike = Q(step_name__in={s.name for s in steps}) | Q(step_number__in={s.number for s in steps})
-    finished = _lots_by_step(routes, Q(kind=Report.Kind.FINISH) & alike)
+    repeated = _lots_by_step(routes, RecentReports(Report.Kind.REDO))
+    finished = _lots_by_step(routes, finishes)
     return [
         _repeat_rate(subject, routes.followers[subject.owner], finished[subject], repeated[subject])
         for subject in sorted(finished | repeated, key=lambda subject: subject.place)
@@ -125,14 +119,11 @@ def _repeat_rates(routes: Routes) -> list[RepeatRate]:
     ]
 
 
-def _lots_by_step(routes: Routes, reported: Q) -> Counter[Subject]:
-    lot = Concat("order_id", Value("/"), "lot", output_field=CharField())
-    reports = recent_reports().filter(reported).order_by()
-    steps = reports.values_list("order__product_id", "step_number", "step_name")
+def _lots_by_step(routes: Routes, reports: RecentReports) -> Counter[Subject]:
     counts: Counter[Subject] = Counter()
-    for product_id, number, name, lots in steps.annotate(lots=Count(lot, distinct=True)):
-        if subject := routes.subject(product_id, number, name):
-            counts[subject] += lots
+    for step in reports.steps:
+        if subject := routes.subject(*step):
+            counts[subject] += reports.count_lots(step)
     return counts
 
 
@@ -147,7 +138,7 @@ def _repeat_rate(subject: Subject, products: list[Product], lots: int, repeated:
 def _correlation(steps: Iterable[list[Measurement]], plant: Plant) -> Correlation:
     """Each time is set against its own step's, so that wrong master data is no correlation."""
     days, zone = defaultdict(list), plant.zone
-    for taken in (_plausible(each) for each in steps if len(each) >= ENOUGH_REPORTS):
+    for taken in steps:
         logs = [math.log(each.ratio) for each in taken]
         mean, spread = fmean(logs), float(np.std(logs))
         for each, log in zip(taken, logs, strict=True) if spread > 1e-6 else ():

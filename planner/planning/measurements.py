@@ -2,28 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import cache, cached_property
-from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import F, QuerySet, Window
-from django.db.models.functions import RowNumber
-from django.utils import timezone
-
-from planner.models import Product, Report, SharedRoute
+from planner.models import Product, SharedRoute
 from planner.planning.catalog import shared_catalog
+from planner.planning.recent_reports import Finish, RecentReports
 from planner.plans.routes import StepSpec, for_shade
 from scheduling import Triangle
 
 LATEST_REPORTS = 60  # Of each step, so that a suggestion follows a process that drifts.
-LOOK_BACK = timedelta(days=120)
-IDS_A_QUERY = 2000
-FINISH_COLUMNS = (
-    *("id", "load", "at", "assumed", "measured_hours", "quantity", "machine__code"),
-    *("step_number", "step_name", "order_id", "order__product_id"),
-    *("order__shade__code", "order__own_steps"),
-)
 
 
 class Subject(NamedTuple):
@@ -54,7 +43,7 @@ class Routes:
     def __init__(self) -> None:
         self.catalog = shared_catalog()
         self.products = Product.objects.select_related("shared_route").order_by("code").in_bulk()
-        self.subject = cache(self._subject)
+        self.subject, self.for_shade = cache(self._subject), cache(self._for_shade)
 
     @cached_property
     def followers(self) -> dict[Product | SharedRoute, list[Product]]:
@@ -71,20 +60,22 @@ class Routes:
         step = next(iter(numbered or named), None)
         return Subject(self._owner(product_id), step) if step else None
 
+    def _for_shade(self, subject: Subject, shade: str) -> tuple[Subject, StepSpec]:
+        """Return whose times hold for a shade, and the step with those times."""
+        own_times = dict(subject.step.shade_times)
+        code = next((c for c in self.catalog.shades.codes_for(shade) if c in own_times), "")
+        return subject._replace(shade=code), for_shade(subject.step, [code])
+
     def _owner(self, product_id: int) -> Product | SharedRoute:
         product = self.products[product_id]
         is_shared = self.catalog.route_owner(product_id).shared_route
         return product.shared_route if is_shared and product.shared_route else product
 
 
-def recent_reports() -> QuerySet[Report]:
-    return Report.objects.in_force().filter(at__gte=timezone.now() - LOOK_BACK)
-
-
-def measurements(routes: Routes) -> dict[Subject, list[Measurement]]:
+def measurements(routes: Routes, finishes: RecentReports) -> dict[Subject, list[Measurement]]:
     """Return the latest measurements, oldest first. A load is measured once for all its lots."""
     loads = defaultdict(list)
-    for finish in _latest_finishes():
+    for finish in finishes.latest_measured(LATEST_REPORTS):
         loads[finish.load or finish.id].append(finish)
     found = defaultdict(list)
     for load in loads.values():
@@ -93,61 +84,46 @@ def measurements(routes: Routes) -> dict[Subject, list[Measurement]]:
     return {subject: each[-LATEST_REPORTS:] for subject, each in found.items()}
 
 
-def _latest_finishes() -> list[Any]:
-    """Return each step's latest, with those of the lots that shared their loads, by time."""
-    finishes = recent_reports().filter(kind=Report.Kind.FINISH).order_by()
-    recency = Window(
-        RowNumber(), partition_by=["order__product_id", "step_number"], order_by=F("at").desc()
-    )
-    measured = finishes.filter(measured_hours__gt=0).annotate(recency=recency)
-    latest = dict(measured.filter(recency__lte=LATEST_REPORTS).values_list("id", "load"))
-    if loads := set(latest.values()) - {None}:
-        shared = finishes.exclude(load=None).values_list("id", "load")
-        latest |= {pk: load for pk, load in shared if load in loads}
-    rows = Report.objects.order_by().values_list(*FINISH_COLUMNS, named=True)
-    ids = list(latest)
-    batches = (ids[first : first + IDS_A_QUERY] for first in range(0, len(ids), IDS_A_QUERY))
-    found = (row for batch in batches for row in rows.filter(id__in=batch))
-    return sorted(found, key=attrgetter("at", "id"))
-
-
-def _measure(routes: Routes, load: Sequence[Any]) -> Iterator[tuple[Subject, Measurement]]:
+def _measure(routes: Routes, load: Sequence[Finish]) -> Iterator[tuple[Subject, Measurement]]:
     """A load lasts as long as its slowest order needs, so it says nothing of the others."""
-    if not all(map(_teaches_times, load)):
+    reported, at = load[0].measured_hours, load[0].at
+    if not reported or not all(map(_teaches_times, load)):
         return
     orders = defaultdict(list)
     for finish in load:
         orders[finish.order_id, finish.step_number].append(finish)
-    planned = [_planned(routes, lots) for lots in orders.values()]
-    known = [each for each in planned if each]
-    longest = max((hours.likely for _subject, hours in known), default=0.0)
-    if len(known) == len(planned) and longest > 0:
-        slowest = {subject: hours for subject, hours in known if hours.likely == longest}
-        for subject, hours in slowest.items():
-            yield subject, Measurement(load[0].measured_hours, hours, load[0].at)
+    slowest: dict[Subject, Triangle] = {}
+    longest = 0.0
+    for lots in orders.values():
+        if (planned := _planned(routes, lots)) is None:
+            return
+        subject, hours = planned
+        if hours.likely > longest:
+            longest, slowest = hours.likely, {subject: hours}
+        elif hours.likely == longest > 0:
+            slowest[subject] = hours
+    for subject, hours in slowest.items():
+        yield subject, Measurement(reported, hours, at)
 
 
-def _teaches_times(finish: Any) -> bool:
+def _teaches_times(finish: Finish) -> bool:
     """A lot that was split while it ran has no measured hours."""
-    own = (own.get("hours") for own in finish.order__own_steps if own["step"] == finish.step_number)
-    return bool(finish.measured_hours) and not finish.assumed and not any(own)
+    own = [
+        own for own in finish.own_steps if own["step"] == finish.step_number and own.get("hours")
+    ]
+    return bool(finish.measured_hours) and not finish.assumed and not own
 
 
-def _planned(routes: Routes, lots: Sequence[Any]) -> tuple[Subject, Triangle] | None:
+def _planned(routes: Routes, lots: Sequence[Finish]) -> tuple[Subject, Triangle] | None:
     """Return the planned hours of one order's lots in a load, and whose times those are."""
-    first, catalog = lots[0], routes.catalog
-    subject = routes.subject(first.order__product_id, first.step_number, first.step_name)
+    first = lots[0]
+    subject = routes.subject(first.product_id, first.step_number, first.step_name)
     if subject is None:
         return None
     step = subject.step
-    if step.shade_times and first.order__shade__code:
-        codes = catalog.shades.codes_for(first.order__shade__code)
-        shade = next((code for code in codes if code in dict(step.shade_times)), "")
-        subject, step = subject._replace(shade=shade), for_shade(step, [shade])
-    hours = catalog.processing(
-        routes.products[first.order__product_id],
-        sum(lot.quantity or 0 for lot in lots),
-        step,
-        first.machine__code or "",
-    )
+    if step.shade_times and first.shade:
+        subject, step = routes.for_shade(subject, first.shade)
+    quantity = sum([lot.quantity or 0 for lot in lots])
+    product = routes.products[first.product_id]
+    hours = routes.catalog.processing(product, quantity, step, first.machine)
     return (subject, hours) if hours else None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,9 +19,11 @@ NEVER_AN_OUTLIER = math.log(2)
 
 def plausible(values: Sequence[float]) -> list[bool]:
     """Tell which of some positive values are not far from all the rest, as a forgotten tap is."""
-    gaps = np.abs(np.log(values) - np.median(np.log(values)))
-    limit = max(NEVER_AN_OUTLIER, OUTLIER_SIGMAS * SIGMAS_A_DEVIATION * float(np.median(gaps)))
-    return [gap <= limit for gap in gaps.tolist()]
+    logs = list(map(math.log, values))
+    middle = median(logs)
+    gaps = [abs(log - middle) for log in logs]
+    limit = max(NEVER_AN_OUTLIER, OUTLIER_SIGMAS * SIGMAS_A_DEVIATION * median(gaps))
+    return [gap <= limit for gap in gaps]
 
 
 def fit_triangle(values: Sequence[float]) -> Triangle:

@@ -4,7 +4,7 @@ import * as draft from "./draft.js";
 import { Dragging } from "./drag.js";
 import { figure, sceneOf } from "./figure.js";
 import { findOrder, loadPlan } from "./plan.js";
-import { DAY, parse } from "./time.js";
+import { DAY, parseLoosely } from "./time.js";
 import { stepToFollow } from "./traces.js";
 import * as views from "./view.js";
 
@@ -63,7 +63,7 @@ function markControls() {
 }
 
 function listenToChart() {
-  chart.on("plotly_relayout", () => show({ range: chart.layout.xaxis.range.map(parse) }));
+  chart.on("plotly_relayout", () => show({ range: chart.layout.xaxis.range.map(parseLoosely) }));
   chart.on("plotly_click", ({ points: [{ customdata: [order, step, state] }] }) => {
     follow(order, state === "planned" ? step : "");
   });

@@ -9,8 +9,13 @@ const MONDAY = 4 * DAY; // The first one after the epoch.
 const TICK_STEPS = [0.25, 1, 3, 6, 12, 24, 48, 168, 336, 672, 2184, 8736].map((h) => h * HOUR);
 const TICK_PIXELS = 68;
 
-/** Reads the server's moments, and Plotly's, which leave out trailing zeros. */
+/** Reads one of the server's moments, of which a chart has tens of thousands. */
 export function parse(text) {
+  return Date.parse(`${text}Z`);
+}
+
+/** Reads a moment from Plotly or the address, which may leave out trailing zeros. */
+export function parseLoosely(text) {
   const [year, month, day, hour = 0, minute = 0, second = 0] = text.split(/[-T :]/).map(Number);
   return Date.UTC(year, month - 1, day, hour, minute, second);
 }

@@ -2,7 +2,7 @@
 // survives a reload, can be sent to a colleague, and follows a change into its new draft.
 
 import { extent } from "./plan.js";
-import { DAY, HOUR, naive, parse } from "./time.js";
+import { DAY, HOUR, naive, parseLoosely } from "./time.js";
 
 export const ORDERS_A_PAGE = 40;
 const SHORTEST = HOUR;
@@ -16,7 +16,7 @@ let delayedSave;
 
 export function readView() {
   const saved = new URLSearchParams(location.hash.slice(1));
-  const [from, to] = ["from", "to"].map((key) => parse(saved.get(key) ?? ""));
+  const [from, to] = ["from", "to"].map((key) => parseLoosely(saved.get(key) ?? ""));
   return {
     rows: saved.get("rows") === "order" ? "order" : "machine",
     colour: saved.get("colour") === "risk" ? "risk" : "shade",
