@@ -53,7 +53,7 @@ def _changeovers(timed: TimedSchedule, least: float) -> Iterator[BrokenRule]:
         before = machine.initial_family if previous == NONE else timed.operations[previous].family
         after = timed.operations[loads.firsts[load]].family
         families = before or "", after or ""  # A change from or to no family costs nothing.
-        yield BrokenRule("changeover", timed.members[load], float(costs[load]), families=families)
+        yield BrokenRule("changeover", timed.members(load), float(costs[load]), families=families)
 
 
 def _underfills(timed: TimedSchedule) -> Iterator[BrokenRule]:
@@ -61,7 +61,7 @@ def _underfills(timed: TimedSchedule) -> Iterator[BrokenRule]:
     machines = timed.shop.machines[loads.machines].view(np.recarray)
     lacking = machines.minimum - loads.sizes
     for load in np.flatnonzero(is_underfilled(machines, cast("float", loads.sizes))).tolist():
-        yield BrokenRule("underfill", timed.members[load], cost, float(lacking[load]))
+        yield BrokenRule("underfill", timed.members(load), cost, float(lacking[load]))
 
 
 def _overwaits(timed: TimedSchedule) -> Iterator[BrokenRule]:

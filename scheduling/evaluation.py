@@ -12,7 +12,7 @@ from scheduling.broken_rules import BrokenRule, broken_rules
 from scheduling.fuzzy import Triangle, assess
 from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.evaluator import score
-from scheduling.kernels.layout import Decisions, Shop, TimingBuffer
+from scheduling.kernels.layout import INDEX, Decisions, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty
 from scheduling.loads import Load
 from scheduling.packing import due_terms
@@ -95,11 +95,11 @@ def job_penalty(job: Job, completion: Triangle, weights: Weights) -> float:
 
 
 def evaluation_of(timed: TimedSchedule) -> Evaluation:
-    problem = timed.problem
-    timings = {
-        key: Timing(row.machine, row.start, row.end, row.setup, row.begins, row.setup_ends)
-        for key, row in zip(timed.keys, timed.times().values(), strict=True)
-    }
+    problem, times = timed.problem, timed.times(np.arange(len(timed.keys), dtype=INDEX))
+    rows = map(
+        Timing, times.machine, times.start, times.end, times.setup, times.begins, times.setup_ends
+    )
+    timings = dict(zip(timed.keys, rows, strict=True))
     completions = {job.id: timings[job.id, len(job.operations) - 1].end for job in problem.jobs}
     possibilities = [
         assess(completions[job.id], job.window).late_possibility

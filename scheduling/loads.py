@@ -1,7 +1,6 @@
 """A schedule's loads."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from functools import cached_property
 
 import numpy as np
 from msgspec import Struct
@@ -48,6 +47,10 @@ class Loads:
         """Return, by load, the largest value among its operations."""
         return np.asarray(np.maximum.reduceat(by_operation[self.queued], self._places))
 
-    def members(self, keys: Sequence[Key]) -> list[tuple[Key, ...]]:
-        queued = tuple(keys[op] for op in self.queued.tolist())
-        return [queued[a:b] for a, b in pairwise([*self._places.tolist(), len(queued)])]
+    def operations_of(self, load: int) -> list[int]:
+        queued, places = self._as_lists
+        return queued[places[load] : places[load + 1]]
+
+    @cached_property
+    def _as_lists(self) -> tuple[list[int], list[int]]:
+        return self.queued.tolist(), [*self._places.tolist(), len(self.queued)]

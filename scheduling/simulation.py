@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from hashlib import blake2b
 from math import inf
 from statistics import NormalDist
@@ -86,15 +86,14 @@ class Simulator:
     ) -> None:
         """`jobs` and `machines` are the names from which their draws follow."""
         self._shop, self._count, self._padded = shop, count, count + -count % 3
-        quantiles, shares = _normal_tables()
-        random, size = np.random.default_rng(seed % 2**64), max(POOL_SIZE, self._padded)
-        pool = random.permutation(np.resize(quantiles, size))
+        pool, common = _draws(seed, self._padded)
+        size = len(pool) - self._padded
         self._luck = Luck(
-            pool=np.append(pool, pool[: self._padded]),
+            pool=pool,
             operations=_operation_offsets(shop, _offsets("job", jobs, size), size),
             machines=_offsets("machine", machines, size),
-            common=random.standard_normal(self._padded),
-            shares=shares,
+            common=common,
+            shares=_normal_tables()[1],
         )
 
     def run(self, decisions: Decisions) -> tuple[float, Floats]:
@@ -143,6 +142,14 @@ def _odds(ends: Floats, closes: Floats) -> list[list[float]]:
     below, above = ordered[:, np.floor(ranks).astype(int)], ordered[:, np.ceil(ranks).astype(int)]
     rows: list[list[float]] = np.column_stack([late, below + ranks % 1 * (above - below)]).tolist()
     return rows
+
+
+@lru_cache(maxsize=2)  # The planner always plays with one seed, and one of two counts.
+def _draws(seed: int, count: int) -> tuple[Floats, Floats]:
+    """`Luck.pool` and `Luck.common`, which are only to read."""
+    random = np.random.default_rng(seed % 2**64)
+    pool = random.permutation(np.resize(_normal_tables()[0], max(POOL_SIZE, count)))
+    return np.append(pool, pool[:count]), random.standard_normal(count)
 
 
 def _offsets(kind: str, names: Iterable[object], pool_size: int) -> Indices:

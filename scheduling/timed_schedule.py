@@ -4,43 +4,42 @@
 the stable surface.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import repeat
-from typing import Self
+from math import inf
+from typing import NamedTuple, Self
 
 import numpy as np
-from msgspec import Struct
 
 from scheduling.completion import fill
 from scheduling.decisions import from_partial_schedule, from_schedule, operation_keys, to_schedule
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.evaluator import locate_setups, score
 from scheduling.kernels.insertion import time_partial
-from scheduling.kernels.layout import NONE, Decisions, Floats, Shop, TimingBuffer
+from scheduling.kernels.layout import NONE, Decisions, Floats, Indices, Shop, TimingBuffer
 from scheduling.loads import Key, Load, Loads
 from scheduling.packing import pack
 from scheduling.problem import Operation, Problem
 from scheduling.schedule import Schedule
 
 
-class TimedOperation(Struct, frozen=True, gc=False):
-    """What `Timing`, `Wait` and `Load` say of an operation's times, in one row."""
+class OperationTimes(NamedTuple):
+    """What `Timing`, `Wait` and `Load` say of some operations' times, as columns."""
 
-    machine: str
-    start: Triangle
-    end: Triangle
-    setup: Triangle
-    processing: Triangle  # its load's
-    begins: float
-    setup_ends: float
-    setup_span: tuple[float, float]
-    job_ready: float
-    machine_ready: float
-    hold: float
-    joins: bool
-    cleaned: bool
-    previous: int | None  # the number of the operation that the machine ran before its load
+    machine: list[str]
+    start: list[Triangle]
+    end: list[Triangle]
+    setup: list[Triangle]
+    processing: list[Triangle]  # its load's
+    begins: list[float]
+    setup_ends: list[float]
+    setup_span: list[tuple[float, float]]
+    job_ready: list[float]
+    machine_ready: list[float]
+    hold: list[float]
+    joins: list[bool]
+    cleaned: list[bool]
+    previous: list[int | None]  # the number of the operation that the machine ran before its load
 
 
 class TimedSchedule:
@@ -77,33 +76,35 @@ class TimedSchedule:
     def loads(self) -> Loads:
         return Loads(self.shop, self.decisions)
 
-    @cached_property
-    def members(self) -> list[tuple[Key, ...]]:
-        """By load."""
-        return self.loads.members(self.keys)
+    def members(self, load: int) -> tuple[Key, ...]:
+        return tuple([self.keys[op] for op in self.loads.operations_of(load)])
 
-    def times(self, until: float | None = None) -> dict[int, TimedOperation]:
-        """Return, by number, the operations that begin before `until`, or else all."""
-        ops = np.arange(len(self.keys))
-        ops = ops if until is None else ops[self._spans[:, 0] < until]
+    def queued(self, until: float = inf) -> Indices:
+        """Return the operations that begin before `until`: machine by machine, in sequence."""
+        ops = self.loads.queued
+        return ops if until == inf else ops[self._spans[ops, 0] < until]
+
+    def times(self, ops: Indices) -> OperationTimes:
         begins, setup_begins, setup_ends = self._spans[ops].T
         times, loads, load = self.buffer.operations[ops], self.loads, self.loads.by_operation[ops]
-        rows = map(
-            TimedOperation,
-            [self.problem.machines[machine].id for machine in loads.machines[load].tolist()],
-            *(_triangles(times[name]) for name in ("start", "end", "setup")),
-            _triangles(loads.largest(self.shop.options["time"][self.decisions.option])[load]),
-            begins.tolist(),
-            np.maximum(begins, setup_ends).tolist(),
-            zip(setup_begins.tolist(), setup_ends.tolist(), strict=True),
-            times["job_ready"].tolist(),
-            times["machine_ready"].tolist(),
-            self.decisions.hold[ops].tolist(),
-            self.decisions.joins[ops].tolist(),
-            times["is_cleaned"].tolist(),
-            [None if op == NONE else op for op in loads.previous[load].tolist()],
+        names = [machine.id for machine in self.problem.machines]
+        processing = loads.largest(self.shop.options["time"][self.decisions.option])
+        return OperationTimes(
+            machine=[names[machine] for machine in loads.machines[load].tolist()],
+            start=_triangles(times["start"]),
+            end=_triangles(times["end"]),
+            setup=_triangles(times["setup"]),
+            processing=_triangles(processing[load]),
+            begins=begins.tolist(),
+            setup_ends=np.maximum(begins, setup_ends).tolist(),
+            setup_span=list(zip(setup_begins.tolist(), setup_ends.tolist(), strict=True)),
+            job_ready=times["job_ready"].tolist(),
+            machine_ready=times["machine_ready"].tolist(),
+            hold=self.decisions.hold[ops].tolist(),
+            joins=self.decisions.joins[ops].tolist(),
+            cleaned=times["is_cleaned"].tolist(),
+            previous=[None if op == NONE else op for op in loads.previous[load].tolist()],
         )
-        return dict(zip(ops.tolist(), rows, strict=True))
 
     @cached_property
     def loads_by_key(self) -> dict[Key, Load]:
@@ -112,7 +113,7 @@ class TimedSchedule:
         described = map(
             Load,
             [self.problem.machines[machine].id for machine in loads.machines.tolist()],
-            self.members,
+            map(self.members, range(len(loads.firsts))),
             loads.sizes.tolist(),
             loads.largest(self.shop.options["cost"][self.decisions.option]).tolist(),
             (loads.matrix_costs + cleaning_costs).tolist(),
@@ -128,6 +129,6 @@ class TimedSchedule:
         return spans
 
 
-def _triangles(rows: Floats) -> Iterator[Triangle]:
+def _triangles(rows: Floats) -> list[Triangle]:
     """Spares the Python call that a named tuple would make for each row."""
-    return map(tuple.__new__, repeat(Triangle), zip(*rows.T.tolist(), strict=True))
+    return list(map(tuple.__new__, repeat(Triangle), zip(*rows.T.tolist(), strict=True)))

@@ -1,7 +1,7 @@
 """Are our times right? What the floor's reports suggest for times, repeats and correlation."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 from itertools import compress
 from statistics import fmean
@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.models import Plant, Product, Report
 from planner.planning.measurements import Measurement, Routes, Subject, measurements
-from planner.planning.recent_reports import RecentReports
+from planner.planning.recent_reports import RecentReports, ReportedStep
 from planner.plans import fitting
 from scheduling import Triangle
 
@@ -110,21 +110,26 @@ def _suggestion(taken: list[Measurement], planned: Triangle) -> Triangle | None:
 
 def _repeat_rates(routes: Routes, finishes: RecentReports) -> list[RepeatRate]:
     """Return the steps that are repeated, by the reports or by the route."""
-    repeated = _lots_by_step(routes, RecentReports(Report.Kind.REDO))
-    finished = _lots_by_step(routes, finishes)
+    redos = RecentReports(Report.Kind.REDO)
+    repeated, finished = _by_subject(routes, redos), _by_subject(routes, finishes)
     return [
-        _repeat_rate(subject, routes.followers[subject.owner], finished[subject], repeated[subject])
+        _repeat_rate(
+            subject,
+            routes.followers[subject.owner],
+            sum(map(finishes.count_lots, finished[subject])),
+            sum(map(redos.count_lots, repeated[subject])),
+        )
         for subject in sorted(finished | repeated, key=lambda subject: subject.place)
         if repeated[subject] or subject.step.repeat_percent
     ]
 
 
-def _lots_by_step(routes: Routes, reports: RecentReports) -> Counter[Subject]:
-    counts: Counter[Subject] = Counter()
+def _by_subject(routes: Routes, reports: RecentReports) -> dict[Subject, list[ReportedStep]]:
+    steps = defaultdict(list)
     for step in reports.steps:
         if subject := routes.subject(*step):
-            counts[subject] += reports.count_lots(step)
-    return counts
+            steps[subject].append(step)
+    return steps
 
 
 def _repeat_rate(subject: Subject, products: list[Product], lots: int, repeated: int) -> RepeatRate:

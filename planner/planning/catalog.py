@@ -112,10 +112,10 @@ class Catalog:
         self, product: Product, quantity: float, step: StepSpec, machine: str
     ) -> Triangle | None:
         """Return the step's hours on a machine, or None if that machine cannot do it."""
-        times = next(
-            (times for times in self.machine_times(step) if times.machine.code == machine), None
-        )
-        return times.hours(quantity, mass_of(product, quantity)) if times else None
+        for times in self.machine_times(step):
+            if times.machine.code == machine:
+                return times.hours(quantity, mass_of(product, quantity))
+        return None
 
     def load_processing(self, members: Sequence[Member], machine: str) -> Triangle | None:
         """Return the hours of lots that run together: those of the order that takes longest."""

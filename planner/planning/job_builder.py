@@ -170,8 +170,10 @@ class JobBuilder:
 
     def _release(self, lot: LotProgress, facts: OrderFacts) -> Triangle:
         history = lot.history
-        moments = [lot.lot.available_at, *(event.at for event in history.events[-1:])]
-        earliest = max([0.0, *(self.clock.hours(moment) for moment in moments if moment)])
+        earliest = 0.0
+        for moment in (lot.lot.available_at, history.events[-1].at if history.events else None):
+            if moment:
+                earliest = max(earliest, self.clock.hours(moment))
         if last := self.last_steps.get(history.key):
             return Triangle(*(max(earliest, hours) for hours in last.rested))
         # Once work has begun the fabric is evidently there, whatever its release date says.

@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
 
@@ -127,19 +130,26 @@ def _fit_to_machines(histories: Sequence[LotHistory]) -> None:
         fit_guesses(works)
 
 
-def _latest_timed_reports() -> dict[str, Report]:
+class _Latest(NamedTuple):
+    id: int
+    at: datetime
+    load: UUID | None
+
+
+def _latest_timed_reports() -> dict[str, _Latest]:
+    """By the machine's code."""
     reports = Report.objects.on_machines().filter(machine=OuterRef("pk")).order_by("-at", "-id")
     ids = Machine.objects.annotate(latest=Subquery(reports.values("id")[:1])).values("latest")
-    found = Report.objects.filter(id__in=ids).select_related("machine")
-    return {report.machine.code: report for report in found if report.machine}
+    found = Report.objects.filter(id__in=ids).values_list("machine__code", *_Latest._fields)
+    return {machine: _Latest(*facts) for machine, *facts in found}
 
 
-def _may_be_followed(work: Work, latest: Report | None) -> bool:
+def _may_be_followed(work: Work, latest: _Latest | None) -> bool:
     """Spares a query for each step that simply runs."""
     if latest is None or latest.at < work.started_at:
         return False
     return not (
-        latest.load == work.load if work.load else work.start and latest.pk == work.start.id
+        latest.load == work.load if work.load else work.start and latest.id == work.start.id
     )
 
 

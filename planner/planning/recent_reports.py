@@ -1,9 +1,10 @@
 """The last months' reports of each step, which are what times and repeats are learned from."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Hashable, Iterator
 from datetime import datetime, timedelta
-from itertools import islice
+from functools import lru_cache
+from itertools import chain, islice
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -17,6 +18,7 @@ LOOK_BACK = timedelta(days=120)
 VALUES_A_QUERY = 2000
 
 ReportedStep = tuple[int, int, str]  # The product's id, and the step's number and name back then.
+_Listed = tuple[int, int, int, float | None]  # Order id, lot, report id and measured hours.
 
 
 class Finish(NamedTuple):
@@ -43,35 +45,58 @@ FINISH_COLUMNS = (
 
 
 class RecentReports:
-    """Those of one kind, listed in one pass. For the database to group them takes twice as long."""
+    """Those of one kind. Today's are read each time, and earlier ones only when one has changed."""
 
     def __init__(self, kind: Report.Kind) -> None:
-        self._reports = Report.objects.in_force().filter(
-            kind=kind, at__gte=timezone.now() - LOOK_BACK
-        )
-        columns = "order_id", "lot", "id", "measured_hours", *STEP_COLUMNS
-        self._by_step: dict[ReportedStep, list[Any]] = defaultdict(list)
-        for row in self._reports.order_by("-at").values_list(*columns):
-            self._by_step[row[4:]].append(row)
+        today = timezone.now().replace(hour=0, minute=0, second=0, microsecond=0)
+        self._reports = _since(kind, today - LOOK_BACK)
+        changes = Report.objects.filter(at__lt=today).order_by("-updated_at", "-id")
+        self._earlier = earlier_days(kind, today, changes.values_list("updated_at", "id").first())
+        self._today = _by_step(_since(kind, today))
 
     @property
-    def steps(self) -> Collection[ReportedStep]:
-        return self._by_step.keys()
+    def steps(self) -> set[ReportedStep]:
+        return self._today.keys() | self._earlier.keys()
 
     def count_lots(self, step: ReportedStep) -> int:
-        return len(set(map(itemgetter(0, 1), self._by_step[step])))
+        return len(set(map(itemgetter(0, 1), self._latest_first(step))))
 
     def latest_measured(self, most: int) -> list[Finish]:
         """Return each step's latest, with those of the lots that shared their loads, by time."""
         ids: list[int] = []
-        for rows in self._by_step.values():
-            ids += islice((pk for _order, _lot, pk, hours, *_step in rows if hours), most)
+        for step in self.steps:
+            ids += islice(
+                (pk for _order, _lot, pk, hours in self._latest_first(step) if hours), most
+            )
         latest = list(_finishes(Report.objects.all(), "id", ids))
         loads = list({finish.load for finish in latest if finish.load})
         alone = (finish for finish in latest if not finish.load)
         return sorted(
             [*alone, *_finishes(self._reports, "load", loads)], key=attrgetter("at", "id")
         )
+
+    def _latest_first(self, step: ReportedStep) -> Iterator[_Listed]:
+        return chain(self._today.get(step, ()), self._earlier.get(step, ()))
+
+
+@lru_cache(maxsize=2)  # Accepting suggestions one by one asks again twice for each.
+def earlier_days(
+    kind: Report.Kind, today: datetime, _last_change: Hashable
+) -> dict[ReportedStep, list[_Listed]]:
+    return _by_step(_since(kind, today - LOOK_BACK).filter(at__lt=today))
+
+
+def _since(kind: Report.Kind, moment: datetime) -> QuerySet[Report]:
+    return Report.objects.in_force().filter(kind=kind, at__gte=moment)
+
+
+def _by_step(reports: QuerySet[Report]) -> dict[ReportedStep, list[_Listed]]:
+    """The latest first. For the database to rank and count them takes longer than this one pass."""
+    found = defaultdict(list)
+    columns = *STEP_COLUMNS, "order_id", "lot", "id", "measured_hours"
+    for row in reports.order_by("-at").values_list(*columns):
+        found[row[:3]].append(row[3:])
+    return dict(found)
 
 
 def _finishes(reports: QuerySet[Report], field: str, values: list[Any]) -> Iterator[Finish]:

@@ -4,12 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from operator import attrgetter
 
 from msgspec import Struct
 
 from planner.plans.keys import LotKey
-from planner.plans.loads import schedule_of
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
 from planner.plans.timing import starts_without_queues
@@ -42,20 +42,19 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
         if LotKey.of_job(job.id).order in earlier.outcomes
     }
     _gather_pinned_loads(routes)
-    slots = [slot for route in routes.values() for slot in route]
-    queues: defaultdict[str, list[list[_Slot]]] = defaultdict(list)
+    queues: defaultdict[str, list[_Slot]] = defaultdict(list)
+    for slot in chain.from_iterable(routes.values()):
+        queues[slot.machine].append(slot)
     capacities = {machine.id: machine.capacity for machine in snapshot.problem.machines}
-    for slot in sorted(slots, key=attrgetter("place", "machine", "assignment")):
-        loads = queues[slot.machine]
-        if loads and _may_join(loads[-1], slot, capacities[slot.machine]):
-            loads[-1].append(slot)
-        else:
-            loads.append([slot])
-    return schedule_of(
-        {
-            machine: [[slot.assignment for slot in load] for load in loads]
-            for machine, loads in queues.items()
-        }
+    for queue in queues.values():
+        queue.sort(key=attrgetter("place", "assignment"))
+    return Schedule(
+        {machine: tuple([slot.assignment for slot in queue]) for machine, queue in queues.items()},
+        frozenset(
+            slot.assignment[:2]
+            for machine, queue in queues.items()
+            for slot in _joining(queue, capacities[machine])
+        ),
     )
 
 
@@ -106,6 +105,17 @@ def _gather(name: str, load: Sequence[Assignment], routes: Mapping[str, list[_Sl
             if route[later].place < ready:
                 route[later].place, route[later].load = ready, None
     return True
+
+
+def _joining(queue: Sequence[_Slot], capacity: float | None) -> Iterator[_Slot]:
+    """Yield the steps that share the load of the one before. With no capacity, none can."""
+    load: list[_Slot] = []
+    for slot in queue if capacity else ():
+        if load and _may_join(load, slot, capacity):
+            load.append(slot)
+            yield slot
+        else:
+            load = [slot]
 
 
 def _may_join(load: Sequence[_Slot], slot: _Slot, capacity: float | None) -> bool:

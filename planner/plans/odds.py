@@ -31,8 +31,7 @@ def with_odds(plan: Plan, problem: Problem) -> Plan:
     orders = [plan.orders[reference] for reference in plan.outcomes]
     ends = _Replay(plan, problem).completions(list(plan.outcomes))
     opens, closes = np.array([order.window for order in orders]).reshape(-1, 2).T[:, :, None]
-    late = np.maximum(ends - closes, 0.0).mean(axis=1)
-    early = np.maximum(opens - ends, 0.0).mean(axis=1)
+    late, early = _mean_excess(ends, closes), _mean_excess(opens, ends)
     costs = problem.weights.tardiness * late + problem.weights.earliness * early
     chances = (ends > closes + ROUNDING_HOURS).mean(axis=1)
     ready = np.sort(ends, axis=1)[:, [ends.shape[1] * share // 100 for share in (10, 50, 90)]]
@@ -50,7 +49,12 @@ def with_odds(plan: Plan, problem: Problem) -> Plan:
         )
         for order, chance, quantiles, hours_late, hours_early, cost in rows
     }
-    return replace(plan, outcomes=outcomes, is_simulated=True)
+    return plan.with_outcomes(outcomes, is_simulated=True)
+
+
+def _mean_excess(hours: Samples, limits: Samples) -> Samples:
+    excess = hours - limits
+    return np.asarray(np.maximum(excess, 0.0, out=excess).mean(axis=1))
 
 
 class _Replay:
@@ -92,10 +96,12 @@ class _Replay:
         for step in (s for s in self.plan.steps if s.state == "done" and s.order in rows):
             rested[rows[step.order]] = max(rested[rows[step.order]], step.rested.likely)
         ready = np.repeat(rested[:, None], count, axis=1)
-        for (*_earlier, last), samples in zip(self.lots.values(), ends, strict=True):
+        lasts = [route[-1] for route in self.lots.values()]
+        ends += np.array([last.rest - self.now for last in lasts])[:, None]
+        for last, samples in zip(lasts, ends, strict=True):
             if last.order in rows:
                 own = ready[rows[last.order]]
-                np.maximum(own, samples + (last.rest - self.now), out=own)
+                np.maximum(own, samples, out=own)
         return ready
 
     def _job(self, steps: Sequence[TimedStep]) -> DecidedJob:

@@ -8,9 +8,11 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
@@ -192,6 +194,13 @@ class Plan(Struct, frozen=True, dict=True):
             ),
         )
 
+    def with_outcomes(self, outcomes: dict[str, Outcome], *, is_simulated: bool = False) -> "Plan":
+        """Return the same steps with other outcomes, and spare sorting them again."""
+        plan = replace(self, outcomes=outcomes, is_simulated=is_simulated)
+        vars(plan).update(vars(self))
+        vars(plan).pop("summary", None)
+        return plan
+
     def is_at_risk(self, outcome: Outcome) -> bool:
         return outcome.late_chance >= self.risk_threshold
 
@@ -267,16 +276,25 @@ class Plan(Struct, frozen=True, dict=True):
 
     @cached_property
     def _queues(self) -> dict[str, list[TimedStep]]:
-        return _grouped((s for s in self.steps if s.state != "done"), lambda step: step.machine)
+        return _grouped([s for s in self.steps if s.state != "done"], attrgetter("machine"))
 
     @cached_property
     def _routes(self) -> dict[str, list[TimedStep]]:
-        def place(step: TimedStep) -> tuple[int, bool, float]:
-            # Repeats make numbers recur, but only among finished steps.
-            done = step.state == "done"
-            return step.lot, not done, step.end.likely if done else step.number
+        return routes_of(self.steps)
 
-        return _grouped(sorted(self.steps, key=place), lambda step: step.order)
+
+def routes_of(steps: Sequence[TimedStep]) -> dict[str, list[TimedStep]]:
+    """Return each order's steps, lot by lot and along each route."""
+    # Repeats make numbers recur, but only among finished steps.
+    done = sorted([step for step in steps if step.state == "done"], key=attrgetter("end.likely"))
+    ahead = sorted([step for step in steps if step.state != "done"], key=attrgetter("number"))
+    return _grouped(sorted(done + ahead, key=attrgetter("lot")), attrgetter("order"))
+
+
+def completion_of(route: Iterable[TimedStep]) -> Triangle:
+    """An order is ready when each of its lots has had its last rest."""
+    ends = [last.rested for last in {step.lot: step for step in route}.values()]
+    return Triangle(*map(max, *ends)) if len(ends) > 1 else ends[0]
 
 
 def _grouped(

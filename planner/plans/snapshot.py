@@ -15,10 +15,10 @@ from planner.plans.keys import LotKey
 from planner.plans.metadata import Metadata
 from planner.plans.notices import Notice
 from planner.plans.odds import with_odds
-from planner.plans.plan import Outcome, Plan, TimedStep
+from planner.plans.plan import Outcome, Plan, TimedStep, completion_of, routes_of
 from planner.plans.routes import step_title
 from planner.plans.timed_steps import timed_steps
-from scheduling import Problem, Schedule, Triangle
+from scheduling import Problem, Schedule
 from scheduling.timed_schedule import TimedSchedule
 
 V = TypeVar("V")
@@ -41,12 +41,12 @@ class Snapshot:
     @property
     def settled_penalty(self) -> float:
         """What must be added to the engine's penalty, for the work that it does not see."""
-        metadata, weights = self.metadata, self.problem.weights
-        ends = _completions(metadata.settled)
-        settled = ends.keys() & self.orders - {
+        metadata = self.metadata
+        routes = routes_of(metadata.settled)
+        settled = routes.keys() & self.orders - {
             LotKey.of_job(job.id).order for job in self.problem.jobs
         }
-        lateness = sum(Outcome.of(metadata.orders[o], ends[o], weights).penalty for o in settled)
+        lateness = sum(self._outcome(order, routes[order]).penalty for order in settled)
         pins = {facts.pinned_load for steps in metadata.pending.values() for facts in steps} - {""}
         return lateness + metadata.settled_cost - len(pins) * metadata.forbidden_cost
 
@@ -106,10 +106,10 @@ class Snapshot:
         planned = timed_steps(timed, metadata)
         steps = [*metadata.settled, *planned.values()]
         broken = self._broken_rules(timed, planned)
-        ends = _completions(steps)
         downtime = {machine.id: machine.downtime for machine in self.problem.machines}
-        last_hour = max((step.end.high for step in steps), default=0.0)
-        return Plan(
+        last_hour = max([timed.makespan.high, *(step.end.high for step in metadata.settled)])
+        missed = [_missed_hours(steps)] if last_hour >= limits.MAX_PLAN_HOURS else []
+        plan = Plan(
             clock=metadata.clock,
             machines={
                 code: replace(
@@ -120,17 +120,18 @@ class Snapshot:
             orders=metadata.orders,
             risk_threshold=metadata.risk_threshold,
             steps=tuple(sorted(steps, key=attrgetter("begins"))),
-            outcomes={
-                order: Outcome.of(metadata.orders[order], ends[order], self.problem.weights)
-                for order in self.orders
-                if order in ends
-            },
-            notices=(*metadata.notices, *_missed_hours(steps)),
+            outcomes={},
+            notices=(*metadata.notices, *missed),
             broken_rules=(*metadata.broken_rules, *broken, *broken_rules.between_steps(steps)),
             running_cost=metadata.settled_cost
             + timed.running_cost
             - self._pin_cost(planned.values()),
         )
+        routes = {order: route for order in self.orders if (route := plan.steps_of(order))}
+        return plan.with_outcomes({order: self._outcome(order, routes[order]) for order in routes})
+
+    def _outcome(self, order: str, route: Iterable[TimedStep]) -> Outcome:
+        return Outcome.of(self.metadata.orders[order], completion_of(route), self.problem.weights)
 
     def freeze(self, schedule: Schedule, hours: float) -> "Snapshot":
         """Settle the steps that the schedule begins within `hours`. It may lack whole orders."""
@@ -162,23 +163,12 @@ class Snapshot:
         return len(loads) * self.metadata.forbidden_cost
 
 
-def _completions(steps: Iterable[TimedStep]) -> dict[str, Triangle]:
-    """An order is ready when its last lot has had its last rest."""
-    ordered = sorted(steps, key=lambda step: (step.state != "done", step.end.likely))
-    completions: dict[str, Triangle] = {}
-    for last in {(step.order, step.lot): step for step in ordered}.values():
-        end, others = last.rested, completions.get(last.order)
-        completions[last.order] = Triangle(*map(max, end, others)) if others else end
-    return completions
-
-
-def _missed_hours(steps: Iterable[TimedStep]) -> Iterator[Notice]:
+def _missed_hours(steps: Iterable[TimedStep]) -> Notice:
     """Name the first step that waits for hours which never come."""
-    stranded = [step for step in steps if step.end.high >= limits.MAX_PLAN_HOURS]
-    if stranded:
-        step = min(stranded, key=lambda step: step.start.high)
-        title = step_title(step.number, step.name)
-        yield Notice("missed_hours", {"order": step.order, "step": title, "machine": step.machine})
+    stranded = (step for step in steps if step.end.high >= limits.MAX_PLAN_HOURS)
+    step = min(stranded, key=lambda step: step.start.high)
+    title = step_title(step.number, step.name)
+    return Notice("missed_hours", {"order": step.order, "step": title, "machine": step.machine})
 
 
 def _without(mapping: Mapping[str, V], keys: Collection[str]) -> dict[str, V]:

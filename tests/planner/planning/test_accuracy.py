@@ -3,7 +3,7 @@ from itertools import count
 
 import pytest
 
-from planner.actions import calibration, lot_routes, lots, master_data, reporting
+from planner.actions import calibration, lot_routes, lots, master_data, reporting, undoing
 from planner.models import Plant, RouteStep, SharedRoute, StepShade
 from planner.planning import accuracy
 from planner.planning.route_changes import lots_behind
@@ -38,6 +38,27 @@ def test_a_forgotten_tap_does_not_stretch_the_suggestion(dye):
     for hours in [3] * 7 + [20]:
         dye(hours, knit)
     assert accuracy.step_accuracies()[0].suggested == pytest.approx((3, 3, 3))
+
+
+def test_reports_count_at_once_whichever_day_they_are_about(dye, jet, time_machine):
+    def reported():
+        (row,) = accuracy.step_accuracies()
+        return row.reports, row.reported
+
+    knit = product("P", step("JET", 2))
+    dye(2, knit)
+    (second,) = dye(3, knit)
+    time_machine.shift(timedelta(days=2))
+    assert reported() == (2, 2.5)
+    undoing.undo(PLANNER, second.reports.get(kind="finish"))
+    assert reported() == (1, 2)
+    time_machine.shift(timedelta(minutes=1))
+    reporting.finish(SUPERVISOR, second, 10, at=second.reports.first().at + timedelta(hours=4))
+    assert reported() == (2, 3)
+    dye(3, knit)
+    assert reported() == (3, 3)
+    time_machine.shift(timedelta(days=120))
+    assert reported() == (1, 3)
 
 
 def test_products_on_a_shared_route_teach_its_times_together(dye):
