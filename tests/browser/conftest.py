@@ -20,8 +20,7 @@ import scheduling
 from planner.celery import app
 from planner.runs import presence
 from tests.browser import settling
-from tests.browser.chromium import FLAGS, find_chromium
-from tests.conftest import PASSWORD
+from tests.browser.chromium import FLAGS, find_lightest_chromium
 
 TIMEOUT_MS = 90_000  # Only a failing test waits this long.
 expect.set_options(timeout=TIMEOUT_MS)
@@ -29,7 +28,7 @@ expect.set_options(timeout=TIMEOUT_MS)
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := find_chromium()):
+    if not (chromium := find_lightest_chromium()):
         pytest.skip("needs Chromium on PATH, or its path in CHROMIUM")
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         # Playwright keeps an event loop in this thread, which Django would take for async code.
@@ -40,7 +39,7 @@ def browser():
 
 
 @pytest.fixture
-def open_page(browser, live_server, cast):
+def open_page(browser, live_server, as_role):
     """`open_page("planner")` is a signed-in page; other options go to the browser context.
 
     The test fails on any console error, and on any request to another host.
@@ -64,11 +63,10 @@ def open_page(browser, live_server, cast):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", check_host)
         if role:
-            page.goto("/sign-in/?next=/account/")
-            page.fill("[name=username]", role)
-            page.fill("[name=password]", PASSWORD)
-            page.keyboard.press("Enter")
-            page.wait_for_url(f"{live_server.url}/account/")
+            session = as_role(role).cookies["sessionid"]
+            context.add_cookies(
+                [{"name": session.key, "value": session.value, "url": live_server.url}]
+            )
         return page
 
     open_.faults = faults

@@ -20,6 +20,7 @@ from planner.runs.control import start_comparison, start_run
 from planner.runs.request import RunRequest
 from planner.runs.trials import try_scenario
 from tests import plants
+from tests.conftest import PASSWORD
 from tests.plants import PLANNER, SUPERVISOR
 
 pytestmark = pytest.mark.browser
@@ -106,6 +107,7 @@ def overflows_a_phone(page):
     return width > 390
 
 
+@pytest.mark.exhaustive
 def test_every_page_shows_markup_as_text_passes_axe_and_fits_a_phone(open_page, marked_up_plant):
     page = open_page("admin")
     lot = urlencode({"reference": markup("order 1")})
@@ -168,5 +170,9 @@ def test_charts_panels_and_answers_show_markup_as_text(open_page, marked_up_plan
     assert faults_on(page) == []
 
     stranger = open_page()
-    stranger.goto("/sign-in/")
+    stranger.goto("/sign-in/?next=/account/")
     assert faults_on(stranger) == []
+    stranger.fill("[name=username]", "viewer")
+    stranger.fill("[name=password]", PASSWORD)
+    stranger.keyboard.press("Enter")
+    expect(stranger).to_have_url("/account/")

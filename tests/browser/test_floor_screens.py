@@ -133,6 +133,7 @@ def test_two_days_of_thirty_orders_are_caught_up_in_five_taps(open_page, time_ma
     time_machine.shift(timedelta(days=2))
     page = open_page("supervisor", **PHONE)
 
+    page.goto("/account/")
     page.get_by_role("link", name="Floor").tap()
     page.locator("#unreported").get_by_role("link", name="Catch up").tap()
     page.get_by_role("checkbox", name="O-29 Dye").tap()

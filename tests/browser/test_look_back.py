@@ -17,6 +17,7 @@ def test_the_demo_fills_every_chart_in_both_languages(open_page, transactional_d
         ("es", "Balance", "13 semanas"),
     ):
         page = open_page("viewer", locale=locale)
+        page.goto("/account/")
         page.get_by_role("link", name=name).click()
         expect(page.locator(".chart[data-drawn]:has(.bars .point)")).to_have_count(8)
         expect(page.locator(".chart .ytick", has_text="<b>Holes</b>")).to_be_visible()

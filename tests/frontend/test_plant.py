@@ -351,6 +351,7 @@ def test_queries_do_not_grow_with_the_plant(as_role, time_machine):
         return len(captured)
 
     grow(range(2))
+    queries("/plant/times/")  # The first visit of a day also reads earlier days.
     few = {path: queries(path) for path in paths}
     grow(range(2, 8))
     assert {path: queries(path) for path in paths} == few

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from scheduling import METHODS, Schedule, complete, evaluate, solve
 from tests.scheduling.samples import random_dye_house, random_problem
 
@@ -17,6 +19,7 @@ def run_every_kernel():
             solve(problem, method, iterations=10_000 if method == "search" else 3, threads=1)
 
 
+@pytest.mark.exhaustive
 def test_no_kernel_reaches_outside_an_array():
     checked = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
     command = [sys.executable, "-c", f"import {__name__} as test; test.run_every_kernel()"]

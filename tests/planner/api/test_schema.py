@@ -21,6 +21,7 @@ def test_it_is_served_as_yaml_too(erp):
     assert bad_fields(erp.get("schema/?format=xml")) == ["format"]
 
 
+@pytest.mark.exhaustive
 @pytest.mark.services
 def test_schemathesis_finds_no_server_error_or_schema_mismatch(live_server, tmp_path):
     plants.order("A", build_plant())
