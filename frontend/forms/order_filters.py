@@ -68,11 +68,19 @@ class OrderFilters(forms.Form):
     )
     sort = forms.ChoiceField(required=False, widget=forms.HiddenInput, choices=SORTS)
 
+
+class OrderSelection:
+    """The orders that a request's filters find.
+
+    Apart from the form, which refers to itself and so would keep the forecast in memory.
+    """
+
     def __init__(self, request: HttpRequest) -> None:
-        super().__init__(request.GET)
-        self.is_valid()  # A filter that makes no sense is left out.
+        self.filters = OrderFilters(request.GET)
+        self.filters.is_valid()  # A filter that makes no sense is left out.
         self.words = search_words(request)
-        self.sorted_by: str = self.cleaned_data.get("sort") or "due"
+        self.status: str = self.filters.cleaned_data.get("status") or Order.Status.OPEN
+        self.sorted_by: str = self.filters.cleaned_data.get("sort") or "due"
 
     @cached_property
     def plan(self) -> Plan | None:
@@ -93,7 +101,7 @@ class OrderFilters(forms.Form):
 
     def references(self) -> list[str]:
         """Return those of the orders that the filters find, sorted."""
-        found, outlook = self._matching(), self.cleaned_data.get("outlook")
+        found, outlook = self._matching(), self.filters.cleaned_data.get("outlook")
         references = self._sorted(found)
         if outlook == "short":
             short = shortfalls(found)
@@ -101,9 +109,9 @@ class OrderFilters(forms.Form):
         return [each for each in references if not outlook or self.outlooks.get(each) == outlook]
 
     def _matching(self) -> QuerySet[Order]:
-        found, status = Order.objects.all(), self.cleaned_data.get("status")
-        if status != "all":
-            found = found.filter(status=status or Order.Status.OPEN)
+        found = Order.objects.all()
+        if self.status != "all":
+            found = found.filter(status=self.status)
         return found.filter(matching(self.words, SEARCHED))
 
     def _sorted(self, found: QuerySet[Order]) -> list[str]:

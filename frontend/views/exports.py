@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_safe
 
 from frontend.access import requires
-from frontend.forms.order_filters import OrderFilters
+from frontend.forms.order_filters import OrderSelection
 from frontend.refusals import refusals_as_messages
 from planner.access import Actor
 from planner.models import Role, Run
@@ -18,10 +18,10 @@ from planner.spreadsheets.schedules import export_schedule
 @requires(Role.VIEWER)
 def orders(request: HttpRequest, actor: Actor, kind: str) -> HttpResponse:
     """Export what the list of orders shows with the same query string."""
-    filters = OrderFilters(request)
-    if filters.errors:
+    selection = OrderSelection(request)
+    if selection.filters.errors:
         raise Http404
-    return export_listed(kind, filters.references()).response()
+    return export_listed(kind, selection.references()).response()
 
 
 @require_safe

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from frontend.access import requires
 from frontend.forms.many_orders import EditForm, KindForm
-from frontend.forms.order_filters import OrderFilters
+from frontend.forms.order_filters import OrderSelection
 from frontend.refusals import refusals_on
 from planner.access import Actor
 from planner.actions import many_orders
@@ -55,5 +55,5 @@ def _chosen(request: HttpRequest) -> list[str]:
     if "chosen" in request.POST:
         return request.POST["chosen"].replace("\r", "").split("\n")
     if "all" in request.POST:
-        return OrderFilters(request).references()
+        return OrderSelection(request).references()
     return request.POST.getlist("order")

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from frontend.access import requires
 from frontend.forms.many_orders import KindForm
-from frontend.forms.order_filters import COLUMNS, OrderFilters
+from frontend.forms.order_filters import COLUMNS, OrderSelection
 from planner.access import Actor
 from planner.actions import orders
 from planner.models import Order, Product, Role
@@ -33,26 +33,26 @@ class Heading:
 
 @requires(Role.VIEWER)
 def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
-    filters = OrderFilters(request)
-    references, sort = filters.references(), filters.sorted_by
+    selection = OrderSelection(request)
+    references, sort = selection.references(), selection.sorted_by
     page = Paginator(references, PAGE_SIZE).get_page(request.GET.get("page"))
     found = orders.find_all(list(page))
-    shows_done = filters.cleaned_data.get("status") == Order.Status.DONE
+    shows_done = selection.status == Order.Status.DONE
     columns = COLUMNS | ({"forecast": _("Finished on"), "risk": _("Status")} if shows_done else {})
     short = shortfalls(Order.objects.filter(status=Order.Status.OPEN))
     done = [order.pk for order in found.values() if order.status == Order.Status.DONE]
     context = {
-        "filters": filters,
+        "filters": selection.filters,
         "headings": [Heading(key, label, _direction(key, sort)) for key, label in columns.items()],
         "shows_done": shows_done,
         "kinds": KindForm(),
         "has_open_rows": any(order.status == Order.Status.OPEN for order in found.values()),
         "page": page,
-        "rows": [(found[reference], filters.outcomes.get(reference)) for reference in page],
+        "rows": [(found[reference], selection.outcomes.get(reference)) for reference in page],
         "short": short | (shortfalls(Order.objects.filter(pk__in=done)) if done else {}),
-        "clock": filters.plan.clock if filters.plan else None,
-        "open_count": len(filters.outlooks),
-        "counts": Counter(filters.outlooks.values()),
+        "clock": selection.plan.clock if selection.plan else None,
+        "open_count": len(selection.outlooks),
+        "counts": Counter(selection.outlooks.values()),
         "short_count": len(short),
         "has_orders": bool(references) or Order.objects.exists(),
         "has_products": bool(references) or Product.objects.exists(),

@@ -78,7 +78,7 @@ def query_counts(site, draft):
 
 
 def page_times(browser, erp, path):
-    """The medians with the forecast at hand, and straight after a change has outdated it."""
+    """The medians with the forecast at hand and after a change has outdated it, and the worst."""
 
     def timed():
         began = time.perf_counter()
@@ -90,7 +90,8 @@ def page_times(browser, erp, path):
         erp.call("PATCH", "orders/D-1900/", {"note": str(time.time())})
         after_change.append(timed())
         usual.append(timed())
-    return milliseconds(usual)[0], milliseconds(after_change)[0]
+    median, _high, slowest = milliseconds(after_change)
+    return milliseconds(usual)[0], median, slowest
 
 
 def start_times(erp):
@@ -126,7 +127,7 @@ def main():
             for (name, path), *queries in zip(PAGES.items(), *counts, strict=True)
         ]
         print(f"{facts['size']}. Embedded, medians of {REPEATS}. {machine()}.\n")
-        header = ["Page", "ms", "ms after a change", "Queries, 30 orders", "Queries, 1,000"]
+        header = ["Page", "ms", "After a change", "Slowest", "Queries, 30 orders", "Queries, 1,000"]
         print_table(header, rows)
         first, *later = drawing_times(site, browser)
         print(
