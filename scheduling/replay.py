@@ -4,9 +4,9 @@ The planner does this after every report from the floor, when building and packi
 operations would take longer than playing them. It is not part of the stable surface.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import SimpleNamespace
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
@@ -14,68 +14,85 @@ from scheduling.errors import InfeasibleSchedule
 from scheduling.fuzzy import Triangle
 from scheduling.kernels.calendar import finish
 from scheduling.kernels.layout import (
+    HOURS,
     INDEX,
     JOB,
     NONE,
     OPERATION,
     OPTION,
+    TRIANGLE,
     Decisions,
     Floats,
     Records,
     Shop,
     TimingBuffer,
+    record,
 )
 from scheduling.ordering import running_order
-from scheduling.packing import pack, triangle_rows, without_overlaps
+from scheduling.packing import pack, without_overlaps
 from scheduling.problem import Machine, Problem
 from scheduling.simulation import Simulator
+from scheduling.timed_schedule import TimedSchedule
 
 THREADS = 2
+DECIDED_WORK = record(
+    job=INDEX,
+    machine=INDEX,
+    turn=INDEX,  # rises along each machine's sequence
+    joins=np.bool_,  # it is in one load with the one before it on its machine, if any
+    setup=TRIANGLE,
+    processing=TRIANGLE,
+    job_ready=HOURS,  # read only of a job's first
+    not_before=HOURS,
+    wait_after=HOURS,
+    repeat_chance=np.float64,
+)
 
 
-class DecidedWork(NamedTuple):
-    """Operations as columns: job after job, each along its route."""
-
-    machine: Sequence[str]
-    turn: Sequence[int]  # rises along each machine's sequence
-    joins: Sequence[bool]  # it is in one load with the one before it on its machine, if any
-    setup: Sequence[Triangle]
-    processing: Sequence[Triangle]
-    not_before: Sequence[float]
-    wait_after: Sequence[float]
-    repeat_chance: Sequence[float]
-
-
-class DecidedJob(NamedTuple):
-    release: float
-    operations: int
+def work_of(timed: TimedSchedule) -> Records:
+    """Return a whole schedule's operations as `DECIDED_WORK`."""
+    shop, decisions, loads = timed.shop, timed.decisions, timed.loads
+    work, options = np.zeros(len(shop.operations), DECIDED_WORK), shop.options[decisions.option]
+    for name in ("job", "wait_after", "repeat_chance"):
+        work[name] = shop.operations[name]
+    for name in ("setup", "job_ready"):
+        work[name] = timed.buffer.operations[name]
+    work["machine"], work["processing"] = options["machine"], options["time"]
+    work["turn"][loads.queued] = np.arange(len(work))
+    work["joins"] = decisions.joins
+    work["not_before"] = np.maximum(decisions.hold, shop.operations["not_before"])
+    return work
 
 
-def replay(
+def start_replay(
     machines: Sequence[Machine],
-    jobs: Mapping[str, DecidedJob],
-    work: DecidedWork,
+    jobs: Sequence[str],
+    work: Records,
     *,
     correlation: float,
     samples: int,
     seed: int,
-) -> Floats:
-    """Return the completions by job and sample, drawn as `simulate` draws them."""
-    shop = _with_work(pack(Problem(tuple(machines), (), correlation=correlation)), jobs, work)
-    numbers = {machine.id: number for number, machine in enumerate(machines)}
-    shop.options["machine"] = [numbers[name] for name in work.machine]
+) -> Callable[[], Floats]:
+    """Begin to play `DECIDED_WORK`, which has each job's operations in the order of its route.
+
+    Return a function that waits for when each job is ready, after its last wait, by job and
+    sample. They are drawn as `simulate` draws them.
+    """
+    work = work[np.argsort(work["job"], kind="stable")]
+    shop = _with_work(pack(Problem(tuple(machines), (), correlation=correlation)), work)
     decisions = Decisions.blank(shop)
-    decisions.joins[:] = work.joins
-    queued = np.lexsort((np.array(work.turn), shop.options["machine"])).astype(INDEX)
-    begins_queue = np.diff(shop.options["machine"][queued], prepend=NONE) != 0
+    decisions.joins[:] = work["joins"]
+    queued = np.lexsort((work["turn"], work["machine"])).astype(INDEX)
+    begins_queue = np.diff(work["machine"][queued], prepend=NONE) != 0
     decisions.joins[queued[begins_queue]] = False
     order = running_order(shop, decisions, queued)
     if len(order) < len(queued):
         raise InfeasibleSchedule("the machine sequences and the routes deadlock")
     timed = TimingBuffer.blank(shop)
-    timed.operations["setup"] = triangle_rows(work.setup)
-    simulator = Simulator(shop, samples, seed, jobs, numbers)
-    return simulator.completions(decisions._replace(order=order), timed, THREADS)
+    timed.operations["setup"] = work["setup"]
+    simulator = Simulator(shop, samples, seed, jobs, (machine.id for machine in machines))
+    completions = simulator.start(decisions._replace(order=order), timed, THREADS)
+    return lambda: completions() + work["wait_after"][shop.jobs["last"], None]
 
 
 def end_of_work(start: float, hours: Triangle, pauses: Iterable[tuple[float, float]]) -> Triangle:
@@ -85,16 +102,16 @@ def end_of_work(start: float, hours: Triangle, pauses: Iterable[tuple[float, flo
     return Triangle(*(finish(cast("Records", downtime), machine, start, work) for work in hours))
 
 
-def _with_work(shop: Shop, jobs: Mapping[str, DecidedJob], work: DecidedWork) -> Shop:
+def _with_work(shop: Shop, work: Records) -> Shop:
     """Fill in what playing reads. Each operation has one option, of its own number."""
-    routes, lengths = np.zeros(len(jobs), JOB), [job.operations for job in jobs.values()]
-    routes["last"] = np.cumsum(lengths) - 1
-    routes["first"] = routes["last"] + 1 - lengths
-    routes["release"] = np.array([job.release for job in jobs.values()])[:, None]
-    operations, options = np.zeros(sum(lengths), OPERATION), np.zeros(sum(lengths), OPTION)
-    operations["job"] = np.repeat(np.arange(len(jobs)), lengths)
-    operations["first_option"] = np.arange(len(operations))
-    for name in ("not_before", "wait_after", "repeat_chance"):
-        operations[name] = getattr(work, name)
-    options["time"] = triangle_rows(work.processing)
-    return shop._replace(jobs=routes, operations=operations, options=options)
+    lengths = np.bincount(work["job"])
+    jobs = np.zeros(len(lengths), JOB)
+    jobs["last"] = np.cumsum(lengths) - 1
+    jobs["first"] = jobs["last"] + 1 - lengths
+    jobs["release"] = work["job_ready"][jobs["first"], None]
+    operations, options = np.zeros(len(work), OPERATION), np.zeros(len(work), OPTION)
+    operations["first_option"] = np.arange(len(work))
+    for name in ("job", "not_before", "wait_after", "repeat_chance"):
+        operations[name] = work[name]
+    options["machine"], options["time"] = work["machine"], work["processing"]
+    return shop._replace(jobs=jobs, operations=operations, options=options)

@@ -1,10 +1,11 @@
 """`simulate`: what is likely to come of a schedule when its times are left to chance."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from hashlib import blake2b
+from itertools import pairwise
 from math import inf
 from statistics import NormalDist
 from typing import NamedTuple, Self
@@ -100,17 +101,21 @@ class Simulator:
         """Return the expected cost, and the completions by job and sample."""
         timed = TimingBuffer.blank(self._shop)
         running_cost = time_partial(self._shop, decisions, timed)
-        ends = self.completions(decisions, timed)
+        ends = self._play(decisions, timed, 0, self._padded)[:, : self._count]
         return running_cost + _mean_cost(self._shop, ends), ends
 
-    def completions(self, decisions: Decisions, timed: TimingBuffer, threads: int = 1) -> Floats:
-        """Return them by job and sample, whatever the threads. Of `timed`, only setups are read."""
+    def start(
+        self, decisions: Decisions, timed: TimingBuffer, threads: int
+    ) -> Callable[[], Floats]:
+        """Play in the background, reading only the setups of `timed`.
+
+        Return a function that waits for the completions, by job and sample.
+        """
         cuts = (3 * np.linspace(0, self._padded // 3, threads + 1).astype(int)).tolist()
-        part = partial(self._play, decisions, timed)
-        if threads == 1:
-            return part(*cuts)[:, : self._count]
-        with ThreadPoolExecutor(threads) as pool:
-            return np.hstack(list(pool.map(part, cuts[:-1], cuts[1:])))[:, : self._count]
+        pool = ThreadPoolExecutor(threads)
+        parts = [pool.submit(self._play, decisions, timed, *part) for part in pairwise(cuts)]
+        pool.shutdown(wait=False)
+        return lambda: np.hstack([part.result() for part in parts])[:, : self._count]
 
     def _play(self, decisions: Decisions, timed: TimingBuffer, first: int, end: int) -> Floats:
         shop, luck, count = self._shop, self._luck, end - first

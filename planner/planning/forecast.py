@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from planner.models import Publication, Revision
 from planner.planning.caching import Cached
-from planner.planning.catalog import shared_catalog
+from planner.planning.open_orders import shared_open_orders
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
 from planner.plans.carry_over import carry_over
@@ -49,8 +49,9 @@ def _project() -> Plan | None:
     published = published_plan()
     if published is None:
         return None
+    catalog, orders = shared_open_orders.get()
     # Pins made since belong to drafts, and reach the floor only by being published.
-    snapshot = build_snapshot(placements=published.placements, catalog=shared_catalog())
+    snapshot = build_snapshot(placements=published.placements, orders=orders, catalog=catalog)
     snapshot = snapshot.only(published.outcomes)
     return snapshot.plan(carry_over(published, snapshot))
 

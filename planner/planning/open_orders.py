@@ -9,7 +9,8 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from planner.models import Lot, Order, Report
-from planner.planning.catalog import Catalog
+from planner.planning.caching import Cached
+from planner.planning.catalog import Catalog, shared_catalog
 from planner.planning.master_data import MasterData
 from planner.planning.progress import OrderProgress, read_progress
 
@@ -22,6 +23,21 @@ MOST_IDS_LISTED = 500
 class _Stamp(NamedTuple):
     order: tuple[Hashable, ...]
     lots: list[tuple[Hashable, ...]]
+
+
+class OpenOrders(NamedTuple):
+    catalog: Catalog
+    progress: list[OrderProgress]
+
+
+def read_open_orders() -> OpenOrders:
+    catalog = shared_catalog()
+    return OpenOrders(
+        catalog, progress_of_all(catalog, Order.objects.filter(status=Order.Status.OPEN))
+    )
+
+
+shared_open_orders = Cached(read_open_orders)  # The forecast and its warnings both need them.
 
 
 def progress_of_all(catalog: Catalog, orders: QuerySet[Order]) -> list[OrderProgress]:

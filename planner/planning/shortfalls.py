@@ -3,7 +3,7 @@
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery, Sum
 
 from planner.models import Lot, Order, Report
-from planner.planning.catalog import Catalog
+from planner.planning.catalog import shared_catalog
 from planner.planning.progress import read_progress
 from planner.plans.history import ROUNDING
 
@@ -12,7 +12,7 @@ def shortfalls(orders: QuerySet[Order]) -> dict[str, float]:
     """Return what the short ones among the orders lack, by reference."""
     suspects = _possibly_short(orders.exclude(status=Order.Status.CANCELLED))
     found = list(suspects)
-    progress = read_progress(Catalog(), found, suspects) if found else []
+    progress = read_progress(shared_catalog(), found, suspects) if found else []
     return {each.order.reference: each.shortfall for each in progress if each.shortfall}
 
 

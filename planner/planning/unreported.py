@@ -1,18 +1,19 @@
 """Steps that the published plan has behind it, and that nobody has reported."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import Count, Max
 from django.utils import timezone
 
-from planner.models import Order, Publication, Report
+from planner.models import Publication, Report
 from planner.planning.caching import Cached
-from planner.planning.catalog import Catalog, family_of, shared_catalog
+from planner.planning.catalog import Catalog, family_of
 from planner.planning.forecast import plan_in
-from planner.planning.open_orders import progress_of_all
+from planner.planning.open_orders import OpenOrders, read_open_orders, shared_open_orders
 from planner.planning.overtaken import FittedStep, overtaken_steps
 from planner.planning.progress import LotProgress
 from planner.planning.snapshot_builder import build_snapshot
@@ -54,7 +55,9 @@ class PastCatchUp(NamedTuple):
     reports: int
 
 
-def read_unreported() -> list[UnreportedStep]:
+def read_unreported(
+    open_orders: Callable[[], OpenOrders] = read_open_orders,
+) -> list[UnreportedStep]:
     """List them by time, those of one lot along its route."""
     publication = Publication.current()
     if publication is None:
@@ -62,11 +65,8 @@ def read_unreported() -> list[UnreportedStep]:
     published, now = plan_in(publication), timezone.now()
     hour = published.clock.hours(now)
     due = {step.order for step in published.steps if step.begins < hour}
-    begun = Report.objects.in_force().filter(order__status=Order.Status.OPEN)
-    open_orders = Order.objects.filter(status=Order.Status.OPEN)
-    due |= set(begun.values_list("order__reference", flat=True))
-    catalog, placements = shared_catalog(), published.placements
-    orders = progress_of_all(catalog, open_orders.filter(reference__in=due))
+    (catalog, every_order), placements = open_orders(), published.placements
+    orders = [each for each in every_order if each.order.reference in due or each.has_begun]
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
     snapshot = build_snapshot(placements=placements, since=since, orders=orders, catalog=catalog)
@@ -82,7 +82,7 @@ def read_unreported() -> list[UnreportedStep]:
     ]
 
 
-_unreported = Cached(read_unreported)
+_unreported = Cached(partial(read_unreported, shared_open_orders.get))
 
 
 def unreported() -> list[UnreportedStep]:

@@ -14,8 +14,9 @@ from planner.plans.broken_rules import OperationKey
 from planner.plans.keys import LotKey
 from planner.plans.metadata import Metadata
 from planner.plans.notices import Notice
-from planner.plans.odds import with_odds
+from planner.plans.odds import with_samples
 from planner.plans.plan import Outcome, Plan, TimedStep, completion_of, routes_of
+from planner.plans.replay import Replay
 from planner.plans.routes import step_title
 from planner.plans.timed_steps import timed_steps
 from scheduling import Problem, Schedule
@@ -91,8 +92,10 @@ class Snapshot:
     def timed_plan(self, timed: TimedSchedule, *, simulated: bool = True) -> Plan:
         """Like `plan`, for a schedule that is timed on these machines and operations already."""
         snapshot, timed = self._laid_out_for(timed)
-        plan = snapshot._plan(timed)
-        return with_odds(plan, snapshot.problem) if simulated else plan
+        if not simulated:
+            return snapshot._plan(timed)
+        replay = Replay(snapshot.problem, self.metadata.settled, timed)  # Plays in the meantime.
+        return with_samples(snapshot._plan(timed), replay)
 
     def _laid_out_for(self, timed: TimedSchedule) -> tuple["Snapshot", TimedSchedule]:
         snapshot, most = self, limits.MAX_PLAN_HOURS

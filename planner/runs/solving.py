@@ -13,7 +13,7 @@ from django.conf import settings
 from planner import limits
 from planner.models import Share
 from planner.plans.kept_loads import KeptLoads
-from planner.plans.odds import SAMPLES, SEED
+from planner.plans.replay import SAMPLES, SEED
 from planner.runs.request import PENALTY
 from planner.runs.results import ShareResult
 from scheduling import (

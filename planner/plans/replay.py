@@ -1,0 +1,137 @@
+"""A plan played many times, with its times left to chance.
+
+Running, frozen and planned steps are all played, each with the changeover that the plan gives it.
+"""
+
+import math
+from collections.abc import Sequence
+from operator import attrgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.plans.keys import LotKey
+from planner.plans.plan import TimedStep, routes_of
+from planner.plans.routes import NO_TIME
+from planner.plans.working_time import Interval, overlap
+from scheduling import Machine, Problem, Triangle
+from scheduling.replay import DECIDED_WORK, end_of_work, start_replay, work_of
+from scheduling.timed_schedule import TimedSchedule
+
+SAMPLES = 1000
+LARGE_PLAN_STEPS, LARGE_PLAN_SAMPLES = 2500, 500  # Pages wait for this after every report.
+SEED = 0  # Fixed, so that figures do not flicker.
+Samples = NDArray[np.float64]
+
+
+class Replay:
+    """Plays some steps, and behind them any schedule of `problem`. It begins at once, in threads.
+
+    The engine's clock has no past, so here hour 0 is put back to before the running steps.
+    """
+
+    def __init__(
+        self, problem: Problem, steps: Sequence[TimedStep], behind: TimedSchedule | None = None
+    ) -> None:
+        self.problem, self.machines = problem, {m.id: m for m in problem.machines}
+        self.done = [step for step in steps if step.state == "done"]
+        ahead = sorted((step for step in steps if step.state != "done"), key=attrgetter("begins"))
+        running = [step for step in ahead if step.state == "running"]
+        self.left = {step.key: self._hours_left(step) for step in running}
+        self.worked = {step.key: self._hours_worked(step) for step in running}
+        self.now = max(self.worked.values(), default=0.0)
+        scheduled = [job.id for job in problem.jobs] if behind else []
+        self.jobs = list(dict.fromkeys([*scheduled, *(step.key.lot_key.job_id for step in ahead)]))
+        work = self._work(ahead)
+        if behind:
+            work = np.concatenate([work, self._work_behind(behind, turns_taken=len(ahead))])
+        is_large = len(self.done) + len(work) > LARGE_PLAN_STEPS
+        firsts = {step.machine: step for step in reversed(ahead)}
+        self._wait_for_jobs = start_replay(
+            [self._machine(machine, firsts.get(machine.id)) for machine in problem.machines],
+            self.jobs,
+            work,
+            correlation=problem.correlation,
+            samples=LARGE_PLAN_SAMPLES if is_large else SAMPLES,
+            seed=SEED,
+        )
+
+    def completions(self, orders: Sequence[str]) -> Samples:
+        """Return the hour at which the last lot is ready, by order and sample."""
+        rows = {order: row for row, order in enumerate(orders)}
+        # A lot that is through its steps may still be resting.
+        rested = np.full(len(rows), -math.inf)
+        for step in (step for step in self.done if step.order in rows):
+            rested[rows[step.order]] = max(rested[rows[step.order]], step.rested.likely)
+        by_job = self._wait_for_jobs()
+        by_job -= self.now
+        ready = np.repeat(rested[:, None], by_job.shape[1], axis=1)
+        for job, samples in zip(self.jobs, by_job, strict=True):
+            if (row := rows.get(LotKey.of_job(job).order)) is not None:
+                np.maximum(ready[row], samples, out=ready[row])
+        return ready
+
+    def _work(self, steps: Sequence[TimedStep]) -> NDArray[np.void]:
+        jobs = {job: number for number, job in enumerate(self.jobs)}
+        machines = {machine: number for number, machine in enumerate(self.machines)}
+        turns = {id(step): turn for turn, step in enumerate(steps)}
+        rows = [
+            (
+                *(
+                    jobs[step.key.lot_key.job_id],
+                    machines[step.machine],
+                    turns[id(step)],
+                    step.joins,
+                ),
+                *(*self._times(step), step.rest, step.repeat_chance),
+            )
+            for route in routes_of(steps).values()
+            for step in route
+        ]
+        return np.array(rows, DECIDED_WORK)
+
+    def _times(self, step: TimedStep) -> tuple[Triangle, Triangle, float, float]:
+        """Return its changeover and processing, when its lot is ready, and its hold."""
+        if step.state == "planned":
+            hold = step.held_until or 0.0
+            return step.changeover, step.processing, self.now + step.lot_ready, self.now + hold
+        # A running step is one stretch of work, of which the part that is over is certain.
+        worked = self.worked[step.key]
+        stretch = Triangle(*(worked + left for left in self.left[step.key]))
+        return NO_TIME, stretch, self.now - worked, 0.0
+
+    def _work_behind(self, timed: TimedSchedule, turns_taken: int) -> NDArray[np.void]:
+        work = work_of(timed)
+        work["turn"] += turns_taken
+        work["job_ready"] += self.now
+        work["not_before"] += self.now
+        return work
+
+    def _machine(self, machine: Machine, first: TimedStep | None) -> Machine:
+        running = first if first and first.state == "running" else None
+        downtime = self._downtime_under(running) if running else machine.downtime
+        return Machine(
+            machine.id,
+            ready=Triangle.crisp(0.0 if running else self.now),
+            downtime=tuple((self.now + since, self.now + until) for since, until in downtime),
+            pauses=machine.pauses,
+            sets_up_ahead=machine.sets_up_ahead,
+        )
+
+    def _hours_worked(self, running: TimedStep) -> float:
+        planned = running.changeover.likely + running.processing.likely
+        return max(0.0, planned - self.left[running.key].likely)
+
+    def _hours_left(self, running: TimedStep) -> Triangle:
+        downtime = self._downtime_under(running)
+        return Triangle(*(end - overlap(downtime, 0.0, end) for end in running.end))
+
+    def _downtime_under(self, running: TimedStep) -> Sequence[Interval]:
+        """Leave out the downtime that a running step does not stop for, as in overtime."""
+        machine, end = self.machines[running.machine], running.end.high
+        if not machine.downtime or machine.downtime[0][0] >= end:
+            return machine.downtime
+        left = Triangle(*(hour - overlap(machine.downtime, 0.0, hour) for hour in running.end))
+        if machine.pauses and np.allclose(end_of_work(0.0, left, machine.downtime), running.end):
+            return machine.downtime
+        return [(max(since, end), until) for since, until in machine.downtime if until > end]
