@@ -36,6 +36,13 @@ class _Known:
 
     operations: dict[Hashable, Operations] = field(default_factory=dict)
     lot_counts: dict[Hashable, int] = field(default_factory=dict)
+    _latest: tuple[Placements | None, dict[LotProgress, Operations]] = (None, {})
+
+    def under(self, placements: Placements) -> dict[LotProgress, Operations]:
+        """Every forecast brings the same placements, which spares looking up each step's."""
+        if (latest := self._latest)[0] != placements or len(latest[1]) >= MOST_KNOWN_LOTS:
+            latest = self._latest = dict(placements), {}
+        return latest[1]
 
 
 @lru_cache(maxsize=4)
@@ -66,6 +73,7 @@ class JobBuilder:
         names = frozenset(self.families.names)
         stamp = catalog.master, names, self.costs.forbidden
         self.known = _known(*stamp) if self.reusable else _Known()
+        self.known_lots = self.known.under(placements)
         self.last_steps = {step.key.lot_key: step for step in reported}
 
     @property
@@ -105,6 +113,8 @@ class JobBuilder:
 
     def _operations(self, lot: LotProgress, is_split: bool) -> Operations:
         """Most lots have not begun and are as they were a minute ago, so those are built once."""
+        if built := self.known_lots.get(lot):
+            return built
         history, order, steps = lot.history, lot.order, tuple(lot.history.steps_ahead)
         placements = self._placements(history.key, steps)
         depends_on_now = (
@@ -114,6 +124,7 @@ class JobBuilder:
         )
         key, known = (lot, placements), self.known.operations
         if not depends_on_now and (built := known.get(key)):
+            self.known_lots[lot] = built
             return built
         notices = len(self.notices)
         pairs = [self._operation(lot, step, is_split) for step in steps]
@@ -121,7 +132,7 @@ class JobBuilder:
         if not depends_on_now and len(self.notices) == notices:
             if len(known) >= MOST_KNOWN_LOTS:
                 known.clear()
-            known[key] = built
+            known[key] = self.known_lots[lot] = built
         return built
 
     def _placements(self, lot: LotKey, steps: Route) -> tuple[Placement, ...]:

@@ -9,12 +9,15 @@ from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import OuterRef, Q, QuerySet, Subquery
+from msgspec.structs import replace
 
 from planner.models import Lot, Machine, Order, Report
 from planner.planning.catalog import Catalog, family_of
+from planner.plans.clock import Clock
 from planner.plans.history import ROUNDING, Event, LotHistory, Work
 from planner.plans.keys import LotKey
 from planner.plans.machine_history import fit_guesses
+from planner.plans.plan import OrderFacts
 from planner.plans.routes import decode_route
 
 EVENT_COLUMNS = [{"machine": "machine__code"}.get(name, name) for name in Event._fields]
@@ -58,6 +61,35 @@ class OrderProgress:
     def is_finished(self) -> bool:
         """An order that was scrapped whole is not: somebody must make it up or close it."""
         return self.quantity > ROUNDING and all(each.history.is_finished for each in self.lots)
+
+    def facts_on(self, clock: Clock) -> OrderFacts:
+        order = self.order
+        window = clock.hours(order.due_from), clock.hours(order.due_until)
+        release = clock.hours(order.release_at) if order.release_at else 0.0
+        return replace(self._facts, window=window, release=release)
+
+    @cached_property
+    def _facts(self) -> OrderFacts:
+        """All but those that depend on the clock."""
+        order = self.order
+        product, shade = order.product, order.shade
+        return OrderFacts(
+            reference=order.reference,
+            product=product.code,
+            product_name=product.name,
+            quantity=order.quantity,
+            unit=product.unit,
+            customer=order.customer,
+            shade=shade.code if shade else "",
+            colour=shade.shown_colour if shade else "",
+            weight=order.weight,
+            window=(0.0, 0.0),
+            release=0.0,
+            lots=len(self.lots),
+            shortfall=self.shortfall,
+            hold_reason=order.hold_reason,
+            note=order.note,
+        )
 
     def lot(self, number: int) -> LotProgress | None:
         return next((each for each in self.lots if each.lot.number == number), None)

@@ -86,7 +86,7 @@ class _SnapshotBuilder:
         self.notices = [_overdue(step) for step in self.settled if step.overdue]
 
     def add(self, progress: OrderProgress) -> None:
-        facts = self.facts[progress.order.reference] = _order_facts(progress, self.clock)
+        facts = self.facts[progress.order.reference] = progress.facts_on(self.clock)
         if facts.hold_reason:
             return
         try:
@@ -196,28 +196,6 @@ def _data_version() -> DataVersion:
         publication=Publication.objects.filter(is_current=True)
         .values_list("id", flat=True)
         .first(),
-    )
-
-
-def _order_facts(progress: OrderProgress, clock: Clock) -> OrderFacts:
-    order = progress.order
-    product, shade = order.product, order.shade
-    return OrderFacts(
-        reference=order.reference,
-        product=product.code,
-        product_name=product.name,
-        quantity=order.quantity,
-        unit=product.unit,
-        customer=order.customer,
-        shade=shade.code if shade else "",
-        colour=shade.shown_colour if shade else "",
-        weight=order.weight,
-        window=(clock.hours(order.due_from), clock.hours(order.due_until)),
-        release=clock.hours(order.release_at) if order.release_at else 0.0,
-        lots=len(progress.lots),
-        shortfall=progress.shortfall,
-        hold_reason=order.hold_reason,
-        note=order.note,
     )
 
 
