@@ -6,6 +6,8 @@ import { MUTED, describe, labelsOf } from "./wording.js";
 export const INK = "#1d2433";
 export const ACCENT = "#2f4b9a";
 const WINDOW = "#dfe8fb";
+const FAINT = "rgba(88, 97, 116, 0.3)";
+const DIMMED = 0.16; // The opacity of all but the followed order.
 const NO_SHADE = "#7590cf";
 const RISK_FILLS = { ok: "#a9bbe4", risk: "#f7d488", late: "#e8938b", unknown: "#c5cad6" };
 const WORST_FIRST = ["late", "risk", "ok", "unknown"];
@@ -126,12 +128,34 @@ function fullness({ fill }) {
 /** A thin line under each bar. Those that are a lot's completion, or followed, stand out. */
 function ranges(scene) {
   const stressed = (step) => (scene.byOrder ? isLast(step) : isFollowed(scene, step));
+  const spanOf = (step) => [scene.rowOf(step), step.low, step.high];
+  const steps = scene.steps.filter((step) => step.high > step.low);
   // In a crowd the others would only run together into one line.
-  const worthDrawing = (step) => step.high > step.low && (!scene.crowded || stressed(step));
-  const steps = scene.steps.filter(worthDrawing);
-  const color = steps.map((step) => (stressed(step) ? MUTED : "rgba(88, 97, 116, 0.3)"));
-  const marker = { color, line: { width: 0 } };
-  return stepBars("range", scene, steps, (step) => [step.low, step.high], { ...UNDER_BAR, marker });
+  const faint = scene.crowded ? [] : runTogether(steps.filter((step) => !stressed(step)).map(spanOf));
+  const faintOpacity = scene.followed ? DIMMED : 1;
+  const strong = steps.filter(stressed);
+  const marker = {
+    color: [...faint.map(() => FAINT), ...strong.map(() => MUTED)],
+    opacity: [...faint.map(() => faintOpacity), ...strong.map((step) => strength(scene, step))],
+    line: { width: 0 },
+  };
+  return bars("range", [...faint, ...strong.map(spanOf)], { ...UNDER_BAR, marker });
+}
+
+/** Joins the spans that overlap in a row, as each bar takes time to draw. */
+function runTogether(spans) {
+  const [joined, lastInRow] = [[], new Map()];
+  for (const span of spans.sort((a, b) => a[1] - b[1])) {
+    const [row, from, to] = span;
+    const last = lastInRow.get(row);
+    if (last && from <= last[2]) {
+      last[2] = Math.max(last[2], to);
+    } else {
+      joined.push(span);
+      lastInRow.set(row, span);
+    }
+  }
+  return joined;
 }
 
 function dueWindows(scene) {
@@ -251,7 +275,7 @@ function fill(scene, step) {
 }
 
 function strength(scene, step) {
-  if (scene.followed && !isFollowed(scene, step)) return 0.16;
+  if (scene.followed && !isFollowed(scene, step)) return DIMMED;
   return step.state === "done" ? 0.35 : 1;
 }
 
