@@ -124,7 +124,7 @@ def _repeat_rates(routes: Routes, finishes: RecentReports) -> list[RepeatRate]:
     ]
 
 
-def _by_subject(routes: Routes, reports: RecentReports) -> dict[Subject, list[ReportedStep]]:
+def _by_subject(routes: Routes, reports: RecentReports) -> defaultdict[Subject, list[ReportedStep]]:
     steps = defaultdict(list)
     for step in reports.steps:
         if subject := routes.subject(*step):

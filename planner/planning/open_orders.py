@@ -31,10 +31,8 @@ class OpenOrders(NamedTuple):
 
 
 def read_open_orders() -> OpenOrders:
-    catalog = shared_catalog()
-    return OpenOrders(
-        catalog, progress_of_all(catalog, Order.objects.filter(status=Order.Status.OPEN))
-    )
+    catalog, orders = shared_catalog(), Order.objects.filter(status=Order.Status.OPEN)
+    return OpenOrders(catalog, progress_of_all(catalog, orders))
 
 
 shared_open_orders = Cached(read_open_orders)  # The forecast and its warnings both need them.

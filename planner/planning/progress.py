@@ -99,6 +99,8 @@ def read_progress(
     catalog: Catalog, orders: Sequence[Order], stored: QuerySet[Order] | None = None
 ) -> list[OrderProgress]:
     """Replay the orders' lots. For many orders, give the query that found them as `stored`."""
+    if not orders:
+        return []
     ids = [order.pk for order in orders if order.pk] if stored is None else stored.order_by()
     lots, events = defaultdict(list), defaultdict(list)
     for lot in Lot.objects.filter(order__in=ids):

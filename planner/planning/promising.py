@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from planner.access import Actor
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
+from planner.planning.catalog import shared_catalog
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.difference import OrderChange, delayed_orders
@@ -68,7 +69,7 @@ def promise(
     enquiry.reference = ENQUIRY
 
     snapshot, published = freeze_published(
-        build_snapshot(extra=[enquiry], split=True), published_plan()
+        build_snapshot(extra=[enquiry], split=True, catalog=shared_catalog()), published_plan()
     )
     _refuse_if_unplannable(snapshot)
     others = snapshot.only(snapshot.orders - {ENQUIRY})

@@ -130,8 +130,10 @@ class Snapshot:
             + timed.running_cost
             - self._pin_cost(planned.values()),
         )
-        routes = {order: route for order in self.orders if (route := plan.steps_of(order))}
-        return plan.with_outcomes({order: self._outcome(order, routes[order]) for order in routes})
+        orders = filter(plan.steps_of, self.orders)
+        return plan.with_outcomes(
+            {each: self._outcome(each, plan.steps_of(each)) for each in orders}
+        )
 
     def _outcome(self, order: str, route: Iterable[TimedStep]) -> Outcome:
         return Outcome.of(self.metadata.orders[order], completion_of(route), self.problem.weights)
