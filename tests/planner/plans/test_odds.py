@@ -1,8 +1,10 @@
 import pytest
 
 from planner.actions import lots, reporting
-from planner.planning.forecast import forecast
+from planner.demo import load_demo
+from planner.planning.forecast import forecast, freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
+from planner.plans.odds import with_odds
 from scheduling import simulate, solve
 from tests.plants import (
     SUPERVISOR,
@@ -89,3 +91,11 @@ def test_an_order_is_as_late_as_its_last_lot():
         SUPERVISOR, order("A", product("P", step("JET", (3, 4, 5), rest_hours=2)), due_in=6), 50
     )
     assert chance(planned()) == pytest.approx(0.75, abs=0.05)
+
+
+def test_a_stored_plan_without_odds_gets_those_of_a_new_one(clock):
+    load_demo()
+    snapshot, schedule = freeze_published(build_snapshot(), published_plan())
+    plain, simulated = snapshot.plan(schedule, simulated=False), snapshot.plan(schedule)
+    assert any(step.frozen for step in plain.steps)
+    assert with_odds(plain, snapshot.problem).outcomes == simulated.outcomes != plain.outcomes
