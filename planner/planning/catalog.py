@@ -153,19 +153,6 @@ class Catalog:
         return self.master.shades
 
     @cached_property
-    def has_load_rules(self) -> bool:
-        """Whether the plant has set any rule of a dye house. Until then, plans weigh only time."""
-        return (
-            bool(self.shades.groups)
-            or any(m.may_share or m.min_load_kg or m.needs_cleaning for m in self.machines.values())
-            or any(
-                entry.forbidden
-                for matrix in self.master.matrices.values()
-                for entry in matrix.entries.values()
-            )
-        )
-
-    @cached_property
     def last_work(self) -> dict[str, LastWork]:
         return last_work()
 

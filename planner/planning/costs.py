@@ -14,11 +14,11 @@ HOURS_TO_A_BROKEN_WAIT = 5
 
 class Costs:
     def __init__(self, catalog: Catalog, importances: Iterable[float]) -> None:
-        plant, has_rules = catalog.plant, catalog.has_load_rules
+        plant = catalog.plant
         hour = plant.tardiness_weight or 1.0
         self._plant = plant
-        self._load = hour * plant.load_cost / 100 * (has_rules or not plant.predates_loads)
-        self.changeover_hour = hour * plant.changeover_cost * has_rules
+        self._load = hour * plant.load_cost / 100
+        self.changeover_hour = hour * plant.changeover_cost
         self.broken_rule = hour * plant.broken_rule_cost
         self.forbidden = (
             max(hour, self.changeover_hour) * FORBIDDEN_HOURS_LATE * max([1.0, *importances])

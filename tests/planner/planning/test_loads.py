@@ -1,11 +1,10 @@
 """A dye house's rules, from master data to plans."""
 
-import msgspec
 import pytest
 
 from planner.actions import master_data, reporting
-from planner.models import Machine, Plant, Product, SharedRoute
-from planner.planning import readiness, storage
+from planner.models import Machine, Product, SharedRoute
+from planner.planning import readiness
 from planner.planning.forecast import forecast
 from planner.planning.promising import promise
 from planner.planning.snapshot_builder import build_snapshot
@@ -21,7 +20,6 @@ from tests.plants import (
     machine,
     matrix,
     order,
-    plan,
     planned,
     product,
     publish,
@@ -74,15 +72,22 @@ def test_an_order_above_the_largest_lot_is_split_and_stays_on_one_machine():
     assert broken(planned("edd")) == [("lots_apart", "A")]
 
 
-@pytest.mark.parametrize("upgraded", [False, True])
-def test_a_small_order_takes_the_small_jet_but_an_upgraded_plant_plans_as_before(upgraded):
-    Plant.objects.update(predates_loads=upgraded)
+def test_a_small_order_takes_the_small_jet():
     machine("JET-1", max_load_kg=600)
     machine("JET-2", max_load_kg=100)
     with_slack("A", product("P", step("JET", 6)), quantity=60)
-    run = plan("search")
-    assert find(storage.plan_of(run), "A").machine == ("JET-1" if upgraded else "JET-2")
-    assert msgspec.json.decode(storage.read(run, "problem"))["format"] == (1 if upgraded else 2)
+    assert find(planned("search"), "A").machine == "JET-2"
+
+
+@pytest.mark.parametrize("aim", ["expected", "penalty"])
+def test_changeovers_count_in_a_plant_with_no_shade_groups(aim):
+    entries = {("WHITE", "BLACK"): 1, ("BLACK", "WHITE"): 7}
+    machine("JET-1", changeover_matrix=matrix("M", 0, entries))
+    knit, shades = product("P", step("JET", 6)), [shade("BLACK"), shade("WHITE")]
+    configure(default_window_hours=200)
+    for place in range(12):
+        order(f"{place}", knit, due_in=200 + place, shade=shades[place % 2])
+    assert planned("search", aim=aim).summary.changeover_hours <= 11
 
 
 @pytest.fixture
