@@ -6,7 +6,7 @@ from planner.models import ApiToken, WallLink
 
 urlpatterns = [
     path("", accounts.home, name="home"),
-    path("sign-in/", accounts.sign_in, name="sign-in"),
+    path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("welcome/<slug:secret>/", accounts.first_account, name="first-account"),
     path("account/", accounts.account, name="account"),

@@ -4,6 +4,7 @@ from typing import cast
 
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.views import LoginView
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -20,11 +21,16 @@ from planner.models import Order, Role, User
 
 START_PAGES = {Role.VIEWER.value: "/schedule/", Role.SUPERVISOR.value: "/floor/"}
 
-sign_in = LoginView.as_view(
-    template_name="frontend/accounts/sign_in.html",
-    form_class=SignInForm,
-    extra_context={"awaits_first_account": lambda: accounts.first_account_path() is not None},
-)
+
+class SignIn(LoginView):
+    template_name = "frontend/accounts/sign_in.html"
+    form_class = SignInForm
+    extra_context = {"awaits_first_account": lambda: accounts.first_account_path() is not None}
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        # Django would hand a wall screen's session, with its long life, on to the person.
+        self.request.session.flush()
+        return super().form_valid(form)
 
 
 @requires(Role.VIEWER)

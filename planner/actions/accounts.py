@@ -1,8 +1,11 @@
 """People's accounts. They are deactivated, never deleted, so the change log keeps its names."""
 
 from axes.utils import reset as lift_lockout
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.translation import gettext as _
 
@@ -70,6 +73,8 @@ def set_access(
         if fields := change_log.changed_fields(stored, user):
             user.save(update_fields=ACCESS_FIELDS)
             change_log.entry(actor, Change.Action.EDITED, user, fields).save()
+        if "is_active" in fields:
+            _end_sessions(user)
 
 
 def change_password(actor: Actor, user: User, password: str) -> None:
@@ -98,6 +103,13 @@ def _check_access_version(user: User, expected: int | None) -> None:
         _("%(who)s changed %(what)s while you were editing it.")
         % {"who": who or _("Somebody"), "what": user}
     )
+
+
+def _end_sessions(user: User) -> None:
+    """Django only ignores an inactive person's sessions, so they would work again later."""
+    for session in Session.objects.filter(expire_date__gt=timezone.now()):
+        if session.get_decoded().get(SESSION_KEY) == str(user.pk):
+            session.delete()
 
 
 def _set_password(user: User, password: str) -> None:
