@@ -25,3 +25,4 @@ class Actor:
 
 # Whoever can run commands on the server can already read and write its database.
 COMMAND_LINE = Actor("command line", Role.ADMIN)
+AUTOMATIC = Actor("Tenter", Role.SUPERVISOR)

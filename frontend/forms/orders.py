@@ -118,7 +118,7 @@ class CloseForm(OrderQuestion):
         label=_("When was it finished?"),
         required=False,
         widget=forms.TextInput({"autofocus": True}),
-        help_text=_("With none, now. A date with no time means the end of that day."),
+        help_text=_("With none, it counts as neither on time nor late. A date means its end."),
     )
 
     def apply(self, actor: Actor, order: Order, version: int) -> None:

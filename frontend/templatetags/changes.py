@@ -20,7 +20,10 @@ from planner.spreadsheets.report import own_step_differences, spelled_out
 register = template.Library()
 # What is logged on an order about its lots and pins. No form labels these.
 LOT_LABELS = {"lot": gettext_lazy("Lot"), "route": gettext_lazy("Route")}
-PIN_LABELS = {
+# The fields of pins and reports, which no form labels either.
+LABELS = {
+    "kind": gettext_lazy("What"),
+    "order": gettext_lazy("order"),
     "step_number": gettext_lazy("step"),
     "machine": gettext_lazy("machine"),
     "hold_until": gettext_lazy("held until"),
@@ -44,10 +47,17 @@ def subject_kind(change: Change) -> str:
 def details(change: Change) -> list[Detail]:
     of_pin = change.action in (Change.Action.PINNED, Change.Action.UNPINNED)
     model = Pin if of_pin else apps.get_model("planner", change.subject_type)
+    is_unlabelled = of_pin or change.subject_type == "report"
     about_lots = _about_lots(change.fields) if change.subject_type == "order" else []
     own = [
         Detail(
-            str(capfirst(PIN_LABELS.get(field.name, field.verbose_name))),
+            str(
+                capfirst(
+                    LABELS.get(field.name, field.verbose_name)
+                    if is_unlabelled
+                    else field.verbose_name
+                )
+            ),
             *(_in_words(field, text) for text in change.fields[field.name]),
         )
         for field in model._meta.fields  # In the model's order: PostgreSQL shuffles JSON keys.

@@ -21,8 +21,9 @@ from frontend.forms.submission import search_words, submitted
 from frontend.refusals import refusals_on
 from planner.access import Actor
 from planner.actions import accounts, credentials
+from planner.actions.change_log import shown as shown_changes
 from planner.errors import EditedMeanwhile
-from planner.models import ApiToken, Change, Credential, Role, User, WallLink
+from planner.models import ApiToken, Credential, Role, User, WallLink
 from planner.models.search import matching
 
 PAGE_SIZE = 100
@@ -99,7 +100,7 @@ def revoke(request: HttpRequest, actor: Actor, kind: type[Credential], pk: int) 
 
 @requires(Role.ADMIN)
 def change_log(request: HttpRequest, actor: Actor) -> HttpResponse:
-    changes = Change.objects.filter(matching(search_words(request), ["subject", "by"]))
+    changes = shown_changes().filter(matching(search_words(request), ["subject", "by"]))
     page = Paginator(changes, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {"page": page, "credential_types": ("apitoken", "walllink")}
     return render(request, "frontend/people/changes.html", context)

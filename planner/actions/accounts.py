@@ -72,7 +72,7 @@ def set_access(
             raise Conflict(_("There must be an active admin. Make somebody else an admin first."))
         if fields := change_log.changed_fields(stored, user):
             user.save(update_fields=ACCESS_FIELDS)
-            change_log.entry(actor, Change.Action.EDITED, user, fields).save()
+            change_log.record(actor, Change.Action.EDITED, user, fields)
         if "is_active" in fields:
             _end_sessions(user)
 
@@ -84,7 +84,7 @@ def change_password(actor: Actor, user: User, password: str) -> None:
     _set_password(user, password)
     with locking.exclusive():
         user.save(update_fields=["password"])
-        change_log.entry(actor, Change.Action.EDITED, user, {"password": ["", ""]}).save()
+        change_log.record(actor, Change.Action.EDITED, user, {"password": ["", ""]})
     lift_lockout(username=user.username)
 
 
@@ -126,4 +126,4 @@ def _add(actor: Actor, user: User) -> None:
         raise ValidationError({"username": _("Somebody has this username already.")})
     user.full_clean()
     user.save()
-    change_log.entry(actor, Change.Action.CREATED, user, {"role": ["", user.role]}).save()
+    change_log.record(actor, Change.Action.CREATED, user, {"role": ["", user.role]})

@@ -6,15 +6,13 @@ from typing import NamedTuple
 
 from django.utils import timezone
 
-from planner.access import Actor
+from planner.access import AUTOMATIC, Actor
 from planner.actions import locking, orders, recording
 from planner.models import Plant, Report, Role
 from planner.planning.catalog import Catalog
 from planner.planning.progress import LotProgress, read_progress
 from planner.planning.unreported import UnreportedStep, read_unreported
 from planner.plans.keys import LotKey, StepKey
-
-AUTOMATIC = Actor("Tenter", Role.SUPERVISOR)
 
 
 class CatchUp(NamedTuple):
@@ -71,12 +69,11 @@ def _store(actor: Actor, result: CatchUp) -> None:
         lot = lots[step.key.lot_key]
         recording.keep_route(lot)
         for report in _reports(step, lot):
-            report.machine, report.reported_by = catalog.machines[step.machine], actor.name
+            report.machine = catalog.machines[step.machine]
             report.catch_up, report.load = result.id, report.load or load
             report.entered_at = now  # One moment for all, so that a load is undone as one.
             reports.append(report)
-    Report.objects.bulk_create(reports)
-    locking.expire_forecast()
+    recording.store(actor, *reports)
     for progress in read_progress(catalog, concerned):
         orders.follow_progress(actor, progress, may_reopen=False)
 

@@ -23,7 +23,7 @@ def issue(actor: Actor, credential: Credential) -> str:
         credential.full_clean(exclude=["revoked_at"])
         credential.save()
         terms = change_log.changed_fields(type(credential)(name=credential.name), credential)
-        change_log.entry(actor, Change.Action.CREATED, credential, terms).save()
+        change_log.record(actor, Change.Action.CREATED, credential, terms)
     return secret
 
 
@@ -34,7 +34,7 @@ def revoke(actor: Actor, credential: Credential) -> None:
         if credential.revoked_at is None:
             credential.revoked_at = timezone.now()
             credential.save(update_fields=["revoked_at"])
-            change_log.entry(actor, Change.Action.CANCELLED, credential).save()
+            change_log.record(actor, Change.Action.CANCELLED, credential)
 
 
 def find_valid(kind: type[C], secret: str) -> C | None:

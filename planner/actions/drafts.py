@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from planner.access import Actor
-from planner.actions import locking, pins
+from planner.actions import locking, order_batches, pins
 from planner.actions.run_results import Result, end_run, result_of, store_result
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import DraftChange, Method, Order, Role, Run, RunFiles, Status
@@ -107,7 +107,7 @@ class Drafting:
             draft.version += bool(draft.pk)
             draft.save()
             RunFiles(run=draft, problem=problem, context=context).save()
-            store_result(draft, result)
+            store_result(draft, result, self.actor)
             yield
 
     def _result(self, snapshot: Snapshot) -> Result:
@@ -166,7 +166,7 @@ def discard(actor: Actor, run: Run) -> None:
             restored = _reversed(change, restored)
         _store_pins(actor, _differences(stored, restored), {})
         run.changes.all().delete()
-        end_run(run, Status.CANCELLED)
+        end_run(run, Status.CANCELLED, actor)
 
 
 def placed_by_hand(run: Run) -> set[StepKey]:
@@ -199,9 +199,10 @@ def _store_pins(actor: Actor, changes: list[PinChange], versions: dict[str, int]
     versions = dict(versions)
     for step, _before, after in changes:
         if Order.objects.filter(reference=step.order).exists():
-            stamped = pins.put(actor, step, after)
-            if step.order in versions:
-                versions[step.order] += stamped
+            before = order_batches.versions_of([step.order])
+            pins.put(actor, step, after)
+            if before.items() <= versions.items():  # Else somebody has changed the order meanwhile.
+                versions |= order_batches.versions_of([step.order])
     return versions
 
 

@@ -1,14 +1,11 @@
-"""What keeps writers apart: one lock, version checks, and the tokens that expire caches."""
+"""What keeps writers apart: one lock, and checks of the version that a writer last saw."""
 
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import transaction
-from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from planner.access import Actor
 from planner.errors import EditedMeanwhile
 from planner.models import Record, Revision
 
@@ -17,21 +14,13 @@ from planner.models import Record, Revision
 def exclusive() -> Iterator[None]:
     """A transaction that no other writer overlaps, on SQLite and PostgreSQL alike.
 
-    A plant writes a few rows a second at most, so one lock costs nothing and lets every action
-    check and then write without a race. Readers never wait for it.
+    One lock lets every action check and then write without a race. Readers never wait for it, but
+    every other writer does, so slow work comes before it.
     """
     with transaction.atomic():
         while not Revision.objects.update(id=1):
             Revision.load()
         yield
-
-
-def expire_forecast() -> None:
-    Revision.objects.update(forecast=uuid.uuid4())
-
-
-def expire_master_data() -> None:
-    Revision.objects.update(forecast=uuid.uuid4(), master_data=uuid.uuid4())
 
 
 def check_version(stored: Record | None, expected: int | None) -> None:
@@ -44,9 +33,3 @@ def check_version(stored: Record | None, expected: int | None) -> None:
         _("%(who)s changed %(what)s while you were editing it.")
         % {"who": stored.updated_by or _("Somebody"), "what": stored}
     )
-
-
-def stamp(actor: Actor, record: Record, stored: Record | None) -> None:
-    record.version = stored.version + 1 if stored else 1
-    record.updated_at = timezone.now()
-    record.updated_by = actor.name

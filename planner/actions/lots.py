@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from planner import limits
 from planner.access import Actor
 from planner.actions import locking, orders, recording, reporting
+from planner.actions.report_checks import floor_time
 from planner.errors import Conflict
 from planner.models import Lot, Order, Pin, Report, Role
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
@@ -130,7 +131,7 @@ def _split_off(
         available_at=available_at,
     )
     _add(actor, parent.order, child)
-    now = timezone.now()
+    now = floor_time()
     report = Report(kind=Report.Kind.SPLIT, at=now, entered_at=now, order=parent.order)
     report.lot, report.new_lot = parent.lot.number, child.number
     report.step_number, report.quantity = first_number, quantity

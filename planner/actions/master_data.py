@@ -120,6 +120,7 @@ def delete(actor: Actor, record: Record, *, version: int | None = None) -> None:
     actor.require(Role.PLANNER)
     with locking.exclusive():
         locking.check_version(_stored(record), version)
+        change_log.stamp(actor, [(record, _stored(record))])
         entry = change_log.entry(actor, Change.Action.DELETED, record)
         _require_no_lot_needs(record)
         _release_dependants(actor, record)
@@ -127,8 +128,7 @@ def delete(actor: Actor, record: Record, *, version: int | None = None) -> None:
             record.delete()
         except models.ProtectedError as error:
             raise Conflict(_still_in_use(record, error.protected_objects)) from error
-        entry.save()
-        locking.expire_master_data()
+        change_log.record_all([entry])
 
 
 @contextmanager
@@ -142,7 +142,7 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
         if "code" in fields:
             raise ValidationError({"code": _("A code cannot be changed. Change the name instead.")})
         record.full_clean()
-        locking.stamp(actor, record, stored)
+        change_log.stamp(actor, [(record, stored)])
         parts = part_changes.parts_of(stored) if stored else {}
         try:
             with step_references.kept_through(actor, record):
@@ -155,8 +155,7 @@ def saving(actor: Actor, record: Record, version: int | None) -> Iterator[None]:
         if stored:
             fields |= part_changes.changed_parts(parts, part_changes.parts_of(record))
         action = Change.Action.EDITED if stored else Change.Action.CREATED
-        change_log.entry(actor, action, record, fields).save()
-        locking.expire_master_data()
+        change_log.record(actor, action, record, fields)
 
 
 def _store_route(route: Sequence[Step], **owner: models.Model) -> None:

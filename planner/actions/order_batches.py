@@ -11,12 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import bulk, change_log, locking, lot_sizes
+from planner.actions import bulk, change_log, lot_sizes
 from planner.actions.own_step_checks import own_step_faults
 from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
 
 STAMPS = ["version", "updated_at", "updated_by"]
-STATE_FIELDS = ["status", "hold_reason", "finished_at"]
+STATE_FIELDS = ["status", "hold_reason", "finished_at", "closed_at"]
 KEPT_FIELDS = ["id", "created_at", *STATE_FIELDS]
 WRITTEN_FIELDS = [f.name for f in Order._meta.fields if f.name not in ("reference", *KEPT_FIELDS)]
 ACTIONS = {Order.Status.DONE: Change.Action.CLOSED, Order.Status.CANCELLED: Change.Action.CANCELLED}
@@ -41,7 +41,7 @@ class StateChange(NamedTuple):
     order: Order
     status: Order.Status
     hold_reason: str
-    finished_at: datetime | None = None  # With none, an order that is closed was finished now.
+    finished_at: datetime | None = None  # With none, the finish of a done order is unknown.
 
 
 class BadOrders(Exception):
@@ -70,11 +70,13 @@ def find_all(references: Sequence[str]) -> dict[str, Order]:
     return found
 
 
-def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -> list[Reviewed]:
-    """Validate orders, and compare them with the stored ones of the same references.
+def versions_of(references: Sequence[str]) -> dict[str, int]:
+    """Return the version of each of these orders that exists."""
+    return _look_up(references, "version")
 
-    An order whose `own_steps` are None keeps the stored ones.
-    """
+
+def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -> list[Reviewed]:
+    """Validate orders, and compare them with the stored ones of the same references."""
     plant = Plant.load()
     faults: dict[int, ValidationError] = {}
     valid: dict[str, int] = {}
@@ -102,32 +104,28 @@ def still_holds(
 ) -> bool:
     """Say whether a review made without the lock, of what `find_all` gave then, is still true."""
     versions = {reference: order.version for reference, order in stored.items()}
-    return _look_up(references, "version") == versions and not _started_with_another_product(
-        reviewed
-    )
+    return versions_of(references) == versions and not _started_with_another_product(reviewed)
 
 
 def store(actor: Actor, reviewed: Sequence[Reviewed]) -> None:
     """Write reviewed orders with their lots and log. The caller holds the lock."""
     items = [item for item in reviewed if item.outcome != SaveResult.UNCHANGED]
-    log, now = [], timezone.now()
-    for order, _outcome, stored, fields in items:
-        _stamp(actor, order, stored, now)
-        action = Change.Action.EDITED if stored else Change.Action.CREATED
-        log.append(change_log.entry(actor, action, order, fields))
+    change_log.stamp(actor, [(item.order, item.stored) for item in items])
     _create([item.order for item in items if not item.stored])
     _update([(item.stored, item.order) for item in items if item.stored])
-    _log(log, now)
+    actions = {SaveResult.CREATED: Change.Action.CREATED, SaveResult.UPDATED: Change.Action.EDITED}
+    change_log.record_all(
+        [change_log.entry(actor, actions[item.outcome], item.order, item.fields) for item in items]
+    )
 
 
 def change_states(actor: Actor, changes: Sequence[StateChange]) -> None:
     """Hold, release, close or cancel orders that are stored and open. The caller holds the lock."""
-    log, now = [], timezone.now()
+    change_log.stamp(actor, [(change.order, change.order) for change in changes])
+    log = []
     for order, status, reason, finished_at in changes:
         fields = {} if status in ACTIONS else {"hold_reason": [order.hold_reason, reason]}
-        order.status, order.hold_reason = status, reason
-        order.finished_at = (finished_at or now) if status == Order.Status.DONE else None
-        _stamp(actor, order, order, now)
+        set_state(order, status, reason, finished_at)
         log.append(
             change_log.entry(actor, ACTIONS.get(status, Change.Action.EDITED), order, fields)
         )
@@ -136,9 +134,14 @@ def change_states(actor: Actor, changes: Sequence[StateChange]) -> None:
         [change.order.pk for change in changes if change.status not in ACTIONS]
     ):
         mark_available(batch)
-    _log(log, now)
-    if changes:
-        locking.expire_forecast()
+    change_log.record_all(log)
+
+
+def set_state(order: Order, status: str, hold_reason: str, finished_at: datetime | None) -> None:
+    """Set an order's status and hold. When it was closed says nothing of when it was finished."""
+    is_done = status == Order.Status.DONE
+    order.status, order.hold_reason = status, hold_reason
+    order.finished_at, order.closed_at = (finished_at, timezone.now()) if is_done else (None, None)
 
 
 def mark_available(order_ids: Sequence[int]) -> None:
@@ -149,8 +152,6 @@ def mark_available(order_ids: Sequence[int]) -> None:
 
 def compare(order: Order, stored: Order | None) -> Reviewed:
     """Say how a valid order differs from the stored one, whose state it takes over."""
-    if order.own_steps is None:
-        order.own_steps = stored.own_steps if stored else []
     if stored is None:
         return Reviewed(order, SaveResult.CREATED, None, {})
     for kept in KEPT_FIELDS + STAMPS:
@@ -168,7 +169,8 @@ def _started_with_another_product(reviewed: Sequence[Reviewed]) -> set[str]:
 
 def _create(orders: Sequence[Order]) -> None:
     for order in orders:
-        order.hold_reason, order.finished_at = "", None  # A copy of a stored order carries these.
+        # A copy of a stored order carries these.
+        order.hold_reason, order.finished_at, order.closed_at = "", None, None
     bulk.insert(orders)
     keys = _look_up([order.reference for order in orders], "id")
     for order in orders:
@@ -182,21 +184,9 @@ def _create(orders: Sequence[Order]) -> None:
 
 def _update(changes: Sequence[tuple[Order, Order]]) -> None:
     """Each pair is an order before and after."""
-    if changes:  # A new order is in no published schedule, so it leaves the forecast alone.
+    if changes:
         bulk.update([new for _old, new in changes], WRITTEN_FIELDS)
         lot_sizes.follow_orders(changes)
-        locking.expire_forecast()
-
-
-def _stamp(actor: Actor, order: Order, stored: Order | None, now: datetime) -> None:
-    order.version = stored.version + 1 if stored else 1
-    order.updated_at, order.updated_by = now, actor.name
-
-
-def _log(entries: Sequence[Change], now: datetime) -> None:
-    for entry in entries:
-        entry.at = now
-    bulk.insert(entries)
 
 
 def _look_up(references: Sequence[str], field: str) -> dict[str, int]:

@@ -1,7 +1,9 @@
 """Entering, changing and cancelling orders. Pages, the API and imports all come through here."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -20,11 +22,36 @@ from planner.planning import finishing
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 
 
-def save_all(actor: Actor, orders: Sequence[Order]) -> list[Reviewed]:
-    """Create or replace orders by reference, all or none. Status and progress are kept."""
+def with_values(stored: Order | None, values: Mapping[str, Any], plant: Plant) -> Order:
+    """Return an unsaved order with these values, and the stored order's for all other fields.
+
+    What the stored one has only by default follows: its window a new due date, and its shade a new
+    product. So does a window that would otherwise open after it closes.
+    """
+    if stored is None:
+        return Order(**values)
+    order = copy(stored)
+    for name, value in values.items():
+        setattr(order, name, value)
+    length = stored.due_until - stored.due_from
+    is_default = length == timedelta(hours=plant.default_window_hours)
+    if "due_from" not in values and (is_default or order.due_from > order.due_until):
+        order.due_from = max(order.due_until - length, limits.EARLIEST_MOMENT)
+    if "shade" not in values and order.product_id != stored.product_id:
+        order.shade = None if stored.shade_id == stored.product.default_shade_id else stored.shade
+    return order
+
+
+def save_all(
+    actor: Actor, orders: Sequence[Order], stored: Mapping[str, Order] | None = None
+) -> list[Reviewed]:
+    """Create or replace orders by reference, all or none. Status and progress are kept.
+
+    `stored` spares a query, for a caller that has called `find_all` under the lock.
+    """
     actor.require(Role.PLANNER)
     with locking.exclusive():
-        reviewed = order_batches.review(orders)
+        reviewed = order_batches.review(orders, stored)
         order_batches.store(actor, reviewed)
     return reviewed
 
@@ -51,7 +78,10 @@ def cancel(actor: Actor, order: Order, *, version: int | None = None) -> None:
 def close(
     actor: Actor, order: Order, at: datetime | None = None, *, version: int | None = None
 ) -> None:
-    """Mark an order as done, by default now, although the floor did not report its last step."""
+    """Mark an order as done, although the floor did not report its last step.
+
+    Its finish is unknown until a call gives `at`.
+    """
     _set_status(actor, order, Order.Status.DONE, Change.Action.CLOSED, version, at)
 
 
@@ -101,9 +131,7 @@ def follow_progress(actor: Actor, progress: OrderProgress, may_reopen: bool) -> 
     if progress.is_finished and order.status == Order.Status.OPEN:
         _record_status(actor, order, Order.Status.DONE, Change.Action.CLOSED, finish)
     elif finish and order.status == Order.Status.DONE and finish != order.finished_at:
-        times = [moment.isoformat() if moment else "" for moment in (order.finished_at, finish)]
-        order.finished_at = finish
-        record_change(actor, order, {"finished_at": times})
+        _correct_finish(actor, order, finish)
     elif may_reopen and not progress.is_finished and order.status == Order.Status.DONE:
         _record_status(actor, order, Order.Status.OPEN, Change.Action.REOPENED)
 
@@ -115,17 +143,21 @@ def record_change(
     action: Change.Action = Change.Action.EDITED,
 ) -> None:
     """Log a change to an order or its lots. Its new version tells drafts that they are behind."""
-    locking.stamp(actor, order, Order.objects.get(pk=order.pk))
+    change_log.stamp(actor, [(order, Order.objects.get(pk=order.pk))])
     order.save(update_fields=order_batches.STATE_FIELDS + order_batches.STAMPS)
-    change_log.entry(actor, action, order, fields).save()
-    locking.expire_forecast()
+    change_log.record(actor, action, order, fields)
+
+
+def _correct_finish(actor: Actor, order: Order, finish: datetime) -> None:
+    times = [moment.isoformat() if moment else "" for moment in (order.finished_at, finish)]
+    order.finished_at = finish
+    record_change(actor, order, {"finished_at": times})
 
 
 def _record_status(
     actor: Actor, order: Order, status: str, action: Change.Action, finish: datetime | None = None
 ) -> None:
-    order.status, order.hold_reason = status, ""
-    order.finished_at = (finish or timezone.now()) if status == Order.Status.DONE else None
+    order_batches.set_state(order, status, "", finish)
     record_change(actor, order, {}, action)
 
 
@@ -142,6 +174,8 @@ def _set_status(
         order.refresh_from_db()
         locking.check_version(order, version)
         if order.status == status:
+            if finish and not order.finished_at:
+                _correct_finish(actor, order, checked_finish([order], finish))
             return
         if Order.Status.OPEN not in (order.status, status):
             raise Conflict(_("Order %(order)s is no longer open.") % {"order": order})

@@ -1,13 +1,12 @@
 """Storing pins and holds. The caller holds the lock and has checked the role."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from copy import copy
-from datetime import datetime
 from uuid import UUID
 
 from planner.access import Actor
-from planner.actions import change_log, locking
+from planner.actions import bulk, change_log
 from planner.models import Change, Machine, Order, Pin
 from planner.plans.keys import StepKey
 from planner.plans.placements import Placement
@@ -34,12 +33,12 @@ def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> bool:
         edited.delete()
         action = Change.Action.UNPINNED
     # A new version of the order tells other drafts that they are out of date.
-    locking.stamp(actor, order, order)
+    change_log.stamp(actor, [(order, order)])
     order.save()
     fields["step_number"] = ["", str(step.number)]
     if step.lot > 1:
         fields["lot"] = ["", str(step.lot)]
-    change_log.entry(actor, action, order, fields).save()
+    change_log.record(actor, action, order, fields)
     return True
 
 
@@ -52,14 +51,21 @@ def put(actor: Actor, step: StepKey, placement: Placement) -> bool:
     return edit(actor, step, place)
 
 
-def edits_taken_back(since: datetime) -> dict[str, int]:
-    """Return the orders whose pins are again as they were, with the number of edits between."""
-    actions = Change.Action.PINNED, Change.Action.UNPINNED
-    log = Change.objects.filter(action__in=actions, at__gte=since).order_by("id")
-    edits = defaultdict(list)
-    for order, fields in log.values_list("subject", "fields"):
-        edits[order].append(fields)
-    return {order: len(each) for order, each in edits.items() if _cancel_out(each)}
+def edits_taken_back(versions: Mapping[str, int]) -> set[str]:
+    """Return the orders that, since these versions, only had pins changed and changed back."""
+    since = defaultdict(list)
+    for batch in bulk.batches(list(versions)):
+        log = Change.objects.filter(subject_type="order", subject__in=batch).order_by("id")
+        for change in log:
+            if change.version > versions[change.subject]:
+                since[change.subject].append(change)
+    of_pins = {Change.Action.PINNED, Change.Action.UNPINNED}
+    return {
+        order
+        for order, changes in since.items()
+        if all(change.action in of_pins for change in changes)
+        and _cancel_out(change.fields for change in changes)
+    }
 
 
 def _cancel_out(edits: Iterable[dict[str, list[str]]]) -> bool:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from django.db.models import Q
-from django.utils import timezone
+from django.db.models import BigIntegerField, Q
+from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import change_log, forecasts, locking, pins, planned_starts
+from planner.actions import bulk, change_log, forecasts, locking, pins, planned_starts
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import Change, Order, Publication, Report, Revision, Role, Run, Status
 from planner.models.scenarios import require_real
@@ -47,11 +47,10 @@ def publish(
             raise OutOfDate(reasons)
         Publication.objects.filter(is_current=True).update(is_current=False)
         Run.objects.filter(pk__in=[run.pk, current and current.run_id]).update(
-            updated_at=timezone.now()
+            updated_at=change_log.next_moment()
         )
-        change_log.entry(actor, Change.Action.PUBLISHED, run).save()
+        change_log.record(actor, Change.Action.PUBLISHED, run)
         run.changes.all().delete()  # What the floor has seen can no longer be undone.
-        locking.expire_forecast()
         publication = Publication.objects.create(run=run, published_by=actor.name)
         forecasts.record(publication)
         planned_starts.record(publication)
@@ -71,30 +70,34 @@ def out_of_date(run: Run) -> list[Notice]:
 
 
 def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
-    touched = Order.objects.filter(
-        Q(status=Order.Status.OPEN) | Q(updated_at__gte=data_version.taken_at)
+    seen = data_version.order_versions
+    open_now = dict(
+        Order.objects.filter(status=Order.Status.OPEN).values_list("reference", "version")
     )
-    taken_back = pins.edits_taken_back(data_version.taken_at)
-    for reference, status, version in touched.values_list("reference", "status", "version"):
-        planned_version = data_version.order_versions.get(reference)
-        unchanged = planned_version in (version, version - taken_back.get(reference, 0))
-        if status == Order.Status.OPEN and not unchanged:
-            kind = "order_missing" if planned_version is None else "order_changed"
-        elif status == Order.Status.CANCELLED and planned_version is not None:
-            kind = "order_cancelled"
-        else:
-            continue
-        yield Notice(kind, {"order": reference}, fix=("order", reference))
+    edited = {
+        name: seen[name] for name in open_now if seen.get(name, open_now[name]) != open_now[name]
+    }
+    cancelled = Order.objects.filter(status=Order.Status.CANCELLED).values_list(
+        "reference", flat=True
+    )
+    gone = bulk.batches([name for name in seen if name not in open_now])
+    kinds = {
+        "order_changed": sorted(edited.keys() - pins.edits_taken_back(edited)),
+        "order_missing": [name for name in open_now if name not in seen],
+        "order_cancelled": [
+            name for batch in gone for name in cancelled.filter(reference__in=batch)
+        ],
+    }
+    for kind, references in kinds.items():
+        yield from (Notice(kind, {"order": name}, fix=("order", name)) for name in references)
 
 
 def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
     """The floor reports all day; steps that run where the plan has them are no news."""
     new = Q(id__gt=data_version.last_report, undone_at=None)
-    undone = Q(
-        id__lte=data_version.last_report,
-        updated_at__gt=data_version.taken_at,
-        undone_at__isnull=False,
-    )
+    later = Change.objects.filter(id__gt=data_version.last_change, action=Change.Action.UNDONE)
+    undone_ids = later.values_list(Cast("subject", BigIntegerField()))
+    undone = Q(id__lte=data_version.last_report, id__in=undone_ids)
     columns = "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
     rows = Report.objects.order_by().values_list(*columns)
     reports = [*rows.filter(new), *rows.filter(undone)]  # Together they would use no index.

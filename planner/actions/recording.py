@@ -3,14 +3,14 @@
 The caller holds the lock and has checked the role.
 """
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django.db.models import QuerySet
-from django.utils import timezone
 
 from planner.access import Actor
-from planner.actions import locking
-from planner.models import Machine, Order, Report
+from planner.actions import change_log
+from planner.models import Change, Machine, Order, Report
 from planner.planning.catalog import Catalog, Member
 from planner.planning.machine_states import last_work
 from planner.planning.progress import LotProgress, progress_of, read_progress
@@ -21,20 +21,26 @@ from planner.plans.routes import encode_route
 from planner.plans.working_time import WEEK, overlap
 
 Kind = Report.Kind
+LOGGED = "kind", "order", "step_number", "machine"
 
 
-def store(actor: Actor, report: Report) -> Report:
-    report.reported_by = actor.name
-    report.clean_fields(exclude=["order", "machine"])
-    report.save()
-    locking.expire_forecast()
-    return report
+def store(actor: Actor, *reports: Report) -> None:
+    """Store reports, and log them."""
+    moment = change_log.next_moment()
+    for report in reports:
+        report.reported_by, report.updated_at = actor.name, moment
+        report.clean_fields(exclude=["order", "machine"])
+    Report.objects.bulk_create(reports)
+    _log(actor, Change.Action.CREATED, reports)
 
 
 def strike_out(actor: Actor, reports: QuerySet[Report]) -> None:
-    now = timezone.now()
-    reports.filter(undone_at=None).update(undone_at=now, updated_at=now, undone_by=actor.name)
-    locking.expire_forecast()
+    """Mark reports as undone, and log that."""
+    found = reports.filter(undone_at=None)
+    if struck := list(found.select_related("order", "machine")):
+        moment = change_log.next_moment()
+        found.update(undone_at=moment, updated_at=moment, undone_by=actor.name)
+        _log(actor, Change.Action.UNDONE, struck)
 
 
 def keep_route(lot: LotProgress) -> None:
@@ -65,7 +71,8 @@ def give_way_to(actor: Actor, report: Report, history: LotHistory) -> None:
         elif place < own and event.at > report.at:
             too_late.append(event.id)
     strike_out(actor, Report.objects.filter(pk__in=struck))
-    Report.objects.filter(pk__in=too_late).update(at=report.at, updated_at=timezone.now())
+    for report_id in too_late:
+        _update(report_id, at=report.at)
 
 
 def stop_assuming(actor: Actor, running: Work) -> None:
@@ -155,4 +162,12 @@ def _measure(catalog: Catalog, machine: Machine, work: Work) -> float | None:
 
 
 def _update(report_id: int, **fields: object) -> None:
-    Report.objects.filter(pk=report_id).update(**fields, updated_at=timezone.now())
+    Report.objects.filter(pk=report_id).update(**fields, updated_at=change_log.next_moment())
+
+
+def _log(actor: Actor, action: Change.Action, reports: Iterable[Report]) -> None:
+    def facts(report: Report) -> dict[str, list[str]]:
+        values = {name: getattr(report, name) for name in LOGGED}
+        return {name: ["", str(value)] for name, value in values.items() if value}
+
+    change_log.record_all([change_log.entry(actor, action, each, facts(each)) for each in reports])

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from planner.actions.change_log import TICK
 from planner.errors import Conflict
 from planner.models import Order, Report
 from planner.models.validation import validate_moment
@@ -20,6 +21,7 @@ from planner.plans.routes import step_title
 
 Kind = Report.Kind
 CLOCK_SKEW = timedelta(minutes=5)
+LONGEST_STEP_BACK = timedelta(hours=2)  # Beyond this, it is the earlier time that was wrong.
 
 
 class ReportTime(NamedTuple):
@@ -29,7 +31,7 @@ class ReportTime(NamedTuple):
     @classmethod
     def of(cls, at: datetime | None) -> "ReportTime":
         """Check a report's time. With none, it is now."""
-        now = timezone.now()
+        now = floor_time()
         if at is not None:
             check_moment("at", at)
             if at > now + CLOCK_SKEW:
@@ -39,6 +41,13 @@ class ReportTime(NamedTuple):
     @property
     def is_late(self) -> bool:
         return self.at < self.entered - CLOCK_SKEW
+
+
+def floor_time() -> datetime:
+    """Return now, but no time before the last report's, so that taps keep their order."""
+    now = timezone.now()
+    last = Report.objects.values_list("entered_at", flat=True).last()
+    return last + TICK if last and now < last < now + LONGEST_STEP_BACK else now
 
 
 def check_moment(field: str, moment: datetime) -> None:

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import msgspec
-from django.utils import timezone
 
-from planner.models import UNFINISHED, Run, RunFiles, Status
+from planner.access import AUTOMATIC, Actor
+from planner.actions import change_log
+from planner.models import UNFINISHED, Change, Run, RunFiles, Status
 from planner.planning import storage
 from planner.plans.plan import Summary
 from planner.plans.snapshot import Snapshot
@@ -36,16 +37,17 @@ def record_result(run: Run, snapshot: Snapshot, schedule: Schedule) -> None:
     store_result(run, result)
 
 
-def store_result(run: Run, result: Result) -> None:
+def store_result(run: Run, result: Result, actor: Actor = AUTOMATIC) -> None:
     RunFiles.objects.filter(run=run).update(**result.files)
     run.penalty, run.summary = result.summary.penalty, msgspec.to_builtins(result.summary)
     run.failure = run.failure_detail = ""
-    end_run(run, Status.DONE)
+    end_run(run, Status.DONE, actor)
 
 
-def end_run(run: Run, status: str) -> None:
+def end_run(run: Run, status: str, actor: Actor = AUTOMATIC) -> None:
     run.status = status
-    run.finished_at = run.updated_at = timezone.now()
+    run.finished_at = run.updated_at = change_log.next_moment()
     run.save()
+    change_log.record(actor, Change.Action.ENDED, run, {"status": ["", status]})
     run.shares.filter(status__in=UNFINISHED).update(status=Status.CANCELLED)
     run.shares.update(result="")

@@ -10,11 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import catching_up, locking
+from planner.actions import catching_up, change_log, locking
 from planner.actions.run_results import end_run
 from planner.actions.scenario_changes import make_changes
 from planner.errors import Conflict, EditedMeanwhile
-from planner.models import Role, Scenario, Status
+from planner.models import Change, Role, Scenario, Status
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.scenario_changes import ScenarioChange
 from planner.plans.snapshot import Snapshot
@@ -26,7 +26,11 @@ def create(actor: Actor, changes: Sequence[ScenarioChange]) -> Scenario:
     actor.require(Role.PLANNER)
     with locking.exclusive():
         _check(actor, changes)
-        return Scenario.objects.create(changes=msgspec.to_builtins(changes), created_by=actor.name)
+        scenario = Scenario.objects.create(
+            changes=msgspec.to_builtins(changes), created_by=actor.name
+        )
+        change_log.record(actor, Change.Action.CREATED, scenario)
+    return scenario
 
 
 def replace_changes(
@@ -55,6 +59,7 @@ def delete(actor: Actor, scenario: Scenario) -> None:
     with locking.exclusive():
         _refresh(scenario)
         drop_runs(scenario)
+        change_log.record(actor, Change.Action.DELETED, scenario)
         scenario.delete()
 
 
@@ -80,6 +85,8 @@ def editing(actor: Actor, scenario: Scenario, version: int | None) -> Iterator[N
             raise EditedMeanwhile(_("This scenario has changed since you opened it."))
         yield
         scenario.save()
+        action = Change.Action.APPLIED if scenario.applied_at else Change.Action.EDITED
+        change_log.record(actor, action, scenario)
 
 
 def drop_runs(scenario: Scenario) -> None:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django.db.models import Q
 
 from planner.access import Actor
-from planner.actions import change_log, locking, pins
+from planner.actions import change_log, pins
 from planner.models import Change, Order, Product, Record, SharedRoute
 from planner.planning.catalog import Catalog
 from planner.plans.routes import Renumbering, Route, match_steps
@@ -38,9 +38,9 @@ def renumber_own_steps(actor: Actor, order: Order, renumbering: Renumbering) -> 
         if own["step"] in renumbering or own["step"] not in renumbering.values()
     ]
     if fields := change_log.changed_fields(stored, order):
-        locking.stamp(actor, order, stored)
+        change_log.stamp(actor, [(order, stored)])
         order.save()
-        change_log.entry(actor, Change.Action.EDITED, order, fields).save()
+        change_log.record(actor, Change.Action.EDITED, order, fields)
 
 
 def _routes(orders: list[Order]) -> dict[int, Route]:

@@ -10,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from planner.actions import change_log
 from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import Moment, StrictModel
 from planner.api.openapi import struct_field
@@ -19,8 +20,8 @@ from planner.models import Change, Role
 TYPES = [
     *("order", "run", "plant", "workcenter", "machine", "shade", "changeovermatrix"),
     *("product", "calendar", "holiday", "datedhours", "maintenance", "shadegroup", "sharedroute"),
+    "report",
 ]
-CREDENTIALS = "apitoken", "walllink"
 MOMENTS = {
     *("release_at", "due_from", "due_until", "finished_at"),
     *("hold_until", "starts_at", "ends_at"),
@@ -64,8 +65,10 @@ class ChangeList(Endpoint):
     @operation(Role.VIEWER, {200: page_of(ChangeSerializer)}, query=ChangeQuery)
     def get(self, request: Request) -> Response:
         """List who changed what and when, oldest first."""
-        hidden = () if self.actor.can(Role.ADMIN) else CREDENTIALS
-        return page(self, Change.objects.exclude(subject_type__in=hidden), ChangeSerializer)
+        changes = change_log.shown()
+        if not self.actor.can(Role.ADMIN):  # People, tokens and wall screens are for admins.
+            changes = changes.filter(subject_type__in=TYPES)
+        return page(self, changes, ChangeSerializer)
 
 
 def _in_plant_time(text: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 from django.db import models
 from django.utils import timezone
@@ -19,6 +19,7 @@ from rest_framework.fields import empty
 
 from planner.models import CodedRecord, Order, Plant
 
+EMPTY = (None, "")
 MOST_UNKNOWN_NAMED = 20
 YEARS = range(1900, 2200)  # Wide enough for a filter; the models have narrower bounds.
 
@@ -171,6 +172,7 @@ class Strict(serializers.Serializer[Any]):
         return _("This name is unknown. These are known: %(names)s.") % {"names": known}
 
 
+# An empty value clears its field: a list loses its rows, and a number goes back to its default.
 class StrictModel(Strict, serializers.ModelSerializer[Any]):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
@@ -181,6 +183,25 @@ class StrictModel(Strict, serializers.ModelSerializer[Any]):
 
     def get_validators(self) -> list[Any]:
         return []  # Uniqueness is for the actions to check, under their lock.
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            cleared = self._cleared_values
+            data = {k: cleared.get(k, v) if v in EMPTY else v for k, v in data.items()}
+        return super().to_internal_value(data)
+
+    @cached_property
+    def _cleared_values(self) -> dict[str, Any]:
+        model = cast(type[models.Model], self.Meta.model)
+        optional = {name for name, field in self.fields.items() if not field.required}
+        columns = [f for f in model._meta.fields if f.editable and f.name in optional]
+        lists = serializers.ListField, serializers.ListSerializer
+        return {
+            **{f.name: "" for f in columns if f.blank and isinstance(f, models.CharField)},
+            **{f.name: f.get_default() for f in columns if f.has_default()},
+            **{name: None for name, field in self.fields.items() if field.allow_null},
+            **{name: [] for name, field in self.fields.items() if isinstance(field, lists)},
+        }
 
 
 def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> Any:

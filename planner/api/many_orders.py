@@ -24,7 +24,7 @@ class OrderEditSerializer(Strict):
     due_until = Deadline(required=False, help_text="For `set_due`.")
     weight = Number(required=False, help_text="For `set_weight`.")
     hold_reason = Text(required=False, max_length=200, help_text="For `hold`.")
-    finished_at = Deadline(required=False, help_text="For `close`. With none, now.")
+    finished_at = Deadline(required=False, help_text="For `close`. With none, it is unknown.")
     dry_run = serializers.BooleanField(default=False, help_text="Say what would happen instead.")
     fingerprint = serializers.CharField(
         required=False,

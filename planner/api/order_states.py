@@ -27,7 +27,8 @@ class OrderState(NamedTuple):
         version = order.version
         if self.finished_at and (self.status, order.status) == (None, Order.Status.OPEN):
             raise ValidationError({"finished_at": _("Send this with the status “done”.")})
-        if self.status == Order.Status.DONE != order.status:
+        ends_done = (self.status or order.status) == Order.Status.DONE
+        if ends_done and (self.status != order.status or self.finished_at):
             orders.close(actor, order, self.finished_at)
         elif self.status and self.status != order.status:
             SET_STATUS[self.status](actor, order)

@@ -1,7 +1,6 @@
 """Orders. All that follows `orders/` is the reference, so no reference can clash with a route."""
 
 from collections import Counter
-from datetime import timedelta
 from enum import StrEnum
 from typing import Any
 
@@ -17,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planner.access import Actor
-from planner.actions import locking, orders
+from planner.actions import locking, order_batches, orders
 from planner.actions.orders import SaveResult
 from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
@@ -25,7 +24,7 @@ from planner.api.errors import Fault, Refusal, faults_in, invalid
 from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, Text, validated
 from planner.api.limits import MAX_ITEMS
 from planner.api.order_states import OrderState
-from planner.api.own_steps import OwnSteps
+from planner.api.own_steps import OwnSteps, merged_own_steps
 from planner.api.paging import ChangedSinceQuery, PageQuery, page, page_of
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
@@ -49,22 +48,18 @@ class OrderSerializer(StrictModel):
     )
     due_from = Moment(required=False, allow_null=True, help_text="With none, the plant's window.")
     due_until = Deadline(help_text="A bare date means 23:59 of that day.")
-    own_steps = OwnSteps(
-        required=False, help_text="Its own times and machines. Left out, they stay as they are."
-    )
-    status = serializers.ChoiceField(
-        Order.Status.values, required=False, help_text="Left out, it stays as it is."
-    )
+    own_steps = OwnSteps(required=False, help_text="Its own times and machines.")
+    status = serializers.ChoiceField(Order.Status.values, required=False)
     hold_reason = Text(
         max_length=200,
         required=False,
         allow_blank=True,
-        help_text="A reason holds the order, and a blank one releases it. Left out, it stays.",
+        help_text="A reason holds the order, and a blank one releases it.",
     )
     finished_at = Deadline(
         required=False,
         allow_null=True,
-        help_text="When a done order was finished. Send it with the `status` that closes it.",
+        help_text="When a done order was finished. Null if nobody knows.",
     )
 
     class Meta:
@@ -74,6 +69,16 @@ class OrderSerializer(StrictModel):
             *("due_from", "due_until", "note", "own_steps", "status", "hold_reason"),
             *("finished_at", "created_at", *records.STAMPS),
         ]
+
+
+class OrderUpdate(OrderSerializer):
+    """What is sent for an order that exists, which may leave out any field."""
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for name in ("product", "quantity", "due_until"):
+            fields[name].required = False
+        return fields
 
 
 class OrderQuery(ChangedSinceQuery):
@@ -128,7 +133,7 @@ class OrderList(Endpoint):
 
     @operation(Role.PLANNER, {200: BatchResult}, body=OrderSerializer(many=True))
     def post(self, request: Request) -> Response:
-        """Create or replace many orders, all or none.
+        """Create or update many orders as PUT does, all or none.
 
         Send a list of orders, each with its `reference`. A refusal names every bad item.
         """
@@ -151,35 +156,23 @@ class OrderDetail(Endpoint):
         parameters=records.ON_WRITE,
     )
     def put(self, request: Request, reference: str) -> Response:
-        """Create or replace an order.
+        """Create or update an order, or cancel, close or reopen it by its status.
 
-        Fields that are left out go back to their defaults. Status, hold, progress and
-        `own_steps` are kept.
+        A field that is left out keeps its value, and an empty one is cleared. A due window of the
+        plant's default length follows a new `due_until`, and a default shade a new `product`.
         """
         body = self.body
         with locking.exclusive():
-            records.check_preconditions(request, ORDERS.filter(reference=reference).first())
-            return self._save(reference, body)
+            return self._save(reference, ORDERS.filter(reference=reference).first(), body)
 
     @operation(
         Role.PLANNER, {200: OrderSerializer}, body=OrderSerializer, parameters=records.ON_WRITE
     )
     def patch(self, request: Request, reference: str) -> Response:
-        """Change some fields of an order, or cancel, close or reopen it by its status.
-
-        A due window of the plant's default length follows a new `due_until`.
-        """
-        changes = self.body
+        """Update an order as PUT does, but never create it."""
+        body = self.body
         with locking.exclusive():
-            stored = find(ORDERS, reference=reference)
-            records.check_preconditions(request, stored)
-            body = records.merged(OrderSerializer, stored, changes)
-            for name in OrderState._fields:
-                if isinstance(changes, dict) and name not in changes:
-                    del body[name]
-            if _moves_default_window(stored, changes):
-                del body["due_from"]
-            return self._save(reference, body)
+            return self._save(reference, find(ORDERS, reference=reference), body)
 
     @operation(Role.PLANNER, {200: OrderSerializer}, parameters=records.ON_WRITE)
     def delete(self, request: Request, reference: str) -> Response:
@@ -190,14 +183,16 @@ class OrderDetail(Endpoint):
             orders.cancel(self.actor, order)
         return records.answer(OrderSerializer, order)
 
-    def _save(self, reference: str, body: Any) -> Response:
-        values = validated(OrderSerializer, records.keyed(body, "reference", reference))
+    def _save(self, reference: str, stored: Order | None, body: Any) -> Response:
+        records.check_preconditions(self.request, stored)
+        serializer = OrderUpdate if stored else OrderSerializer
+        values = validated(serializer, records.keyed(body, "reference", reference))
         state = OrderState.taken_from(values)
-        order = _order_from(values)
+        order = _order_from(stored, values, Plant.load())
         outcome = orders.save(self.actor, order)
         state.apply(self.actor, order)
-        stored = find(ORDERS, reference=reference)
-        return records.answer(OrderSerializer, stored, created=outcome == SaveResult.CREATED)
+        saved = find(ORDERS, reference=reference)
+        return records.answer(OrderSerializer, saved, created=outcome == SaveResult.CREATED)
 
 
 class Batch:
@@ -210,6 +205,7 @@ class Batch:
             message = _("Send at most %(most)d orders at once.") % {"most": MAX_ITEMS}
             raise Refusal(413, "too_large", message)
         self.items = items
+        self.values: dict[int, dict[str, Any]] = {}
         self.orders: dict[int, Order] = {}
         self.states: dict[int, OrderState] = {}
         self.faults: list[Fault] = []
@@ -224,26 +220,32 @@ class Batch:
         return saved
 
     def _read(self) -> None:
-        reader = OrderSerializer()
-        reader.fields["reference"].required = True
+        named = [(self._reference(item) or "").strip() for item in self.items]
+        known = order_batches.versions_of([name for name in named if name.isprintable()])
+        for_new, for_known = OrderSerializer(), OrderUpdate()
+        for_new.fields["reference"].required = True
         for place, item in enumerate(self.items):
             try:
+                reader = for_known if named[place] in known else for_new
                 values = reader.run_validation(item)
             except ValidationError as error:
                 self._blame(place, faults_in(error))
             else:
                 self.states[place] = OrderState.taken_from(values)
-                self.orders[place] = _order_from(values)
+                self.values[place] = values
 
     def _store_sound_orders(self, actor: Actor) -> list[orders.Reviewed]:
-        places = list(self.orders)
+        places, plant = list(self.values), Plant.load()
+        stored = orders.find_all([values["reference"] for values in self.values.values()])
+        for place, values in self.values.items():
+            self.orders[place] = _order_from(stored.get(values["reference"]), values, plant)
         try:
-            return orders.save_all(actor, list(self.orders.values()))
+            return orders.save_all(actor, list(self.orders.values()), stored)
         except orders.BadOrders as bad:
             for position, error in bad.faults.items():
                 self._blame(places[position], faults_in(error))
                 del self.orders[places[position]]
-        return orders.save_all(actor, list(self.orders.values()))
+        return orders.save_all(actor, list(self.orders.values()), stored)
 
     def _settle(self, actor: Actor, place: int, item: orders.Reviewed) -> Saved:
         outcome = item.outcome
@@ -257,20 +259,21 @@ class Batch:
         return Saved(item.order.reference, Outcome(outcome), item.order.version)
 
     def _blame(self, place: int, faults: list[Fault]) -> None:
-        item = self.items[place]
-        named = item.get("reference") if isinstance(item, dict) else None
-        reference = str(named) if isinstance(named, str | int) else None
+        reference = self._reference(self.items[place])
         self.faults += [Fault(f.field, f.message, place, reference) for f in faults]
 
+    @staticmethod
+    def _reference(item: Any) -> str | None:
+        named = item.get("reference") if isinstance(item, dict) else None
+        return str(named) if isinstance(named, str | int) else None
 
-def _order_from(values: dict[str, Any]) -> Order:
-    return Order(**{"own_steps": None, **values})  # None keeps the stored ones.
 
-
-def _moves_default_window(stored: Order, changes: Any) -> bool:
-    if not isinstance(changes, dict) or "due_until" not in changes or "due_from" in changes:
-        return False
-    return stored.due_until - stored.due_from == timedelta(hours=Plant.load().default_window_hours)
+def _order_from(stored: Order | None, values: dict[str, Any], plant: Plant) -> Order:
+    if "own_steps" in values:
+        values["own_steps"] = merged_own_steps(
+            stored.own_steps if stored else [], values["own_steps"]
+        )
+    return orders.with_values(stored, values, plant)
 
 
 urlpatterns = [

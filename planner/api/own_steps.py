@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
+from msgspec.structs import replace
 from rest_framework import serializers
 
 from planner import limits
@@ -42,6 +43,7 @@ class OwnStepSerializer(Strict):
     machines = serializers.ListField(
         child=Code(),
         required=False,
+        allow_null=True,
         max_length=MOST_MACHINES,
         help_text="The machines or work centers allowed. With none, all that the route allows.",
     )
@@ -52,8 +54,11 @@ class OwnSteps(serializers.ListSerializer[Any]):
         options |= {"child": OwnStepSerializer(), "max_length": limits.MAX_ROUTE_STEPS}
         super().__init__(**options)
 
-    def to_internal_value(self, data: Any) -> Stored:
-        return to_stored(OwnStep(**own) for own in super().to_internal_value(data))
-
     def to_representation(self, data: Any) -> Any:
         return super().to_representation(from_stored(data))
+
+
+def merged_own_steps(stored: Stored, sent: list[dict[str, Any]]) -> Stored:
+    """Return the rows that were sent, each with its stored values for what it leaves out."""
+    by_step = {own.step: own for own in from_stored(stored)}
+    return to_stored(replace(by_step.get(row["step"], OwnStep(row["step"])), **row) for row in sent)

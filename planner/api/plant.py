@@ -1,6 +1,5 @@
 """The plant's settings and master data. Every kind of record has the same five operations."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -18,11 +17,9 @@ from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, faults_in, invalid
 from planner.api.fields import Code, Deadline, Moment, validated
-from planner.api.later_fields import with_later_fields
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.api.plant_serializers import PlantSerializer, RecordSerializer
 from planner.models import DatedHours, Plant, Record, Role
-from planner.models.triangles import missing_bounds
 
 Kind = type[RecordSerializer]
 
@@ -60,24 +57,23 @@ class Settings(Endpoint):
         Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
     )
     def put(self, request: Request) -> Response:
-        """Replace the plant's settings.
+        """Change the plant's settings.
 
-        Those that are left out go back to their defaults, but any added since 0.1.0 stay.
+        One that is left out keeps its value, and an empty one goes back to its default.
         """
-        return self._save(self.body, merge=False)
+        return self._save(self.body)
 
     @operation(
         Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
     )
     def patch(self, request: Request) -> Response:
-        """Change some of the plant's settings."""
-        return self._save(self.body, merge=True)
+        """Change the plant's settings, as PUT does."""
+        return self._save(self.body)
 
-    def _save(self, body: Any, *, merge: bool) -> Response:
+    def _save(self, body: Any) -> Response:
         with locking.exclusive():
             records.check_preconditions(self.request, stored := Plant.load())
-            whole = records.merged(PlantSerializer, stored, body) if merge else body
-            plant = _store(self.actor, PlantSerializer, stored, whole)
+            plant = _store(self.actor, PlantSerializer, stored, body)
         with timezone.override(plant.zone):
             return records.answer(PlantSerializer, plant)
 
@@ -106,10 +102,10 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
 
         @operation(Role.PLANNER, {200: kind, 201: kind}, body=kind, parameters=records.ON_WRITE)
         def put(self, request: Request, **key: str) -> Response:
-            """Create or replace a record.
+            """Create or update a record.
 
-            Fields that are left out go back to their defaults, but a list that is left out stays.
-            So does any field added since 0.1.0, also in a route's steps, which match by number.
+            A field that is left out keeps its value, and an empty one is cleared. A list that is
+            sent has all the rows, each of which keeps the fields that it leaves out.
             """
             body = records.keyed(self.body, kind.key, key[kind.key])
             with locking.exclusive():
@@ -120,15 +116,12 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
 
         @operation(Role.PLANNER, {200: kind}, body=kind, parameters=records.ON_WRITE)
         def patch(self, request: Request, **key: str) -> Response:
-            """Change some fields of a record.
-
-            A list that is sent replaces the whole stored list, as in a PUT.
-            """
+            """Update a record as PUT does, but never create it."""
             changes = records.keyed(self.body, kind.key, key[kind.key])
             with locking.exclusive():
                 stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
-                record = _store(self.actor, kind, stored, _patched(kind, stored, changes))
+                record = _store(self.actor, kind, stored, changes)
             return records.answer(kind, record)
 
         @operation(Role.PLANNER, {204: None}, parameters=records.ON_WRITE)
@@ -143,13 +136,6 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
     return RecordDetail
 
 
-def _patched(kind: Kind, stored: Record, changes: Any) -> Any:
-    if isinstance(changes, Mapping):
-        bounds = missing_bounds(changes, vars(stored))
-        changes = {**{name: bounds[name] for name in bounds.keys() & vars(stored)}, **changes}
-    return records.merged(kind, stored, changes)
-
-
 def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
     try:
         return {kind.key: kind().fields[kind.key].run_validation(key[kind.key])}
@@ -160,7 +146,7 @@ def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
 def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
     """A save that changes nothing is taken back, or a nightly sync would outdate every draft."""
     before = _content(kind, stored) if stored else None
-    values = validated(kind, with_later_fields(kind(), before, body))
+    values = validated(kind, records.merged(kind(), before, body))
     parts = values.pop(kind.parts, None)
     record = kind.rows().model(**values)
     if stored:

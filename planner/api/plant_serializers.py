@@ -12,7 +12,7 @@ from rest_framework import serializers
 from planner import limits, models
 from planner.access import Actor
 from planner.actions import calendars, master_data
-from planner.api.fields import ByCode, Code, Deadline, StepNumber, StrictModel
+from planner.api.fields import EMPTY, ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.records import STAMPS
 from planner.api.route_changes import LotsBehindField
 from planner.models.introspection import editable_fields
@@ -20,7 +20,6 @@ from planner.models.triangles import missing_bounds
 
 MOST_PARTS = 1_000
 MOST_ENTRIES = 10_000
-KEPT = "Left out, these stay as they are."
 OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True, "allow_blank": True}
 
 
@@ -58,17 +57,10 @@ class MasterDataSerializer(StrictModel):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
-            data = {**self._implied_bounds(data), **data}
+            bounds = {name for name in self.fields if name.endswith(("low", "high"))}
+            data = {k: value for k, value in data.items() if k not in bounds or value not in EMPTY}
+            data |= {k: hours for k, hours in missing_bounds(data, {}).items() if k in bounds}
         return super().to_internal_value(data)
-
-    def _implied_bounds(self, data: Mapping[str, Any]) -> dict[str, Any]:
-        # As in 0.1.0, a step's low time is 0 where it is left out beside a high one.
-        return {
-            name: hours
-            for name, hours in missing_bounds(data, {}).items()
-            if name in self.fields
-            and (self.fields[name].required or name.replace("low", "high") not in data)
-        }
 
 
 class ImpliedBounds(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
@@ -89,8 +81,6 @@ class ImpliedBounds(OpenApiSerializerExtension):  # type: ignore[no-untyped-call
 # A row of a record's list.
 class PartSerializer(MasterDataSerializer):
     matched_by: ClassVar[list[str]]  # The fields that tell it from the other rows.
-    # A later field. A stored row that has it set outlives a list in which no row mentions it.
-    kept_if: ClassVar[str] = ""
 
 
 # One kind of record. `planner.api.plant` makes its routes from what is declared here.
@@ -135,9 +125,7 @@ class WorkCenterSerializer(CodedSerializer):
 class MachineSerializer(CodedSerializer):
     parts = "work_centers"
 
-    work_centers = Codes(
-        child=ByCode(models.WorkCenter), max_length=MOST_PARTS, required=False, help_text=KEPT
-    )
+    work_centers = Codes(child=ByCode(models.WorkCenter), max_length=MOST_PARTS, required=False)
     calendar = ByCode(models.Calendar, help_text="With none, around the clock.", **OPTIONAL)
 
     class Meta:
@@ -168,7 +156,6 @@ class ChangeoverSerializer(PartSerializer):
     """Hours from one shade, group or class to the next. The likely time is enough."""
 
     matched_by = ["previous", "following"]
-    kept_if = "forbidden"
 
     class Meta:
         model = models.Changeover
@@ -180,7 +167,7 @@ class ChangeoverMatrixSerializer(CodedSerializer):
     constraint_field = "default_likely"
     prefetch = ["entries"]
 
-    entries = _list_of(ChangeoverSerializer(), MOST_ENTRIES, help_text=KEPT)
+    entries = _list_of(ChangeoverSerializer(), MOST_ENTRIES)
 
     class Meta:
         model = models.ChangeoverMatrix
@@ -218,7 +205,7 @@ class RouteStepSerializer(PartSerializer):
 
     number = StepNumber(help_text="Steps run in this order. Count in tens to leave room.")
     exceptions = _list_of(StepMachineSerializer(), MOST_PARTS)
-    shade_times = _list_of(StepShadeSerializer(), MOST_PARTS, help_text=KEPT)
+    shade_times = _list_of(StepShadeSerializer(), MOST_PARTS)
 
     class Meta:
         model = models.RouteStep
@@ -238,7 +225,7 @@ class RouteOwnerSerializer(CodedSerializer):
     parts = "steps"
     prefetch = ["steps__work_center", "steps__exceptions__machine", "steps__shade_times"]
 
-    steps = _list_of(RouteStepSerializer(), limits.MAX_ROUTE_STEPS, help_text=KEPT)
+    steps = _list_of(RouteStepSerializer(), limits.MAX_ROUTE_STEPS)
 
 
 class SharedRouteSerializer(RouteOwnerSerializer):
@@ -283,7 +270,7 @@ class CalendarSerializer(CodedSerializer):
     parts = "shifts"
     prefetch = ["shifts"]
 
-    shifts = _list_of(ShiftSerializer(), MOST_PARTS, help_text=KEPT)
+    shifts = _list_of(ShiftSerializer(), MOST_PARTS)
 
     class Meta:
         model = models.Calendar
@@ -305,7 +292,7 @@ class HolidaySerializer(RecordSerializer):
         child=ByCode(models.Machine),
         max_length=MOST_PARTS,
         required=False,
-        help_text=f"They work as usual. {KEPT}",
+        help_text="They work as usual.",
     )
 
     class Meta:

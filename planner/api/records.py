@@ -8,10 +8,12 @@ from drf_spectacular.utils import OpenApiParameter
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import ListSerializer, Serializer
 
 from planner.api.errors import Refusal
 from planner.api.fields import StrictModel
 from planner.models import Record
+from planner.models.triangles import missing_bounds
 
 STAMPS = ["version", "updated_at", "updated_by"]
 
@@ -56,9 +58,22 @@ def check_preconditions(request: Request, stored: Record | None) -> None:
         raise Refusal(412, "precondition_failed", message)
 
 
-def merged(serializer: type[StrictModel], stored: Record, changes: Any) -> Any:
-    """A PATCH as the PUT that it amounts to, so that one set of checks serves both."""
-    return {**serializer(stored).data, **changes} if isinstance(changes, Mapping) else changes
+def merged(serializer: Serializer[Any], stored: Mapping[str, Any] | None, body: Any) -> Any:
+    """Return the body with the stored value of every field that it leaves out.
+
+    The rows of a list are treated alike, each with the stored row that `matched_by` finds for it.
+    A malformed body is passed on, for validation to refuse.
+    """
+    if stored is None or not isinstance(body, Mapping):
+        return body
+    bounds = {name: hours for name, hours in missing_bounds(body, stored).items() if name in stored}
+    whole = {**stored, **bounds, **body}
+    for name, field in serializer.fields.items():
+        if isinstance(field, ListSerializer) and isinstance(body.get(name), list):
+            part: Any = field.child
+            rows = {_row_key(part, row): row for row in stored[name]}
+            whole[name] = [merged(part, rows.get(_row_key(part, row)), row) for row in body[name]]
+    return whole
 
 
 def keyed(body: Any, key: str, in_path: str) -> Any:
@@ -71,6 +86,14 @@ def keyed(body: Any, key: str, in_path: str) -> Any:
     if in_path != in_path.strip():
         raise ValidationError({key: _("Leave out the spaces at either end.")})
     return {**body, key: in_path}
+
+
+def _row_key(part: Any, row: Any) -> tuple[Any, ...] | None:
+    """Read the key as validation will read it, so that "10" finds step 10."""
+    try:
+        return tuple(part.fields[name].run_validation(row[name]) for name in part.matched_by)
+    except (KeyError, TypeError, ValidationError):
+        return None
 
 
 def _matches(header: str, record: Record | None) -> bool:

@@ -48,8 +48,9 @@ class Order(Record):
     hold_reason = models.CharField(
         _("reason for the hold"), max_length=200, blank=True, validators=TEXT, editable=False
     )
-    # Of a done order: its last lot's last finish and rest, or else what the planner said.
+    # Of a done order: its last lot's last finish and rest, or what somebody said, or unknown.
     finished_at = models.DateTimeField(_("finished"), null=True, blank=True, editable=False)
+    closed_at = models.DateTimeField(null=True, blank=True, editable=False)  # Marked as done.
     created_at = models.DateTimeField(default=timezone.now, editable=False)
 
     class Meta:

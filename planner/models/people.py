@@ -81,7 +81,7 @@ class WallLink(Credential):
 
 
 class Change(models.Model):
-    """Who changed what, and when."""
+    """An event in the change log. Writers take turns, so ids give the order of events."""
 
     class Action(models.TextChoices):
         CREATED = "created", _("Created")
@@ -93,6 +93,10 @@ class Change(models.Model):
         PINNED = "pinned", _("Pinned or held")
         UNPINNED = "unpinned", _("Unpinned")
         PUBLISHED = "published", _("Published")
+        UNDONE = "undone", _("Undone")
+        ENDED = "ended", _("Ended")
+        APPLIED = "applied", _("Applied")
+        RESTORED = "restored", _("Restored from a backup")
 
     at = models.DateTimeField(default=timezone.now)
     by = models.CharField(max_length=150)
@@ -100,7 +104,11 @@ class Change(models.Model):
     subject_type = models.CharField(max_length=32)  # A model's name, such as "order".
     subject = models.CharField(max_length=150)
     fields = models.JSONField(default=dict)  # Field name to [before, after], as text.
+    version = models.PositiveIntegerField(default=0)  # The subject's afterwards, if it has one.
 
     class Meta:
         ordering = ["-id"]
-        indexes = [models.Index(fields=["subject_type", "subject"])]
+        indexes = [
+            models.Index(fields=["subject_type", "subject"]),
+            models.Index(fields=["action", "subject_type"], name="changes_by_action"),
+        ]

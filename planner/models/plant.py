@@ -130,8 +130,6 @@ class Plant(Record):
         choices=DecimalMark,
         help_text=_("For forms, pages and exports, and for 1.250 in a file."),
     )
-    # Upgraded from 0.1.0, so machine size costs nothing until a rule of loads is set.
-    predates_loads = models.BooleanField(default=False, editable=False)
     is_demo = models.BooleanField(default=False, editable=False)
 
     class Meta:
@@ -168,10 +166,12 @@ class Plant(Record):
 
 
 class Revision(models.Model):
-    """One row of tokens that change with the data. Writers lock it, and caches compare it."""
+    """The one row that writers lock. Its tokens follow the change log, and caches compare them."""
 
     master_data = models.UUIDField(default=uuid.uuid4)
     forecast = models.UUIDField(default=uuid.uuid4)
+    changed_at = models.DateTimeField(null=True)  # The latest stamp, which never goes back.
+    restored_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.CheckConstraint(name="one_revision", condition=models.Q(id=1))]

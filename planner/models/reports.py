@@ -68,6 +68,7 @@ class Report(models.Model):
     objects = ReportQuerySet.as_manager()
 
     class Meta:
+        verbose_name = _("report")
         ordering = ["id"]
         indexes = [
             models.Index(fields=["machine", "-at"]),
@@ -86,3 +87,6 @@ class Report(models.Model):
                 | models.Q(kind="repair"),
             )
         ]
+
+    def __str__(self) -> str:
+        return str(self.pk)

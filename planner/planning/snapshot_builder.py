@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 import scheduling
 from planner import limits
-from planner.models import Machine, Order, Publication, Report, Revision
+from planner.models import Change, Machine, Order, Publication, Report, Revision
 from planner.planning.catalog import Catalog
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
@@ -192,6 +192,7 @@ def _data_version() -> DataVersion:
         taken_at=timezone.now(),
         master_data=str(Revision.load().master_data),
         order_versions={},
+        last_change=Change.objects.aggregate(last=Max("id"))["last"] or 0,
         last_report=Report.objects.aggregate(last=Max("id"))["last"] or 0,
         publication=Publication.objects.filter(is_current=True)
         .values_list("id", flat=True)

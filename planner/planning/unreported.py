@@ -94,7 +94,9 @@ def latest_catch_ups(most: int) -> list[PastCatchUp]:
     """Return those that are not undone, the latest first."""
     assumed = Report.objects.in_force().filter(catch_up__isnull=False).values("catch_up")
     rows = assumed.annotate(made=Max("entered_at"), by=Max("reported_by"), count=Count("id"))
-    columns = rows.order_by("-made").values_list("catch_up", "made", "by", "count")
+    columns = (
+        rows.alias(last=Max("id")).order_by("-last").values_list("catch_up", "made", "by", "count")
+    )
     return list(map(PastCatchUp._make, columns[:most]))
 
 

@@ -30,6 +30,7 @@ class DataVersion(Struct, frozen=True):
     order_versions: dict[str, int]
     last_report: int
     publication: int | None
+    last_change: int = 0
 
 
 class Metadata(Struct, frozen=True):

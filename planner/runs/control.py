@@ -11,11 +11,12 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access import Actor
-from planner.actions import catching_up, drafts, locking, splitting
+from planner.actions import catching_up, change_log, drafts, locking, splitting
 from planner.actions.run_results import end_run
 from planner.errors import Conflict
 from planner.models import (
     UNFINISHED,
+    Change,
     Method,
     Plant,
     Publication,
@@ -96,7 +97,7 @@ def cancel_run(actor: Actor, run: Run) -> None:
         if run.status in (Status.DONE, Status.FAILED):
             raise Conflict(_("This run has ended already."))
         if run.status != Status.CANCELLED:
-            end_run(run, Status.CANCELLED)
+            end_run(run, Status.CANCELLED, actor)
 
 
 def task_of(
@@ -177,7 +178,9 @@ def _queue(actor: Actor, request: RunRequest, task: Task) -> Run:
         comparison=comparison,
         parent=around,
         created_by=actor.name,
+        updated_at=change_log.next_moment(),
     )
+    change_log.record(actor, Change.Action.CREATED, run)
     RunFiles.objects.create(run=run, **files)
     Share.objects.bulk_create(Share(run=run, seed=request.seed + n) for n in range(workers))
     return run

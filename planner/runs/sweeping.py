@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planner import limits
-from planner.actions import catching_up, locking
+from planner.actions import catching_up, change_log, locking
 from planner.models import UNFINISHED, Run, Share, Status
 from planner.runs import broker, presence, results
 from planner.runtime.background import repeat
@@ -63,7 +63,7 @@ def requeue(share: Share) -> None:
     share.sent_at = timezone.now() - presence.silence()  # Due to be sent again.
     share.save()
     idle = Run.objects.filter(pk=share.run_id).exclude(shares__status=Status.RUNNING)
-    idle.update(status=Status.QUEUED, updated_at=timezone.now())
+    idle.update(status=Status.QUEUED, updated_at=change_log.next_moment())
 
 
 def _running() -> QuerySet[Share]:

@@ -16,7 +16,7 @@ from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from planner.actions import locking
+from planner.actions import change_log, locking
 from planner.models import Run, Share, Status
 from planner.planning import storage
 from planner.runs import results, solving, sweeping
@@ -72,7 +72,8 @@ def _claim(share_id: int, worker: str) -> Share | None:
         ):
             return None
         share = Share.objects.select_related("run").get(pk=share_id)
-        Run.objects.filter(pk=share.run_id).update(status=Status.RUNNING, updated_at=now)
+        run = Run.objects.filter(pk=share.run_id)
+        run.update(status=Status.RUNNING, updated_at=change_log.next_moment())
     return share
 
 

@@ -21,9 +21,10 @@ from django.db.backends.base.base import BaseDatabaseWrapper as Database
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
-from planner.actions import locking
+from planner.access import COMMAND_LINE
+from planner.actions import locking, replacing
 from planner.errors import Conflict
-from planner.models import Plant, Revision, Worker
+from planner.models import Change, Plant, Revision, Worker
 from planner.runs import sweeping
 from planner.server import database_copy
 
@@ -57,8 +58,8 @@ def restore(path: Path, *, replace: bool = False) -> Path | None:
                     "Add --replace to back that data up and replace it."
                 )
             replaced = back_up(label="before-restore") if occupied else None
-            database_copy.replace_rows(apps, saved, connection)
-            locking.expire_forecast()
+            with replacing.logged(COMMAND_LINE, Change.Action.RESTORED):
+                database_copy.replace_rows(apps, saved, connection)
             sweeping.requeue_running_shares()
     return replaced
 

@@ -37,6 +37,7 @@ def _row(figures: PeriodFigures) -> dict[str, object]:
         _("Scrap, kg"): _rounded(figures.scrap_kg),
         _("Scrap, m"): _rounded(figures.scrap_metres),
         _("Breakdown hours"): _rounded(figures.breakdown_hours),
+        _("Closed, finish unknown"): figures.finishes_unknown,
     }
 
 

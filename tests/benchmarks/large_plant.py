@@ -15,6 +15,7 @@ from planner.access import COMMAND_LINE
 from planner.actions import accounts, change_log, credentials, locking
 from planner.actions.run_results import record_result
 from planner.demo import load_demo
+from planner.models import Change, Plant
 from planner.models.planned_starts import START_TOLERANCE
 from planner.planning import storage
 from planner.planning.catalog import Catalog
@@ -67,7 +68,7 @@ def _add_shades():
     waiting = models.Order.objects.filter(reports=None, shade__group__isnull=False)
     for key, group in list(waiting.values_list("pk", "shade__group")):
         models.Order.objects.filter(pk=key).update(shade=chance.choice(by_group[group]))
-    locking.expire_master_data()
+    change_log.record(COMMAND_LINE, Change.Action.EDITED, Plant.load())
 
 
 def _add_done_orders(days):

@@ -57,14 +57,15 @@ def print_query_counts(paths):
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
 
-    from planner.actions import locking
-    from planner.models import User
+    from planner.access import COMMAND_LINE
+    from planner.actions import change_log
+    from planner.models import Change, Order, User
 
     client = Client(headers={"Host": "localhost"})
     client.force_login(User.objects.get(), "django.contrib.auth.backends.ModelBackend")
 
     def count(path):
-        locking.expire_forecast()
+        change_log.record(COMMAND_LINE, Change.Action.EDITED, Order.objects.earliest("id"))
         with CaptureQueriesContext(connection) as queries:
             assert client.get(path).status_code == 200, path
         return len(queries)

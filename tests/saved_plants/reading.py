@@ -8,10 +8,11 @@ from contextlib import closing
 from pathlib import Path
 
 SAVED_PLANTS = sorted(Path(__file__).parent.glob("*.sqlite3.gz"))
+RENEWED = "forecast", "master_data", "changed_at", "restored_at"
 
 
 def tables_in(backup):
-    """The rows of Tenter's tables as dicts, less the token that a restore renews on purpose."""
+    """The rows of Tenter's tables as dicts, less the tokens that a restore renews on purpose."""
     with tempfile.NamedTemporaryFile() as file:
         file.write(gzip.decompress(Path(backup).read_bytes()))
         file.flush()
@@ -26,7 +27,7 @@ def tables_in(backup):
 
 def _as_dict(cursor, row):
     names = (column[0] for column in cursor.description)
-    return {n: _parsed(value) for n, value in zip(names, row, strict=True) if n != "forecast"}
+    return {n: _parsed(value) for n, value in zip(names, row, strict=True) if n not in RENEWED}
 
 
 def _parsed(value):

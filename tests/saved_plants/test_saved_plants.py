@@ -63,8 +63,10 @@ def test_progress_is_as_the_reports_were_entered(saved):
 def test_every_saved_value_is_still_there(saved, tmp_path):
     now = tables_in(backups.back_up(tmp_path))
 
+    assert now["planner_change"].pop()["action"] == "restored"
     for table, rows in saved.items():
         # A later release may add columns. One that moves or drops a value must say so here.
+        rows = [{n: value for n, value in row.items() if n != "predates_loads"} for row in rows]
         kept = [
             {name: new[name] for name in old} for old, new in zip(rows, now[table], strict=True)
         ]

@@ -66,6 +66,14 @@ def done_orders(period: Period) -> Iterator[DoneOrder]:
         yield DoneOrder(part, bool(in_time), lead / 3600 if lead > 0 else None)
 
 
+def closed_with_unknown_finish(period: Period) -> Iterator[tuple[int, int]]:
+    """Yield a part, and how many orders were marked as done in it with no time of finishing."""
+    orders = Order.objects.filter(period.holds("closed_at"), finished_at=None).order_by()
+    yield from (
+        orders.annotate(part=period.part_of("closed_at")).values_list("part").annotate(Count("id"))
+    )
+
+
 def planned_starts(period: Period) -> Iterator[tuple[int, str, int]]:
     """Yield a part, what came of its planned starts, and how many. Only a seen start is kept."""
     seen = Report.objects.on_machines().filter(

@@ -22,6 +22,7 @@ class PeriodFigures(Struct):
     orders_done: int
     orders_on_time: int
     on_time_share: Share
+    finishes_unknown: Annotated[int, Meta(description="Closed with no time; not in `orders_done`.")]
     median_lead_hours: float | None
     planned_starts: int
     starts_kept: int
@@ -66,6 +67,7 @@ class _Tally:
             orders_done=int(sums["orders"]),
             orders_on_time=int(sums["on_time"]),
             on_time_share=self._share("on_time", "orders"),
+            finishes_unknown=int(sums["finishes_unknown"]),
             median_lead_hours=median(self.lead_hours) if self.lead_hours else None,
             planned_starts=int(sums["starts"]),
             starts_kept=int(sums[counting.KEPT]),
@@ -114,6 +116,8 @@ def _amounts(
     """Yield a part, the name of a sum, and what to add to it."""
     for (part, on_time), count in Counter((each.part, each.on_time) for each in orders).items():
         yield from ((part, "orders", count), (part, "on_time", count * on_time))
+    for part, count in counting.closed_with_unknown_finish(period):
+        yield part, "finishes_unknown", count
     for part, outcome, count in counting.planned_starts(period):
         yield from ((part, "starts", count), (part, outcome, count))
     for part, hours in counting.changeovers(period):

@@ -1,3 +1,4 @@
+from datetime import date
 from importlib import import_module
 from types import SimpleNamespace
 
@@ -8,6 +9,9 @@ from django.db import connection
 
 from planner.actions import lots, orders, reporting, undoing
 from planner.models import Machine, Order
+from planner.planning.look_back import Period, look_back
+from planner.spreadsheets.orders.importing import import_orders
+from planner.spreadsheets.preview import Options
 from tests.plants import PLANNER, SUPERVISOR, edit, local, machine, order, product, step
 
 
@@ -69,3 +73,12 @@ def test_the_upgrade_fills_it_from_reports_or_else_from_the_log(clock, pad):
     upgrade.fill_in(apps, SimpleNamespace(connection=connection))
     expected = [local("2027-03-02 00:00"), local("2027-03-02 09:00"), None]
     assert list(map(finished, "ABC")) == expected
+
+
+def test_an_order_that_a_list_closes_is_counted_apart_and_not_as_late(pad):
+    order("A", pad, due_in=-48)
+    listed = b"Order,Product,Quantity,Due,Status\nA,PAD,100,2027-02-28,Closed\n"
+    import_orders(PLANNER, listed, Options(close_orders=True))
+    assert (Order.objects.get().status, finished()) == ("done", None)
+    total = look_back(Period.chosen(date(2027, 2, 20), date(2027, 3, 2))).total
+    assert (total.orders_done, total.on_time_share, total.finishes_unknown) == (0, None, 1)

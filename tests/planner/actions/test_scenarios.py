@@ -5,7 +5,7 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from planner import limits, models
-from planner.actions import adjusting, master_data, orders, publishing, scenarios
+from planner.actions import adjusting, change_log, master_data, orders, publishing, scenarios
 from planner.errors import Conflict
 from planner.planning import storage
 from planner.planning.forecast import forecast
@@ -64,9 +64,10 @@ def tried(*changes):
 def live_rows():
     own = (models.Scenario, models.Run, models.RunFiles, models.Share, models.Worker)
     tables = apps.get_app_config("planner").get_models(include_auto_created=True)
-    return {
-        model: list(model.objects.order_by("pk").values()) for model in tables if model not in own
-    }
+    rows = {model: model.objects.values() for model in tables if model not in own}
+    rows[models.Change] = change_log.shown().values()
+    rows[models.Revision] = models.Revision.objects.values("master_data", "forecast")
+    return {model: list(found.order_by("pk")) for model, found in rows.items()}
 
 
 def test_a_scenario_changes_no_live_row_and_outdates_no_draft(knit):

@@ -22,19 +22,20 @@ def test_the_likely_time_is_enough(erp):
     assert corners(ok(erp.patch(MATRIX, {"default_likely": 2})), "default_") == [1, 2, 4]
     assert bad_fields(erp.patch(MATRIX, {"unlikely": 2})) == ["unlikely"]
 
-    as_in_0_1_0 = STEP | {"number": 20, "fixed_high": 6}
-    steps = ok(erp.put("products/P/", {"steps": [STEP, as_in_0_1_0]}), 201)["steps"]
-    assert [corners(step, "fixed_") for step in steps] == [[4, 4, 4], [0, 4, 6]]
+    with_a_high = STEP | {"number": 20, "fixed_high": 6}
+    steps = ok(erp.put("products/P/", {"steps": [STEP, with_a_high]}), 201)["steps"]
+    assert [corners(step, "fixed_") for step in steps] == [[4, 4, 4], [4, 4, 6]]
 
 
-def test_an_older_client_lifts_no_forbidden_mark(erp):
+def test_an_entry_keeps_its_forbidden_mark_until_it_is_lifted_or_left_out(erp):
     def put(*entries):
         answer = erp.put(MATRIX, {"default_likely": 2, "entries": list(entries)}).json()
         return [(entry["likely"], entry["forbidden"]) for entry in answer["entries"]]
 
     put(PAIR | {"likely": 0, "forbidden": True})
-    assert put(PAIR | {"likely": 5}) == put() == [(5, True)]
+    assert put(PAIR | {"likely": 5}) == [(5, True)]
     assert put(PAIR | {"likely": 5, "forbidden": False}) == [(5, False)]
+    assert put() == []
 
 
 def test_times_by_shade_stay_until_they_are_sent(erp):

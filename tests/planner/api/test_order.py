@@ -70,10 +70,10 @@ def test_an_answer_can_be_sent_back(erp):
     assert ok(erp.put("orders/A/", read)) == read
 
 
-def test_put_resets_what_it_leaves_out_but_not_the_status(erp):
+def test_put_does_not_reopen_an_order(erp):
     erp.put("orders/A/", ORDER | {"customer": "Acme", "status": "cancelled"})
     order = ok(erp.put("orders/A/", ORDER))
-    assert (order["customer"], order["status"]) == ("", "cancelled")
+    assert (order["customer"], order["status"]) == ("Acme", "cancelled")
 
 
 def test_null_stands_for_nothing(erp):

@@ -61,7 +61,7 @@ def test_sending_the_same_plant_again_leaves_drafts_up_to_date(erp, run):
 def test_a_route_that_is_left_out_stays_and_one_that_is_sent_replaces_it(erp):
     assert len(ok(erp.put("products/JERSEY/", {"name": "Jersey"}))["steps"]) == 2
     product = ok(erp.put("products/JERSEY/", {"steps": [STEP]}))
-    assert holds(product, {"name": "", "steps": [STEP]})
+    assert holds(product, {"name": "Jersey", "steps": [STEP]})
 
 
 @pytest.mark.parametrize(
@@ -93,8 +93,8 @@ def test_a_bad_field_is_named_and_nothing_is_stored(erp, address, body, field):
     assert erp.read("changes/")["count"] == changes
 
 
-def test_the_parts_in_a_patch_must_be_whole(erp):
-    response = erp.patch("products/JERSEY/", {"steps": [{"number": 10}]})
+def test_a_new_part_must_be_whole(erp):
+    response = erp.patch("products/JERSEY/", {"steps": [{"number": 15}]})
     assert bad_fields(response) == ["steps[0].work_center"]
 
 
@@ -139,7 +139,7 @@ def test_settings(erp):
     assert plant["is_demo"]
     refused(erp.patch("plant/", {"name": "Mill"}, if_match=seen), 412, "precondition_failed")
     assert bad_fields(erp.patch("plant/", {"time_zone": "Mars"})) == ["time_zone"]
-    assert bad_fields(erp.put("plant/", {"name": "Mill"})) == ["time_zone"]
+    assert bad_fields(erp.put("plant/", {"time_zone": None})) == ["time_zone"]
 
 
 def test_an_erp_can_take_an_empty_installation_to_a_plan(db, clock):
