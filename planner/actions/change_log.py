@@ -112,7 +112,9 @@ def _moment_after(revision: Revision) -> datetime:
 
 
 def _tokens(subject_type: str, action: str) -> tuple[str, ...]:
-    if subject_type in ("order", "report") or action == Change.Action.PUBLISHED:
+    # A backup brings the token of its own master data, which its drafts refer to.
+    restored, published = Change.Action.RESTORED, Change.Action.PUBLISHED
+    if subject_type in ("order", "report") or action in (restored, published):
         return ("forecast",)
     is_master_data = issubclass(apps.get_model("planner", subject_type), Record)
     return ("forecast", "master_data") if is_master_data else ()

@@ -88,8 +88,8 @@ def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
             name for batch in gone for name in cancelled.filter(reference__in=batch)
         ],
     }
-    for kind, references in kinds.items():
-        yield from (Notice(kind, {"order": name}, fix=("order", name)) for name in references)
+    for name, kind in sorted((name, kind) for kind, names in kinds.items() for name in names):
+        yield Notice(kind, {"order": name}, fix=("order", name))
 
 
 def _departures(run: Run, data_version: DataVersion) -> list[Notice]:

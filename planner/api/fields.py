@@ -80,7 +80,7 @@ class Deadline(Moment):
 
     @cached_property
     def _plant(self) -> Plant:
-        return Plant.load()
+        return self.context.get("plant") or Plant.load()
 
 
 class Text(serializers.CharField):

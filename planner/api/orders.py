@@ -204,7 +204,7 @@ class Batch:
         if len(items) > MAX_ITEMS:
             message = _("Send at most %(most)d orders at once.") % {"most": MAX_ITEMS}
             raise Refusal(413, "too_large", message)
-        self.items = items
+        self.items, self.plant = items, Plant.load()
         self.values: dict[int, dict[str, Any]] = {}
         self.orders: dict[int, Order] = {}
         self.states: dict[int, OrderState] = {}
@@ -222,7 +222,9 @@ class Batch:
     def _read(self) -> None:
         named = [(self._reference(item) or "").strip() for item in self.items]
         known = order_batches.versions_of([name for name in named if name.isprintable()])
-        for_new, for_known = OrderSerializer(), OrderUpdate()
+        for_new, for_known = (
+            kind(context={"plant": self.plant}) for kind in (OrderSerializer, OrderUpdate)
+        )
         for_new.fields["reference"].required = True
         for place, item in enumerate(self.items):
             try:
@@ -235,10 +237,10 @@ class Batch:
                 self.values[place] = values
 
     def _store_sound_orders(self, actor: Actor) -> list[orders.Reviewed]:
-        places, plant = list(self.values), Plant.load()
+        places = list(self.values)
         stored = orders.find_all([values["reference"] for values in self.values.values()])
         for place, values in self.values.items():
-            self.orders[place] = _order_from(stored.get(values["reference"]), values, plant)
+            self.orders[place] = _order_from(stored.get(values["reference"]), values, self.plant)
         try:
             return orders.save_all(actor, list(self.orders.values()), stored)
         except orders.BadOrders as bad:
