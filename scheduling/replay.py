@@ -12,7 +12,7 @@ import numpy as np
 
 from scheduling.errors import InfeasibleSchedule
 from scheduling.fuzzy import Triangle
-from scheduling.kernels.calendar import finish
+from scheduling.kernels.calendar import finish, latest_start, next_downtime
 from scheduling.kernels.layout import (
     HOURS,
     INDEX,
@@ -95,11 +95,29 @@ def start_replay(
     return lambda: completions() + work["wait_after"][shop.jobs["last"], None]
 
 
+class WorkingHours:
+    """One machine's work around its downtime, by the engine's own rules."""
+
+    def __init__(self, downtime: Iterable[tuple[float, float]], *, pauses: bool) -> None:
+        stops = [SimpleNamespace(down=down, up=up) for down, up in without_overlaps(downtime)]
+        self._stops = cast("Records", stops)
+        self._machine = SimpleNamespace(first_downtime=0, end_downtime=len(stops), pauses=pauses)
+
+    def end(self, start: float, work: float) -> float:
+        return finish(self._stops, self._machine, start, work)
+
+    def latest_start(self, end: float, work: float) -> float:
+        return latest_start(self._stops, self._machine, end, work)
+
+    def stops_between(self, since: float, until: float) -> bool:
+        index = next_downtime(self._stops, self._machine, since)
+        return index < len(self._stops) and bool(self._stops[index].down < until)
+
+
 def end_of_work(start: float, hours: Triangle, pauses: Iterable[tuple[float, float]]) -> Triangle:
     """Return when work that began at `start` ends, if it stands still during `pauses`."""
-    downtime = [SimpleNamespace(down=down, up=up) for down, up in without_overlaps(pauses)]
-    machine = SimpleNamespace(first_downtime=0, end_downtime=len(downtime), pauses=True)
-    return Triangle(*(finish(cast("Records", downtime), machine, start, work) for work in hours))
+    working = WorkingHours(pauses, pauses=True)
+    return Triangle(*(working.end(start, work) for work in hours))
 
 
 def _with_work(shop: Shop, work: Records) -> Shop:

@@ -8,6 +8,7 @@ from itertools import chain
 from planner.models import Order
 from planner.planning.catalog import Catalog, Member, family_of, mass_of
 from planner.planning.costs import Costs
+from planner.planning.due_windows import ClosingStep
 from planner.planning.load_terms import tie_of
 from planner.planning.lot_sizing import lots_that_fit
 from planner.planning.operation_builder import OperationBuilder, Unplannable
@@ -26,7 +27,7 @@ from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
 Built = tuple[Job, tuple[StepFacts, ...]]
-Operations = tuple[tuple[Operation, ...], tuple[StepFacts, ...]]
+Operations = tuple[tuple[Operation, ...], tuple[StepFacts, ...], list[ClosingStep]]
 MOST_KNOWN_LOTS = 5_000
 
 
@@ -75,6 +76,7 @@ class JobBuilder:
         self.known = _known(*stamp) if self.reusable else _Known()
         self.known_lots = self.known.under(placements)
         self.last_steps = {step.key.lot_key: step for step in reported}
+        self.closing: dict[str, list[ClosingStep]] = {}  # Of the jobs built so far, by id.
 
     @property
     def notices(self) -> list[Notice]:
@@ -103,7 +105,7 @@ class JobBuilder:
 
     def _job(self, lot: LotProgress, facts: OrderFacts, weight: float) -> Built:
         history = lot.history
-        operations, steps = self._operations(lot, facts.lots > 1)
+        operations, steps, self.closing[history.key.job_id] = self._operations(lot, facts.lots > 1)
         # To the engine a job ends with its last operation, but a lot is ready only after its rest.
         rest = operations[-1].wait_after if operations else 0.0
         window = (facts.window[0] - rest, facts.window[1] - rest)
@@ -128,7 +130,10 @@ class JobBuilder:
             return built
         notices = len(self.notices)
         pairs = [self._operation(lot, step, is_split) for step in steps]
-        built = tuple(operation for operation, _ in pairs), tuple(facts for _, facts in pairs)
+        operations, facts = tuple(each for each, _ in pairs), tuple(each for _, each in pairs)
+        route = [Member(order, self.catalog.step_for(order, s), history.quantity) for s in steps]
+        pins = [placements[at].machine if each.pinned else None for at, each in enumerate(facts)]
+        built = operations, facts, self.operations.closing_steps(route, pins)
         if not depends_on_now and len(self.notices) == notices:
             if len(known) >= MOST_KNOWN_LOTS:
                 known.clear()

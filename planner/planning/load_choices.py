@@ -24,7 +24,9 @@ class LoadChoices:
         found = Order.objects.filter(status=Order.Status.OPEN, reference__in=orders)
         catalog = shared_catalog()
         progress = progress_of_all(catalog, found)
-        self.snapshot = build_snapshot(placements={}, orders=progress, catalog=catalog)
+        self.snapshot = build_snapshot(
+            placements={}, orders=progress, catalog=catalog, priced=False
+        )
         self.jobs = {job.id: job for job in self.snapshot.problem.jobs}
         self.capacities = {each.id: each.capacity for each in self.snapshot.problem.machines}
 

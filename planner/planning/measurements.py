@@ -1,15 +1,18 @@
 """The floor's measured hours, each beside the planned hours that it tests."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from datetime import datetime
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from planner.models import Product, SharedRoute
-from planner.planning.catalog import shared_catalog
+import msgspec
+
+from planner.models import Product, Report, SharedRoute
+from planner.planning.catalog import Catalog, shared_catalog
 from planner.planning.recent_reports import Finish, RecentReports
-from planner.plans.routes import StepSpec, for_shade
+from planner.plans.allowance import Evidence
+from planner.plans.routes import OwnStep, StepSpec, for_shade, with_own
 from scheduling import Triangle
 
 LATEST_REPORTS = 60  # Of each step, so that a suggestion follows a process that drifts.
@@ -40,8 +43,8 @@ class Measurement(NamedTuple):
 class Routes:
     """Finds the step of today's routes that a report is about."""
 
-    def __init__(self) -> None:
-        self.catalog = shared_catalog()
+    def __init__(self, catalog: Catalog | None = None) -> None:
+        self.catalog = catalog or shared_catalog()
         self.products = Product.objects.select_related("shared_route").order_by("code").in_bulk()
         self.subject, self.for_shade = cache(self._subject), cache(self._for_shade)
 
@@ -72,13 +75,35 @@ class Routes:
         return product.shared_route if is_shared and product.shared_route else product
 
 
-def measurements(routes: Routes, finishes: RecentReports) -> dict[Subject, list[Measurement]]:
-    """Return the latest measurements, oldest first. A load is measured once for all its lots."""
+def read_evidence(catalog: Catalog, products: Container[str]) -> dict[str, dict[str, Evidence]]:
+    """Return what reports say of the steps of some products, by code and the step's title."""
+    routes, ratios = Routes(catalog), defaultdict(list)
+    measured = measurements(routes, RecentReports(Report.Kind.FINISH), own_hours=True)
+    for subject, taken in measured.items():
+        ratios[subject.owner, subject.step.title] += [each.ratio for each in taken]
+    found: defaultdict[str, dict[str, Evidence]] = defaultdict(dict)
+    for (owner, title), of_step in ratios.items():
+        if codes := [each.code for each in routes.followers[owner] if each.code in products]:
+            evidence = Evidence.of(of_step)
+            for code in codes:
+                found[code][title] = evidence
+    return dict(found)
+
+
+def measurements(
+    routes: Routes, finishes: RecentReports, *, own_hours: bool = False
+) -> dict[Subject, list[Measurement]]:
+    """Return the latest measurements, oldest first. A load is measured once for all its lots.
+
+    With `own_hours`, orders that bring their own are included, and set against those.
+    """
     loads = defaultdict(list)
     for finish in finishes.latest_measured(LATEST_REPORTS):
         loads[finish.load or finish.id].append(finish)
     found = defaultdict(list)
     for load in loads.values():
+        if not own_hours and any(map(_own_hours, load)):
+            continue
         for subject, measurement in _measure(routes, load):
             found[subject].append(measurement)
     return {subject: each[-LATEST_REPORTS:] for subject, each in found.items()}
@@ -108,10 +133,14 @@ def _measure(routes: Routes, load: Sequence[Finish]) -> Iterator[tuple[Subject, 
 
 def _teaches_times(finish: Finish) -> bool:
     """A lot that was split while it ran has no measured hours."""
-    own = [
-        own for own in finish.own_steps if own["step"] == finish.step_number and own.get("hours")
-    ]
-    return bool(finish.measured_hours) and not finish.assumed and not own
+    return bool(finish.measured_hours) and not finish.assumed
+
+
+def _own_hours(finish: Finish) -> OwnStep | None:
+    for own in finish.own_steps:
+        if own["step"] == finish.step_number and own.get("hours"):
+            return msgspec.convert(own, OwnStep)
+    return None
 
 
 def _planned(routes: Routes, lots: Sequence[Finish]) -> tuple[Subject, Triangle] | None:
@@ -123,6 +152,8 @@ def _planned(routes: Routes, lots: Sequence[Finish]) -> tuple[Subject, Triangle]
     step = subject.step
     if step.shade_times and first.shade:
         subject, step = routes.for_shade(subject, first.shade)
+    if own := _own_hours(first):
+        step = with_own(step, own)
     quantity = sum([lot.quantity or 0 for lot in lots])
     product = routes.products[first.product_id]
     hours = routes.catalog.processing(product, quantity, step, first.machine)

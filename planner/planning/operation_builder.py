@@ -1,11 +1,13 @@
 """One step of one order as an operation of the engine, or the reason why it cannot be one."""
 
 import math
+from collections.abc import Sequence
 
 from planner.models import Machine, Order
 from planner.planning.catalog import Catalog, MachineTimes, Member, family_of, mass_of
 from planner.planning.changeovers import Entry
 from planner.planning.costs import Costs
+from planner.planning.due_windows import ClosingStep, Run
 from planner.planning.load_terms import load_terms
 from planner.planning.open_hours import OpenHours
 from planner.planning.setups import Families, entry_between, stand_in
@@ -66,6 +68,39 @@ class OperationBuilder:
             **load_terms(self.catalog, self.costs, lot, machines, load),
         )
 
+    def closing_steps(
+        self, route: Sequence[Member], pins: Sequence[str | None]
+    ) -> list[ClosingStep]:
+        """Return those of a lot, on each machine that may do them unless they are pinned to one.
+
+        So a forecast, which keeps each step on its machine, gets the same windows as a run.
+        """
+        choices = [
+            [
+                (machine, hours)
+                for machine, hours in _hours(lot, self.catalog.machine_times(lot.step))
+                if hours and pin in (None, machine.code)
+            ]
+            for lot, pin in zip(route, pins, strict=True)
+        ]
+        likely = [min((hours.likely for _, hours in each), default=0.0) for each in choices]
+        closing: list[ClosingStep] = []
+        after = 0.0
+        for index, (order, step, _quantity) in reversed(list(enumerate(route))):
+            if closing:
+                if step.max_wait_hours is None:
+                    break
+                after += step.rest_hours + likely[index + 1]
+            family, before = self.families.name(family_of(order, step)), sum(likely[:index])
+            runs = (self._run(*choice, family, before) for choice in choices[index])
+            closing.append(ClosingStep(tuple(runs), after))
+        return closing
+
+    def _run(self, machine: Machine, hours: Triangle, family: str, before: float) -> Run:
+        changeover = self._longest_changeover(machine, family) / 2  # A plan avoids the worst.
+        stretch = self._open_hours[machine.code].in_any_week
+        return Run.of(machine.code, hours, changeover, before, stretch)
+
     def can_do(self, lot: Member) -> bool:
         """Whether any machine's working hours have room for the step."""
         family = self.families.name(family_of(lot.order, lot.step))
@@ -89,12 +124,15 @@ class OperationBuilder:
 
     def _hours_needed(self, machine: Machine, hours: Triangle, family: str) -> float:
         """At worst. A step that fits only on a good day is put off for ever on a bad one."""
+        changeover = self._longest_changeover(machine, family)
+        return max(hours.high, changeover) if machine.changeover_ahead else hours.high + changeover
+
+    def _longest_changeover(self, machine: Machine, family: str) -> float:
         key = (machine.changeover_matrix_id, family)
         if key not in self._worst_changeovers:
             self._worst_changeovers[key] = self._worst_changeover(machine, family)
         cleaning = machine.cleaning_hours if machine.needs_cleaning else None
-        changeover = max(self._worst_changeovers[key], cleaning or 0.0)
-        return max(hours.high, changeover) if machine.changeover_ahead else hours.high + changeover
+        return max(self._worst_changeovers[key], cleaning or 0.0)
 
     def _worst_changeover(self, machine: Machine, family: str) -> float:
         if (matrix := self.catalog.matrix(machine)) is None:

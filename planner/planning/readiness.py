@@ -12,7 +12,11 @@ from planner.plans.notices import Notice
 
 def check() -> list[Notice]:
     """List what is missing or odd, blocking items first. Each names where to mend it."""
-    notices = [*_missing(), *_unfinished(), *build_snapshot(split=True).metadata.notices]
+    notices = [
+        *_missing(),
+        *_unfinished(),
+        *build_snapshot(split=True, priced=False).metadata.notices,
+    ]
     return sorted((notice for notice in notices if notice.fix), key=lambda n: not n.blocking)
 
 

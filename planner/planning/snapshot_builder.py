@@ -13,9 +13,11 @@ import scheduling
 from planner import limits
 from planner.models import Change, Machine, Order, Publication, Report, Revision
 from planner.planning.catalog import Catalog
+from planner.planning.due_windows import with_reachable_windows
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
 from planner.planning.master_data import shared_master_data
+from planner.planning.measurements import read_evidence
 from planner.planning.open_orders import progress_of_all
 from planner.planning.operation_builder import Unplannable
 from planner.planning.pins import stored_pins
@@ -41,6 +43,7 @@ def build_snapshot(
     orders: Sequence[OrderProgress] | None = None,
     split: bool = False,
     catalog: Catalog | None = None,
+    priced: bool = True,
 ) -> Snapshot:
     """Read the plant as a problem.
 
@@ -52,6 +55,7 @@ def build_snapshot(
         split: Whether to put orders in the lots that they need, which stores nothing.
         catalog: The master data, if the caller has read it. Not for a run, whose data version
             must be older than all that it read.
+        priced: False if no cost or odds will be asked of it, which spares reading what they need.
     """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
@@ -64,7 +68,12 @@ def build_snapshot(
     builder = _SnapshotBuilder(catalog, progress, placements, since)
     for order in progress:
         builder.add(resized(order, builder.job_builder.lots_needed) if split else order)
-    return builder.snapshot(replace(data_version, order_versions=versions))
+    snapshot = builder.snapshot(replace(data_version, order_versions=versions))
+    if not priced:
+        return snapshot
+    evidence = read_evidence(catalog, {facts.product for facts in builder.facts.values()})
+    snapshot = Snapshot(snapshot.problem, replace(snapshot.metadata, evidence=evidence))
+    return with_reachable_windows(snapshot, builder.job_builder.closing)
 
 
 class _SnapshotBuilder:

@@ -69,7 +69,9 @@ def read_unreported(
     orders = [each for each in every_order if each.order.reference in due or each.has_begun]
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
-    snapshot = build_snapshot(placements=placements, since=since, orders=orders, catalog=catalog)
+    snapshot = build_snapshot(
+        placements=placements, since=since, orders=orders, catalog=catalog, priced=False
+    )
     snapshot = snapshot.only(published.outcomes)
     lots = [lot for order in orders for lot in order.lots]
     overtaken = overtaken_steps(catalog, published, snapshot, lots)

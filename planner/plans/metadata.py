@@ -3,11 +3,14 @@
 from datetime import datetime
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
+from planner.plans.allowance import NO_EVIDENCE, Evidence
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
 from planner.plans.notices import Notice
 from planner.plans.plan import MachineFacts, OrderFacts, TimedStep
+from planner.plans.routes import step_title
 from planner.plans.working_time import WorkingTime
 
 
@@ -53,3 +56,15 @@ class Metadata(Struct, frozen=True):
     # What the frozen steps come to.
     settled_cost: float = 0.0
     broken_rules: tuple[Notice, ...] = ()
+    opens_sooner: dict[str, float] = {}  # By order: the hours before its window that cost nothing.
+    evidence: dict[str, dict[str, Evidence]] = {}  # By product and the step's title.
+
+    def as_priced(self, reference: str) -> OrderFacts:
+        """Return an order with the window that its costs go by."""
+        order, sooner = self.orders[reference], self.opens_sooner.get(reference)
+        opens, closes = order.window
+        return replace(order, window=(opens - sooner, closes)) if sooner else order
+
+    def evidence_for(self, order: str, step: StepFacts | TimedStep) -> Evidence:
+        steps = self.evidence.get(self.orders[order].product)
+        return steps.get(step_title(step.number, step.name), NO_EVIDENCE) if steps else NO_EVIDENCE

@@ -1,9 +1,11 @@
 """Each order's chance of being late and likely dates, from a replay of its plan."""
 
+from collections.abc import Callable
+
 import numpy as np
 from msgspec.structs import replace
 
-from planner.plans.plan import Plan, ReadyBy
+from planner.plans.plan import OrderFacts, Plan, ReadyBy
 from planner.plans.replay import Replay, Samples
 from scheduling import Problem
 
@@ -11,13 +13,13 @@ ROUNDING_HOURS = 1e-6
 
 
 def with_odds(plan: Plan, problem: Problem) -> Plan:
-    """Return the plan with each order's chance of being late. `problem` is the one it solves."""
-    return with_samples(plan, Replay(problem, plan.steps))
+    """Return a plan that was stored without odds, with those of its problem's own times."""
+    return with_samples(plan, Replay(problem, plan.steps), plan.orders.__getitem__)
 
 
-def with_samples(plan: Plan, replay: Replay) -> Plan:
+def with_samples(plan: Plan, replay: Replay, as_priced: Callable[[str], OrderFacts]) -> Plan:
     """Return the plan with the odds that a replay of all its steps gives."""
-    orders = [plan.orders[reference] for reference in plan.outcomes]
+    orders = list(map(as_priced, plan.outcomes))
     ends, weights = replay.completions(list(plan.outcomes)), replay.problem.weights
     opens, closes = np.array([order.window for order in orders]).reshape(-1, 2).T[:, :, None]
     late, early = _mean_excess(ends, closes), _mean_excess(opens, ends)

@@ -10,7 +10,9 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.plans.allowance import Evidence, allowed_for, correlation_with
 from planner.plans.keys import LotKey
+from planner.plans.metadata import Metadata
 from planner.plans.plan import TimedStep, routes_of
 from planner.plans.routes import NO_TIME
 from planner.plans.working_time import Interval, overlap
@@ -31,8 +33,13 @@ class Replay:
     """
 
     def __init__(
-        self, problem: Problem, steps: Sequence[TimedStep], behind: TimedSchedule | None = None
+        self,
+        problem: Problem,
+        steps: Sequence[TimedStep],
+        behind: TimedSchedule | None = None,
+        metadata: Metadata | None = None,
     ) -> None:
+        """With `metadata`, times get their allowance; without, they are drawn as entered."""
         self.problem, self.machines = problem, {m.id: m for m in problem.machines}
         self.done = [step for step in steps if step.state == "done"]
         ahead = sorted((step for step in steps if step.state != "done"), key=attrgetter("begins"))
@@ -42,16 +49,24 @@ class Replay:
         self.now = max(self.worked.values(), default=0.0)
         scheduled = [job.id for job in problem.jobs] if behind else []
         self.jobs = list(dict.fromkeys([*scheduled, *(step.key.lot_key.job_id for step in ahead)]))
-        work = self._work(ahead)
+        by_route = [step for route in routes_of(ahead).values() for step in route]
+        work, correlation = self._work(by_route, ahead), problem.correlation
         if behind:
             work = np.concatenate([work, self._work_behind(behind, turns_taken=len(ahead))])
+        if metadata:
+            evidence = [metadata.evidence_for(step.order, step) for step in by_route]
+            for job in scheduled:
+                order = LotKey.of_job(job).order
+                evidence += [metadata.evidence_for(order, step) for step in metadata.pending[job]]
+            self._allow(work, by_route, evidence, metadata)
+            correlation = correlation_with(correlation, evidence)
         is_large = len(self.done) + len(work) > LARGE_PLAN_STEPS
         firsts = {step.machine: step for step in reversed(ahead)}
         self._wait_for_jobs = start_replay(
             [self._machine(machine, firsts.get(machine.id)) for machine in problem.machines],
             self.jobs,
             work,
-            correlation=problem.correlation,
+            correlation=correlation,
             samples=LARGE_PLAN_SAMPLES if is_large else SAMPLES,
             seed=SEED,
         )
@@ -71,7 +86,44 @@ class Replay:
                 np.maximum(ready[row], samples, out=ready[row])
         return ready
 
-    def _work(self, steps: Sequence[TimedStep]) -> NDArray[np.void]:
+    def _allow(
+        self,
+        work: NDArray[np.void],
+        steps: Sequence[TimedStep],
+        evidence: Sequence[Evidence],
+        metadata: Metadata,
+    ) -> None:
+        """Widen the times of `work`, whose first rows are `steps`."""
+        running = {row: step for row, step in enumerate(steps) if step.state == "running"}
+        entered = work["processing"].copy()
+        for row, step in running.items():
+            entered[row] = step.processing
+        setups, times = allowed_for(work["setup"], entered, evidence)
+        # A step that outgrew the shifts of a machine that cannot pause would never be done.
+        stretches = [
+            math.inf if machine.pauses else metadata.working_times[code].weekly_stretch()
+            for code, machine in self.machines.items()
+        ]
+        stretch, setup = np.array(stretches)[work["machine"], None], work["setup"][:, 2:]
+        fitting = np.minimum(times, np.maximum(entered[:, 2:], stretch - setup))
+        work["setup"] = np.minimum(setups, np.maximum(setup, stretch - fitting[:, 2:]))
+        work["processing"] = fitting
+        for row, step in running.items():
+            work["processing"][row] = self.worked[step.key] + self._left_of(step, times[row])
+
+    def _left_of(self, running: TimedStep, processing: Samples) -> Samples:
+        """Return the hours that a running step has left, if it takes `processing` in all."""
+        left, machine = np.array(self.left[running.key]), self.machines[running.machine]
+        if running.overdue:
+            beyond = running.changeover.high + processing[2] + running.begins
+            wider = np.maximum(left, (0.0, 0.0, beyond))
+        else:
+            wider = np.sort(np.maximum(0.0, left + processing - running.processing))
+        if not machine.pauses and (downtime := self._downtime_under(running)):
+            return np.minimum(wider, max(left[2], downtime[0][0]))  # Or it would start again.
+        return wider
+
+    def _work(self, by_route: Sequence[TimedStep], steps: Sequence[TimedStep]) -> NDArray[np.void]:
         jobs = {job: number for number, job in enumerate(self.jobs)}
         machines = {machine: number for number, machine in enumerate(self.machines)}
         turns = {id(step): turn for turn, step in enumerate(steps)}
@@ -85,8 +137,7 @@ class Replay:
                 ),
                 *(*self._times(step), step.rest, step.repeat_chance),
             )
-            for route in routes_of(steps).values()
-            for step in route
+            for step in by_route
         ]
         return np.array(rows, DECIDED_WORK)
 

@@ -94,8 +94,9 @@ class Snapshot:
         snapshot, timed = self._laid_out_for(timed)
         if not simulated:
             return snapshot._plan(timed)
-        replay = Replay(snapshot.problem, self.metadata.settled, timed)  # Plays in the meantime.
-        return with_samples(snapshot._plan(timed), replay)
+        metadata = self.metadata
+        replay = Replay(snapshot.problem, metadata.settled, timed, metadata)  # Plays meanwhile.
+        return with_samples(snapshot._plan(timed), replay, metadata.as_priced)
 
     def _laid_out_for(self, timed: TimedSchedule) -> tuple["Snapshot", TimedSchedule]:
         snapshot, most = self, limits.MAX_PLAN_HOURS
@@ -136,7 +137,8 @@ class Snapshot:
         )
 
     def _outcome(self, order: str, route: Iterable[TimedStep]) -> Outcome:
-        return Outcome.of(self.metadata.orders[order], completion_of(route), self.problem.weights)
+        facts = self.metadata.as_priced(order)
+        return Outcome.of(facts, completion_of(route), self.problem.weights)
 
     def freeze(self, schedule: Schedule, hours: float) -> "Snapshot":
         """Settle the steps that the schedule begins within `hours`. It may lack whole orders."""

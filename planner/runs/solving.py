@@ -12,6 +12,7 @@ from django.conf import settings
 
 from planner import limits
 from planner.models import Share
+from planner.plans.holds import clear_of_closing
 from planner.plans.kept_loads import KeptLoads
 from planner.plans.replay import SAMPLES, SEED
 from planner.runs.request import PENALTY
@@ -66,14 +67,15 @@ def solve_share(
         return _around(problem, start, kept, search, on_progress)
     published = complete(problem, start) if start else None
     result = search(problem, start_from=published, on_progress=on_progress)
-    cost = _cost(problem, result.schedule, aim)
+    schedule = clear_of_closing(problem, result.schedule)
+    cost = _cost(problem, schedule, aim)
     if published:
         before = _cost(problem, published, aim)
         if before - cost <= _smallest_gain(problem, before, options):
             kept_schedule = schedule_to_dict(published, before)
             return ShareResult(kept_schedule, result.seconds, kept_published=True)
     return ShareResult(
-        schedule_to_dict(result.schedule, cost), result.seconds, result.bound, result.optimal
+        schedule_to_dict(schedule, cost), result.seconds, result.bound, result.optimal
     )
 
 

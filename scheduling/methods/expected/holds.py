@@ -16,6 +16,7 @@ from scheduling.packing import mean_operation_times
 
 SHIFTS = (-0.25, -0.1, 0.0, 0.1, 0.25)  # of the last holds, in mean operation times
 BOTTLENECK_SHARE = 0.8  # of the busiest machine's hours, from which a machine is a bottleneck
+LONGEST_LEAD = 14 * 24  # hours by which a bottleneck works ahead of need rather than stand idle
 MOST_ROUNDS = 100
 
 
@@ -31,11 +32,13 @@ def alternatives(shop: Shop, found: Decisions) -> Iterator[Decisions]:
 def with_late_releases(shop: Shop, decisions: Decisions, safety_margin: float) -> Decisions:
     """Hold first operations, so that lots do not lie half-finished for longer than is of use."""
     timed, is_last = _timed(shop, decisions), _is_last(shop)
-    is_fixed = is_last | on_bottleneck(shop, decisions, timed)
-    is_fixed |= np.isfinite(shop.operations["max_wait_before"])
+    is_fixed = is_last | np.isfinite(shop.operations["max_wait_before"])
     is_fixed |= shop.jobs["earliness_rate"][shop.operations["job"]] == 0
     needed, starts = np.zeros(len(shop.machines)), np.zeros(len(shop.operations))
     margins = np.where(is_last, safety_margin, 0.0)
+    find_safe_starts(shop, decisions, timed, is_fixed, margins, needed, starts)
+    is_needed_soon = starts <= timed.operations["start"][:, LIKELY] + LONGEST_LEAD
+    is_fixed |= on_bottleneck(shop, decisions, timed) & is_needed_soon
     find_safe_starts(shop, decisions, timed, is_fixed, margins, needed, starts)
     firsts, holds = shop.jobs["first"], decisions.hold.copy()
     held = firsts[starts[firsts] > timed.operations["start"][firsts, LIKELY]]
