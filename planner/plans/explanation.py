@@ -12,7 +12,8 @@ from planner.plans.working_time import overlap
 Part = Literal["release", "queue", "load", "held", "changeover", "downtime", "processing", "rest"]
 Reason = Literal[Part, "repeat", "spread"]
 NOTICEABLE_HOURS = 0.25
-# A delay is no cause if ending it would win back less than this share of the hours needed.
+# A delay is no cause if ending it would win back less than this share of the hours needed,
+# unless it alone makes the order late on likely times.
 TELLING_SHARE = 0.25
 
 
@@ -81,10 +82,12 @@ def main_cause(plan: Plan, order: str) -> Stretch | None:
         return None
     needed = max(0.0, outcome.ready.p90 - max(due, 0.0))
     delay = next((s for s in _totals(plan, order) if s.reason not in ("processing", "rest")), None)
-    if delay and delay.hours >= max(NOTICEABLE_HOURS, TELLING_SHARE * needed):
+    late = outcome.completion.likely - due
+    telling = min(TELLING_SHARE * needed, late) if late > 0 else TELLING_SHARE * needed
+    if delay and delay.hours >= max(NOTICEABLE_HOURS, telling):
         return delay
-    if outcome.completion.likely > due:
-        return Stretch("processing", outcome.completion.likely - due)
+    if late > 0:
+        return Stretch("processing", late)
     steps = [step for step in plan.steps_of(order) if step.state != "done"]
     repeated = max(steps, key=lambda step: step.repeat_chance, default=None)
     if repeated and repeated.repeat_chance >= outcome.late_chance / 2:

@@ -1,10 +1,13 @@
 """Room for a slow day before closed hours, into which the engine's safety margin may fall."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 from planner.plans.allowance import on_a_slow_day
+from planner.plans.broken_rules import OperationKey
 from planner.plans.working_time import overlap
-from scheduling import Assignment, Machine, Problem, Schedule, evaluate
+from scheduling import Job, Problem, Schedule, evaluate
 
 ROUNDING = 1e-6
 
@@ -14,22 +17,28 @@ def clear_of_closing(problem: Problem, schedule: Schedule) -> Schedule:
     if not any(machine.downtime for machine in problem.machines):
         return schedule
     before = evaluate(problem, schedule)
-    routes = {job.id: job.operations for job in problem.jobs}
+    downtime = {machine.id: machine.downtime for machine in problem.machines}
+    holds = {entry[:2]: entry.hold for queue in schedule.machines.values() for entry in queue}
 
-    def eased(entry: Assignment, machine: Machine) -> Assignment:
-        ahead = routes[entry.job][entry.operation :]
-        # Other holds are there against earliness or a long wait.
-        if not entry.hold or len(ahead) == 1 or any(each.max_wait is not None for each in ahead):
-            return entry
-        hours, end = ahead[0].options[machine.id], before.timings[entry[:2]].end.high
-        room = on_a_slow_day(hours) - hours.high
-        is_tight = overlap(machine.downtime, end, end + room) > 0
-        return entry._replace(hold=max(0.0, entry.hold - room)) if is_tight else entry
+    def eased(job: Job) -> Iterator[tuple[OperationKey, float]]:
+        last = job.id, len(job.operations) - 1
+        for index, operation in enumerate(job.operations[:-1]):
+            hold, timing = holds[job.id, index], before.timings[job.id, index]
+            hours, end = operation.options[timing.machine], timing.end.high
+            room = on_a_slow_day(hours) - hours.high
+            if hold and overlap(downtime[timing.machine], end, end + room):
+                yield (job.id, index), max(0.0, hold - room)
+                yield last, before.timings[last].start.low  # Or the lot might end early.
 
-    machines = {machine.id: machine for machine in problem.machines}
-    queues = {
-        code: tuple(eased(entry, machines[code]) for entry in queue)
-        for code, queue in schedule.machines.items()
-    }
-    after = replace(schedule, machines=queues)
-    return after if evaluate(problem, after).penalty <= before.penalty + ROUNDING else schedule
+    # A lot whose waits are limited may have no room, which must not cost the others theirs.
+    unlimited = [job for job in problem.jobs if all(o.max_wait is None for o in job.operations)]
+    for jobs in (problem.jobs, unlimited):
+        new = holds | dict(chain.from_iterable(map(eased, jobs)))
+        queues = {
+            code: tuple(entry._replace(hold=new[entry[:2]]) for entry in queue)
+            for code, queue in schedule.machines.items()
+        }
+        after = replace(schedule, machines=queues)
+        if evaluate(problem, after).penalty <= before.penalty + ROUNDING:
+            return after
+    return schedule

@@ -1,6 +1,6 @@
 """A synthetic plant run for 90 days through the real actions: do the stated chances come true?
 
-    python -m tests.benchmarks.calibration [search-expected search-penalty ga edd]
+    python -m tests.benchmarks.calibration [--seed N] [--likely-only] [METHOD ...]
 
 Two jets and a stenter work around the clock. Real times are log-normal and 15% above the master
 data, and some dyeings are repeated, which the master data does not know at first. Each morning
@@ -8,6 +8,7 @@ brings orders and a new plan, which the floor follows. Suggestions are accepted 
 Every method meets the same orders and the same luck.
 """
 
+import argparse
 import logging
 import os
 import random
@@ -86,16 +87,17 @@ class Floor:
             self.due_for[order.reference] = FINISHING
 
 
-def set_up():
+def set_up(likely_only):
     from tests import plants
 
     plants.configure(time_zone="UTC")
     for code in ("JET-1", "JET-2", "STENTER-1"):
         plants.machine(code)
     centers = {DYEING: "JET", FINISHING: "STENTER"}
+    low, high = (1, 1) if likely_only else (0.85, 1.25)
     return [
         plants.product(
-            code, *(plants.step(centers[n], (0.85 * h, h, 1.25 * h)) for n, h in hours.items())
+            code, *(plants.step(centers[n], (low * h, h, high * h)) for n, h in hours.items())
         )
         for code, hours in LIKELY_HOURS.items()
     ]
@@ -117,7 +119,7 @@ def accept_suggestions():
         calibration.accept_correlation(PLANNER)
 
 
-def live_through(name, clock):
+def live_through(name, clock, seed, likely_only):
     from planner.planning.storage import plan_of
     from scheduling import GeneticSettings
     from tests import plants
@@ -127,13 +129,14 @@ def live_through(name, clock):
         "search": {"aim": aim, "iterations": 20_000},
         "ga": {"genetic": GeneticSettings(generations=200)},
     }.get(method, {})
-    products, floor, demand = set_up(), Floor(clock), random.Random(0)
+    products, floor, demand = set_up(likely_only), Floor(clock), random.Random(seed)
     for day in range(DAYS):
         clock.move_to(START + timedelta(days=day))
         if day and day % MONTH == 0:
             accept_suggestions()
         for place in range(demand.randint(3, 5)):
-            plants.order(f"{day}-{place}", demand.choice(products), demand.randint(24, 50))
+            reference = f"{DAYS * seed + day}-{place}"  # Its luck follows from this.
+            plants.order(reference, demand.choice(products), demand.randint(24, 50))
         floor.work(plan_of(plants.publish(method, **options)), START + timedelta(days=day + 1))
 
 
@@ -165,7 +168,7 @@ def report(name, seconds):
     sys.stdout.flush()
 
 
-def main(names):
+def main(names, seed, likely_only):
     from django.core.management import call_command
     from django.db import transaction
 
@@ -174,15 +177,20 @@ def main(names):
     for name in names:
         began = time.process_time()
         with time_machine.travel(START, tick=False) as clock, transaction.atomic():
-            live_through(name, clock)
+            live_through(name, clock, seed, likely_only)
             report(name, time.process_time() - began)
             transaction.set_rollback(True)
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=METHODS, metavar="METHOD")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--likely-only", action="store_true", help="enter no low or high times")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ |= {"DJANGO_SETTINGS_MODULE": "planner.settings", "TENTER_DATA": folder}
         for variable in ("DATABASE_URL", "REDIS_URL"):
             os.environ.pop(variable, None)
         django.setup()
-        main(sys.argv[1:] or METHODS)
+        main(**vars(arguments))

@@ -69,8 +69,8 @@ def test_a_promise_gives_dates_and_their_cost_and_changes_nothing():
     )
     assert fitted_in[:3] == tuple(local(f"2027-03-01 {hour}:00") for hour in (15, 16, 18))
     assert (fitted_in.cost_to_others, fitted_in.delayed, fitted_in.late_possibility) == (0, [], 1)
-    assert local("2027-03-01 17:05") < fitted_in.p90 < local("2027-03-01 17:20")
-    assert (fitted_in.late_chance, rushed.late_chance) == (1, pytest.approx(2 / 3, abs=0.04))
+    assert local("2027-03-01 19:20") < fitted_in.p90 < local("2027-03-01 19:45")
+    assert (fitted_in.late_chance, rushed.late_chance) == (1, pytest.approx(0.87, abs=0.04))
     assert rushed.likely == local("2027-03-01 14:00")
     assert rushed.cost_to_others == pytest.approx(10 / 3)
     assert [(change.order, change.hours) for change in rushed.delayed] == [("B", 3)]

@@ -32,7 +32,7 @@ def test_waiting_for_another_lot_of_the_load_is_named():
 
 @pytest.mark.parametrize(
     ("hours", "repeats", "reason"),
-    [(6, 0, "processing"), (4, 30, "repeat"), ((3, 4, 8), 0, "spread"), (4, 0, None)],
+    [(6, 0, "processing"), (4, 30, "repeat"), ((3, 4, 8), 0, "spread"), (2, 0, None)],
 )
 def test_with_no_delay_the_cause_is_in_the_work_itself(hours, repeats, reason):
     machine("JET-1")

@@ -1,10 +1,13 @@
+"""The simulation itself, on the entered times. `test_allowance` has what is added to them."""
+
 import pytest
 
 from planner.actions import lots, reporting
 from planner.demo import load_demo
 from planner.planning.forecast import forecast, freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
-from planner.plans.odds import with_odds
+from planner.plans.odds import with_odds, with_samples
+from planner.plans.replay import Replay
 from scheduling import simulate, solve
 from tests.plants import (
     SUPERVISOR,
@@ -23,8 +26,12 @@ from tests.plants import (
 pytestmark = pytest.mark.usefixtures("clock")
 
 
+def as_entered(plan):
+    return with_odds(plan, build_snapshot().problem)
+
+
 def chance(plan, reference="A"):
-    return plan.outcomes[reference].late_chance
+    return as_entered(plan).outcomes[reference].late_chance
 
 
 def test_the_odds_are_those_of_simulating_the_runs_own_files():
@@ -42,17 +49,18 @@ def test_the_odds_are_those_of_simulating_the_runs_own_files():
     assert any(0.1 < odds.late_chance < 0.9 for odds in expected.jobs.values())
     for reference, odds in expected.jobs.items():
         assert chance(plan, reference) == pytest.approx(odds.late_chance, abs=0.05)
-    assert plan.summary.expected_cost == pytest.approx(expected.expected_cost, rel=0.1)
+    assert as_entered(plan).summary.expected_cost == pytest.approx(expected.expected_cost, rel=0.1)
     assert plan == snapshot.plan(schedule)
 
 
 def test_independent_delays_mostly_cancel_so_the_chance_is_below_the_possibility():
     machine("JET-1")
     order("A", product("P", *(step("JET", (1, 2, 3)) for _ in range(9))), due_in=21)
-    outcome = planned().outcomes["A"]
+    plan = as_entered(planned())
+    outcome = plan.outcomes["A"]
     assert (outcome.late_chance < 0.03, outcome.late_possibility > 0.2) == (True, True)
     assert outcome.ready.p50 == pytest.approx(18, abs=0.2)
-    assert planned().summary.at_risk == 0
+    assert plan.summary.at_risk == 0
 
 
 def test_frozen_steps_have_the_odds_that_they_had_when_planned():
@@ -62,6 +70,7 @@ def test_frozen_steps_have_the_odds_that_they_had_when_planned():
     publish()
     assert all(step.frozen for step in planned().steps)
     assert chance(planned()) == chance(forecast()) == pytest.approx(0.21, abs=0.04)
+    assert planned().outcomes == forecast().outcomes
 
 
 def test_a_running_step_may_be_slow_or_repeated_and_holds_up_the_next_lot(clock):
@@ -72,7 +81,7 @@ def test_a_running_step_may_be_slow_or_repeated_and_holds_up_the_next_lot(clock)
     reporting.start(SUPERVISOR, running, 10, jet)
     clock("2027-03-01 12:00")
     assert chance(forecast(), "A") == chance(forecast(), "B") == pytest.approx(0.25, abs=0.04)
-    assert forecast().outcomes["A"].ready == pytest.approx((1, 1, 5))
+    assert as_entered(forecast()).outcomes["A"].ready == pytest.approx((1, 1, 5))
 
 
 @pytest.mark.parametrize(("may_pause", "late"), [(True, 0.5), (False, 0.0)])
@@ -93,9 +102,11 @@ def test_an_order_is_as_late_as_its_last_lot():
     assert chance(planned()) == pytest.approx(0.75, abs=0.05)
 
 
-def test_a_stored_plan_without_odds_gets_those_of_a_new_one(clock):
+def test_a_stored_plan_without_odds_gets_those_of_its_entered_times(clock):
     load_demo()
     snapshot, schedule = freeze_published(build_snapshot(), published_plan())
-    plain, simulated = snapshot.plan(schedule, simulated=False), snapshot.plan(schedule)
+    plain, (_, timed) = snapshot.plan(schedule, simulated=False), snapshot.evaluate(schedule)
+    replay = Replay(snapshot.problem, snapshot.metadata.settled, timed)
+    simulated = with_samples(plain, replay, plain.orders.get)
     assert any(step.frozen for step in plain.steps)
     assert with_odds(plain, snapshot.problem).outcomes == simulated.outcomes != plain.outcomes
