@@ -91,10 +91,17 @@ def test_a_window_in_the_night_is_missed_by_as_little_as_can_be(pauses, penalty)
     assert result.evaluation.penalty == pytest.approx(penalty)
 
 
+@pytest.mark.parametrize(("price", "penalty"), [(0.25, 0.25), (1000, 1.5)])
+def test_it_weighs_the_cost_of_a_changeover_against_lateness(price, penalty):
+    jobs = Job("x", (step("black", A=1),), window=(0, 1)), Job("y", (step("white", A=1.5),))
+    costs = {"all": {"black": {"white": price}}}
+    result = exact(Problem((Machine("A", setup_costs="all"),), jobs, cost_matrices=costs))
+    assert (result.optimal, result.evaluation.penalty) == (True, pytest.approx(penalty))
+
+
 def test_it_names_the_rules_that_it_refuses():
     rules = (
-        "shared loads, minimum fill, costs of loads, costs of changeovers, cleaning, "
-        "setups ahead, longest waits, ties"
+        "shared loads, minimum fill, costs of loads, cleaning, setups ahead, longest waits, ties"
     )
     with pytest.raises(UnsupportedProblem, match=f"cannot plan with {rules}; use search"):
         exact(random_dye_house(0, machines=8))

@@ -60,6 +60,11 @@ def time_grid(shop: Shop, horizon: float) -> Grid:
 
 def rate_grid(shop: Shop) -> Grid:
     rates = np.concatenate(
-        [shop.jobs["tardiness_rate"], shop.jobs["earliness_rate"], [shop.makespan_rate]]
+        [
+            shop.jobs["tardiness_rate"],
+            shop.jobs["earliness_rate"],
+            [shop.makespan_rate],
+            shop.setup_costs.ravel(),
+        ]
     )
     return Grid.fitting(rates, float(rates.max()), MOST_RATE_STEPS)

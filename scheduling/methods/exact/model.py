@@ -31,7 +31,7 @@ class Abandoned(Exception):
 
 
 class Model:
-    """A shop whose times are crisp, and that has no rule of format 2."""
+    """A shop whose times are crisp, and that has no rule of format 2 but costs of changeovers."""
 
     def __init__(self, shop: Shop, start: Decisions, halt: Event) -> None:
         self.shop, self.cp, self._halt = shop, CpModel(), halt
@@ -47,6 +47,7 @@ class Model:
         self._horizon = self.hours.steps(horizon) + 3 * len(shop.operations)
         self.starts, self.ends = self._moments("start"), self._moments("end")
         self.chosen = [self._flag(start.option[op] == i) for i, op in enumerate(self._owners)]
+        self._setup_costs: list[Any] = []
         self._add_routes()
         for machine in range(len(shop.machines)):
             self._add_machine(machine)
@@ -156,6 +157,7 @@ class Model:
         """A circuit from node 0 through the machine's operations. Returns each option's setup."""
         shop, ops = self.shop, [NONE, *self._owners[options].tolist()]
         matrix = shop.setups[shop.machines["matrix"][machine], :, :, LIKELY]
+        costs = shop.setup_costs[shop.machines["cost_matrix"][machine]]
         families = [shop.machines["initial_family"][machine], *shop.operations["family"][ops[1:]]]
         nodes = {option: node for node, option in enumerate(options, start=1)}
         in_turn = self._start.option[self._start.order].tolist()
@@ -164,27 +166,32 @@ class Model:
         arcs = [(0, 0, self._flag((0, 0) in hinted))]
         arcs += [(node, node, ~self.chosen[option]) for option, node in nodes.items()]
         entries: list[list[tuple[int, Any, bool]]] = [[] for _ in ops]
+        prices: list[list[tuple[int, Any, bool]]] = [[] for _ in ops]
         for a, b in permutations(range(len(ops)), 2):
             follows = self._flag((a, b) in hinted)
             arcs.append((a, b, follows))
             setup = self.hours.steps(matrix[families[a], families[b]])
             entries[b].append((setup, follows, (a, b) in hinted))
+            if b and (price := self.rates.steps(costs[families[a], families[b]])):
+                prices[b].append((price, follows, (a, b) in hinted))
             if a and b:
                 self.cp.add(self.starts[ops[b]] >= self.ends[ops[a]]).only_enforce_if(follows)
         self.cp.add_circuit(arcs)
         for option in options:
             self.cp.add_implication(arcs[0][2], ~self.chosen[option])
-        return {option: self._setup(entries[node]) for option, node in nodes.items()}
+        self._setup_costs += [self._of_arc_taken(each) for each in prices if each]
+        return {option: self._of_arc_taken(entries[node]) for option, node in nodes.items()}
 
-    def _setup(self, entries: list[tuple[int, Any, bool]]) -> Any:
-        hint = sum(setup for setup, _, hinted in entries if hinted)
-        variable = self._number(hint, most=max(setup for setup, _, _ in entries))
-        self.cp.add(variable == sum(setup * follows for setup, follows, _ in entries if setup))
+    def _of_arc_taken(self, entries: list[tuple[int, Any, bool]]) -> Any:
+        hint = sum(value for value, _, hinted in entries if hinted)
+        variable = self._number(hint, most=max(value for value, _, _ in entries))
+        self.cp.add(variable == sum(value * follows for value, follows, _ in entries if value))
         return variable
 
     def _add_objective(self) -> None:
-        """Equations 1 to 4, and the makespan."""
-        terms, lasts = [], self.shop.jobs["last"]
+        """Equations 1 to 4, the makespan and the costs of changeovers."""
+        terms = [(self.hours.steps(1) or self.hours.per_unit) * cost for cost in self._setup_costs]
+        lasts = self.shop.jobs["last"]
         for job in self.shop.jobs:
             end, hint = self.ends[job["last"]], self._hinted(job["last"], "end")
             for rate, edge, sign in (
@@ -206,7 +213,10 @@ class Model:
 
 
 def has_setups(shop: Shop, machine: int) -> bool:
-    return bool(shop.setups[shop.machines["matrix"][machine]].any())
+    record = shop.machines[machine]
+    return bool(
+        shop.setups[record["matrix"]].any() or shop.setup_costs[record["cost_matrix"]].any()
+    )
 
 
 def _timed(shop: Shop, decisions: Decisions) -> tuple[float, dict[str, Floats]]:

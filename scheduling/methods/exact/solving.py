@@ -66,6 +66,7 @@ def _refuse_unsupported(shop: Shop) -> None:
         )
     candidates = np.bincount(shop.options["machine"], minlength=len(shop.machines))
     with_setups = np.array([matrix.any() for matrix in shop.setups])[shop.machines["matrix"]]
+    with_setups |= shop.setup_costs.any(axis=(1, 2))[shop.machines["cost_matrix"]]
     if (arcs := int((candidates[with_setups] ** 2).sum())) > MOST_ARCS:
         raise UnsupportedProblem(
             f"too large for the exact method: {arcs:,} pairs of operations could follow each "
@@ -81,7 +82,6 @@ def _rules_of_format_2(shop: Shop) -> list[str]:
         "shared loads": (batch_sizes > 1).any() and (machines["capacity"] >= 0).any(),
         "minimum fill": shop.underfill_rate and machines["minimum"].any(),
         "costs of loads": shop.options["cost"].any(),
-        "costs of changeovers": shop.setup_costs.any(),
         "cleaning": np.isfinite(machines["soil_limit"]).any(),
         "setups ahead": machines["sets_up_ahead"].any() and shop.setups.any(),
         "longest waits": shop.overwait_rate and np.isfinite(operations["max_wait_before"]).any(),
