@@ -146,9 +146,11 @@ def test_overtime_on_the_full_day_saves_the_late_order(knit):
     changes = Overtime().changes("JET", MONDAY)
     assert changes == [ExtraHours(("JET-1",), local("2027-03-01 17:00"), local("2027-03-01 21:00"))]
     result = scenario_result(tried(*changes))
+    assert (result.before.hours_late, result.after.hours_late) == pytest.approx((16, 0))
+    # Nothing is to spare, so on a slow day B misses the shift's end, and C the overtime's.
     hours_late = result.before.expected_hours_late, result.after.expected_hours_late
-    assert hours_late == pytest.approx((16, 0))
-    assert [effect.order for effect in result.orders] == ["C"]
+    assert hours_late == pytest.approx((33.7, 13.9), abs=1)
+    assert {effect.order for effect in result.orders} == {"B", "C"}
 
 
 def test_a_machine_that_never_stops_offers_no_overtime(knit):
