@@ -14,6 +14,7 @@ from planner.models import Order
 from planner.models.search import matching
 from planner.planning.forecast import forecast
 from planner.planning.shortfalls import shortfalls
+from planner.planning.unplanned import is_due_soon, lacking_from
 from planner.plans.plan import Outcome, Plan
 
 SEARCHED = ["reference", "customer", "product__code", "product__name", "shade__code", "note"]
@@ -91,22 +92,25 @@ class OrderSelection:
         return self.plan.outcomes if self.plan else {}
 
     @cached_property
-    def outlooks(self) -> dict[str, str]:
-        """Of every open order, by reference."""
-        open_orders = Order.objects.filter(status=Order.Status.OPEN)
+    def outlooks(self) -> dict[str, set[str]]:
+        """The open orders under each choice of forecast. One with no dates may be at risk too."""
+        plan, lacking = self.plan, lacking_from(self.plan)
+        at_risk = {name for name, each in self.outcomes.items() if plan and plan.is_at_risk(each)}
         return {
-            reference: "hold" if hold_reason else _outlook(self.plan, reference)
-            for reference, hold_reason in open_orders.values_list("reference", "hold_reason")
+            "risk": at_risk | {order.reference for order in lacking if is_due_soon(order)},
+            "ok": self.outcomes.keys() - at_risk,
+            "unplanned": {order.reference for order in lacking if not order.hold_reason},
+            "hold": {order.reference for order in lacking if order.hold_reason},
         }
 
     def references(self) -> list[str]:
         """Return those of the orders that the filters find, sorted."""
         found, outlook = self._matching(), self.filters.cleaned_data.get("outlook")
         references = self._sorted(found)
-        if outlook == "short":
-            short = shortfalls(found)
-            return [reference for reference in references if reference in short]
-        return [each for each in references if not outlook or self.outlooks.get(each) == outlook]
+        if not outlook:
+            return references
+        wanted = shortfalls(found) if outlook == "short" else self.outlooks[outlook]
+        return [reference for reference in references if reference in wanted]
 
     def _matching(self) -> QuerySet[Order]:
         found = Order.objects.all()
@@ -124,10 +128,8 @@ class OrderSelection:
         outcomes = self.outcomes
         planned = [outcomes[reference] for reference in references if reference in outcomes]
         ranked = [outcome.order for outcome in sorted(planned, key=SORTED_BY_FORECAST[column])]
-        return ranked[::step] + [each for each in references[::step] if each not in outcomes]
-
-
-def _outlook(plan: Plan | None, reference: str) -> str:
-    if plan is None or reference not in plan.outcomes:
-        return "unplanned"
-    return "risk" if plan.is_at_risk(plan.outcomes[reference]) else "ok"
+        if column == "risk":
+            due_soon = self.outlooks["risk"] - outcomes.keys()
+            ranked = [each for each in references if each in due_soon] + ranked
+        placed = set(ranked)
+        return ranked[::step] + [each for each in references[::step] if each not in placed]

@@ -35,3 +35,11 @@ def rule_items(rules: Sequence[Notice]) -> SafeString:
         return f"<li>{escape(text)} {link}{escape(show % {'order': order})}</a></li>"
 
     return SafeString("\n".join(map(item, texts_of(rules), (rule.order or "" for rule in rules))))
+
+
+@register.simple_tag(takes_context=True)
+def page_link(context: template.RequestContext, number: int, parameter: str) -> str:
+    """Return the query string of another page of a list, with its filters kept."""
+    query = context.request.GET.copy()
+    query[parameter or "page"] = str(number)
+    return f"?{query.urlencode()}"

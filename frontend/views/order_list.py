@@ -1,6 +1,5 @@
 """The list of orders, each with what the published schedule expects of it."""
 
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +15,7 @@ from planner.access import Actor
 from planner.actions import orders
 from planner.models import Order, Product, Role
 from planner.planning.shortfalls import shortfalls
+from planner.planning.unplanned import explained
 
 PAGE_SIZE = 50
 
@@ -41,6 +41,9 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     columns = COLUMNS | ({"forecast": _("Finished on"), "risk": _("Status")} if shows_done else {})
     short = shortfalls(Order.objects.filter(status=Order.Status.OPEN))
     done = [order.pk for order in found.values() if order.status == Order.Status.DONE]
+    outlooks = selection.outlooks
+    lacking = [found[each] for each in found.keys() & (outlooks["unplanned"] | outlooks["hold"])]
+    why = {each.order.reference: each for each in explained(selection.plan, lacking)}
     context = {
         "filters": selection.filters,
         "headings": [Heading(key, label, _direction(key, sort)) for key, label in columns.items()],
@@ -48,11 +51,11 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         "kinds": KindForm(),
         "has_open_rows": any(order.status == Order.Status.OPEN for order in found.values()),
         "page": page,
-        "rows": [(found[reference], selection.outcomes.get(reference)) for reference in page],
+        "rows": [(found[each], selection.outcomes.get(each), why.get(each)) for each in page],
         "short": short | (shortfalls(Order.objects.filter(pk__in=done)) if done else {}),
         "clock": selection.plan.clock if selection.plan else None,
-        "open_count": len(selection.outlooks),
-        "counts": Counter(selection.outlooks.values()),
+        "open_count": len(set().union(*outlooks.values())),
+        "counts": {outlook: len(references) for outlook, references in outlooks.items()},
         "short_count": len(short),
         "has_orders": bool(references) or Order.objects.exists(),
         "has_products": bool(references) or Product.objects.exists(),

@@ -1,6 +1,7 @@
 """Which orders may be late, and why."""
 
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
@@ -10,18 +11,21 @@ from django.views.decorators.http import require_safe
 
 from frontend.access import requires
 from frontend.charts.drawings import Completion, completion_drawing
-from frontend.shown import shown_by
+from frontend.forms.submission import search_words
+from frontend.shown import Shown, shown_by
 from frontend.views.schedule import overview
 from planner.access import Actor
 from planner.actions import orders
-from planner.models import Role
-from planner.models.search import matches
+from planner.models import Order, Role
 from planner.planning import scoring
+from planner.planning.selection import Selection
+from planner.planning.unplanned import explained
 from planner.planning.unreported import overdue_count
 from planner.plans.explanation import explain, machine_loads, main_cause
 from planner.plans.plan import OrderFacts, Outcome, Plan
 
 ORDERS_A_PAGE = 50
+UNPLANNED_A_PAGE = 20
 PARTS = {
     "release": _("Waiting for its release"),
     "queue": _("Queuing behind other orders"),
@@ -49,17 +53,20 @@ class RiskRow(NamedTuple):
 @requires(Role.VIEWER)
 def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
     shown = shown_by(request)
-    context = overview(shown)
-    if shown:
-        plan, search = shown.plan, request.GET.get("q", "").strip()
-        ranked = plan.by_risk()
-        if search:
-            ranked = [each for each in ranked if _matches(plan.orders[each.order], search)]
-        page = Paginator(ranked, ORDERS_A_PAGE).get_page(request.GET.get("page"))
+    plan, selection = shown.plan if shown else None, Selection(" ".join(search_words(request)))
+    lacking = Paginator(selection.lacking_from(plan), UNPLANNED_A_PAGE)
+    unplanned = lacking.get_page(request.GET.get("unplanned"))
+    context = overview(shown) | {
+        "search": selection.search,
+        "export_query": _export_query(shown, selection.search),
+        "unplanned_page": unplanned,
+        "unplanned": explained(plan, list(unplanned)),
+    }
+    if shown and plan:
+        page = Paginator(selection.outcomes(plan), ORDERS_A_PAGE).get_page(request.GET.get("page"))
         context |= {
             "clock": plan.clock,
             "lacks_reports": shown.live and overdue_count(wait=False),
-            "search": search,
             "page": page,
             "rows": [RiskRow.of(plan, outcome) for outcome in page],
             "loads": machine_loads(plan),
@@ -75,8 +82,9 @@ def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     if shown and reference in shown.plan.outcomes:
         context |= _explanation(shown.plan, reference)
     elif reference.isprintable() and (order := orders.find_all([reference]).get(reference)):
-        context["hold_reason"] = order.hold_reason
-        context["notices"] = shown and [n for n in shown.plan.notices if n.order == reference]
+        context["order"] = order
+        if order.status == Order.Status.OPEN:
+            [context["unplanned"]] = explained(shown.plan if shown else None, [order])
     else:
         raise Http404
     return render(request, "frontend/risk/order.html", context)
@@ -89,9 +97,10 @@ def score(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, "frontend/risk/score.html", context)
 
 
-def _matches(order: OrderFacts, search: str) -> bool:
-    names = (order.reference, order.customer, order.product, order.product_name, order.shade)
-    return matches(search.split(), names)
+def _export_query(shown: Shown | None, search: str) -> str:
+    asked = {"run": shown and not shown.live and shown.run.pk, "q": search}
+    query = urlencode({name: value for name, value in asked.items() if value})
+    return query and f"?{query}"
 
 
 def _explanation(plan: Plan, reference: str) -> dict[str, Any]:

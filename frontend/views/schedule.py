@@ -14,9 +14,10 @@ from frontend.charts.gantt import gantt_data
 from frontend.charts.headline import headline
 from frontend.shown import Shown, drafts, shown_by, shown_or_404
 from planner.access import Actor
-from planner.models import UNFINISHED, DraftChange, Order, Role, Run
+from planner.models import UNFINISHED, DraftChange, Role, Run
 from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning import readiness
+from planner.planning.unplanned import is_due_soon, lacking_from
 from planner.runs.presence import live_workers
 
 
@@ -39,20 +40,24 @@ def gantt(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 def overview(shown: Shown | None) -> dict[str, Any]:
     """A schedule's figures, and what its reader should know before trusting them."""
+    lacking = lacking_from(shown.plan if shown else None)
+    due_soon = sum(map(is_due_soon, lacking))
     context = {
         "shown": shown,
         "under_way": Run.objects.filter(status__in=UNFINISHED).exclude(SCENARIO_RUNS).first(),
         "no_worker": not live_workers(),
+        "left_out": len(lacking),
+        "at_risk": due_soon,
     }
     if shown is None:
         return context | {"blockers": [item for item in readiness.check() if item.blocking]}
-    to_plan = Order.objects.filter(status=Order.Status.OPEN, hold_reason="")
+    planned = shown.plan.summary
+    at_risk, orders = (planned.at_risk or 0) + due_soon, planned.orders + len(lacking)
     return context | {
-        "figures": headline(shown.plan.summary),
+        "at_risk": at_risk,
+        "figures": headline(msgspec.structs.replace(planned, at_risk=at_risk, orders=orders)),
         "newer_draft": _newer_draft(shown.run),
-        "left_out": len(
-            set(to_plan.values_list("reference", flat=True)) - shown.plan.outcomes.keys()
-        ),
+        "has_new_orders": any(not order.hold_reason for order in lacking),
     }
 
 

@@ -17,12 +17,15 @@ from rest_framework.response import Response
 from planner.access import Actor
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, invalid
-from planner.api.fields import Strict
 from planner.api.import_queries import ImportQuery, OrderImportQuery
 from planner.api.limits import MAX_ID
+from planner.api.order_filters import narrowed
+from planner.api.orders import OrderQuery
+from planner.api.plans import PlanQuery
 from planner.api.route_changes import LotBehind
 from planner.models import Order, Plant, Role, Run
 from planner.planning.route_changes import lots_behind
+from planner.planning.selection import Selection
 from planner.spreadsheets.orders import importing
 from planner.spreadsheets.orders.exporting import STATUSES, export_orders
 from planner.spreadsheets.orders.importing import order_as_read
@@ -76,11 +79,12 @@ class ImportResult(Struct):
     ]
 
 
-class OrderExportQuery(Strict):
+class OrderExportQuery(OrderQuery):
+    limit = cursor = None  # type: ignore[assignment]  # A file has no pages.
     status = serializers.ChoiceField(STATUSES, default=Order.Status.OPEN.value)
 
 
-class ScheduleExportQuery(Strict):
+class ScheduleExportQuery(PlanQuery):
     run = serializers.IntegerField(
         min_value=1, max_value=MAX_ID, required=False, help_text="Instead of the published one."
     )
@@ -155,8 +159,13 @@ class PlantImport(Import):
 class OrderExport(Endpoint):
     @operation(Role.VIEWER, ANY_FILE, query=OrderExportQuery)
     def get(self, request: Request, kind: str) -> HttpResponse:
-        """Download the orders as a list that imports again unchanged."""
-        return export_orders(kind, self.query["status"]).response()
+        """Download the orders as a list that imports again unchanged.
+
+        It takes the filters of `orders/`, but `status` is `open` by default, and may be `all`.
+        """
+        status = self.query.pop("status")
+        found = narrowed(Order.objects.all(), self.query).filter(**self.query)
+        return export_orders(kind, status, found).response()
 
 
 class PlantExport(Endpoint):
@@ -170,8 +179,8 @@ class ScheduleExport(Endpoint):
     @operation(Role.VIEWER, ANY_FILE, query=ScheduleExportQuery)
     def get(self, request: Request, name: str, kind: str) -> HttpResponse:
         """Download a schedule's steps, its orders by risk, or its dispatch lists."""
-        run = find(Run.objects.all(), id=self.query["run"]) if "run" in self.query else None
-        return export_schedule(name, kind, run).response()
+        run = find(Run.objects.all(), id=self.query.pop("run")) if "run" in self.query else None
+        return export_schedule(name, kind, run, Selection(**self.query)).response()
 
 
 def _faults(preview: Preview) -> list[Fault]:

@@ -2,15 +2,20 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from django.http import Http404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from msgspec import Meta, Struct
 from msgspec.structs import replace
+from rest_framework import serializers
+from rest_framework.response import Response
 
+from planner.api.errors import Error
 from planner.api.fields import Code, Strict
+from planner.limits import MAX_PLAN_HOURS
+from planner.planning.selection import Selection
+from planner.planning.unplanned import Kind, Unplanned, explained, lacking_from
 from planner.plans.clock import Clock
 from planner.plans.explanation import Reason, explain, machine_loads, main_cause
 from planner.plans.notices import Notice
@@ -87,6 +92,27 @@ class ScheduledOrder(Struct):
     expected_cost: float
 
 
+class UnplannedOrder(Struct):
+    """An open order that has no dates."""
+
+    reference: str
+    due_until: datetime
+    reason: Annotated[str, Meta(description="In words; `code` is for programs.")]
+    code: Kind
+    at_risk: Annotated[bool, Meta(description="Its due date is past, or within seven days.")]
+
+    @classmethod
+    def of(cls, each: Unplanned) -> Self:
+        due = timezone.localtime(each.order.due_until)
+        return cls(each.order.reference, due, each.reason, each.kind, each.at_risk)
+
+
+class NoDates(Error):
+    """Nothing is published, or the order is not in the plan."""
+
+    unplanned: list[UnplannedOrder] = []
+
+
 class ScheduledStep(Struct):
     order: str
     step: int
@@ -106,6 +132,11 @@ class ScheduledStep(Struct):
     overdue: Annotated[bool, Meta(description="Still running past its pessimistic end.")]
     lot: int
     quantity: Annotated[float, Meta(description="The lot's, at this step.")]
+    loads: Annotated[
+        int | None, Meta(description="How many to run. Null if done, or not on a batch machine.")
+    ]
+    load_kg: Annotated[float | None, Meta(description="Of each, with the lots that share it.")]
+    forbidden_change: Annotated[bool, Meta(description="The change before its load is forbidden.")]
 
 
 class LotInLoad(Struct):
@@ -154,6 +185,9 @@ class Plan(Struct):
     as_of: datetime
     summary: Summary
     orders: list[ScheduledOrder]
+    unplanned: Annotated[
+        list[UnplannedOrder], Meta(description="The orders that are open now and have no dates.")
+    ]
     steps: list[ScheduledStep]
     machines: list[MachineLoad]
     notices: list[Remark]
@@ -206,42 +240,56 @@ class OrderOutlook(Struct):
 class PlanQuery(Strict):
     machine = Code(required=False, help_text="Only this machine's steps, and their orders.")
     work_center = Code(required=False, help_text="The same for all of a work center's machines.")
+    hours = serializers.IntegerField(
+        min_value=1,
+        max_value=MAX_PLAN_HOURS,
+        required=False,
+        help_text="The same for the steps that begin within so many hours.",
+    )
+    search = serializers.CharField(
+        max_length=200,
+        required=False,
+        help_text="Only orders with these words in their reference, customer, product or shade.",
+    )
 
 
-def plan_of(
-    run: int, plan: StoredPlan, machine: str | None = None, work_center: str | None = None
-) -> Plan:
-    clock = local_clock(plan)
-    machines = {
-        code
-        for code, facts in plan.machines.items()
-        if machine in (None, code) and work_center in (None, *facts.work_centers)
-    }
-    steps = [step for step in plan.steps if step.machine in machines]
-    shown = {step.order for step in steps} if machine or work_center else plan.outcomes
+def plan_of(run: int, plan: StoredPlan, **filters: Any) -> Plan:
+    clock, selection = local_clock(plan), Selection(**filters)
+    queues = selection.loads(plan)
     return Plan(
         run=run,
         as_of=clock.moment(0),
         summary=plan.summary,
-        orders=[_order(plan, o, clock) for o in plan.by_risk() if o.order in shown],
-        steps=[_step(step, clock) for step in steps],
-        machines=[MachineLoad(*row) for row in machine_loads(plan) if row.machine in machines],
+        orders=[_order(plan, outcome, clock) for outcome in selection.outcomes(plan)],
+        unplanned=list(map(UnplannedOrder.of, selection.unplanned(plan))),
+        steps=[_step(plan, step, clock) for step in selection.steps(plan)],
+        machines=[MachineLoad(*row) for row in machine_loads(plan) if row.machine in queues],
         notices=[Remark.of(notice) for notice in plan.notices],
         loads=[
             _load(plan, load, clock)
-            for code, facts in plan.machines.items()
-            if code in machines and facts.max_load_kg
-            for load in plan.loads(code)
+            for code, loads in queues.items()
+            if plan.machines[code].max_load_kg
+            for load in loads
         ],
         broken_rules=[Remark.of(notice) for notice in plan.broken_rules],
     )
 
 
-def outlook_of(plan: StoredPlan, reference: str) -> OrderOutlook:
-    if reference not in plan.outcomes:
-        why = [notice.text for notice in plan.notices if notice.order == reference]
-        absent = _("Order %(order)s is not in this plan.") % {"order": reference}
-        raise Http404(" ".join([absent, *why]))
+def no_dates(message: str, unplanned: Sequence[Unplanned]) -> Response:
+    listed = list(map(UnplannedOrder.of, unplanned))
+    return Response(NoDates("not_found", message, [], listed), status=404)
+
+
+def order_in(plan: StoredPlan | None, reference: str) -> Response:
+    """Answer with an order's outlook, or with why it has none."""
+    if plan and reference in plan.outcomes:
+        return Response(_outlook(plan, reference))
+    why = explained(plan, [order for order in lacking_from(plan) if order.reference == reference])
+    absent = _("Order %(order)s is not in this plan.") % {"order": reference}
+    return no_dates(" ".join([absent, *(each.reason for each in why)]), why)
+
+
+def _outlook(plan: StoredPlan, reference: str) -> OrderOutlook:
     clock, parts = local_clock(plan), explain(plan, reference)
     cause = main_cause(plan, reference)
     return OrderOutlook(
@@ -249,7 +297,7 @@ def outlook_of(plan: StoredPlan, reference: str) -> OrderOutlook:
         order=_order(plan, plan.outcomes[reference], clock),
         hours=HoursAhead(*(getattr(parts, cause) for cause in HoursAhead.__struct_fields__)),
         waits=[Wait(*wait) for wait in parts.waits],
-        steps=[_step(step, clock) for step in plan.steps_of(reference)],
+        steps=[_step(plan, step, clock) for step in plan.steps_of(reference)],
         last_lot=plan.last_lot(reference).lot,
         cause=Cause(*cause[:2], cause.machine or None, cause.other_order or None)
         if cause
@@ -303,7 +351,8 @@ def _load(plan: StoredPlan, load: Sequence[TimedStep], clock: Clock) -> Schedule
     )
 
 
-def _step(step: TimedStep, clock: Clock) -> ScheduledStep:
+def _step(plan: StoredPlan, step: TimedStep, clock: Clock) -> ScheduledStep:
+    loading = plan.loading(step)
     return ScheduledStep(
         order=step.order,
         step=step.number,
@@ -323,4 +372,7 @@ def _step(step: TimedStep, clock: Clock) -> ScheduledStep:
         overdue=step.overdue,
         lot=step.lot,
         quantity=step.quantity,
+        loads=loading.loads if loading else None,
+        load_kg=loading.kg if loading else None,
+        forbidden_change=plan.forbidden_change(step) is not None,
     )

@@ -18,12 +18,13 @@ from planner.api.fields import Strict
 from planner.api.limits import MAX_ID
 from planner.api.plans import (
     Chance,
+    NoDates,
     OrderOutlook,
     Plan,
     PlanQuery,
     Possibility,
     local_clock,
-    outlook_of,
+    order_in,
     plan_of,
 )
 from planner.errors import Conflict
@@ -109,10 +110,10 @@ class RunTimetable(Endpoint):
 
 
 class RunOrder(Endpoint):
-    @operation(Role.VIEWER, {200: OrderOutlook})
+    @operation(Role.VIEWER, {200: OrderOutlook, 404: NoDates})
     def get(self, request: Request, id: int, reference: str) -> Response:
         """Read where an order's hours go in a run's result."""
-        return Response(outlook_of(storage.plan_of(_done(id)), reference))
+        return order_in(storage.plan_of(_done(id)), reference)
 
 
 class RunDifference(Endpoint):

@@ -47,7 +47,7 @@ def progress_of_all(catalog: Catalog, orders: QuerySet[Order]) -> list[OrderProg
     for pk, stamp in stamps.items():
         if pk not in begun and (earlier := known.get(pk)) and earlier[0] == stamp:
             found[pk] = earlier[1]
-    changed = _with_master_data([pk for pk in stamps if pk not in found], catalog.master)
+    changed = with_master_data([pk for pk in stamps if pk not in found], catalog.master)
     query = orders if len(changed) > MOST_IDS_LISTED else None
     for progress in read_progress(catalog, changed, query):
         found[progress.order.pk] = progress
@@ -73,8 +73,8 @@ def _stamp_of(progress: OrderProgress) -> _Stamp:
     return _Stamp(attrgetter(*ORDER_STAMP)(progress.order), lots)
 
 
-def _with_master_data(ids: Sequence[int], master: MasterData) -> list[Order]:
-    """Faster than a join. An order that is newer than the master data fetches its own."""
+def with_master_data(ids: Sequence[int], master: MasterData) -> list[Order]:
+    """Read orders, faster than by a join. One newer than the master data fetches its own."""
     found = Order.objects.order_by().in_bulk(ids)
     orders = [found[pk] for pk in ids if pk in found]
     for order in orders:

@@ -4,11 +4,10 @@ Runs store these as JSON; `formats` says how they may change.
 All times are hours on the plan's `clock`.
 """
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
@@ -17,8 +16,10 @@ from msgspec.structs import replace
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
 from planner.plans.keys import LotKey, StepKey
+from planner.plans.loading import Loading
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
+from planner.plans.routes import step_title
 from planner.plans.working_time import Interval
 from scheduling import Job, Triangle, Weights, assess, job_penalty
 
@@ -245,6 +246,27 @@ class Plan(Struct, frozen=True, dict=True):
         limit = self.machines[load[0].machine].max_load_kg
         return sum(step.kg for step in load) / limit if limit and load[0].kg else None
 
+    def load_of(self, step: TimedStep) -> Sequence[TimedStep]:
+        """Return the steps that run together with this one, itself included."""
+        return [step] if step.state == "done" else self._loads[step.key]
+
+    def loading(self, step: TimedStep) -> Loading | None:
+        """Return what a batch machine is to be loaded with, counting every lot of the load."""
+        if step.state == "done" or not step.kg:
+            return None
+        kg = sum(each.kg for each in self.load_of(step))
+        return Loading.of(kg, self.machines[step.machine].max_load_kg)
+
+    def forbidden_change(self, step: TimedStep) -> tuple[str, str] | None:
+        """Return the two families, if the change before the step's load is a forbidden one."""
+        if not self._forbidden or step.state != "planned":
+            return None
+        for s in self.load_of(step):
+            change = s.previous_family, s.family
+            if (s.order, step_title(s.number, s.name), s.machine, *change) in self._forbidden:
+                return change
+        return None
+
     @cached_property
     def placements(self) -> Placements:
         """Each step on its machine, under the pins and holds that the plan was made with."""
@@ -270,9 +292,19 @@ class Plan(Struct, frozen=True, dict=True):
         uses = []
         for code, machine in self.machines.items():
             for load in self.loads(code) if any(machine.per_load + machine.per_cleaning) else ():
-                uses += [machine.per_load] * math.ceil((self.fill(load) or 1) - 1e-9)
+                loading = self.loading(load[0])
+                uses += [machine.per_load] * (loading.loads if loading else 1)
                 uses += [machine.per_cleaning] * load[0].cleaned
         return Consumption(*map(sum, zip(*uses, strict=True)))
+
+    @cached_property
+    def _loads(self) -> dict[StepKey, list[TimedStep]]:
+        return {s.key: load for code in self.machines for load in self.loads(code) for s in load}
+
+    @cached_property
+    def _forbidden(self) -> set[tuple[str | float, ...]]:
+        named = itemgetter("order", "step", "machine", "previous", "following")
+        return {named(rule.facts) for rule in self.broken_rules if rule.kind == "forbidden_change"}
 
     @cached_property
     def _queues(self) -> dict[str, list[TimedStep]]:

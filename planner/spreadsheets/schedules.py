@@ -7,10 +7,12 @@ from typing import TypeVar
 from django.utils.translation import gettext as _
 
 from planner.errors import Conflict
-from planner.models import Run, Status
+from planner.models import Plant, Run, Status
 from planner.planning.forecast import forecast
+from planner.planning.selection import EVERYTHING, Selection
 from planner.planning.storage import plan_of
-from planner.plans.keys import StepKey
+from planner.planning.unplanned import Unplanned
+from planner.plans.clock import Clock
 from planner.plans.lot_names import lot_name
 from planner.plans.plan import Outcome, Plan, TimedStep
 from planner.spreadsheets.tables import Download, Table, download
@@ -19,18 +21,21 @@ Item = TypeVar("Item")
 Columns = Mapping[str, Callable[[Item], object]]
 
 
-def export_schedule(name: str, kind: str, run: Run | None = None) -> Download:
-    """One of `EXPORTS`. With no run, the published schedule as it stands now."""
+def export_schedule(
+    name: str, kind: str, run: Run | None = None, selection: Selection = EVERYTHING
+) -> Download:
+    """Return one of `EXPORTS`: of the run, or else of the published schedule as it stands now."""
     if run and run.status != Status.DONE:
         raise Conflict(_("This run has no schedule to export."))
     plan = plan_of(run) if run else forecast()
-    if plan is None:
+    if plan is None and name == "dispatch":
         raise Conflict(_("No schedule has been published yet."))
+    plan = plan or Plan(Clock.starting_now(Plant.load().time_zone), {}, {}, (), {}, ())
     file_name = f"{name}-run-{run.pk}" if run else name
-    return download(file_name, kind, EXPORTS[name](plan), plan.clock.zone)
+    return download(file_name, kind, EXPORTS[name](plan, selection), plan.clock.zone)
 
 
-def _schedule(plan: Plan) -> list[Table]:
+def _schedule(plan: Plan, selection: Selection) -> list[Table]:
     at = _clock(plan)
     columns: Columns[TimedStep] = {
         **_lot(plan),
@@ -41,11 +46,13 @@ def _schedule(plan: Plan) -> list[Table]:
         _("End, high"): lambda step: at(step.end.high),
         _("Processing (hours)"): lambda step: round(step.processing.likely, 2),
         **_lot_number(plan),
+        **_instructions(plan),
     }
-    return [_table(_("Schedule"), columns, plan.steps)]
+    table = _table(_("Schedule"), columns, selection.steps(plan))
+    return [_led_by(selection.unplanned(plan), table)]
 
 
-def _risk(plan: Plan) -> list[Table]:
+def _risk(plan: Plan, selection: Selection) -> list[Table]:
     at, orders = _clock(plan), plan.orders
     columns: Columns[Outcome] = {
         **_order(plan),
@@ -65,28 +72,34 @@ def _risk(plan: Plan) -> list[Table]:
             100 * outcome.late_possibility, 2
         ),
     }
-    return [_table(_("Risk"), columns, plan.by_risk())]
+    table = _table(_("Risk"), columns, selection.outcomes(plan))
+    return [_led_by(selection.unplanned(plan), table)]
 
 
-def _dispatch(plan: Plan) -> list[Table]:
+def _dispatch(plan: Plan, selection: Selection) -> list[Table]:
     """All machines in one table, then a sheet to print for each that has work."""
-    queues = {code: queue for code in plan.machines if (queue := plan.queue(code))}
-    loads = {
-        step.key: (place, load)
+    queues = {
+        code: [step for load in loads for step in load]
+        for code, loads in selection.loads(plan).items()
+        if loads
+    }
+    places = {
+        step.key: place
         for code in queues
         for place, load in enumerate(plan.loads(code), 1)
         for step in load
     }
+    every_step = [step for queue in queues.values() for step in queue]
     columns: Columns[TimedStep] = {
         _("Machine"): lambda step: step.machine,
-        _("Place in the queue"): lambda step: loads[step.key][0],
+        _("Place in the queue"): lambda step: places[step.key],
         **_lot(plan),
         **_work(plan),
         **_lot_number(plan),
-        **_load({key: load for key, (_place, load) in loads.items()}, plan),
+        **_company(plan, every_step),
         _("Note"): lambda step: plan.orders[step.order].note,
+        **_instructions(plan),
     }
-    every_step = [step for queue in queues.values() for step in queue]
     return [
         _table(_("All machines"), columns, every_step),
         *(_table(code, columns, queue) for code, queue in queues.items()),
@@ -121,15 +134,22 @@ def _lot_number(plan: Plan) -> Columns[TimedStep]:
     return {_("Lot"): lambda step: step.lot} if in_parts else {}
 
 
-def _load(loads: Mapping[StepKey, Sequence[TimedStep]], plan: Plan) -> Columns[TimedStep]:
+def _company(plan: Plan, steps: Iterable[TimedStep]) -> Columns[TimedStep]:
     def others(step: TimedStep) -> str:
         return "; ".join(
             lot_name(other.order, other.lot, plan.orders[other.order].lots > 1)
-            for other in loads[step.key]
+            for other in plan.load_of(step)
             if other is not step
         )
 
-    return {_("In one load with"): others} if any(len(x) > 1 for x in loads.values()) else {}
+    return {_("In one load with"): others} if any(step.joins for step in steps) else {}
+
+
+def _instructions(plan: Plan) -> Columns[TimedStep]:
+    return {
+        _("What to load"): lambda step: str(plan.loading(step) or ""),
+        _("Forbidden change"): lambda step: " → ".join(plan.forbidden_change(step) or ()),
+    }
 
 
 def _work(plan: Plan) -> Columns[TimedStep]:
@@ -155,7 +175,25 @@ def _table(title: str, columns: Columns[Item], items: Iterable[Item]) -> Table:
     return Table(title, list(columns), [[cell(item) for cell in cells] for item in items])
 
 
-EXPORTS: dict[str, Callable[[Plan], Sequence[Table]]] = {
+def _led_by(unplanned: Iterable[Unplanned], table: Table) -> Table:
+    """Put the open orders that have no dates first, and their reasons in a last column."""
+    known: Columns[Unplanned] = {
+        _("Order number"): lambda each: each.order.reference,
+        _("Product"): lambda each: each.order.product.code,
+        _("Quantity"): lambda each: each.order.quantity,
+        _("Unit"): lambda each: each.order.product.unit,
+        _("Shade"): lambda each: each.order.shade and each.order.shade.code,
+        _("Customer"): lambda each: each.order.customer,
+        _("Due from"): lambda each: each.order.due_from.replace(second=0),
+        _("Due by"): lambda each: each.order.due_until.replace(second=0),
+    }
+    cells = [known.get(name) for name in table.header]
+    first = [[*(cell and cell(each) for cell in cells), each.reason] for each in unplanned]
+    rest = [[*row, None] for row in table.rows]
+    return Table(table.title, [*table.header, _("Why it has no dates")], first + rest)
+
+
+EXPORTS: dict[str, Callable[[Plan, Selection], Sequence[Table]]] = {
     "schedule": _schedule,
     "risk": _risk,
     "dispatch": _dispatch,

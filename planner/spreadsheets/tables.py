@@ -14,14 +14,13 @@ from django.utils.http import content_disposition_header
 from planner import regional
 from planner.spreadsheets.reading.cells import looks_like_an_error
 from planner.spreadsheets.reading.dates import clocks_change_at
+from planner.spreadsheets.reading.delimited import guard
 from planner.spreadsheets.reading.numbers import write_number
 
 MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
 }
-# Text that is already guarded gets a second mark, so that reading can always take one off.
-FORMULA = re.compile(r"'*\s*[=+\-@]")
 STYLES: dict[object, dict[str, Any]] = {
     "header": {"bold": True, "bg_color": "#eaeffb", "bottom": 1, "text_wrap": True},
     str: {"num_format": "@"},  # Else editing a cell would turn 007 into 7, and 1/2/3 into a date.
@@ -81,7 +80,7 @@ def _csv_cell(value: object, mark: str, zone: tzinfo) -> str:
     if isinstance(value, int | float):
         return write_number(value, mark)
     text = "" if value is None else str(value)
-    return f"'{text}" if FORMULA.match(text) or looks_like_an_error(text) else text
+    return f"'{text}" if looks_like_an_error(text) else guard(text)
 
 
 def _moment_text(local: datetime) -> str:

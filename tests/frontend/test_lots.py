@@ -40,7 +40,7 @@ def ahead(order):
 
 
 def listed(client, query):
-    return [order.reference for order, _ in client.get(f"/orders/?{query}").context["rows"]]
+    return [order.reference for order, *_ in client.get(f"/orders/?{query}").context["rows"]]
 
 
 def test_a_lot_is_split_and_put_back(planner):
@@ -104,7 +104,7 @@ def test_an_order_is_held_with_a_reason_and_released(planner, order):
     assert "It is on hold: Lab approval" in page
     assert "Reason for the hold: Lab approval" in page
     everything = Visit(planner, "/orders/").text
-    assert "1 open order · 1 is on hold" in everything
+    assert "1 open order · 1 is late or at risk · 1 is on hold" in everything
     assert (listed(planner, "outlook=hold"), listed(planner, "outlook=unplanned")) == (["A/1"], [])
     press(planner, "/orders/status/A/1/", action="release")
     assert listed(planner, "outlook=unplanned") == ["A/1"]

@@ -31,7 +31,7 @@ def planner(as_role):
 
 
 def listed(client, query=""):
-    return [order.reference for order, _ in client.get(f"/orders/?{query}").context["rows"]]
+    return [order.reference for order, *_ in client.get(f"/orders/?{query}").context["rows"]]
 
 
 def test_entry_stays_on_the_form_and_carries_values_over(planner):
@@ -183,9 +183,9 @@ def test_the_list_searches_sorts_and_filters(as_role, jersey):
         "": "late fresh safe",
         "sort=quantity": "safe fresh late",
         "sort=-reference": "safe late fresh",
-        "sort=risk": "late safe fresh",
+        "sort=risk": "fresh late safe",
         "sort=-forecast": "safe late fresh",
-        "outlook=risk": "late",
+        "outlook=risk": "late fresh",
         "outlook=unplanned": "fresh",
         "status=cancelled": "gone",
         "q=acme+single": "late",
@@ -193,7 +193,7 @@ def test_the_list_searches_sorts_and_filters(as_role, jersey):
     }.items():
         assert listed(client, query) == references.split(), query
     text = Visit(client, "/orders/").text
-    assert "3 open orders · 1 is late or at risk · 1 is not planned yet" in text
+    assert "3 open orders · 2 are late or at risk · 1 is not planned yet" in text
     assert "New order" not in text
 
 

@@ -95,11 +95,13 @@ def test_the_hours_are_those_of_the_last_lot(viewer, jersey):
     assert "Lot 2 · 40 kg Dye" in page
 
 
-def test_an_order_on_hold_is_not_counted_as_left_out(viewer, jersey):
+def test_an_order_on_hold_is_left_out_but_asks_for_no_new_plan(as_role, viewer, jersey):
     plants.order("A", jersey)
     orders.hold(plants.PLANNER, plants.order("B", jersey), "Lab approval")
     plants.publish()
-    assert "not in this schedule" not in text_of(viewer.get("/risk/"))
+    page = text_of(as_role("planner").get("/risk/"))
+    assert "1 open order is not in this schedule" in page
+    assert "Plan again to fit" not in page
     assert "It is on hold: Lab approval" in text_of(viewer.get("/risk/B/"))
 
 

@@ -10,6 +10,7 @@ from frontend.access import requires
 from frontend.views.floor.barcodes import Barcode, barcode_of
 from frontend.views.floor.board import dispatch_hours
 from frontend.views.floor.route import RouteRow, route_rows
+from frontend.views.floor.stations import Ticket, tickets_ahead
 from planner.access import Actor
 from planner.actions import orders
 from planner.models import Role
@@ -24,7 +25,7 @@ class Card(NamedTuple):
     lot: LotProgress
     has_siblings: bool
     barcode: Barcode
-    steps: list[tuple[RouteRow, TimedStep | None]]
+    steps: list[tuple[RouteRow, Ticket | None]]
 
 
 @require_safe
@@ -60,7 +61,6 @@ def _beginning(plan: Plan, hours: float) -> list[LotKey]:
 
 
 def _card(plan: Plan | None, lot: LotProgress, *, has_siblings: bool) -> Card:
-    steps = plan.steps_of_lot(lot.history.key) if plan else []
-    planned = {step.key: step for step in steps if step.state == "planned"}
-    rows = [(row, planned.get(row.key)) for row in route_rows(lot.history)]
+    tickets = tickets_ahead(plan, lot.history.key)
+    rows = [(row, tickets.get(row.key)) for row in route_rows(lot.history)]
     return Card(lot, has_siblings, barcode_of(lot.order, lot.lot.number), rows)

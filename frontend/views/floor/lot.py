@@ -17,16 +17,16 @@ from frontend.templatetags.display import when
 from frontend.views.floor import barcodes
 from frontend.views.floor.log import by_tap, for_log
 from frontend.views.floor.route import RouteRow, next_to_report, route_rows
-from frontend.views.floor.stations import Member, ticket_of
+from frontend.views.floor.stations import Ticket, tickets_ahead
 from planner.access import Actor
 from planner.models import Order, Role
 from planner.models.search import matching
-from planner.planning.catalog import Catalog
+from planner.planning.catalog import Catalog, mass_of
 from planner.planning.forecast import forecast
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.planning.work_left import likely_quantity_left
 from planner.plans.keys import LotKey
-from planner.plans.plan import Plan, TimedStep
+from planner.plans.loading import Loading
 
 MATCHES_SHOWN = 20
 TEMPLATE = "frontend/floor/lot.html"
@@ -119,39 +119,39 @@ def _details(
     row = next((row for row in rows if str(row.spec.number) == asked), None)
     may_report = order.status != Order.Status.CANCELLED
     reports = for_log(order.reports.filter(lot=lot.lot.number)).order_by("-id")
-    return {
+    tickets = tickets_ahead(forecast(), history.key)
+    details = {
         "order": order,
         "progress": progress,
         "history": history,
         "has_siblings": len(progress.lots) > 1,
-        "rows": rows,
+        "rows": [(each, tickets.get(each.key)) for each in rows],
         "taps": by_tap(reports),
         "may_report": may_report,
         "may_split": upcoming is not None and bool(history.running or history.next_step),
-        **(_step_details(request, catalog, order, row, upcoming) if row and may_report else {}),
     }
+    if row and may_report:
+        details["is_next"] = row.spec.number == upcoming
+        details |= _step_details(request, catalog, lot, row, tickets.get(row.key))
+    return details
 
 
 def _step_details(
-    request: HttpRequest, catalog: Catalog, order: Order, row: RouteRow, upcoming: int | None
+    request: HttpRequest, catalog: Catalog, lot: LotProgress, row: RouteRow, ticket: Ticket | None
 ) -> dict[str, Any]:
-    plan = forecast()
-    steps = plan.steps_of_lot(row.key.lot_key) if plan else []
-    planned = next((s for s in steps if s.key == row.key and s.state != "done"), None)
+    order = lot.order
     machines = [times.machine for times in catalog.machine_times(catalog.step_for(order, row.spec))]
     if row.work and (used := catalog.machines[row.work.machine]) not in machines:
         machines.append(used)
-    likely = row.work.machine if row.work else planned and planned.machine
+    likely = row.work.machine if row.work else ticket and ticket.step.machine
+    others = [each for each in ticket.members if each.step.key != row.key] if ticket else []
+    # With company, the weight depends on which lots are ticked.
+    kg = None if others else mass_of(order.product, lot.history.quantity)
     return {
         "row": row,
-        "is_next": row.spec.number == upcoming,
-        "machines": machines,
+        "ticket": ticket,
+        "machines": [(machine, Loading.of(kg, machine.max_load_kg)) for machine in machines],
         "likely_machine": request.POST.get("machine", likely),
-        "others_in_load": _others_in_load(plan, planned) if plan and planned else [],
+        "others_in_load": others,
         "ticked": request.POST.getlist("steps"),
     }
-
-
-def _others_in_load(plan: Plan, step: TimedStep) -> list[Member]:
-    load = next(load for load in plan.loads(step.machine) if step in load)
-    return ticket_of(plan, [other for other in load if other is not step]).members

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from planner.models import WorkCenter
+from planner.models import Product, WorkCenter
+from planner.planning.selection import Selection
+from planner.plans.keys import LotKey, StepKey
+from planner.plans.loading import Loading
 from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
 
 
@@ -29,6 +32,8 @@ class Ticket(NamedTuple):
     """One load. Most have one lot."""
 
     members: list[Member]
+    loading: Loading | None
+    forbidden_change: tuple[str, str] | None
 
     @property
     def step(self) -> TimedStep:
@@ -38,6 +43,12 @@ class Ticket(NamedTuple):
     @property
     def is_shared(self) -> bool:
         return len(self.members) > 1
+
+    @property
+    def needs_weights(self) -> bool:
+        """Whether the lots' own quantities leave unsaid what goes into the machine at once."""
+        in_kg = all(member.order.unit == Product.Unit.KG for member in self.members)
+        return self.loading is not None and (self.loading.loads > 1 or not in_kg)
 
     @property
     def not_before(self) -> float:
@@ -66,28 +77,34 @@ def stations(
     plan: Plan, center: WorkCenter | None, *, loads: int, hours: float = float("inf")
 ) -> list[Station]:
     """List the machines, each with up to `loads` coming loads that begin within `hours`."""
-    return [
-        _station(plan, machine, loads, hours)
-        for machine in plan.machines.values()
-        if center is None or center.code in machine.work_centers
-    ]
+    queues = Selection(work_center=center.code if center else None, hours=hours).loads(plan)
+    return [_station(plan, plan.machines[code], queue, loads) for code, queue in queues.items()]
 
 
 def ticket_of(plan: Plan, load: Sequence[TimedStep]) -> Ticket:
-    return Ticket([_member(plan, step) for step in load])
+    members = [_member(plan, step) for step in load]
+    return Ticket(members, plan.loading(load[0]), plan.forbidden_change(load[0]))
 
 
-def _station(plan: Plan, machine: MachineFacts, loads: int, hours: float) -> Station:
-    queue = plan.loads(machine.code)
+def tickets_ahead(plan: Plan | None, lot: LotKey) -> dict[StepKey, Ticket]:
+    """Return the load of each step that the lot has yet to finish."""
+    if plan is None:
+        return {}
+    steps = (step for step in plan.steps_of_lot(lot) if step.state != "done")
+    return {step.key: ticket_of(plan, plan.load_of(step)) for step in steps}
+
+
+def _station(
+    plan: Plan, machine: MachineFacts, queue: list[list[TimedStep]], loads: int
+) -> Station:
     running = [step for step in plan.queue(machine.code) if step.state == "running"]
     planned = [load for load in queue if load[0].state == "planned"]
-    shown = [load for load in planned[:loads] if load[0].begins < hours]
     closed = machine.downtime[0] if machine.downtime else None
     return Station(
         machine,
         running=ticket_of(plan, running) if running else None,
-        coming=[ticket_of(plan, load) for load in shown],
-        more=sum(map(len, planned[len(shown) :])),
+        coming=[ticket_of(plan, load) for load in planned[:loads]],
+        more=sum(map(len, planned[loads:])),
         closed_until=closed[1] if closed and closed[0] <= 0 else None,
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from planner.actions.order_batches import find_all
@@ -21,8 +22,10 @@ ANY_STATUS = "all"
 STATUSES = [*Order.Status.values, ANY_STATUS]
 
 
-def export_orders(kind: str, status: str = Order.Status.OPEN) -> Download:
-    listed = Order.objects.select_related("product", "shade")
+def export_orders(
+    kind: str, status: str = Order.Status.OPEN, among: QuerySet[Order] | None = None
+) -> Download:
+    listed = (Order.objects.all() if among is None else among).select_related("product", "shade")
     if status != ANY_STATUS:
         listed = listed.filter(status=status)
     return download("orders", kind, [_table(EXPORTED, listed)], Plant.load().zone)

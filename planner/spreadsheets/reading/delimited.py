@@ -16,8 +16,14 @@ from planner.spreadsheets.reading.cells import Cell, tidy
 DELIMITERS = "\t;|,"  # The rarer in ordinary text, the earlier: it wins a tie.
 DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 OTHER_FORMAT = re.compile(r'\s*(<[?!a-z]|%PDF|MIME-Version|\[\s*\{|\{\s*")', re.IGNORECASE)
+# A program that splits on another delimiter, or ignores quotes, starts a cell after any of these.
+BREAKS = rf"{DELIMITERS}\n\r\v\f\x1c-\x1e\x85\u2028\u2029"
+CELL_START = rf"(?<![^{BREAKS}])"
+# Text that is already guarded gets a second mark, so that reading can always take one off.
+FORMULA_AHEAD = rf"""(?=(?:['"]|[^\S{BREAKS}])*[=+\-@])"""
+FORMULA = re.compile(CELL_START + FORMULA_AHEAD)
 # Ways to keep a spreadsheet from interpreting a cell: '=text, and ="007".
-GUARDED_FORMULA = re.compile(r"'+\s*[=+\-@]")
+GUARD = re.compile(f"{CELL_START}'{FORMULA_AHEAD}")
 TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
@@ -35,6 +41,11 @@ def read_rows(content: bytes, decode: Callable[[bytes], str]) -> Iterator[list[C
             yield [_unguard(tidy(cell)) if cell else "" for cell in row]
     except csv.Error:
         raise _open_quote(number + 1) from None
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe wherever a formula could begin. Reading takes it off again."""
+    return FORMULA.sub("'", text)
 
 
 def _text(content: bytes, decode: Callable[[bytes], str]) -> str:
@@ -86,6 +97,5 @@ def _open_quote(row: int) -> Unreadable:
 
 
 def _unguard(text: str) -> str:
-    if GUARDED_FORMULA.match(text):
-        return text[1:].strip()
-    return literal[1].strip() if (literal := TEXT_FORMULA.fullmatch(text)) else text
+    literal = TEXT_FORMULA.fullmatch(text)
+    return (literal[1] if literal else GUARD.sub("", text)).strip()

@@ -1,5 +1,6 @@
 """Whatever is reported, undone or edited, and in whatever order, the plant stays possible."""
 
+import csv
 from collections import Counter
 from contextlib import suppress
 from datetime import timedelta
@@ -23,10 +24,12 @@ from planner.actions import (
     reporting,
     undoing,
 )
+from planner.api.plans import plan_of
 from planner.errors import Conflict
 from planner.models import Machine, Order, Product, Report
 from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
+from planner.spreadsheets.schedules import export_schedule
 from tests import plants
 from tests.plants import PLANNER, SUPERVISOR
 
@@ -154,6 +157,17 @@ class Floor(RuleBasedStateMachine):
                 extra = plants.step("JET", 1, name=f"Extra {len(found.history.route)}").step
                 lot_routes.add_step(PLANNER, found.order, extra, lot=found.lot.number)
 
+    @rule(due_in=st.sampled_from([-5, 500]))
+    def take_order(self, due_in):
+        reference = f"N{len(self.put_in)}"
+        self.put_in[reference] = plants.order(reference, Product.objects.get(), due_in).quantity
+
+    @rule()
+    def retire_or_restore_the_dryer(self):
+        dryer = Machine.objects.get(code="DRY-1")
+        with suppress(*REFUSALS):
+            plants.edit(dryer, retired=not dryer.retired)
+
     @rule()
     def catch_up(self):
         catching_up.catch_up(SUPERVISOR)
@@ -190,6 +204,23 @@ class Floor(RuleBasedStateMachine):
                     assert shown >= {s.number for s in due if not s.skipped}
                     planned = [s.number for s in steps if s.state == "planned"]
                     assert planned == [step.number for step in history.steps_ahead]
+
+    @invariant()
+    def every_open_order_has_dates_or_a_reason(self):
+        still_open = sorted(order.reference for order in Order.objects.filter(status="open"))
+        answer = plan_of(0, forecast())
+        assert sorted(each.reference for each in answer.orders + answer.unplanned) == still_open
+        for each in answer.unplanned:
+            held = bool(Order.objects.get(reference=each.reference).hold_reason)
+            assert each.reason
+            assert (each.code == "on_hold") == held
+        listed = {name: exported_orders(name) for name in ("risk", "schedule")}
+        assert sorted(listed["risk"]) == sorted(set(listed["schedule"])) == still_open
+
+
+def exported_orders(name):
+    _header, *rows = csv.reader(export_schedule(name, "csv").content.decode().splitlines())
+    return [row[0] for row in rows]
 
 
 def test_the_plant_stays_possible(clock, time_machine):

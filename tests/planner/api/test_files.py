@@ -90,7 +90,7 @@ def test_a_draft_is_exported_by_its_run():
     erp = Erp()
     ok(erp.post("imports/orders/", CLEAN))
     run = plants.plan()
-    refused(erp.get("exports/risk.xlsx"), 409, "conflict")
+    refused(erp.get("exports/dispatch.xlsx"), 409, "conflict")
     refused(erp.get(f"exports/risk.xlsx?run={run.pk + 1}"), 404, "not_found")
     _header, *rows = sheets_of(erp.get(f"exports/risk.xlsx?run={run.pk}").content)["Risk"]
     assert sorted(row[0] for row in rows) == ["A-1", "A-2", "A-3"]

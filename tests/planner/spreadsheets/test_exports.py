@@ -1,23 +1,30 @@
 import csv
 import io
+import re
 import zipfile
 from datetime import UTC, datetime
 
 import pytest
 from django.utils import translation
+from hypothesis import given
+from hypothesis import strategies as st
 
 from planner.actions import orders
 from planner.errors import Conflict
 from planner.models import Order, Product
 from planner.planning.storage import plan_of
 from planner.spreadsheets.orders.exporting import export_orders, order_template
+from planner.spreadsheets.reading.cells import tidy
+from planner.spreadsheets.reading.delimited import read_rows
 from planner.spreadsheets.schedules import EXPORTS, export_schedule
+from planner.spreadsheets.tables import Table, download
 from tests import plants
 from tests.planner.spreadsheets.samples import complaints, preview, read, sheets_of, store, workbook
 
 pytestmark = pytest.mark.usefixtures("mill")
 AWKWARD_TEXTS = ["=1+1", "+57 300", "-x", "@SUM(A1)", "'=quoted", '="007"', "007", 'a;b,"c"',
-                 "Total", "<r>&</r>", "Ñandú 柏"]  # fmt: skip
+                 "Total", "<r>&</r>", "Ñandú 柏",
+                 "x;=1+1;y", "x, -1|@y", "x;'=1", 'x;"=1+1"']  # fmt: skip
 MOMENTS = [
     datetime(2027, 10, 31, 0, 30, tzinfo=UTC),  # 02:30 in Madrid, twice.
     datetime(2027, 10, 31, 1, 30, tzinfo=UTC),
@@ -42,8 +49,8 @@ def awkward_orders():
         )
 
 
-def csv_rows(download):
-    return list(csv.reader(io.StringIO(download.content.decode("utf-8-sig"))))
+def csv_rows(file):
+    return list(csv.reader(io.StringIO(file.content.decode("utf-8-sig"))))
 
 
 @pytest.mark.parametrize("language", ["en", "es"])
@@ -70,6 +77,20 @@ def test_what_a_cell_cannot_hold_is_no_change(kind):
     assert verdicts == {"A": "unchanged", "B": "skipped"}
 
 
+def formulas_in(file):
+    """What a program would calculate that splits anywhere and pays no heed to quotes."""
+    pieces = re.split(r"[,;|\t\r\n]", file.content.decode("utf-8-sig"))
+    return [piece for piece in pieces if piece.lstrip('" ').startswith(("=", "+", "-", "@"))]
+
+
+@given(st.text("=+-@,;|\t\r\n '\"x", max_size=12))
+def test_any_text_stays_text_after_any_separator_and_reads_back(text):
+    file = download("t", "csv", [Table("", list("abcd"), [["a", text, "c", "d"]] * 3)], UTC)
+    assert formulas_in(file) == []
+    rows = list(read_rows(file.content, lambda content: content.decode("utf-8-sig")))
+    assert rows[1] == ["a", tidy(text), "c", "d"]
+
+
 def test_text_never_becomes_a_formula():
     awkward_orders()
     run = plants.plan()
@@ -80,6 +101,7 @@ def test_text_never_becomes_a_formula():
         cells = [cell for row in csv_rows(export("csv")) for cell in row]
         assert "'=1+1" in cells
         assert [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))] == []
+        assert formulas_in(export("csv")) == []
         with zipfile.ZipFile(io.BytesIO(export("xlsx").content)) as archive:
             assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
             assert b">=1+1<" in archive.read("xl/sharedStrings.xml")
@@ -87,7 +109,7 @@ def test_text_never_becomes_a_formula():
 
 def test_schedule_files_hold_the_published_schedule():
     with pytest.raises(Conflict):
-        export_schedule("risk", "csv")
+        export_schedule("dispatch", "csv")
     plants.machine("Jet [2]/old", "OLD")
     plants.order("LATE", plants.product("TWILL", plants.step("OLD", 5)))
     plants.order("FINE", Product.objects.get(code="JERSEY"), due_in=20)
