@@ -77,7 +77,8 @@ class Routes:
 
 def read_evidence(catalog: Catalog, products: Container[str]) -> dict[str, dict[str, Evidence]]:
     """Return what reports say of the steps of some products, by code and the step's title."""
-    routes, ratios = Routes(catalog), defaultdict(list)
+    routes = Routes(catalog)
+    ratios: defaultdict[tuple[Product | SharedRoute, str], list[float]] = defaultdict(list)
     measured = measurements(routes, RecentReports(Report.Kind.FINISH), own_hours=True)
     for subject, taken in measured.items():
         ratios[subject.owner, subject.step.title] += [each.ratio for each in taken]

@@ -120,8 +120,8 @@ class Replay:
         else:
             wider = np.sort(np.maximum(0.0, left + processing - running.processing))
         if not machine.pauses and (downtime := self._downtime_under(running)):
-            return np.minimum(wider, max(left[2], downtime[0][0]))  # Or it would start again.
-        return wider
+            wider = np.minimum(wider, max(left[2], downtime[0][0]))  # Or it would start again.
+        return np.asarray(wider)
 
     def _work(self, by_route: Sequence[TimedStep], steps: Sequence[TimedStep]) -> NDArray[np.void]:
         jobs = {job: number for number, job in enumerate(self.jobs)}

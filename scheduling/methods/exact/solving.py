@@ -66,7 +66,9 @@ def _refuse_unsupported(shop: Shop) -> None:
         )
     candidates = np.bincount(shop.options["machine"], minlength=len(shop.machines))
     with_setups = np.array([matrix.any() for matrix in shop.setups])[shop.machines["matrix"]]
-    with_setups |= shop.setup_costs.any(axis=(1, 2))[shop.machines["cost_matrix"]]
+    with_setups |= np.array([costs.any() for costs in shop.setup_costs])[
+        shop.machines["cost_matrix"]
+    ]
     if (arcs := int((candidates[with_setups] ** 2).sum())) > MOST_ARCS:
         raise UnsupportedProblem(
             f"too large for the exact method: {arcs:,} pairs of operations could follow each "
