@@ -227,9 +227,9 @@ def test_an_orders_page_shows_progress_and_pins(planner, jersey):
 def test_a_promise_stores_nothing_and_leads_on_to_the_order(planner):
     changes = Change.objects.count()
     page = Visit(planner, "/orders/promise/?product=jersey&quantity=1,200&shade=NAVY")
-    # Dyeing takes under 5 h 14 min 9 times in 10, and under 4 h 16 min 5 times in 10.
-    assert "Safe to promise for Mon 1 Mar 14:1" in page.text
-    assert "5 times in 10 Mon 1 Mar 13:1" in page.text
+    # With the allowance, dyeing takes under 6 h 42 min 9 times in 10, and 4 h 56 min 5 in 10.
+    assert "Safe to promise for Mon 1 Mar 15:4" in page.text
+    assert "5 times in 10 Mon 1 Mar 13:5" in page.text
     assert (Change.objects.count(), Run.objects.count()) == (changes, 0)
 
     Visit(planner, next(link for link in page.links if link.startswith("/orders/new/"))).send()

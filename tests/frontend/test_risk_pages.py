@@ -23,7 +23,7 @@ def viewer(jersey, as_role):
 
 def test_orders_are_ranked_by_chance_of_being_late(viewer, jersey):
     plants.order("SAFE", jersey, due_in=20, customer="Acme")
-    plants.order("TIGHT", jersey, due_in=9)
+    plants.order("TIGHT", jersey, due_in=10.5)
     plants.order("OVERDUE", jersey, due_in=-1)
     plants.publish()
     page = text_of(viewer.get("/risk/"))
@@ -39,7 +39,7 @@ def test_orders_are_ranked_by_chance_of_being_late(viewer, jersey):
 @pytest.mark.parametrize(("threshold", "word"), [(10, "Low risk"), (2, "At risk")])
 def test_amber_starts_at_the_plants_threshold_on_every_page(viewer, jersey, threshold, word):
     plants.configure(risk_percent=threshold)
-    plants.order("A", jersey, due_in=7.5)  # Late if the dyeing takes over 5.5 h: 1 time in 24.
+    plants.order("A", jersey, due_in=9.5)  # Late about 1 time in 25.
     plants.publish()
     order_page = reverse("order", args=["A"])
     for path in ("/risk/", "/risk/A/", "/orders/", order_page, "/schedule/follow/?order=A"):
