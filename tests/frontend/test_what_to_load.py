@@ -86,3 +86,19 @@ def test_each_lot_of_a_shared_load_is_told_the_whole(supervisor):
     assert in_the_api("loads", "load_kg", "forbidden_change")[:2] == [(1, 250, True)] * 2
     for reference in "AB":
         assert "Forbidden change" in supervisor.get(f"/floor/order/?reference={reference}").text
+
+
+def test_a_start_out_of_turn_that_would_be_forbidden_is_marked(supervisor):
+    ecru, grey = plants.shade("ECRU", "LIGHT"), plants.shade("GREY", "MEDIUM")
+    plants.shade("BLACK", "DARK")
+    matrix = plants.matrix("M", 1, {("DARK", "LIGHT"): None})
+    jet = plants.machine("JET-1", changeover_matrix=matrix, last_family="BLACK")
+    knit = plants.product("KNIT", plants.step("JET", 2))
+    between = plants.order("B", knit, shade=grey)
+    plants.order("A", knit, due_in=1, shade=ecru)
+    plants.publish()
+    warning = "Not out of turn: BLACK → ECRU is forbidden"
+    assert told(supervisor, warning) == ["/floor/"]
+    assert told(supervisor, "JET-1 · Forbidden change: BLACK → ECRU") == [PAGES[4]]
+    reporting.start(plants.SUPERVISOR, between, 10, jet)
+    assert told(supervisor, warning) == told(supervisor, "Forbidden change:") == []

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from frontend.access import WALL_LINK_KEY, requires
 from frontend.views.floor.log import latest_taps
-from frontend.views.floor.stations import stations
+from frontend.views.floor.stations import forbidden_out_of_turn, stations
 from planner import limits
 from planner.access import Actor
 from planner.actions import credentials
@@ -34,10 +34,13 @@ def board_context(request: HttpRequest, actor: Actor) -> dict[str, Any]:
     center, plan = context["center"], context["plan"]
     wall = "wall" in request.GET or not request.user.is_authenticated
     depth = 1 if wall else 4 if center else 2
+    may_report = actor.can(Role.SUPERVISOR) and not wall
+    shown = stations(plan, center, loads=depth) if plan else []
     return context | {
         "wall": wall,
-        "may_report": actor.can(Role.SUPERVISOR) and not wall,
-        "stations": stations(plan, center, loads=depth) if plan else [],
+        "may_report": may_report,
+        "stations": shown,
+        "forbidden_out_of_turn": forbidden_out_of_turn(shown) if may_report else set(),
         "taps": [] if wall else latest_taps(center),
         "breakdown_hours": BREAKDOWN_HOURS,
     }

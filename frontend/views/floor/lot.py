@@ -21,8 +21,9 @@ from frontend.views.floor.stations import Ticket, tickets_ahead
 from planner.access import Actor
 from planner.models import Order, Role
 from planner.models.search import matching
-from planner.planning.catalog import Catalog, mass_of
+from planner.planning.catalog import Catalog, family_of, mass_of
 from planner.planning.forecast import forecast
+from planner.planning.out_of_turn import forbidden_now
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.planning.work_left import likely_quantity_left
 from planner.plans.keys import LotKey
@@ -147,10 +148,19 @@ def _step_details(
     others = [each for each in ticket.members if each.step.key != row.key] if ticket else []
     # With company, the weight depends on which lots are ticked.
     kg = None if others else mass_of(order.product, lot.history.quantity)
+    family = family_of(order, row.spec)
+    choices = [
+        (
+            machine,
+            Loading.of(kg, machine.max_load_kg),
+            None if row.is_behind else forbidden_now(catalog, machine.code, family),
+        )
+        for machine in machines
+    ]
     return {
         "row": row,
         "ticket": ticket,
-        "machines": [(machine, Loading.of(kg, machine.max_load_kg)) for machine in machines],
+        "machines": choices,
         "likely_machine": request.POST.get("machine", likely),
         "others_in_load": others,
         "ticked": request.POST.getlist("steps"),

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from planner.models import Product, WorkCenter
+from planner.planning.catalog import shared_catalog
+from planner.planning.out_of_turn import forbidden_now
 from planner.planning.selection import Selection
 from planner.plans.keys import LotKey, StepKey
 from planner.plans.loading import Loading
@@ -79,6 +81,18 @@ def stations(
     """List the machines, each with up to `loads` coming loads that begin within `hours`."""
     queues = Selection(work_center=center.code if center else None, hours=hours).loads(plan)
     return [_station(plan, plan.machines[code], queue, loads) for code, queue in queues.items()]
+
+
+def forbidden_out_of_turn(shown: Sequence[Station]) -> set[StepKey]:
+    """Return the loads, by their first step, that would be a forbidden change if started now."""
+    catalog = shared_catalog()
+    return {
+        ticket.step.key
+        for station in shown
+        if not station.running
+        for ticket in station.coming[1:]
+        if forbidden_now(catalog, station.machine.code, ticket.step.family)
+    }
 
 
 def ticket_of(plan: Plan, load: Sequence[TimedStep]) -> Ticket:
