@@ -6,14 +6,21 @@ from typing import Any
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import resolve_url
+from django.shortcuts import redirect, resolve_url
+from django.urls import reverse
 from django_htmx.http import HttpResponseClientRedirect
 
 from planner.access import Actor
-from planner.models import Role, User, WallLink
+from planner.actions import time_zones
+from planner.models import Plant, Role, User, WallLink
 
 WALL_LINK_KEY = "wall_link"
 View = Callable[..., Any]
+# The pages on which a plant's first date can be entered.
+NEED_A_TIME_ZONE = {
+    *("new-order", "copy-order", "import-orders", "import-plant", "new-scenario"),
+    *("new-maintenance", "copy-maintenance", "new-datedhours", "copy-datedhours"),
+}
 
 
 def requires(role: str, *, wall: bool = False) -> Callable[[View], View]:
@@ -26,6 +33,8 @@ def requires(role: str, *, wall: bool = False) -> Callable[[View], View]:
             if actor is None:
                 return _to_sign_in(request)
             actor.require(role)
+            if _lacks_time_zone(request, actor):
+                return redirect(reverse("plant-start", query={"next": request.get_full_path()}))
             return view(request, actor, *args, **kwargs)
 
         return guarded
@@ -51,6 +60,12 @@ def _wall_screen(request: HttpRequest) -> Actor | None:
     # Looked up each time, so that revoking a link takes effect at once.
     link = WallLink.objects.filter(digest=request.session.get(WALL_LINK_KEY, "")).first()
     return Actor(link.name, Role.VIEWER) if link and link.is_valid else None
+
+
+def _lacks_time_zone(request: HttpRequest, actor: Actor) -> bool:
+    page = request.resolver_match and request.resolver_match.url_name
+    asks = page in NEED_A_TIME_ZONE and actor.can(Role.PLANNER)
+    return asks and not time_zones.is_chosen(Plant.load())
 
 
 def _to_sign_in(request: HttpRequest) -> HttpResponse:

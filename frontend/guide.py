@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from planner import models
+from planner.actions import time_zones
 from planner.models.scenarios import SCENARIO_RUNS
 
 
@@ -40,7 +41,7 @@ def guide() -> Guide | None:
                 _("Choose the time zone and a template"),
                 _("A knit, woven or yarn plant to edit saves most of the typing."),
                 reverse("plant-start"),
-                models.Plant.load().version > 0,
+                time_zones.is_chosen(models.Plant.load()),
             ),
             _adding(
                 models.WorkCenter,

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from frontend.forms.fields import Quantity, suggest
 from frontend.forms.records import Fold, RecordForm, name_blank_choice
 from planner.access import Actor
-from planner.actions import master_data
+from planner.actions import locking, master_data, time_zones
 from planner.models import Machine, Plant, Shade, ShadeGroup, WorkCenter
 from planner.models.changeovers import NEUTRAL_COLOUR
 from planner.models.plant import time_zone_names
@@ -18,7 +18,47 @@ from planner.models.plant import time_zone_names
 POSITION_GAP = 10
 
 
-class SettingsForm(RecordForm[Plant]):
+class TimeZoneForm(RecordForm[Plant]):
+    """A form with the plant's time zone. A change asks what becomes of the times entered."""
+
+    original: Plant
+
+    def set_up(self) -> None:
+        suggest(self.fields["time_zone"], sorted(time_zone_names()))
+        guess = not self.is_bound and not time_zones.is_chosen(self.instance)
+        self.fields["time_zone"].widget.attrs |= {"data-complete": True, "data-guess-zone": guess}
+        if time_zones.has_typed_times():
+            self.fields["clock_times"] = forms.ChoiceField(
+                label=_("What about the times that are entered already?"),
+                help_text=_(
+                    "Due dates, can start from, holds, maintenance, extra and closed hours, and "
+                    "scenarios. The floor’s reports keep their moments either way. "
+                    "Plan again afterwards."
+                ),
+                required=False,
+                widget=forms.RadioSelect,
+                choices=[
+                    ("keep", _("Keep the clock times: what is due at 23:59 stays due at 23:59")),
+                    ("convert", _("Keep the moments: they show as other hours, or other days")),
+                ],
+            )
+
+    def clean(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        is_current = (data.get("version") or 0) == self.original.version  # Else it is merged first.
+        moves = data.get("time_zone") in time_zone_names() - {self.original.time_zone}
+        if is_current and moves and data.get("clock_times") == "":
+            self.add_error("clock_times", _("The time zone changes, so choose one of these."))
+        return super().clean() or data
+
+    def store(self, actor: Actor) -> None:
+        with locking.exclusive():
+            super().store(actor)
+            if self.cleaned_data.get("clock_times") == "keep":
+                time_zones.keep_clock_times(actor, self.original.zone)
+
+
+class SettingsForm(TimeZoneForm):
     GROUPS = {
         _("The plant"): ["time_zone", "name"],
         _("What a plan aims for"): ["tardiness_weight", "earliness_weight", "default_window_hours"],
@@ -45,7 +85,7 @@ class SettingsForm(RecordForm[Plant]):
         }
 
     def set_up(self) -> None:
-        offer_time_zones(self)
+        super().set_up()
         for name in ("date_order", "decimal_mark"):
             name_blank_choice(self.fields[name], _("By the browser's region, or ask"))
 
@@ -53,7 +93,9 @@ class SettingsForm(RecordForm[Plant]):
         """Return each title with its boxes. A setting that `GROUPS` leaves out joins the first."""
         groups = [(str(title), [self[n] for n in names]) for title, names in self.GROUPS.items()]
         groups[0][1].extend(
-            box for box in self.unfolded_boxes() if box.name not in self.field_order
+            box
+            for box in self.unfolded_boxes()
+            if box.name not in (*self.field_order, "clock_times")
         )
         return groups
 
@@ -142,13 +184,6 @@ class ShadeForm(RecordForm[Shade]):
         if self.cleaned_data.get("group_colour"):
             self.cleaned_data["colour"] = NEUTRAL_COLOUR
         return super().clean() or self.cleaned_data
-
-
-def offer_time_zones(form: RecordForm[Plant]) -> None:
-    zone = form.fields["time_zone"]
-    suggest(zone, sorted(time_zone_names()))
-    never_saved = not form.instance.version and not form.is_bound
-    zone.widget.attrs.update({"data-complete": True, "data-guess-zone": never_saved})
 
 
 def _place_last(form: RecordForm[Any]) -> None:

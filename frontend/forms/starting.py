@@ -5,11 +5,11 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Number
-from frontend.forms.plant import SettingsForm, offer_time_zones
+from frontend.forms.plant import SettingsForm, TimeZoneForm
 from frontend.forms.records import RecordForm
-from planner import limits
+from planner import limits, regional
 from planner.access import Actor
-from planner.actions import locking, plant_templates
+from planner.actions import locking, plant_templates, time_zones
 from planner.actions.template_figures import TEMPLATES
 from planner.models import Plant
 from planner.models.validation import up_to
@@ -17,7 +17,7 @@ from planner.models.validation import up_to
 HOURS_A_DAY = 24
 
 
-class StartForm(RecordForm[Plant]):
+class StartForm(TimeZoneForm):
     early_days = Number(
         label=_("How many days early may an order be ready at no cost?"),
         help_text=_("Plans hold back an order that would be ready sooner than this."),
@@ -26,11 +26,17 @@ class StartForm(RecordForm[Plant]):
 
     class Meta(RecordForm.Meta):
         model = Plant
-        fields = ["time_zone", "name"]
+        fields = ["time_zone", "decimal_mark", "name"]
         help_texts = SettingsForm.Meta.help_texts
 
     def set_up(self) -> None:
-        offer_time_zones(self)
+        super().set_up()
+        if not time_zones.is_chosen(self.instance):
+            self.initial["time_zone"] = ""  # Without scripts, UTC would pass for a suggestion.
+        self.fields["decimal_mark"].required = True
+        if not self.instance.decimal_mark:
+            self.initial["decimal_mark"] = regional.current().decimal_mark
+            self.fields["decimal_mark"].widget.attrs["data-guess-mark"] = not self.is_bound
         self.initial["early_days"] = self.instance.default_window_hours / HOURS_A_DAY
         # A template that was chosen on a stale page is refused, not passed over.
         if plant_templates.can_start() or self.data.get("template"):

@@ -22,6 +22,7 @@ def routes_of(section: Section) -> list[URLPattern]:
 urlpatterns = [
     path("plant/", plant.overview, name="plant"),
     path("plant/start/", starting.start, name="plant-start"),
+    path("plant/remove-demo/", starting.remove_demo, name="remove-demo"),
     path("plant/settings/", plant.settings, name="plant-settings"),
     path("plant/times/", plant.times, name="plant-times"),
     path("plant/times/correlation/", plant.accept_correlation, name="accept-correlation"),

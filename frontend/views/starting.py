@@ -1,15 +1,20 @@
-"""The first page of the guide."""
+"""Starting one's own plant: removing the demo, and the first page of the guide."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from frontend.access import requires
 from frontend.editing import Editor
 from frontend.forms.starting import StartForm
+from frontend.refusals import refusals_as_messages
+from frontend.sections import SECTIONS
 from planner.access import Actor
-from planner.models import Plant, Role
+from planner.demo import removal
+from planner.demo.loading import DEMO
+from planner.models import Order, Plant, Report, Role, Run, Scenario
 
 
 @requires(Role.PLANNER)
@@ -23,4 +28,31 @@ def start(request: HttpRequest, actor: Actor) -> HttpResponse:
         )
     else:
         messages.success(request, _("The settings are saved."))
-    return redirect("plant")
+    wanted = request.GET.get("next", "")
+    is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
+    return redirect(wanted if is_ours else "plant")
+
+
+@requires(Role.ADMIN)
+def remove_demo(request: HttpRequest, actor: Actor) -> HttpResponse:
+    if request.method == "POST":
+        with refusals_as_messages(request):
+            backup = removal.remove_demo(actor, seen=request.POST.get("seen", ""))
+            message = _("The demo is removed. The backup %(name)s holds all that was there.")
+            messages.success(request, message % {"name": backup.name})
+            return redirect("plant-start")
+    if not Plant.load().is_demo:
+        return redirect("plant")
+    seen = removal.state()  # Before the counts, so that an entry in between is a conflict.
+    records = [(_("Orders"), Order.objects.all()), *((s.title, s.records) for s in SECTIONS)]
+    others = [
+        (_("Reports from the floor"), Report.objects, "reported_by"),
+        (_("Plans"), Run.objects, "created_by"),
+        (_("Scenarios"), Scenario.objects, "created_by"),
+    ]
+    counts = [
+        (title, rows.count(), rows.exclude(**{author: DEMO.name}).count())
+        for title, rows, author in [*((*each, "updated_by") for each in records), *others]
+    ]
+    context = {"seen": seen, "counts": [row for row in counts if row[1]]}
+    return render(request, "frontend/plant/remove_demo.html", context)

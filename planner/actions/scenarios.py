@@ -41,9 +41,14 @@ def replace_changes(
         # Taking one out is always allowed, or two that have gone stale could never be removed.
         if not (changes and set(changes) < set(scenario.typed_changes)):
             _check(actor, changes)
-        drop_runs(scenario)
-        scenario.changes = msgspec.to_builtins(changes)
-        scenario.version += 1
+        set_changes(scenario, changes)
+
+
+def set_changes(scenario: Scenario, changes: Sequence[ScenarioChange]) -> None:
+    """Put unchecked changes into a scenario that the caller is `editing`."""
+    drop_runs(scenario)
+    scenario.changes = msgspec.to_builtins(changes)
+    scenario.version += 1
 
 
 def apply(actor: Actor, scenario: Scenario, version: int | None = None) -> None:

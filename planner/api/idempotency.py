@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Callable
-from datetime import timedelta
 from typing import Any
 
 from django.core.files import File
@@ -17,10 +16,10 @@ from planner.actions import locking
 from planner.api.errors import Fault, Refusal, invalid
 from planner.api.media import encode
 from planner.models import IdempotencyKey
+from planner.models.exchange import KEPT_FOR
 
 HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
-KEPT_FOR = timedelta(days=7)
 
 
 def at_most_once(request: Request, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:

@@ -6,6 +6,7 @@ from planner.api import (
     adjustments,
     catch_ups,
     changes,
+    demo,
     files,
     index,
     load_reports,
@@ -27,7 +28,7 @@ from planner.api import (
 AREAS = [  # In the order of an ERP's day, which is how the schema lists them.
     *(orders, runs, results, schedule, adjustments, reports, load_reports, catch_ups),
     *(lots, route_changes, many_orders, questions, scenarios, look_back),
-    *(plant, plant_templates, changes, files, index),
+    *(plant, plant_templates, demo, changes, files, index),
 ]
 
 urlpatterns = [

@@ -1,11 +1,14 @@
 """What Tenter remembers about files and requests from outside."""
 
 import uuid
+from datetime import timedelta
 
 from django.db import models
 from django.utils import timezone
 
 from planner.models.people import ApiToken
+
+KEPT_FOR = timedelta(days=7)  # An `IdempotencyKey`.
 
 
 class ColumnMapping(models.Model):

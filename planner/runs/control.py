@@ -136,8 +136,12 @@ def _start(
         request.validate()
     _require_room(len(requests))
     catching_up.assume_if_wanted()
+    was_demo = Plant.load().is_demo
     task = task_of(splitting.snapshot_with_lots(actor), requests[0], comparison, around)
-    return _queue_all(actor, [(request, task) for request in requests])
+    with locking.exclusive():
+        if was_demo and not Plant.load().is_demo:  # Removed while it was being read.
+            raise Conflict(_("There is no open order to plan."))
+        return _queue_all(actor, [(request, task) for request in requests])
 
 
 def _queue_all(actor: Actor, wanted: Sequence[tuple[RunRequest, Task]]) -> list[Run]:

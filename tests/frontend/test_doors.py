@@ -31,7 +31,7 @@ LEAST_ROLE = {
         *(f"{page}-{kind}" for page in ("new", "copy", "delete") for kind in KINDS),
     ],
     "admin": [
-        *("people", "new-user", "edit-user", "people-changes"),
+        *("people", "new-user", "edit-user", "people-changes", "remove-demo"),
         *("people-tokens", "revoke-token", "people-screens", "revoke-screen"),
     ],
 }

@@ -26,6 +26,7 @@ def planner(as_role):
 
 @pytest.fixture
 def jets(db):
+    plants.configure(decimal_mark=".")  # Set up, in UTC.
     return plants.machine("DYE-1"), plants.machine("DYE-2")
 
 
@@ -320,6 +321,7 @@ def test_accepting_suggested_times(planner, jets):
 
 
 def test_queries_do_not_grow_with_the_plant(as_role, time_machine):
+    plants.configure(time_zone="America/Bogota")
     time_machine.move_to(timezone.now(), tick=False)  # The forecast is redone each minute.
     client = as_role("admin")
     paths = [section.path for section in SECTIONS] + [

@@ -12,6 +12,17 @@ const zone = document.querySelector("[data-guess-zone]:enabled");
 const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 if (zone && [...zone.list.options].some((option) => option.value === ownZone)) zone.value = ownZone;
 
+const mark = document.querySelector("[data-guess-mark]");
+if (mark) mark.value = (1.5).toLocaleString(navigator.language).includes(",") ? "," : ".";
+
+const clockTimes = document.getElementById("clock-times");
+if (clockTimes) {
+  const box = document.querySelector("[name=time_zone]");
+  const ask = () => (clockTimes.hidden = box.value === clockTimes.dataset.storedZone);
+  for (const type of ["input", "change", "blur"]) box.addEventListener(type, ask);
+  ask();
+}
+
 // A dye cycle cannot stop half-way, so a new machine with a load limit starts out not pausing.
 
 const mayPause = document.querySelector("[name=may_pause]");

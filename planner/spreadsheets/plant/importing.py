@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from planner.access import Actor
-from planner.actions import calendars, locking, master_data
+from planner.actions import calendars, locking, master_data, time_zones
 from planner.models import Plant, Revision, Role, RouteStep, StepShade
 from planner.models.search import fold
 from planner.spreadsheets.plant import layout
@@ -93,7 +93,7 @@ def _apply(actor: Actor, workbook: Workbook) -> None:
     sheets = workbook.sheets.values()
     preview.seal([Revision.load().master_data, workbook.conventions.options, *sheets])
     if layout.SETTINGS in workbook.sheets:
-        _store(actor, workbook, _settings(workbook))
+        _store_settings(actor, workbook)
     workbook.conventions.plant = Plant.load()
     for sheet, attach in IMPORT_ORDER.items():
         pending_records = PendingRecords(workbook, sheet)
@@ -105,6 +105,20 @@ def _apply(actor: Actor, workbook: Workbook) -> None:
     preview.faults = sorted(
         dict.fromkeys(preview.faults), key=lambda fault: (places[fault.sheet], fault.row or 0)
     )
+
+
+def _store_settings(actor: Actor, workbook: Workbook) -> None:
+    """A workbook holds clock times, so under a new zone all the others keep theirs too."""
+    earlier = Plant.load().zone
+    _store(actor, workbook, _settings(workbook))
+    if Plant.load().zone != earlier:
+        time_zones.keep_clock_times(actor, earlier)
+        workbook.preview.note(
+            _(
+                "The time zone changes. Due dates and other times that are entered already keep "
+                "their clock times, and the floor’s reports keep their moments."
+            )
+        )
 
 
 def _settings(workbook: Workbook) -> PendingRecord:

@@ -133,6 +133,7 @@ CALLS = {
     "PATCH plant/": Call(PLANNER, 200, {"name": "Mill"}),
     **dict(master_data_calls()),
     "POST plant/template/": Call(PLANNER, 409, {"template": "knit"}),  # The plant is not new.
+    "POST plant/remove-demo/": Call("admin", 409),  # Nor is it the demo.
     "GET changes/": Call(VIEWER),
     "POST imports/orders/": Call(PLANNER, 200, lambda: ORDER_FILE),
     "POST imports/plant/": Call(PLANNER, 200, lambda: export_plant().response().content),
