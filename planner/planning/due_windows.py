@@ -20,6 +20,7 @@ from planner.plans.working_time import Interval
 from scheduling import Job, Triangle
 from scheduling.replay import WorkingHours
 
+USUAL_PACE = 1.2  # Mean hours to likely ones, with the whole allowance.
 SLOW_ROUTE = 0.3  # The share by which several steps together may overrun their likely hours.
 
 
@@ -38,10 +39,7 @@ class Run(NamedTuple):
         """`before` is the earlier steps' likely hours, and `stretch` the longest unbroken run."""
         in_queue, alone = (
             max(hours.high, min(changeover + wanted, stretch))
-            for wanted in (
-                (1 + SLOW_ROUTE) * hours.likely,
-                on_a_slow_day(hours) + SLOW_ROUTE * before,
-            )
+            for wanted in (USUAL_PACE * hours.likely, on_a_slow_day(hours) + SLOW_ROUTE * before)
         )
         return cls(machine, min(changeover + hours.low, in_queue), in_queue, alone)
 
@@ -113,6 +111,7 @@ def _place(
     taken_from[run.machine], machine = start, hours[run.machine]
     safe_start = machine.latest_start(closes, run.alone)
     # Where nothing is closed, lots that crowd each other are weighed by the plant's costs.
-    if machine.stops_between(min(start, opens), closes):
-        safe_start = min(safe_start, start)
+    is_queued = start < machine.latest_start(closes, run.in_queue)
+    if is_queued and machine.stops_between(min(start, opens), closes):
+        safe_start = machine.latest_start(start, run.alone)  # A queue gets one step to spare.
     return machine.end(safe_start, run.quickest)

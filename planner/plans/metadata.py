@@ -1,5 +1,6 @@
 """What it takes to read a schedule back in the plant's terms."""
 
+import math
 from datetime import datetime
 
 from msgspec import Struct, field
@@ -12,6 +13,7 @@ from planner.plans.notices import Notice
 from planner.plans.plan import MachineFacts, OrderFacts, TimedStep
 from planner.plans.routes import step_title
 from planner.plans.working_time import WorkingTime
+from scheduling import Machine
 
 
 class StepFacts(Struct, frozen=True, omit_defaults=True):
@@ -64,6 +66,10 @@ class Metadata(Struct, frozen=True):
         order, sooner = self.orders[reference], self.opens_sooner.get(reference)
         opens, closes = order.window
         return replace(order, window=(opens - sooner, closes)) if sooner else order
+
+    def longest_run(self, machine: Machine) -> float:
+        """Return the hours beyond which a step would find no stretch in an ordinary week."""
+        return math.inf if machine.pauses else self.working_times[machine.id].weekly_stretch()
 
     def evidence_for(self, order: str, step: StepFacts | TimedStep) -> Evidence:
         steps = self.evidence.get(self.orders[order].product)

@@ -99,11 +99,7 @@ class Replay:
         for row, step in running.items():
             entered[row] = step.processing
         setups, times = allowed_for(work["setup"], entered, evidence)
-        # A step that outgrew the shifts of a machine that cannot pause would never be done.
-        stretches = [
-            math.inf if machine.pauses else metadata.working_times[code].weekly_stretch()
-            for code, machine in self.machines.items()
-        ]
+        stretches = list(map(metadata.longest_run, self.machines.values()))
         stretch, setup = np.array(stretches)[work["machine"], None], work["setup"][:, 2:]
         fitting = np.minimum(times, np.maximum(entered[:, 2:], stretch - setup))
         work["setup"] = np.minimum(setups, np.maximum(setup, stretch - fitting[:, 2:]))

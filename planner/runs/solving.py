@@ -11,10 +11,13 @@ import msgspec
 from django.conf import settings
 
 from planner import limits
-from planner.models import Share
+from planner.models import Method, Share
+from planner.plans import formats
 from planner.plans.holds import clear_of_closing
 from planner.plans.kept_loads import KeptLoads
+from planner.plans.metadata import Metadata
 from planner.plans.replay import SAMPLES, SEED
+from planner.plans.widening import with_allowance
 from planner.runs.request import PENALTY
 from planner.runs.results import ShareResult
 from scheduling import (
@@ -40,6 +43,7 @@ TRIVIAL_HOURS_LATE = 0.5
 def solve_share(
     share: Share,
     problem_file: str,
+    context_file: str,
     start_file: str,
     on_progress: Callable[[Progress], None],
     should_stop: Callable[[], bool],
@@ -66,11 +70,16 @@ def solve_share(
         kept = KeptLoads(problem, start, [(job, index) for job, index in options["kept"]])
         return _around(problem, start, kept, search, on_progress)
     published = complete(problem, start) if start else None
-    result = search(problem, start_from=published, on_progress=on_progress)
-    schedule = clear_of_closing(problem, result.schedule)
-    cost = _cost(problem, schedule, aim)
+    # The expected cost that chooses a plan must rest on the same times as the one that is shown.
+    aimed = problem
+    if aim != PENALTY:
+        aimed = with_allowance(problem, formats.decode(context_file, Metadata))
+    searched = aimed if share.run.method == Method.SEARCH else problem
+    result = search(searched, start_from=published, on_progress=on_progress)
+    schedule = clear_of_closing(searched, result.schedule)
+    cost = _cost(aimed, schedule, aim)
     if published:
-        before = _cost(problem, published, aim)
+        before = _cost(aimed, published, aim)
         if before - cost <= _smallest_gain(problem, before, options):
             kept_schedule = schedule_to_dict(published, before)
             return ShareResult(kept_schedule, result.seconds, kept_published=True)

@@ -89,9 +89,12 @@ class _Attempt:
     def solve(self, leaving: threading.Event) -> results.ShareResult:
         share = self.share
         problem = _patiently(lambda: storage.read(share.run, "problem"))
+        context = _patiently(lambda: storage.read(share.run, "context"))
         start_from = _patiently(lambda: storage.read(share.run, "start_from"))
         outcome = _in_background(
-            lambda: solving.solve_share(share, problem, start_from, self._note, self.stop.is_set)
+            lambda: solving.solve_share(
+                share, problem, context, start_from, self._note, self.stop.is_set
+            )
         )
         try:
             while not wait([outcome], BEAT_SECONDS).done:

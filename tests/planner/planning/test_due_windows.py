@@ -58,13 +58,14 @@ def test_pages_keep_the_real_window_and_the_cost_is_the_one_that_chose_the_plan(
     for plan in (plan_of(publish("search", aim=aim)), forecast()):
         window = tuple(map(plan.clock.moment, plan.orders["A"].window))
         assert window == (sunday.due_from, sunday.due_until)
-        assert plan.summary.penalty == pytest.approx(0, abs=1e-6)
+        assert plan.summary.penalty < 0.5  # From Friday to the window's opening would cost 14.
 
 
 def test_a_window_with_room_is_kept(aim):
     machine("JET-1", calendar=calendar("WEEK", "08:00-17:00"))
     due(product("P", step("JET", 6)), "2027-04-14 23:59")
-    assert ready_on(planned("search", aim=aim)) == "Wed 14 Apr"
+    plan = planned("search", aim=aim)
+    assert (ready_on(plan), plan.summary.penalty) == ("Wed 14 Apr", pytest.approx(0, abs=1e-6))
 
 
 def test_a_holiday_before_the_weekend(aim):

@@ -12,6 +12,7 @@ from tests.plants import (
     PLANNER,
     SUPERVISOR,
     calendar,
+    local,
     machine,
     order,
     planned,
@@ -108,3 +109,13 @@ def test_a_step_that_fills_its_shift_is_not_put_off_for_ever(is_running):
         reporting.start(SUPERVISOR, full, 10, jet)
     outcome = planned().outcomes["A"]
     assert (7.5 < outcome.ready.p90 <= 8, outcome.late_chance) == (True, 0)
+
+
+def test_the_search_leaves_room_for_the_spread_that_the_odds_assume():
+    week = calendar("WEEK", "06:00-22:00")
+    for code in ("JET-1", "DRY-1", "FIN-1"):
+        machine(code, calendar=week)
+    route = product("P", step("JET", 4), step("DRY", 2), step("FIN", 2))
+    for reference, day in (("FRIDAY", 16), ("SUNDAY", 18)):
+        order(reference, route, due_until=local(f"2027-04-{day} 23:59"))
+    assert planned("search").summary.expected_late_orders < 0.1
