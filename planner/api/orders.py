@@ -5,7 +5,6 @@ from enum import StrEnum
 from typing import Any
 
 from django.core.exceptions import ValidationError as InvalidValue
-from django.db.models import Q
 from django.urls import path
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiExample, extend_schema_serializer
@@ -23,13 +22,13 @@ from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, Refusal, faults_in, invalid
 from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, Text, validated
 from planner.api.limits import MAX_ITEMS
+from planner.api.order_filters import narrowed
 from planner.api.order_states import OrderState
 from planner.api.own_steps import OwnSteps, merged_own_steps
-from planner.api.paging import ChangedSinceQuery, PageQuery, page, page_of
+from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
 from planner.models.search import pattern
-from planner.planning.shortfalls import shortfalls
 
 ORDERS = Order.objects.select_related("product", "shade")
 EXAMPLE = {"product": "JERSEY", "quantity": 450, "due_until": "2027-03-31"}
@@ -122,14 +121,7 @@ class OrderList(Endpoint):
     @operation(Role.VIEWER, {200: page_of(OrderSerializer)}, query=OrderQuery)
     def get(self, request: Request) -> Response:
         """List orders."""
-        found = ORDERS
-        if (on_hold := self.query.pop("on_hold", None)) is not None:
-            found = found.exclude(hold_reason="") if on_hold else found.filter(hold_reason="")
-        if (short := self.query.pop("short", None)) is not None:
-            filters = {k: value for k, value in self.query.items() if k not in PageQuery().fields}
-            are_short = Q(reference__in=shortfalls(found.filter(**filters)))
-            found = found.filter(are_short if short else ~are_short)
-        return page(self, found, OrderSerializer)
+        return page(self, narrowed(ORDERS, self.query), OrderSerializer)
 
     @operation(Role.PLANNER, {200: BatchResult}, body=OrderSerializer(many=True))
     def post(self, request: Request) -> Response:

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from rest_framework import serializers
 from rest_framework.response import Response
 
-from planner.api.errors import Error
+from planner.api.errors import Fault, Refusal
 from planner.api.fields import Code, Strict
 from planner.limits import MAX_PLAN_HOURS
 from planner.planning.selection import Selection
@@ -105,12 +105,6 @@ class UnplannedOrder(Struct):
     def of(cls, each: Unplanned) -> Self:
         due = timezone.localtime(each.order.due_until)
         return cls(each.order.reference, due, each.reason, each.kind, each.at_risk)
-
-
-class NoDates(Error):
-    """Nothing is published, or the order is not in the plan."""
-
-    unplanned: list[UnplannedOrder] = []
 
 
 class ScheduledStep(Struct):
@@ -275,9 +269,10 @@ def plan_of(run: int, plan: StoredPlan, **filters: Any) -> Plan:
     )
 
 
-def no_dates(message: str, unplanned: Sequence[Unplanned]) -> Response:
-    listed = list(map(UnplannedOrder.of, unplanned))
-    return Response(NoDates("not_found", message, [], listed), status=404)
+def no_dates(message: str, unplanned: Sequence[Unplanned]) -> Refusal:
+    """Return a 404 that names each order with no dates, and why it has none."""
+    reasons = (Fault(None, each.reason, reference=each.order.reference) for each in unplanned)
+    return Refusal(404, "not_found", message, reasons)
 
 
 def order_in(plan: StoredPlan | None, reference: str) -> Response:
@@ -286,7 +281,7 @@ def order_in(plan: StoredPlan | None, reference: str) -> Response:
         return Response(_outlook(plan, reference))
     why = explained(plan, [order for order in lacking_from(plan) if order.reference == reference])
     absent = _("Order %(order)s is not in this plan.") % {"order": reference}
-    return no_dates(" ".join([absent, *(each.reason for each in why)]), why)
+    raise no_dates(" ".join([absent, *(each.reason for each in why)]), why)
 
 
 def _outlook(plan: StoredPlan, reference: str) -> OrderOutlook:

@@ -57,7 +57,7 @@ class MasterDataSerializer(StrictModel):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
-            bounds = {name for name in self.fields if name.endswith(("low", "high"))}
+            bounds = {name for name in dict(self.fields) if name.endswith(("low", "high"))}
             data = {k: value for k, value in data.items() if k not in bounds or value not in EMPTY}
             data |= {k: hours for k, hours in missing_bounds(data, {}).items() if k in bounds}
         return super().to_internal_value(data)

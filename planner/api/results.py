@@ -18,7 +18,6 @@ from planner.api.fields import Strict
 from planner.api.limits import MAX_ID
 from planner.api.plans import (
     Chance,
-    NoDates,
     OrderOutlook,
     Plan,
     PlanQuery,
@@ -110,7 +109,7 @@ class RunTimetable(Endpoint):
 
 
 class RunOrder(Endpoint):
-    @operation(Role.VIEWER, {200: OrderOutlook, 404: NoDates})
+    @operation(Role.VIEWER, {200: OrderOutlook})
     def get(self, request: Request, id: int, reference: str) -> Response:
         """Read where an order's hours go in a run's result."""
         return order_in(storage.plan_of(_done(id)), reference)

@@ -14,7 +14,7 @@ from planner.actions import publishing
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Strict, StrictModel, validated
 from planner.api.paging import PageQuery, page, page_of
-from planner.api.plans import NoDates, OrderOutlook, Plan, PlanQuery, no_dates, order_in, plan_of
+from planner.api.plans import OrderOutlook, Plan, PlanQuery, no_dates, order_in, plan_of
 from planner.models import Publication, Role, Run
 from planner.planning.forecast import forecast
 from planner.planning.selection import Selection
@@ -60,17 +60,17 @@ class PublicationList(Endpoint):
 
 
 class CurrentSchedule(Endpoint):
-    @operation(Role.VIEWER, {200: Schedule, 404: NoDates}, query=PlanQuery)
+    @operation(Role.VIEWER, {200: Schedule}, query=PlanQuery)
     def get(self, request: Request) -> Response:
         """Read the published schedule, with each order's completion range and risk.
 
         Its times follow the floor's reports and the clock, with no new run. Every open order is in
-        `orders` or in `unplanned`. Until something is published, the 404 has `unplanned` alone.
+        `orders` or in `unplanned`. Until something is published, the 404 lists them in `errors`.
         """
         publication, plan = _current()
         if publication is None or plan is None:
             unplanned = Selection(**self.query).unplanned(None)
-            return no_dates(_("No schedule has been published yet."), unplanned)
+            raise no_dates(_("No schedule has been published yet."), unplanned)
         return Response(
             Schedule(
                 **asdict(plan_of(publication.run_id, plan, **self.query)),
@@ -81,7 +81,7 @@ class CurrentSchedule(Endpoint):
 
 
 class ScheduleOrder(Endpoint):
-    @operation(Role.VIEWER, {200: OrderOutlook, 404: NoDates})
+    @operation(Role.VIEWER, {200: OrderOutlook})
     def get(self, request: Request, reference: str) -> Response:
         """Read when an order will be complete, and why it is at risk or has no dates."""
         return order_in(forecast(), reference)

@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations, models
 
 
-def number_deletions(apps, schema_editor):
+def number_deletions(apps: Any, schema_editor: Any) -> None:
     """Each version of a record left a line in the log, so their count is at least its last."""
     log = apps.get_model("planner", "Change").objects.using(schema_editor.connection.alias)
     for deletion in log.filter(action="deleted"):

@@ -10,7 +10,7 @@ from planner.models import Machine, Order
 from planner.planning.forecast import forecast
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house, text_of
-from tests.planner.api.conftest import Erp, ok
+from tests.planner.api.conftest import Erp, ok, refused
 from tests.planner.spreadsheets.samples import sheets_of
 from tests.plants import PLANNER, SUPERVISOR
 
@@ -105,8 +105,7 @@ def test_the_api_has_them_as_unplanned(published):
         ("not_planned_yet", False),
     ]
     assert unplanned[0]["due_until"] == "2027-02-27T08:00:00-05:00"
-    answer = ok(erp.get("schedule/orders/HELD/"), 404)
-    assert answer["unplanned"] == unplanned[:1]
+    answer = refused(erp.get("schedule/orders/HELD/"), 404, "not_found")
     assert REASONS["HELD"] in answer["message"]
 
 
@@ -116,8 +115,8 @@ def test_they_are_listed_before_anything_is_published(viewer, jersey):
     assert "3 orders may be late" in text_of(page)
     assert on_risk(page) == exported(viewer.get(link(page, "/exports/risk.csv"))) == list(REASONS)
     assert exported(viewer.get("/exports/schedule.csv")) == list(REASONS)
-    unplanned = ok(Erp("viewer").get("schedule/"), 404)["unplanned"]
-    assert {each["reference"]: each["reason"] for each in unplanned} == REASONS
+    unplanned = refused(Erp("viewer").get("schedule/"), 404, "not_found")["errors"]
+    assert {each["reference"]: each["message"] for each in unplanned} == REASONS
 
 
 def test_an_order_that_is_held_while_it_runs_has_its_step_and_its_reason(viewer, published):
@@ -136,7 +135,7 @@ def test_an_order_that_only_needs_splitting_is_not_called_unplannable(published)
     day = plants.calendar("DAY", "08:00-16:00")
     plants.machine("VAT-1", max_load_kg=100, calendar=day, may_pause=False)
     plants.order("BIG", plants.product("YARN", plants.step("VAT", 5)), quantity=300)
-    assert ok(Erp().get("schedule/orders/BIG/"), 404)["unplanned"][0]["code"] == "not_planned_yet"
+    assert ok(Erp().get("schedule/orders/BIG/"), 404)["errors"][0]["message"] == "Not planned yet"
     assert "BIG" in plants.planned().outcomes
 
 

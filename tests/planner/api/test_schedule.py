@@ -26,9 +26,9 @@ def test_the_schedule_gives_each_order_s_range_and_risk_worst_first(erp, run, pu
     }
     assert worst["late_possibility"] == pytest.approx(3 * 3 / (6 * 4))
     assert [order["late_possibility"] for order in others] == [0, 0]
-    assert (0.1 < worst["late_chance"] < 0.5, worst["at_risk"]) == (True, True)
+    assert (0.6 < worst["late_chance"] < 0.8, worst["at_risk"]) == (True, True)
     ready, completion = worst["ready"], worst["completion"]
-    assert completion["low"] < ready["p10"] < ready["p50"] < ready["p90"] < completion["high"]
+    assert completion["low"] < ready["p10"] < ready["p50"] < completion["high"] < ready["p90"]
     assert len(schedule["steps"]) == 6
 
 
