@@ -97,6 +97,7 @@ def test_a_small_plant_from_nothing_to_a_published_schedule(open_page, worker):
 
 
 def test_orders_are_entered_from_the_keyboard_alone(open_page):
+    plants.configure(decimal_mark=".")  # Set up, in UTC.
     Product.objects.bulk_create(Product(code=f"P-{n}", name=f"Fabric {n}") for n in range(100, 298))
     plants.product("JERSEY"), plants.product("F-7", name="Brushed fleece"), plants.shade("NAVY")
     page = open_page("planner")
