@@ -1,6 +1,9 @@
 """Starting one's own plant: removing the demo, and the first page of the guide."""
 
+from typing import Any
+
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
@@ -44,15 +47,17 @@ def remove_demo(request: HttpRequest, actor: Actor) -> HttpResponse:
     if not Plant.load().is_demo:
         return redirect("plant")
     seen = removal.state()  # Before the counts, so that an entry in between is a conflict.
-    records = [(_("Orders"), Order.objects.all()), *((s.title, s.records) for s in SECTIONS)]
-    others = [
-        (_("Reports from the floor"), Report.objects, "reported_by"),
-        (_("Plans"), Run.objects, "created_by"),
-        (_("Scenarios"), Scenario.objects, "created_by"),
-    ]
     counts = [
-        (title, rows.count(), rows.exclude(**{author: DEMO.name}).count())
-        for title, rows, author in [*((*each, "updated_by") for each in records), *others]
+        _counted(_("Orders"), Order.objects.all(), "updated_by"),
+        *(_counted(section.title, section.records, "updated_by") for section in SECTIONS),
+        _counted(_("Reports from the floor"), Report.objects.all(), "reported_by"),
+        _counted(_("Plans"), Run.objects.all(), "created_by"),
+        _counted(_("Scenarios"), Scenario.objects.all(), "created_by"),
     ]
     context = {"seen": seen, "counts": [row for row in counts if row[1]]}
     return render(request, "frontend/plant/remove_demo.html", context)
+
+
+def _counted(title: object, rows: QuerySet[Any], author: str) -> tuple[object, int, int]:
+    """Return the title, the number of rows, and how many of them are not the demo's own."""
+    return title, rows.count(), rows.exclude(**{author: DEMO.name}).count()
