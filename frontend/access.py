@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.contrib.auth import logout
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, resolve_url
@@ -15,6 +16,7 @@ from planner.actions import time_zones
 from planner.models import Plant, Role, User, WallLink
 
 WALL_LINK_KEY = "wall_link"
+WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
 View = Callable[..., Any]
 # The pages on which a plant's first date can be entered.
 NEED_A_TIME_ZONE = {
@@ -29,6 +31,8 @@ def requires(role: str, *, wall: bool = False) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            if WALL_LINK_KEY in request.session and _person(request):  # Stored before 0.3.0.
+                become_wall_screen(request, request.session[WALL_LINK_KEY])
             actor = _person(request) or (_wall_screen(request) if wall else None)
             if actor is None:
                 return _to_sign_in(request)
@@ -40,6 +44,13 @@ def requires(role: str, *, wall: bool = False) -> Callable[[View], View]:
         return guarded
 
     return decorate
+
+
+def become_wall_screen(request: HttpRequest, link_digest: str) -> None:
+    """Make the browser a screen and nothing else: whoever sets it up leaves no rights on it."""
+    logout(request)
+    request.session[WALL_LINK_KEY] = link_digest
+    request.session.set_expiry(WALL_SESSION_SECONDS)
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:

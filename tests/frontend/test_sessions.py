@@ -34,6 +34,17 @@ def test_a_wall_link_signs_the_person_out_and_revoking_it_ends_the_screen(as_rol
     assert not is_let_in(browser, "/floor/")
 
 
+def test_a_stored_session_of_both_a_person_and_a_screen_becomes_the_screens(as_role, link):
+    browser = as_role("admin")
+    session = browser.session
+    session["wall_link"] = link.digest
+    session.save()
+    assert not is_let_in(browser, "/people/")
+    assert is_let_in(browser, "/floor/")
+    credentials.revoke(COMMAND_LINE, link)
+    assert not is_let_in(browser, "/floor/")
+
+
 def test_a_dead_wall_link_signs_nobody_out(as_role):
     browser = as_role("admin")
     assert browser.get("/wall/mistyped/").status_code == 404

@@ -1,17 +1,14 @@
 """Making a browser a wall screen."""
 
-from django.contrib.auth import logout
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from frontend.access import WALL_LINK_KEY
+from frontend.access import become_wall_screen
 from planner.actions import credentials
 from planner.models import WallLink
-
-SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
 
 
 @never_cache
@@ -21,8 +18,6 @@ def wall(request: HttpRequest, secret: str) -> HttpResponse:
     link = credentials.find_valid(WallLink, secret)
     if link is None:
         return render(request, "frontend/floor/link_invalid.html", status=404)
-    logout(request)  # Whoever sets the screen up must not leave their own rights on it.
-    request.session[WALL_LINK_KEY] = link.digest
-    request.session.set_expiry(SESSION_SECONDS)
+    become_wall_screen(request, link.digest)
     center = {"center": link.work_center.code} if link.work_center else {}
     return redirect(reverse("floor", query={"wall": "1"} | center))
