@@ -7,7 +7,7 @@ RUN pip install --only-binary :all: --requirement /source/requirements.txt
 COPY . /source/
 RUN pip install --only-binary :all: "/source[exact]" && rm -r /source
 
-RUN useradd --uid 10001 --create-home tenter && install -d -o tenter -g tenter -m 700 /data
+RUN useradd --uid 10001 --create-home tenter && install -d -o tenter -g tenter -m 700 /data /backups
 USER tenter
 WORKDIR /data
 VOLUME /data

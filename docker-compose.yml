@@ -7,13 +7,19 @@ x-tenter: &tenter
   restart: unless-stopped
   volumes:
     - data:/data
+    - ${TENTER_BACKUPS:-backups}:/backups
   environment:
     DATABASE_URL: postgres://tenter:${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}@postgres:5432/tenter
     REDIS_URL: redis://redis:6379/0
+    TENTER_API_REQUESTS_PER_MINUTE: ${TENTER_API_REQUESTS_PER_MINUTE:-}
+    TENTER_BACKUPS: /backups
+    TENTER_DEBUG: ${TENTER_DEBUG:-false}
     TENTER_HOSTS: ${TENTER_HOSTS:-}
     TENTER_HTTPS: ${TENTER_HTTPS:-false}
     TENTER_PROXY: ${TENTER_PROXY:-}
+    TENTER_SECRET_KEY: ${TENTER_SECRET_KEY:-}
     TENTER_THREADS: ${TENTER_THREADS:-}
+    TENTER_WORKER_SILENCE: ${TENTER_WORKER_SILENCE:-}
 
 services:
   web:
@@ -54,6 +60,18 @@ services:
   postgres:
     image: postgres:17-alpine
     restart: unless-stopped
+    # Two servers on one volume would ruin it. The fixed name keeps out another checkout's, and
+    # the command waits for one from before 0.3.0, which has neither that name nor cluster_name.
+    container_name: ${TENTER_NAME:-tenter}-database
+    command:
+      - sh
+      - -c
+      - |
+        if [ -e "$$PGDATA/postmaster.pid" ] && ! grep -q cluster_name "$$PGDATA/postmaster.opts"; then
+          echo "An earlier release still has this database. Run 'docker compose down' in its checkout."
+          exit 1
+        fi
+        exec docker-entrypoint.sh postgres -c cluster_name=tenter
     environment:
       POSTGRES_USER: tenter
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD in .env}
@@ -75,6 +93,11 @@ services:
       interval: 5s
       timeout: 5s
 
+# Compose would name them after the checkout's folder, so a new checkout would start empty.
 volumes:
+  backups:
+    name: ${TENTER_NAME:-tenter}_backups
   data:
+    name: ${TENTER_NAME:-tenter}_data
   postgres:
+    name: ${TENTER_NAME:-tenter}_postgres

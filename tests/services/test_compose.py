@@ -39,7 +39,15 @@ def test_only_the_web_port_is_published_and_no_secret_is_written_down():
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["web"]
     assert SERVICES["postgres"]["environment"]["POSTGRES_PASSWORD"].startswith("${")
     assert ":${POSTGRES_PASSWORD:?" in SERVICES["web"]["environment"]["DATABASE_URL"]
-    assert "TENTER_SECRET_KEY" not in SERVICES["web"]["environment"]
+    assert with_defaults(SERVICES["web"]["environment"]["TENTER_SECRET_KEY"]) == ""
+
+
+def test_every_documented_setting_is_passed_in():
+    manual = (CHECKOUT / "docs" / "operations.md").read_text()
+    documented = set(re.findall(r"^\| `(TENTER_\w+)`", manual, re.MULTILINE))
+    passed = set(re.findall(r"\$\{(TENTER_\w+)", json.dumps(SERVICES["worker"])))
+
+    assert documented - passed == {"TENTER_DATA", "TENTER_LISTEN"}  # The image fixes these.
 
 
 def test_the_image_runs_as_a_user_whose_data_is_on_a_volume():
@@ -58,12 +66,8 @@ def test_the_documented_commands_build_the_image_afresh():
     assert [command for command in commands if "--build" not in command] == []
 
 
-def test_compose_accepts_the_file_but_not_without_a_password():
-    def config(client, password):
-        command = [*client, "--file", FILE, "config", "--quiet"]
-        environment = os.environ | {"POSTGRES_PASSWORD": password}
-        return subprocess.run(command, env=environment, capture_output=True, text=True)
-
+@pytest.fixture
+def config():
     def works(client):
         asked = [*client, "version", "--short"]
         return shutil.which(client[0]) and not subprocess.run(asked, capture_output=True).returncode
@@ -72,8 +76,45 @@ def test_compose_accepts_the_file_but_not_without_a_password():
     if client is None:
         pytest.skip("needs Docker Compose, though no Docker engine")
 
-    assert config(client, "a-password").returncode == 0
-    assert "set POSTGRES_PASSWORD in .env" in config(client, "").stderr
+    def read(file=FILE, **settings):
+        environment = os.environ | {"POSTGRES_PASSWORD": "a-password"} | settings
+        command = [*client, "--file", file, "config"]
+        return subprocess.run(command, env=environment, capture_output=True, text=True)
+
+    return read
+
+
+def test_compose_accepts_the_file_but_not_without_a_password(config):
+    assert config().returncode == 0
+    assert "set POSTGRES_PASSWORD in .env" in config(POSTGRES_PASSWORD="").stderr
+
+
+def test_any_checkout_has_the_same_volumes_or_those_of_an_earlier_name(config, tmp_path):
+    def volumes(file, **settings):
+        found = yaml.safe_load(config(file, **settings).stdout)["volumes"]
+        return {volume["name"] for volume in found.values()}
+
+    elsewhere = shutil.copy(FILE, tmp_path)
+
+    assert volumes(elsewhere) == volumes(FILE) >= {"tenter_data", "tenter_postgres"}
+    assert volumes(elsewhere, TENTER_NAME="mill") >= {"mill_data", "mill_postgres"}
+
+
+def test_postgres_never_starts_beside_that_of_an_earlier_release(postgres, tmp_path):
+    (tmp_path / "docker-entrypoint.sh").write_text('#!/bin/sh\necho "$@"\n')
+    (tmp_path / "docker-entrypoint.sh").chmod(0o700)
+    command = [word.replace("$$", "$") for word in SERVICES["postgres"]["command"]]
+
+    def start(data):
+        environment = {"PGDATA": str(data), "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+        return subprocess.run(command, env=environment, capture_output=True, text=True).stdout
+
+    assert "docker compose down" in start(postgres.folder / "data")
+    own_options = start(tmp_path)
+    assert own_options.startswith("postgres ")
+    (tmp_path / "postmaster.pid").touch()  # As a power cut leaves it.
+    (tmp_path / "postmaster.opts").write_text(own_options)
+    assert start(tmp_path) == own_options
 
 
 @pytest.mark.usefixtures("redis")  # For its skip: the file's own command starts the one used here.
@@ -87,7 +128,7 @@ def test_its_commands_plan_a_run_and_pass_their_health_checks(site, postgres, tm
     (tmp_path / "tenter").write_text(f'#!/bin/sh\nexec python "{CHECKOUT}/manage.py" "$@"\n')
     (tmp_path / "tenter").chmod(0o700)
     folders = [tmp_path, Path(sys.executable).parent, os.environ["PATH"], postgres.programs]
-    site.environment |= services["web"]["environment"]
+    site.environment |= services["web"]["environment"] | {"TENTER_BACKUPS": str(tmp_path)}
     site.environment["PATH"] = os.pathsep.join(map(str, folders))
 
     def healthy(name):
