@@ -1,5 +1,6 @@
 """Django settings. Whatever differs between installations comes from the environment."""
 
+import hashlib
 import os
 import ssl
 from datetime import timedelta
@@ -12,15 +13,18 @@ import environ
 from platformdirs import user_data_path
 
 from planner import limits
-from planner.runtime import environment, garbage
+from planner.runtime import environment, garbage, zones
 from planner.runtime.data_folder import secret_key
 
 garbage.collect_less_often()
+zones.prefer_pinned_data()
 django_stubs_ext.monkeypatch()
 environment.allow_underscores_in_hosts()
 
 _data = os.environ.get("TENTER_DATA") or user_data_path("tenter", appauthor=False)
 DATA_DIR = Path(_data).expanduser().absolute()
+_backups = environment.text("TENTER_BACKUPS")
+BACKUP_DIR = Path(_backups).expanduser().absolute() if _backups else None
 REDIS_URL = environment.text("REDIS_URL")
 SECRET_KEY = os.environ.get("TENTER_SECRET_KEY") or secret_key(DATA_DIR)
 DEBUG = environment.flag("TENTER_DEBUG")
@@ -60,9 +64,9 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "planner.server.static_files.CompressingWhiteNoise",
     "csp.middleware.CSPMiddleware",
-    "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "frontend.outages.DatabaseOutageMiddleware",
+    "frontend.outages.WatchedSessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -89,6 +93,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "frontend.access.page_context",
                 "frontend.navigation.navigation",
+                "frontend.views.backups.warning",
             ],
             "builtins": [
                 "django.templatetags.i18n",
@@ -123,6 +128,15 @@ _database: dict[str, Any] = (
 _options = _DATABASE_OPTIONS.get(_database["ENGINE"], {}) | _database.get("OPTIONS", {})
 DATABASES = {"default": {"CONN_MAX_AGE": 600, **_database, "OPTIONS": _options}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Tells installations apart where they meet: in a browser's cookies and in a folder of backups.
+_identity = [SECRET_KEY, *(str(_database.get(part)) for part in ("HOST", "PORT", "NAME"))]
+INSTALLATION = hashlib.sha256(ascii(_identity).encode()).hexdigest()[:8]
+SESSION_COOKIE_NAME = f"tenter-{INSTALLATION}-session"
+CSRF_COOKIE_NAME = f"tenter-{INSTALLATION}-csrf"
+LANGUAGE_COOKIE_NAME = f"tenter-{INSTALLATION}-language"
+MESSAGE_COOKIE_NAME = f"tenter-{INSTALLATION}-messages"
+MESSAGE_STORAGE = "frontend.cookies.Messages"
 
 AUTH_USER_MODEL = "planner.User"
 AUTHENTICATION_BACKENDS = [
@@ -175,6 +189,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "line": {
+            "class": "planner.runtime.log_lines.WithoutSecrets",
             "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
             "datefmt": "%Y-%m-%d %H:%M:%S %z",
         }
@@ -185,6 +200,8 @@ LOGGING = {
         "planner": {"level": "INFO"},
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},  # A refused request is no fault of the server.
+        "django.server": {"handlers": [], "level": "INFO", "propagate": True},
+        "frontend": {"level": "INFO"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
-AREAS = ["accounts", "files", "floor", "look_back", "orders", "plant", "scenarios", "schedule"]
+AREAS = ["accounts", "backups", "files", "floor", "look_back"]
+AREAS += ["orders", "plant", "scenarios", "schedule"]
 
 urlpatterns = [
     path("", include("planner.server.urls")),

@@ -17,6 +17,7 @@ from rest_framework.serializers import as_serializer_error
 from planner.actions.publishing import OutOfDate
 from planner.errors import Conflict
 from planner.runtime.availability import is_outage
+from planner.runtime.disk_space import is_disk_full
 
 logger = logging.getLogger(__name__)
 LONGEST_MESSAGE = 500  # Messages quote the input, which may be megabytes long.
@@ -69,7 +70,7 @@ def faults_in(error: django.ValidationError | drf.ValidationError) -> list[Fault
 
 
 def answer_with_error(error: Exception, context: Mapping[str, Any]) -> Response | None:
-    if is_outage(error):
+    if is_outage(error) or is_disk_full(error):
         return None  # The middleware that watches the database answers with 503.
     refusal = _as_refusal(error)
     return Response(refusal.error, refusal.status, headers=refusal.headers)

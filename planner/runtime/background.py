@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from django.db import connection
 
+from planner.runtime import disk_space
 from planner.runtime.availability import OUTAGE
 
 logger = logging.getLogger(__name__)
@@ -26,13 +27,20 @@ def repeat(
         while not stop.is_set():
             try:
                 chore()
-            except OUTAGE as error:
-                logger.warning("The %s has no database and will try again: %s", name, error)
-                connection.close()
-            except Exception:
-                logger.exception("The %s failed and will try again", name)
+            except Exception as error:
+                _report(name, error)
                 connection.close()
             stop.wait(seconds)
         connection.close()
 
     return in_thread(name, loop)
+
+
+def _report(name: str, error: Exception) -> None:
+    if disk_space.is_disk_full(error):
+        disk_space.note_refused_write()
+        logger.error("The %s found the disk full and will try again: %s", name, error)
+    elif isinstance(error, OUTAGE):
+        logger.warning("The %s has no database and will try again: %s", name, error)
+    else:
+        logger.error("The %s failed and will try again", name, exc_info=error)

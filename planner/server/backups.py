@@ -5,6 +5,7 @@ migrations is its version, so any later release can bring it up to date.
 """
 
 import gzip
+import json
 import logging
 import shutil
 import tempfile
@@ -19,30 +20,30 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.backends.base.base import BaseDatabaseWrapper as Database
 from django.db.migrations.loader import MigrationLoader
-from django.utils import timezone
 
 from planner.access import COMMAND_LINE
 from planner.actions import locking, replacing
 from planner.errors import Conflict
 from planner.models import Change, Plant, Revision, Worker
 from planner.runs import sweeping
-from planner.server import database_copy
+from planner.runtime.data_folder import move_durably, write_privately
+from planner.server import backup_files, database_copy, standing_access
 
 logger = logging.getLogger(__name__)
 GZIP_MAGIC = b"\x1f\x8b"
 
 
 def back_up(destination: Path | None = None, label: str = "backup") -> Path:
-    """Write to a new file, or under a new name in a folder. It appears whole or not at all."""
+    """Write to a new file, or under a new name in a folder. It is whole on disk, or absent."""
     if not _applied_migrations(connection):
         raise Conflict("This database holds no plant yet, so there is nothing to back up.")
-    path = _new_path(destination, label)
+    path = _new_path(destination or backup_files.folder(), label)
     with _scratch_folder(path.parent) as scratch:
         database_copy.save_copy(scratch / "plain")
         (scratch / "packed").touch(mode=0o600)  # It holds password hashes.
         with (scratch / "plain").open("rb") as plain, gzip.open(scratch / "packed", "wb", 3) as out:
             shutil.copyfileobj(plain, out)
-        (scratch / "packed").replace(path)
+        move_durably(scratch / "packed", path)
     return path
 
 
@@ -51,14 +52,14 @@ def restore(path: Path, *, replace: bool = False) -> Path | None:
     with _unpacked(path) as saved:
         upgrade()
         with locking.exclusive():
-            occupied = _holds_data()
+            occupied = holds_data()
             if occupied and not replace:
                 raise Conflict(
                     "This installation holds data, so nothing was restored. "
                     "Add --replace to back that data up and replace it."
                 )
             replaced = back_up(label="before-restore") if occupied else None
-            with replacing.logged(COMMAND_LINE, Change.Action.RESTORED):
+            with replacing.logged(COMMAND_LINE, Change.Action.RESTORED), standing_access.kept():
                 database_copy.replace_rows(apps, saved, connection)
             sweeping.requeue_running_shares()
     return replaced
@@ -66,12 +67,39 @@ def restore(path: Path, *, replace: bool = False) -> Path | None:
 
 def upgrade() -> None:
     """Bring the database up to this release, after backing up what is in it."""
+    under_way = Path(settings.DATA_DIR) / "upgrade-under-way.json"
     applied = _applied_migrations(connection)
-    if applied >= _known_migrations():
-        return
-    if applied:
-        logger.info("Upgrading the database. Its backup is %s", back_up(label="before-upgrade"))
-    call_command("migrate", interactive=False, verbosity=0)
+    if not applied >= _known_migrations():
+        if applied:
+            backup = _backup_before_upgrade(under_way, len(applied))
+            logger.info("Upgrading the database. Its backup is %s", backup)
+        call_command("migrate", interactive=False, verbosity=0)
+    under_way.unlink(missing_ok=True)
+
+
+def holds_data() -> bool:
+    """A server makes the plant's settings and its own bookkeeping before anybody has used it."""
+    entered = set(apps.get_app_config("planner").get_models()) - {Plant, Revision, Worker}
+    edited = Plant.objects.filter(version__gt=0).exists()
+    return edited or any(model._default_manager.exists() for model in entered)
+
+
+def plant_name() -> str:
+    """Whose data the database holds. It reads only columns that every release has."""
+    name, is_demo = Plant.objects.values_list("name", "is_demo").first() or ("", False)
+    return "synthetic demo" if is_demo else name or "unnamed plant"
+
+
+def _backup_before_upgrade(note: Path, migrations: int) -> Path:
+    """An upgrade that was cut short keeps its first backup: no release can use half-way data."""
+    if note.exists():
+        begun = json.loads(note.read_bytes())
+        if begun["migrations"] < migrations and Path(begun["backup"]).exists():
+            return Path(begun["backup"])
+    backup = back_up(label="before-upgrade")
+    note.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    write_privately(note, json.dumps({"migrations": migrations, "backup": str(backup)}))
+    return backup
 
 
 def _applied_migrations(database: Database) -> set[tuple[str, str]]:
@@ -86,23 +114,12 @@ def _known_migrations() -> set[tuple[str, str]]:
     return set(MigrationLoader(None).disk_migrations)
 
 
-def _holds_data() -> bool:
-    """A server makes the plant's settings and its own bookkeeping before anybody has used it."""
-    entered = set(apps.get_app_config("planner").get_models()) - {Plant, Revision, Worker}
-    edited = Plant.objects.filter(version__gt=0).exists()
-    return edited or any(model._default_manager.exists() for model in entered)
-
-
-def _new_path(destination: Path | None, label: str) -> Path:
-    if destination is None:
-        destination = Path(settings.DATA_DIR) / "backups"
-        destination.mkdir(mode=0o700, parents=True, exist_ok=True)
+def _new_path(destination: Path, label: str) -> Path:
     if destination.is_dir():
-        return destination / f"tenter-{timezone.now():%Y%m%d-%H%M%S-%f}-{label}.sqlite3.gz"
+        return destination / backup_files.new_name(plant_name(), label)
     if destination.exists():
         raise Conflict(f"{destination} exists already. Give another name, or a folder.")
-    if not destination.parent.is_dir():
-        raise Conflict(f"There is no folder {destination.parent}.")
+    backup_files.existing(destination.parent)
     return destination
 
 
@@ -132,5 +149,5 @@ def _unzip(path: Path, target: Path) -> None:
 
 @contextmanager
 def _scratch_folder(parent: Path) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix=".tenter-", dir=parent) as name:
+    with tempfile.TemporaryDirectory(prefix=backup_files.scratch_prefix(), dir=parent) as name:
         yield Path(name)

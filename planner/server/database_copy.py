@@ -14,8 +14,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.utils import load_backend
 
 SQLITE = "django.db.backends.sqlite3"
-# Sign-in attempts and live workers belong to the installation, not to the plant.
-LOCAL_TABLES = ("axes_", "planner_worker")
+# Sessions, sign-in attempts and live workers belong to the installation, not to the plant.
+LOCAL_TABLES = ("django_session", "axes_", "planner_worker")
 ROWS_AT_ONCE = 1_000
 LARGE_ROWS_AT_ONCE = 5
 LARGE_TABLES = ("planner_runfiles", "planner_stagedimport")
@@ -26,6 +26,7 @@ def save_copy(path: Path) -> None:
     with _connected(connections[DEFAULT_DB_ALIAS].settings_dict) as live:
         if live.vendor == "sqlite":
             live.cursor().execute("VACUUM INTO %s", [str(path)])
+            _erase_local_rows(path)
             return
         live.set_autocommit(False)
         live.cursor().execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
@@ -71,6 +72,14 @@ def replace_rows(apps: Apps, source: Database, target: Database) -> None:
         while batch := list(islice(rows, size)):
             model._base_manager.using(target.alias).bulk_create(batch)
         _advance_sequence(model, target)
+
+
+def _erase_local_rows(path: Path) -> None:
+    with opened(path) as copy:
+        copy.cursor().execute("PRAGMA secure_delete=ON")  # Else their bytes stay in the file.
+        for table in copy.introspection.table_names():
+            if table.startswith(LOCAL_TABLES):
+                copy.cursor().execute(f"DELETE FROM {copy.ops.quote_name(table)}")
 
 
 def _advance_sequence(model: type[models.Model], target: Database) -> None:

@@ -24,12 +24,13 @@ from planner.runs import sweeping, tasks
 from planner.runtime import warming
 from planner.runtime.background import in_thread, repeat
 from planner.runtime.data_folder import stored_secret_key
-from planner.server import pruning
+from planner.server import daily_backups, pruning
 
 THREADS = 8
 CONNECTIONS = 500  # Every floor screen keeps one or two open.
 PATIENCE_SECONDS = 8  # Docker kills a process ten seconds after asking it to stop.
 EVERY_ADDRESS = ("0.0.0.0", "::")
+LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 
 @contextmanager
@@ -70,6 +71,11 @@ def data_folder() -> Iterator[None]:
 
 def listening(port: int) -> socket.socket:
     host = settings.LISTEN_ADDRESS
+    if settings.DEBUG and (host not in LOOPBACK or settings.PUBLIC_HOSTS or settings.TRUSTED_PROXY):
+        raise Conflict(
+            "TENTER_DEBUG shows the server's code and data to any visitor, "
+            "so it cannot be used on a network. Unset it."
+        )
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
@@ -108,6 +114,7 @@ def server(listener: socket.socket, *, with_worker: bool) -> Iterator[Callable[[
         stop = threading.Event()
         running.callback(stop.set)
         repeat("pruning", pruning.prune, pruning.INTERVAL_SECONDS, stop)
+        repeat("daily backup", daily_backups.back_up_if_due, daily_backups.INTERVAL_SECONDS, stop)
         warming.warm_up()
         if settings.REDIS_URL:
             sweeping.keep_watch(stop)

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from celery.contrib.testing.worker import start_worker
+from django.conf import settings
 from playwright.sync_api import expect, sync_playwright
 
 import scheduling
@@ -63,7 +64,7 @@ def open_page(browser, live_server, as_role):
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", check_host)
         if role:
-            session = as_role(role).cookies["sessionid"]
+            session = as_role(role).cookies[settings.SESSION_COOKIE_NAME]
             context.add_cookies(
                 [{"name": session.key, "value": session.value, "url": live_server.url}]
             )

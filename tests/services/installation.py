@@ -28,8 +28,11 @@ class Client(requests.Session):
     def request(self, method, url, **options):
         return super().request(method, self.address + url, timeout=PATIENCE_SECONDS, **options)
 
+    def cookie(self, purpose):
+        return next(cookie for cookie in self.cookies if cookie.name.endswith(f"-{purpose}"))
+
     def submit(self, path, fields=None, **options):
-        token = {"csrfmiddlewaretoken": self.cookies["csrftoken"]}
+        token = {"csrfmiddlewaretoken": self.cookie("csrf").value}
         return self.post(path, data=token | (fields or {}), **options)
 
     def sign_in(self, username):

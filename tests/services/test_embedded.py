@@ -17,6 +17,8 @@ pytestmark = pytest.mark.services
 @pytest.fixture(scope="module")
 def opened(tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("embedded"), **IMPATIENT) as site:
+        site.data.mkdir()
+        site.data.chmod(0o755)
         site.start("--demo")
         site.browser, site.api = site.first_admin(), site.erp()
         yield site
@@ -30,9 +32,51 @@ def running(opened):
     opened.print_logs()
 
 
-def test_the_data_folder_and_its_key_are_private(running):
-    modes = [stat.S_IMODE(p.stat().st_mode) for p in (running.data, running.data / "secret-key")]
-    assert modes == [0o700, 0o600]
+def test_a_data_folder_that_was_there_already_becomes_private_with_all_its_data(running):
+    backup = wait_for(lambda: next(running.data.glob("backups/*-daily.sqlite3.gz"), None))
+    names = ["secret-key", "tenter.sqlite3", "tenter.sqlite3-wal", "tenter.sqlite3-shm"]
+
+    def modes(*paths):
+        return {stat.S_IMODE(path.stat().st_mode) for path in paths}
+
+    assert modes(running.data, backup.parent) == {0o700}
+    assert modes(backup, *(running.data / name for name in names)) == {0o600}
+
+
+def test_the_server_backs_up_by_itself_and_an_admin_downloads_it(running):
+    backup = wait_for(lambda: next(running.data.glob("backups/*-daily.sqlite3.gz"), None))
+
+    assert "synthetic-demo" in backup.name
+    assert backup.name in running.browser.get("/people/backups/").text
+    assert running.browser.get(f"/people/backups/{backup.name}").content == backup.read_bytes()
+
+
+def test_two_installations_on_one_host_do_not_sign_each_other_out(running, site):
+    site.start()
+    other = site.first_admin()
+    assert not set(other.cookies.keys()) & set(running.browser.cookies.keys())
+    other.cookies.update(running.browser.cookies)
+
+    other.submit("/sign-out/")
+
+    other.address = running.address
+    assert other.get("/orders/", allow_redirects=False).status_code == 200
+
+
+def test_no_secret_in_an_address_reaches_the_log(running):
+    secret, visitor = f"tnt_{'s3cret-_' * 5}", running.client()
+
+    assert visitor.post(f"/wall/{secret}/").status_code == 403
+    assert visitor.get(f"/wall/{secret}/", headers={"Host": "other"}).status_code == 400
+
+    assert "/wall/[hidden]" in running.server.output
+    assert "s3cret" not in running.server.output
+
+
+def test_debugging_is_refused_on_a_network(site):
+    site.environment |= {"TENTER_DEBUG": "true", "TENTER_HOSTS": "planning-pc"}
+
+    assert "cannot be used on a network" in site.attempt("start", "--port", site.port).stderr
 
 
 def test_a_second_server_on_the_same_folder_is_refused(running):
@@ -112,13 +156,16 @@ def test_behind_an_https_proxy(site):
     server = site.start()
     assert "Tenter is at https://tenter.plant.example/" in server.output
 
+    page = site.client().get("/sign-in/", headers={"X-Forwarded-Proto": "https"})
+    [csrf_cookie] = page.cookies.keys()
+
     def forwarded(path, visitor="10.0.0.1", fields=None):
         headers = {
             "Host": "tenter.plant.example",
             "Origin": "https://tenter.plant.example",
             "X-Forwarded-Proto": "https",
             "X-Forwarded-For": visitor,
-            "Cookie": f"csrftoken={'x' * 32}",
+            "Cookie": f"{csrf_cookie}={'x' * 32}",
             "X-CSRFToken": "x" * 32,
         }
         method = "POST" if fields else "GET"

@@ -2,6 +2,7 @@
 
 import runpy
 import subprocess
+from importlib.resources import files
 
 import pytest
 from celery import Celery
@@ -65,6 +66,31 @@ def test_a_leading_dollar_is_part_of_the_value(read_settings, tmp_path, monkeypa
     read = read_settings(TENTER_SECRET_KEY="$k3y", TENTER_DATA="$data")
 
     assert (read["SECRET_KEY"], read["DATA_DIR"]) == ("$k3y", tmp_path / "$data")
+
+
+def test_installations_that_share_a_key_or_a_database_name_have_other_cookies(
+    read_settings, tmp_path
+):
+    def cookies(key, database):
+        read = read_settings(TENTER_SECRET_KEY=key, DATABASE_URL=f"sqlite:///{tmp_path}/{database}")
+        return {value for name, value in read.items() if name.endswith("_COOKIE_NAME")}
+
+    assert cookies("a", "one") == cookies("a", "one")
+    assert len(cookies("a", "one") | cookies("a", "two") | cookies("b", "one")) == 12
+
+
+def test_the_pinned_zone_data_counts_and_the_systems_fills_in(site, tmp_path):
+    (tmp_path / "zones" / "America").mkdir(parents=True)
+    for name in ("America/Bogota", "localtime"):
+        (tmp_path / "zones" / name).write_bytes((files("tzdata") / "zoneinfo/UTC").read_bytes())
+    site.environment["PYTHONTZPATH"] = str(tmp_path / "zones")
+    script = (
+        "from datetime import datetime; from zoneinfo import ZoneInfo\n"
+        "for name in 'America/Bogota', 'localtime':\n"
+        "    print(f'{datetime(2027, 1, 1, tzinfo=ZoneInfo(name)):%z}')"
+    )
+
+    assert site.run("shell", "--verbosity", 0, "--command", script).split() == ["-0500", "+0000"]
 
 
 @pytest.fixture(scope="module")

@@ -2,9 +2,10 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand
 
-from planner.server.backups import back_up
+from planner.server import backup_files, backups
 from planner.server.commands import plain_errors
 
 
@@ -16,10 +17,19 @@ class Command(BaseCommand):
         parser.add_argument(
             "destination",
             nargs="?",
-            type=Path,
-            help="a new file, or a folder (default: backups/ in the data folder)",
+            help="a folder, or a new file such as plant.gz (default: the daily backups' folder)",
         )
 
-    def handle(self, *args: Any, destination: Path | None, **options: Any) -> None:
+    def handle(self, *args: Any, destination: str | None, **options: Any) -> None:
         with plain_errors():
-            self.stdout.write(str(back_up(destination)))
+            self.stdout.write(str(backups.back_up(_path(destination) if destination else None)))
+            database = settings.DATABASES["default"]["NAME"]
+            whose = f'It holds "{backups.plant_name()}", from the database {database}.'
+            self.stderr.write(whose, style_func=str)
+
+
+def _path(typed: str) -> Path:
+    """What looks like a folder must exist, or a missing network disk would become a file."""
+    path = Path(typed)
+    is_folder = str(typed).endswith(("/", "\\")) or not path.suffix
+    return backup_files.existing(path) if is_folder else path

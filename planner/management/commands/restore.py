@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from planner.server.backups import restore
+from planner.server.backups import plant_name, restore
 from planner.server.commands import plain_errors
 
 
@@ -23,6 +23,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, replace: bool, **options: Any) -> None:
         with plain_errors():
             replaced = restore(file, replace=replace)
-        self.stdout.write(f"Restored {file}.")
+        self.stdout.write(f'Restored "{plant_name()}" from {file}.')
         if replaced:
             self.stdout.write(f"The data that it replaced is in {replaced}.")
+        self.stdout.write("Check on the People page who has access.")

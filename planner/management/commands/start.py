@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand, CommandError
 
 from planner.actions import accounts
 from planner.runtime import warming
-from planner.server import backups, serving
+from planner.server import backup_files, backups, serving
 from planner.server.commands import plain_errors
 
 HIGHEST_PORT = 65_535
@@ -45,6 +45,7 @@ class Command(BaseCommand):
     def _greet(self, address: str, with_worker: bool) -> None:
         self._say(f"\nTenter is at {address}/ (Ctrl-C stops it)")
         self._say(f"Its data folder is {settings.DATA_DIR}")
+        self._say(f"Daily backups go to {backup_files.location()}")
         if settings.REDIS_URL and not with_worker:
             self._say("Runs need a worker: celery -A planner worker")
         if path := accounts.first_account_path():

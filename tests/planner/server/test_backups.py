@@ -1,28 +1,27 @@
 import gzip
+import os
 import sqlite3
 import stat
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from django.contrib.sessions.models import Session
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, connection
 from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
 
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Run, Shade
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
+from planner.runtime.data_folder import close_to_others
 from planner.server import backups, database_copy
 from tests import plants
 from tests.saved_plants.reading import tables_in
 
 pytestmark = pytest.mark.django_db(transaction=True)
-
-
-@pytest.fixture(autouse=True)
-def data_folder(settings, tmp_path):
-    settings.DATA_DIR = tmp_path
 
 
 @pytest.fixture
@@ -121,3 +120,93 @@ def test_an_upgrade_backs_up_before_it_migrates_and_only_then(tmp_path):
     assert tables_in(saved)["planner_shade"][0]["code"] == "NAVY"
     assert b"django_session" not in gzip.decompress(saved.read_bytes())
     assert MigrationRecorder(connection).migration_qs.filter(app="sessions").exists()
+
+
+def test_an_upgrade_that_was_killed_keeps_its_first_backup(tmp_path, monkeypatch, caplog):
+    def killed_half_way(*_command, **_options):
+        call_command("migrate", "sessions", verbosity=0)
+        raise KeyboardInterrupt
+
+    for app in ("sessions", "axes"):
+        call_command("migrate", app, "zero", verbosity=0)
+    with monkeypatch.context() as patch:
+        patch.setattr(backups, "call_command", killed_half_way)
+        with pytest.raises(KeyboardInterrupt):
+            backups.upgrade()
+    [first] = tmp_path.glob("backups/*")
+    caplog.clear()
+
+    backups.upgrade()
+
+    assert list(tmp_path.glob("backups/*")) == [first]
+    assert str(first) in caplog.text
+    call_command("migrate", "sessions", "zero", verbosity=0)
+    backups.upgrade()  # The next upgrade has its own.
+    assert len(list(tmp_path.glob("backups/*"))) == 2
+
+
+@pytest.mark.parametrize("typed", ["nas/tenter/", "nas/tenter", "nas/2027.01/", "nas/no/plant.gz"])
+def test_a_missing_folder_is_refused(tmp_path, typed):
+    (tmp_path / "nas").mkdir()
+
+    with pytest.raises(CommandError, match="There is no folder"):
+        call_command("backup", f"{tmp_path}/{typed}")
+
+    assert list((tmp_path / "nas").iterdir()) == []
+
+
+def test_a_backup_is_on_the_disk_before_it_has_its_name_and_then_its_name_is(tmp_path, monkeypatch):
+    path, flushed = tmp_path / "plant.gz", []
+
+    def fsync(file):
+        state = os.fstat(file if isinstance(file, int) else file.fileno())
+        flushed.append((state.st_ino, state.st_size, path.exists()))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    backups.back_up(path)
+
+    file, folder = flushed
+    assert file == (path.stat().st_ino, path.stat().st_size, False)
+    assert (folder[0], folder[2]) == (tmp_path.stat().st_ino, True)
+
+
+def test_a_backup_says_whose_data_it_holds(capsys):
+    Plant.objects.create(id=1, name="Tintorería / Sur")
+
+    call_command("backup")
+    path, said = capsys.readouterr()
+    call_command("restore", path.strip(), "--replace")
+
+    assert "-tintoreria-sur-" in Path(path).name
+    assert "Tintorería / Sur" in said
+    assert "Tintorería / Sur" in capsys.readouterr().out
+
+
+def test_no_byte_of_a_session_is_in_a_backup():
+    Session.objects.bulk_create(
+        Session(f"live-key-{number * 7919 % 3001}", "live-data" * 30, timezone.now())
+        for number in range(3000)
+    )
+
+    assert b"live-" not in gzip.decompress(backups.back_up().read_bytes())
+
+
+def test_the_sessions_in_an_old_backup_are_not_restored(backup):
+    Session.objects.create(session_key="today", expire_date=timezone.now())
+    old = altered(backup, "INSERT INTO django_session VALUES ('ended', '', '2099-01-01')")
+
+    backups.restore(old, replace=True)
+
+    assert Session.objects.get().session_key == "today"
+
+
+def test_a_folder_that_other_programs_use_stays_open_but_the_database_does_not(tmp_path):
+    (tmp_path / "www").mkdir()
+    (tmp_path / "tenter.sqlite3").touch()
+    for path in (tmp_path, tmp_path / "tenter.sqlite3"):
+        path.chmod(0o755)
+
+    close_to_others(tmp_path, tmp_path / "tenter.sqlite3")
+
+    assert stat.S_IMODE(tmp_path.stat().st_mode) == 0o755
+    assert (tmp_path / "tenter.sqlite3").stat().st_mode & 0o077 == 0

@@ -1,0 +1,34 @@
+"""Cookies named for the installation, since browsers share them among all ports of a host."""
+
+from django.conf import settings
+from django.contrib.auth import SESSION_KEY
+from django.contrib.messages.storage.cookie import CookieStorage
+from django.contrib.messages.storage.fallback import FallbackStorage
+from django.contrib.messages.storage.session import SessionStorage
+from django.contrib.sessions.middleware import SessionMiddleware
+from django.http import HttpRequest
+
+EARLIER_SESSION_COOKIE = "sessionid"
+
+
+class Sessions(SessionMiddleware):
+    """Takes over a session from before 0.3.0, so that wall screens stay on through the upgrade."""
+
+    def process_request(self, request: HttpRequest) -> None:
+        super().process_request(request)
+        key = request.COOKIES.get(EARLIER_SESSION_COOKIE)
+        if key and not request.session.session_key:
+            earlier = self.SessionStore(key)
+            if earlier.keys():
+                request.session, earlier.modified = earlier, True
+                # Old backups hold the key. A screen keeps it, as one lost answer would end it.
+                if SESSION_KEY in earlier:
+                    earlier.cycle_key()
+
+
+class _MessageCookie(CookieStorage):
+    cookie_name = settings.MESSAGE_COOKIE_NAME
+
+
+class Messages(FallbackStorage):
+    storage_classes = (_MessageCookie, SessionStorage)

@@ -1,0 +1,14 @@
+"""Keeping secrets out of the log."""
+
+import logging
+import re
+
+# Tokens and wall links begin with tnt_. The link to the first account is under /welcome/.
+SECRET = re.compile(r"(tnt_|/wall/|/welcome/)[\w-]{16,}", re.IGNORECASE)
+
+
+class WithoutSecrets(logging.Formatter):
+    """Hides them in the finished line, so it covers every logger and every traceback."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return SECRET.sub(r"\1[hidden]", super().format(record))
