@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from planner.access import Actor
 from planner.actions import change_log, locking
 from planner.errors import Conflict, EditedMeanwhile
-from planner.models import Change, Role, User
+from planner.models import ApiToken, Change, Role, User
 
 ACCESS_FIELDS = ["role", "is_active"]
 
@@ -124,6 +124,8 @@ def _set_password(user: User, password: str) -> None:
 def _add(actor: Actor, user: User) -> None:
     if User.objects.filter(username__iexact=user.username).exists():
         raise ValidationError({"username": _("Somebody has this username already.")})
+    if ApiToken.objects.filter(name__iexact=user.username).exists():  # Its past would be theirs.
+        raise ValidationError({"username": _("An API token has this name already.")})
     user.full_clean()
     user.save()
     change_log.record(actor, Change.Action.CREATED, user, {"role": ["", user.role]})

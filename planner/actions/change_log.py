@@ -10,12 +10,14 @@ from datetime import UTC, datetime, timedelta
 
 from django.apps import apps
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from planner.access import Actor
 from planner.actions import bulk
 from planner.models import Change, Record, Revision
 
+STAMPS = ["version", "updated_at", "updated_by"]
 TICK = timedelta(microseconds=1)
 # A backup cannot know how often a record was saved after it was made.
 VERSIONS_SKIPPED_AFTER_A_RESTORE = 1000
@@ -103,7 +105,10 @@ def shown() -> models.QuerySet[Change]:
 
 
 def history(subject: models.Model) -> models.QuerySet[Change]:
-    return Change.objects.filter(subject_type=subject._meta.model_name, subject=str(subject))
+    """Return a record's events, the latest first, without those of an earlier one of its code."""
+    log = Change.objects.filter(subject_type=subject._meta.model_name, subject=str(subject))
+    deletion = log.filter(action=Change.Action.DELETED).values("id")[:1]
+    return log.filter(id__gt=Coalesce(models.Subquery(deletion), 0))
 
 
 def _moment_after(revision: Revision) -> datetime:

@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from django.utils import timezone
 
-from planner.access import Actor
+from planner.access import AUTOMATIC, COMMAND_LINE, Actor
 from planner.actions import change_log, locking
-from planner.models import Change, Credential, Role
+from planner.models import ApiToken, Change, Credential, Role, User
+from planner.models.search import fold
 
 C = TypeVar("C", bound=Credential)
 
@@ -40,6 +41,14 @@ def revoke(actor: Actor, credential: Credential) -> None:
 def find_valid(kind: type[C], secret: str) -> C | None:
     credential = kind._default_manager.filter(digest=_digest(secret)).first()
     return credential if credential and credential.is_valid else None
+
+
+def actor_of(token: ApiToken) -> Actor:
+    """Return who a token acts as. One that is named like a person is marked as a token."""
+    taken = [AUTOMATIC.name, COMMAND_LINE.name, *User.objects.values_list("username", flat=True)]
+    # A username has no spaces or brackets, so nobody can have the marked name.
+    is_taken = fold(token.name) in map(fold, taken)
+    return Actor(f"{token.name} (token)" if is_taken else token.name, token.role)
 
 
 def _digest(secret: str) -> str:

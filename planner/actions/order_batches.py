@@ -12,10 +12,10 @@ from django.utils.translation import gettext as _
 
 from planner.access import Actor
 from planner.actions import bulk, change_log, lot_sizes
+from planner.actions.change_log import STAMPS
 from planner.actions.own_step_checks import own_step_faults
 from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
 
-STAMPS = ["version", "updated_at", "updated_by"]
 STATE_FIELDS = ["status", "hold_reason", "finished_at", "closed_at"]
 KEPT_FIELDS = ["id", "created_at", *STATE_FIELDS]
 WRITTEN_FIELDS = [f.name for f in Order._meta.fields if f.name not in ("reference", *KEPT_FIELDS)]

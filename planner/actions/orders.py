@@ -144,7 +144,7 @@ def record_change(
 ) -> None:
     """Log a change to an order or its lots. Its new version tells drafts that they are behind."""
     change_log.stamp(actor, [(order, Order.objects.get(pk=order.pk))])
-    order.save(update_fields=order_batches.STATE_FIELDS + order_batches.STAMPS)
+    order.save(update_fields=order_batches.STATE_FIELDS + change_log.STAMPS)
     change_log.record(actor, action, order, fields)
 
 

@@ -8,14 +8,13 @@ from django.db.models import Max
 
 from planner.access import Actor
 from planner.actions import bulk, change_log
-from planner.actions.order_batches import STAMPS
 from planner.models import Change, Plant, Record, Revision
 
 Subject = tuple[str, str]  # Its type and code, as the change log has them.
 
 
 @contextmanager
-def logged(actor: Actor, action: Change.Action) -> Iterator[None]:
+def logged(actor: Actor, action: Change.Action = Change.Action.EDITED) -> Iterator[None]:
     """Log what the block does to orders and master data. The caller holds the lock.
 
     A record that differs afterwards gets a version that it has never had, so `changed_since` and
@@ -28,10 +27,10 @@ def logged(actor: Actor, action: Change.Action) -> Iterator[None]:
     yield
     if latest and latest > (Revision.load().changed_at or latest):
         Revision.objects.update(changed_at=latest)
-    if action == Change.Action.RESTORED:
+    if is_restore := action == Change.Action.RESTORED:
         Revision.objects.update(restored_at=change_log.next_moment())
     after, known = _records(), _logged_versions()
-    events = [change_log.entry(actor, action, Plant.load())]
+    events = [change_log.entry(actor, action, Plant.load())] if is_restore else []
     for (kind, code), version in used.items():
         was_there = (kind, code) in before
         if (kind, code) not in after and (was_there or version > known.get((kind, code), 0)):
@@ -61,7 +60,7 @@ def _renew(
             record.updated_at, record.updated_by = moment, actor.name
             renewed.append(record)
     for model in _models():
-        bulk.update([record for record in renewed if type(record) is model], STAMPS)
+        bulk.update([record for record in renewed if type(record) is model], change_log.STAMPS)
     return renewed
 
 

@@ -18,8 +18,7 @@ class BearerAuthentication(BaseAuthentication):
         token = credentials.find_valid(ApiToken, secret.strip())
         if token is None:
             raise AuthenticationFailed(_("This token is unknown, expired or revoked."))
-        # A username has no spaces or brackets, so a token can never pass for a person.
-        return Actor(f"{token.name} (token)", token.role), token
+        return credentials.actor_of(token), token
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

@@ -16,6 +16,7 @@ from rest_framework.response import Response
 
 from planner.access import Actor
 from planner.actions import locking, order_batches, orders
+from planner.actions.change_log import STAMPS
 from planner.actions.orders import SaveResult
 from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
@@ -66,7 +67,7 @@ class OrderSerializer(StrictModel):
         fields = [
             *("reference", "product", "quantity", "shade", "customer", "weight", "release_at"),
             *("due_from", "due_until", "note", "own_steps", "status", "hold_reason"),
-            *("finished_at", "created_at", *records.STAMPS),
+            *("finished_at", "created_at", *STAMPS),
         ]
 
 

@@ -11,12 +11,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planner.access import Actor
-from planner.actions import locking, master_data
+from planner.actions import locking, master_data, time_zones
+from planner.actions.change_log import STAMPS
 from planner.api import plant_serializers as kinds
 from planner.api import records
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, faults_in, invalid
-from planner.api.fields import Code, Deadline, Moment, validated
+from planner.api.fields import Code, Deadline, Moment, Strict, validated
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.api.plant_serializers import PlantSerializer, RecordSerializer
 from planner.models import DatedHours, Plant, Record, Role
@@ -47,6 +48,14 @@ class DatedHoursQuery(PeriodQuery):
     kind = serializers.ChoiceField(DatedHours.Kind.values, required=False)
 
 
+class SettingsQuery(Strict):
+    keep_clock_times = serializers.BooleanField(
+        default=False,
+        help_text="With a new `time_zone`, due dates and other entered times keep their clock "
+        "times, and not their moments. Reports never move.",
+    )
+
+
 class Settings(Endpoint):
     @operation(Role.VIEWER, {200: PlantSerializer, 304: None}, parameters=records.ON_READ)
     def get(self, request: Request) -> Response:
@@ -54,7 +63,11 @@ class Settings(Endpoint):
         return records.answer_unless_known(request, PlantSerializer, Plant.load())
 
     @operation(
-        Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
+        Role.PLANNER,
+        {200: PlantSerializer},
+        body=PlantSerializer,
+        query=SettingsQuery,
+        parameters=records.ON_WRITE,
     )
     def put(self, request: Request) -> Response:
         """Change the plant's settings.
@@ -64,7 +77,11 @@ class Settings(Endpoint):
         return self._save(self.body)
 
     @operation(
-        Role.PLANNER, {200: PlantSerializer}, body=PlantSerializer, parameters=records.ON_WRITE
+        Role.PLANNER,
+        {200: PlantSerializer},
+        body=PlantSerializer,
+        query=SettingsQuery,
+        parameters=records.ON_WRITE,
     )
     def patch(self, request: Request) -> Response:
         """Change the plant's settings, as PUT does."""
@@ -73,7 +90,10 @@ class Settings(Endpoint):
     def _save(self, body: Any) -> Response:
         with locking.exclusive():
             records.check_preconditions(self.request, stored := Plant.load())
+            earlier_zone = stored.zone
             plant = _store(self.actor, PlantSerializer, stored, body)
+            if self.query["keep_clock_times"]:
+                time_zones.keep_clock_times(self.actor, earlier_zone)
         with timezone.override(plant.zone):
             return records.answer(PlantSerializer, plant)
 
@@ -179,7 +199,7 @@ def _save(actor: Actor, kind: Kind, record: Record, parts: list[Any] | None) -> 
 
 
 def _content(kind: Kind, record: Record) -> dict[str, Any]:
-    return {name: value for name, value in kind(record).data.items() if name not in records.STAMPS}
+    return {name: value for name, value in kind(record).data.items() if name not in STAMPS}
 
 
 urlpatterns = [

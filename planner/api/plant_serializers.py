@@ -12,8 +12,8 @@ from rest_framework import serializers
 from planner import limits, models
 from planner.access import Actor
 from planner.actions import calendars, master_data
+from planner.actions.change_log import STAMPS
 from planner.api.fields import EMPTY, ByCode, Code, Deadline, StepNumber, StrictModel
-from planner.api.records import STAMPS
 from planner.api.route_changes import LotsBehindField
 from planner.models.introspection import editable_fields
 from planner.models.triangles import missing_bounds

@@ -15,8 +15,6 @@ from planner.api.fields import StrictModel
 from planner.models import Record
 from planner.models.triangles import missing_bounds
 
-STAMPS = ["version", "updated_at", "updated_by"]
-
 _ETAG = OpenApiParameter(
     "ETag", location="header", response=[200, 201], description="The `version`, in quotes."
 )

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from planner import models
 from planner.access import Actor
-from planner.actions import locking, master_data
+from planner.actions import locking, master_data, replacing
 from planner.demo.loading import DEMO
 from planner.errors import Conflict, EditedMeanwhile
 from planner.server import backups
@@ -45,10 +45,7 @@ def remove_demo(actor: Actor, *, seen: str | None = None) -> Path:
 
 def state() -> str:
     """Return a text that changes with each entry that somebody makes."""
-    logs = (models.Change, models.Report, models.Scenario)
-    return "-".join(
-        str(log.objects.order_by("pk").values_list("pk", flat=True).last()) for log in logs
-    )
+    return str(models.Change.objects.values_list("pk", flat=True).first())
 
 
 def was_removed() -> bool:
@@ -59,8 +56,9 @@ def was_removed() -> bool:
 
 def _empty_plant(actor: Actor) -> None:
     """A worker finds its share gone at its next heartbeat, and stops as if it were cancelled."""
-    for model in REMOVED:
-        model._default_manager.all().delete()
+    with replacing.logged(actor):
+        for model in REMOVED:
+            model._default_manager.all().delete()
     blank = models.Plant(id=1)
     blank._state.adding = False
     master_data.save(actor, blank)

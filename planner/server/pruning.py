@@ -10,8 +10,8 @@ from django.utils import timezone
 
 from planner import limits
 from planner.actions import locking
-from planner.api import idempotency
 from planner.models import UNFINISHED, IdempotencyKey, Run, StagedImport, Worker
+from planner.models.exchange import KEPT_FOR
 from planner.spreadsheets.limits import STAGED_LIFETIME
 
 logger = logging.getLogger(__name__)
@@ -24,7 +24,7 @@ def prune() -> None:
     now = timezone.now()
     _prune_drafts()
     Session.objects.filter(expire_date__lt=now).delete()
-    IdempotencyKey.objects.filter(created_at__lt=now - idempotency.KEPT_FOR).delete()
+    IdempotencyKey.objects.filter(created_at__lt=now - KEPT_FOR).delete()
     StagedImport.objects.filter(created_at__lt=now - STAGED_LIFETIME).delete()
     Worker.objects.filter(seen_at__lt=now - DAY).delete()
     AccessAttempt.objects.filter(attempt_time__lt=now - DAY).delete()

@@ -1,4 +1,5 @@
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from planner.actions import orders
@@ -28,6 +29,6 @@ def test_from_an_order_at_risk_to_the_track_record(open_page, locale):
     expect(page.locator("main")).to_contain_text(too_few)
 
     for order in book:
-        orders.close(plants.PLANNER, order)
+        orders.close(plants.PLANNER, order, timezone.now())
     page.reload()
     expect(page.locator("main")).to_contain_text(held)

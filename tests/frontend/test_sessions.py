@@ -2,6 +2,7 @@
 
 import pytest
 from django.conf import settings
+from django.core.exceptions import ValidationError
 
 from planner.access import COMMAND_LINE, Actor
 from planner.actions import accounts, credentials
@@ -96,3 +97,9 @@ def test_a_token_named_like_a_person_is_marked_wherever_it_acts(as_role, time_ma
     page = Visit(as_role("admin"), "/people/new/")
     page = page.send(username="erp (token)", password=PASSWORD, password_again=PASSWORD)
     assert "Enter a valid username" in page.text
+
+
+def test_a_person_cannot_take_the_name_under_which_a_token_has_acted(db):
+    Erp()
+    with pytest.raises(ValidationError, match="An API token has this name"):
+        accounts.create(COMMAND_LINE, "ERP-planner", PASSWORD, "planner")

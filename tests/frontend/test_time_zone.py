@@ -12,6 +12,7 @@ from planner.spreadsheets.plant.importing import import_plant, preview_plant
 from planner.spreadsheets.preview import Options
 from tests import plants
 from tests.frontend.visiting import Visit
+from tests.planner.api.conftest import Erp, ok
 from tests.planner.spreadsheets.samples import workbook
 
 INDIA = "Asia/Kolkata"
@@ -135,3 +136,13 @@ def test_a_workbook_with_another_zone_says_so_and_keeps_the_clock_times(entered)
     import_plant(plants.PLANNER, content, Options(), preview.fingerprint)
     assert (models.Plant.load().time_zone, clock_times()) == (INDIA, before)
     assert what_happened() == history
+
+
+def test_the_api_keeps_the_moments_unless_it_is_told_to_keep_the_clock_times(entered):
+    erp, moments = Erp(), typed_moments()
+    ok(erp.patch("plant/", {"time_zone": "Europe/Madrid"}))
+    assert typed_moments() == moments
+    before = clock_times()
+    for _retry in range(2):
+        ok(erp.put("plant/?keep_clock_times=true", {"time_zone": INDIA}))
+        assert (models.Plant.load().time_zone, clock_times()) == (INDIA, before)

@@ -1,24 +1,21 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
-from django.urls import reverse
+from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from frontend.access import WALL_LINK_KEY, requires
+from frontend.access import requires
 from frontend.views.floor.log import latest_taps
 from frontend.views.floor.stations import forbidden_out_of_turn, stations
 from planner import limits
 from planner.access import Actor
-from planner.actions import credentials
-from planner.models import Role, WallLink, WorkCenter
+from planner.models import Role, WorkCenter
 from planner.planning.forecast import forecast
 
 BREAKDOWN_HOURS = (0.5, 1, 2, 4, 8, 24)
 DISPATCH_HOURS = (8, 24, 72, 168)
-WALL_SESSION_SECONDS = 400 * 24 * 3600  # The longest that browsers keep a cookie.
 
 
 @never_cache
@@ -56,21 +53,6 @@ def dispatch_list(request: HttpRequest, actor: Actor) -> HttpResponse:
         context["stations"] = stations(plan, context["center"], loads=every, hours=hours)
     context |= {"hours": hours, "choices": DISPATCH_HOURS}
     return render(request, "frontend/floor/dispatch.html", context)
-
-
-@never_cache
-@require_safe
-def wall(request: HttpRequest, secret: str) -> HttpResponse:
-    """Signs a screen in, and moves on so that the secret does not stay in the address bar."""
-    link = credentials.find_valid(WallLink, secret)
-    if link is None:
-        return render(request, "frontend/floor/link_invalid.html", status=404)
-    request.session.cycle_key()
-    request.session[WALL_LINK_KEY] = link.digest
-    if not request.user.is_authenticated:
-        request.session.set_expiry(WALL_SESSION_SECONDS)
-    center = {"center": link.work_center.code} if link.work_center else {}
-    return redirect(reverse("floor", query={"wall": "1"} | center))
 
 
 def dispatch_hours(request: HttpRequest) -> int:

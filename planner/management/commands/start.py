@@ -6,6 +6,7 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
 from planner.actions import accounts
+from planner.demo.removal import was_removed
 from planner.runtime import warming
 from planner.server import backup_files, backups, serving
 from planner.server.commands import plain_errors
@@ -34,7 +35,9 @@ class Command(BaseCommand):
             serving.listening(port) as listener,
         ):
             backups.upgrade()
-            if demo:
+            if demo and was_removed():
+                self._say("The demo was removed from this installation, so it is not loaded.")
+            elif demo:
                 self._say("Preparing the demo plant.")
                 call_command("demo", stdout=self.stdout)
             with serving.server(listener, with_worker=with_worker) as serve:

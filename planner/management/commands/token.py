@@ -20,7 +20,7 @@ class Command(BaseCommand):
     help = "Print a new API token and nothing else. It cannot be shown again."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("name", help="who uses it; logs show it as NAME (token)")
+        parser.add_argument("name", help="who uses it, as the change log will show")
         parser.add_argument("--role", choices=Role.values, default=Role.PLANNER.value)
         parser.add_argument("--days", type=int, help="let it expire after this many days")
 

@@ -22,11 +22,12 @@ from planner.actions import (
     master_data,
     orders,
     reporting,
+    time_zones,
     undoing,
 )
 from planner.api.plans import plan_of
 from planner.errors import Conflict
-from planner.models import Machine, Order, Product, Report
+from planner.models import Machine, Order, Plant, Product, Report
 from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
 from planner.spreadsheets.schedules import export_schedule
@@ -167,6 +168,12 @@ class Floor(RuleBasedStateMachine):
         dryer = Machine.objects.get(code="DRY-1")
         with suppress(*REFUSALS):
             plants.edit(dryer, retired=not dryer.retired)
+
+    @rule(zone=st.sampled_from(["America/Bogota", "Asia/Kolkata"]))
+    def correct_the_time_zone(self, zone):
+        earlier = Plant.load().zone
+        plants.configure(time_zone=zone)
+        time_zones.keep_clock_times(PLANNER, earlier)
 
     @rule()
     def catch_up(self):

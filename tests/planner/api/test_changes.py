@@ -9,7 +9,7 @@ def test_an_order_s_history_says_who_changed_what_in_plant_time(erp):
     erp.patch("orders/WH/MO/1/", {"release_at": "2027-03-02"})
     created, edited = erp.read("changes/?type=order&code=WH/MO/1")["results"]
     assert (created["action"], created["edits"]) == ("created", [])
-    assert (edited["by"], edited["at"]) == ("erp-planner (token)", "2027-03-01T08:00:00-05:00")
+    assert (edited["by"], edited["at"]) == ("erp-planner", "2027-03-01T08:00:00-05:00")
     assert edited["edits"] == [
         {"field": "release_at", "before": "", "after": "2027-03-02T00:00:00-05:00"}
     ]

@@ -17,16 +17,13 @@ def erp(erp):
 
 def test_finishing_the_last_step_closes_the_order_and_undo_reopens_it(erp):
     started = ok(erp.post("reports/", START | {"at": "2027-03-01T03:00"}), 201)
-    assert (started["at"], started["reported_by"]) == (
-        "2027-03-01T03:00:00-05:00",
-        "erp-planner (token)",
-    )
+    assert (started["at"], started["reported_by"]) == ("2027-03-01T03:00:00-05:00", "erp-planner")
     assert ok(erp.post("reports/", {"kind": "finish"} | DYE), 201)["measured_hours"] == 5
     last = ok(erp.post("reports/", START | {"kind": "finish", "step": 20, "machine": "DRY-1"}), 201)
     assert erp.read("orders/WH/MO/1/")["status"] == "done"
 
     refused(erp.post(f"reports/{started['id']}/undo/"), 409, "conflict")
-    assert ok(erp.post(f"reports/{last['id']}/undo/"))["undone_by"] == "erp-planner (token)"
+    assert ok(erp.post(f"reports/{last['id']}/undo/"))["undone_by"] == "erp-planner"
     assert erp.read("orders/WH/MO/1/")["status"] == "open"
 
 

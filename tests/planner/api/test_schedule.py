@@ -15,7 +15,7 @@ def test_there_is_no_schedule_until_one_is_published(erp, run):
 
 def test_the_schedule_gives_each_order_s_range_and_risk_worst_first(erp, run, published):
     schedule = erp.read("schedule/")
-    assert (schedule["run"], schedule["published_by"]) == (run.pk, "erp-planner (token)")
+    assert (schedule["run"], schedule["published_by"]) == (run.pk, "erp-planner")
     assert schedule["published_at"] == "2027-03-01T08:00:00-05:00"
     worst, *others = schedule["orders"]
     assert worst["reference"] == "C"
