@@ -30,7 +30,8 @@ def fill(site):
 
 def open_page(playwright, site, client):
     """A desktop browser with an empty cache, signed in as the client is."""
-    cookie = {"name": "sessionid", "value": client.cookies["sessionid"], "url": site.address}
+    session = client.cookie("session")
+    cookie = {"name": session.name, "value": session.value, "url": site.address}
     chromium = playwright.chromium.launch(executable_path=find_chromium(), args=FLAGS)
     page = chromium.new_page(viewport={"width": 1600, "height": 1000})
     page.context.add_cookies([cookie])

@@ -33,6 +33,7 @@ LEAST_ROLE = {
     "admin": [
         *("people", "new-user", "edit-user", "people-changes", "remove-demo"),
         *("people-tokens", "revoke-token", "people-screens", "revoke-screen"),
+        *("people-backups", "download-backup"),
     ],
 }
 
