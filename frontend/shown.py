@@ -9,9 +9,9 @@ from django.urls import reverse
 
 from planner.models import Publication, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.plan import Plan
+from planner.plant_now import forecast
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from django.utils import translation
 
 from planner.demo import load_demo
 from planner.models import Role, User
-from planner.planning import recent_reports
 
 PASSWORD = "tenter-hooks-and-pins"
 
@@ -14,12 +13,6 @@ def _english():
     """A request in Spanish leaves that language active in the test's thread."""
     yield
     translation.deactivate()
-
-
-@pytest.fixture(autouse=True)
-def _no_earlier_reports():
-    """Two tests on a stopped clock give different reports the same ids and times."""
-    recent_reports.earlier_days.cache_clear()
 
 
 @pytest.fixture

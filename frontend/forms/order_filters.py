@@ -12,10 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from frontend.forms.submission import search_words
 from planner.models import Order
 from planner.models.search import matching
-from planner.planning.forecast import forecast
 from planner.planning.shortfalls import shortfalls
 from planner.planning.unplanned import is_due_soon, lacking_from
 from planner.plans.plan import Outcome, Plan
+from planner.plant_now import forecast
 
 SEARCHED = ["reference", "customer", "product__code", "product__name", "shade__code", "note"]
 COLUMNS = {

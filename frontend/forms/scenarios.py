@@ -27,7 +27,7 @@ class ChangeForm(forms.Form):
             if isinstance(field, forms.ChoiceField):
                 field.choices = [(code, code) for code in machines]
         if "order" in self.fields:
-            stored = Order.objects.filter(status=Order.Status.OPEN)
+            stored = Order.objects.open()
             added = [change.reference for change in earlier if isinstance(change, NewOrder)]
             suggest(self.fields["order"], [*added, *stored.values_list("reference", flat=True)])
 

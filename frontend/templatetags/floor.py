@@ -5,9 +5,9 @@ from typing import Any
 from django import template
 
 from frontend.forms.floor import StepsField
-from planner.planning.unreported import overdue_count
 from planner.plans import lot_names
 from planner.plans.keys import StepKey
+from planner.plant_now import plant_now
 
 register = template.Library()
 lot_name = register.simple_tag(lot_names.lot_name)
@@ -16,7 +16,7 @@ lot_name = register.simple_tag(lot_names.lot_name)
 @register.inclusion_tag("frontend/floor/unreported.html", takes_context=True)
 def unreported_warning(context: template.Context) -> dict[str, Any]:
     """Warn if steps that should have ended have no report, with a link to catch up."""
-    return {"count": overdue_count(), "can": context.get("can")}
+    return {"count": plant_now().overdue_reports, "can": context.get("can")}
 
 
 @register.filter

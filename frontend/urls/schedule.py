@@ -8,7 +8,6 @@ urlpatterns = [
     path("schedule/follow/", gantt_panel.show, name="follow"),
     path("schedule/adjust/", gantt_panel.adjust, name="adjust"),
     path("schedule/targets/", drafts.targets, name="drop-targets"),
-    path("schedule/prepare/", drafts.prepare, name="drop-prepare"),
     path("schedule/drop/", drafts.drop, name="drop"),
     path("schedule/plan/", runs.plan, name="plan"),
     path("schedule/runs/", runs.history, name="runs"),

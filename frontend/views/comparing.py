@@ -16,10 +16,10 @@ from frontend.shown import finished_run
 from planner.access import Actor
 from planner.models import UNFINISHED, Plant, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
 from planner.plans.plan import Plan
+from planner.plant_now import forecast
 from planner.runs import control
 from planner.runs.progress import run_progress
 

@@ -20,7 +20,6 @@ from planner.actions import drafts
 from planner.errors import Conflict
 from planner.models import Role, Run
 from planner.planning.load_choices import LoadChoices
-from planner.planning.retiming import retimed
 from planner.plans.rearranging import load_with
 from planner.runs import control
 
@@ -35,14 +34,6 @@ def targets(request: HttpRequest, actor: Actor) -> HttpResponse:
     choices = LoadChoices(plan, load_with(plan, step.key))
     loads = {place_of(load[0]): choices.why_not_with(load) for load in choices.loads_that_share()}
     return JsonResponse({"machines": list(map(choices.why_not_on, plan.machines)), "loads": loads})
-
-
-@require_safe
-@requires(Role.PLANNER)
-def prepare(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """Do half of a drop's work while the bar is still being dragged."""
-    retimed(shown_or_404(request).run)
-    return HttpResponse(status=204)
 
 
 @require_POST

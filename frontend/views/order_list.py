@@ -39,7 +39,7 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     found = orders.find_all(list(page))
     shows_done = selection.status == Order.Status.DONE
     columns = COLUMNS | ({"forecast": _("Finished on"), "risk": _("Status")} if shows_done else {})
-    short = shortfalls(Order.objects.filter(status=Order.Status.OPEN))
+    short = shortfalls(Order.objects.open())
     done = [order.pk for order in found.values() if order.status == Order.Status.DONE]
     outlooks = selection.outlooks
     lacking = [found[each] for each in found.keys() & (outlooks["unplanned"] | outlooks["hold"])]

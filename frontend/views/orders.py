@@ -21,12 +21,12 @@ from planner.access import Actor
 from planner.actions import adjusting, change_log, orders
 from planner.models import Order, Product, Role
 from planner.planning.catalog import shared_catalog
-from planner.planning.forecast import forecast
 from planner.planning.lot_steps import LotStep, steps_by_lot
 from planner.planning.own_steps import from_stored
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.planning.route_changes import changes_to
 from planner.plans.plan import Plan
+from planner.plant_now import forecast
 
 PREFILLED = ("product", "quantity", "shade", "customer", "release_at", "due_until")
 RECENT_ORDERS = 10

@@ -20,9 +20,9 @@ from planner.models import Order, Role
 from planner.planning import scoring
 from planner.planning.selection import Selection
 from planner.planning.unplanned import explained
-from planner.planning.unreported import overdue_count
 from planner.plans.explanation import explain, machine_loads, main_cause
 from planner.plans.plan import OrderFacts, Outcome, Plan
+from planner.plant_now import plant_now
 
 ORDERS_A_PAGE = 50
 UNPLANNED_A_PAGE = 20
@@ -66,7 +66,7 @@ def dashboard(request: HttpRequest, actor: Actor) -> HttpResponse:
         page = Paginator(selection.outcomes(plan), ORDERS_A_PAGE).get_page(request.GET.get("page"))
         context |= {
             "clock": plan.clock,
-            "lacks_reports": shown.live and overdue_count(wait=False),
+            "lacks_reports": shown.live and plant_now(wait=False).overdue_reports,
             "page": page,
             "rows": [RiskRow.of(plan, outcome) for outcome in page],
             "loads": machine_loads(plan),

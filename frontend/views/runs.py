@@ -22,9 +22,9 @@ from planner.access import Actor
 from planner.actions import drafts, publishing
 from planner.models import Publication, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
-from planner.planning.forecast import forecast
 from planner.plans.difference import difference
 from planner.plans.plan import Summary
+from planner.plant_now import forecast
 from planner.runs import control
 from planner.runs.progress import run_progress
 

@@ -21,7 +21,6 @@ from planner.models import DraftChange, Method, Order, Role, Run, RunFiles, Stat
 from planner.models.scenarios import require_real
 from planner.planning import storage
 from planner.planning.pins import stored_pins
-from planner.planning.retiming import retimed
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans import formats
 from planner.plans.carry_over import carry_over
@@ -54,7 +53,11 @@ class Drafting:
         self.actor, self.run = actor, Run.objects.get(pk=run.pk)
         if self.run.status != Status.DONE:
             raise Conflict(_("Only a run that is done can be changed."))
-        self._stored_plan, self._stored_pins, self._snapshot, self.plan = retimed(self.run)
+        self._stored_plan, self._stored_pins = storage.plan_of(self.run), stored_pins()
+        self._snapshot = build_snapshot(placements=self._stored_pins).only(
+            self._stored_plan.outcomes
+        )
+        self.plan = self._snapshot.plan(carry_over(self._stored_plan, self._snapshot))
         self.pins = dict(self._stored_pins)
         self.turns = self.plan
         self.requeue: Callable[[Snapshot, Schedule], Schedule] = lambda _, schedule: schedule

@@ -7,7 +7,7 @@ from planner.planning import storage
 def record(publication: Publication) -> None:
     """Store the published plan's odds for each order that is open. The caller holds the lock."""
     plan = storage.plan_of(publication.run)
-    ids = dict(Order.objects.filter(status=Order.Status.OPEN).values_list("reference", "id"))
+    ids = dict(Order.objects.open().values_list("reference", "id"))
     moment = plan.clock.moment
     Forecast.objects.bulk_create(
         Forecast(

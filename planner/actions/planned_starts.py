@@ -22,7 +22,7 @@ def record(publication: Publication) -> None:
             "order__reference", "step_number", "lot", "latest"
         )
     }
-    ids = dict(Order.objects.filter(status=Order.Status.OPEN).values_list("reference", "id"))
+    ids = dict(Order.objects.open().values_list("reference", "id"))
     starts = (
         (step, plan.clock.moment(step.begins).astimezone(UTC))
         for step in plan.steps

@@ -71,9 +71,7 @@ def out_of_date(run: Run) -> list[Notice]:
 
 def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
     seen = data_version.order_versions
-    open_now = dict(
-        Order.objects.filter(status=Order.Status.OPEN).values_list("reference", "version")
-    )
+    open_now = dict(Order.objects.open().values_list("reference", "version"))
     edited = {
         name: seen[name] for name in open_now if seen.get(name, open_now[name]) != open_now[name]
     }

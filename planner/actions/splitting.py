@@ -17,7 +17,7 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
     actor.require(Role.PLANNER)
     snapshot = build_snapshot(split=True, since=since)
     facts, versions = snapshot.metadata.orders, snapshot.metadata.data_version.order_versions
-    counts = Order.objects.filter(status=Order.Status.OPEN).annotate(count=Count("lots"))
+    counts = Order.objects.open().annotate(count=Count("lots"))
     changed = [
         reference
         for reference, count in counts.values_list("reference", "count")

@@ -16,8 +16,9 @@ from planner.actions import catching_up, orders, undoing
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Code, StepNumber, Strict, validated
 from planner.models import Report, Role
-from planner.planning.unreported import UnreportedStep, unreported
+from planner.planning.unreported import UnreportedStep
 from planner.plans.keys import StepKey
+from planner.plant_now import plant_now
 
 MOST_STEPS = 5_000
 
@@ -91,7 +92,7 @@ class UnreportedList(Endpoint):
     @operation(Role.VIEWER, {200: UnreportedSteps})
     def get(self, request: Request) -> Response:
         """List the steps that the published plan has behind it, and that have no report."""
-        return Response(UnreportedSteps(list(map(Unreported.of, unreported()))))
+        return Response(UnreportedSteps(list(map(Unreported.of, plant_now().unreported))))
 
 
 class CatchUps(Endpoint):

@@ -29,10 +29,10 @@ from planner.api.plans import (
 from planner.errors import Conflict
 from planner.models import Role, Run, Status
 from planner.planning import storage
-from planner.planning.forecast import forecast
 from planner.plans.difference import OrderChange, difference
 from planner.plans.plan import Plan as StoredPlan
 from planner.plans.plan import Summary
+from planner.plant_now import forecast
 
 
 class MovedOrder(Struct):

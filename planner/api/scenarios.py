@@ -20,11 +20,11 @@ from planner.api.paging import PageQuery, page, page_of
 from planner.api.runs import NewRunSerializer
 from planner.errors import Conflict
 from planner.models import Role, Scenario
-from planner.planning.forecast import forecast
 from planner.planning.scenario_results import OrderEffect, scenario_result
 from planner.plans.center_loads import center_loads
 from planner.plans.plan import Summary
 from planner.plans.scenario_changes import KINDS, ScenarioChange
+from planner.plant_now import forecast
 from planner.runs import trials
 from planner.runs.request import RunRequest
 

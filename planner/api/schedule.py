@@ -16,9 +16,9 @@ from planner.api.fields import Strict, StrictModel, validated
 from planner.api.paging import PageQuery, page, page_of
 from planner.api.plans import OrderOutlook, Plan, PlanQuery, no_dates, order_in, plan_of
 from planner.models import Publication, Role, Run
-from planner.planning.forecast import forecast
 from planner.planning.selection import Selection
 from planner.plans.plan import Plan as StoredPlan
+from planner.plant_now import forecast
 
 
 class Schedule(Plan):

@@ -44,7 +44,7 @@ def add_history(actor: Actor, until: datetime) -> None:
         _store_orders(done, plan)
         _store_reports(actor, [each for each in reports if each[1].at <= until], done)
         _publish(actor, run, since)
-        Order.objects.filter(status=Order.Status.OPEN).update(status=Order.Status.DONE)
+        Order.objects.open().update(status=Order.Status.DONE)
 
 
 def _new_orders(batch: int, since: datetime, chance: random.Random) -> list[Order]:

@@ -14,6 +14,11 @@ from planner.models.products import Product
 from planner.models.validation import CODE, MOMENT, TEXT, positive_up_to, validate_own_steps
 
 
+class OrderQuerySet(models.QuerySet["Order"]):
+    def open(self) -> "OrderQuerySet":
+        return self.filter(status=Order.Status.OPEN)
+
+
 class Order(Record):
     class Status(models.TextChoices):
         OPEN = "open", _("Open")
@@ -52,6 +57,8 @@ class Order(Record):
     finished_at = models.DateTimeField(_("finished"), null=True, blank=True, editable=False)
     closed_at = models.DateTimeField(null=True, blank=True, editable=False)  # Marked as done.
     created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects = OrderQuerySet.as_manager()
 
     class Meta:
         verbose_name = _("order")

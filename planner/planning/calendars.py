@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
 
 from planner.models import Calendar, DatedHours, Holiday, Machine, Maintenance, Plant, Shift
 from planner.plans.clock import Clock
@@ -17,6 +16,8 @@ LAST_MINUTE = time(23, 59)
 class Calendars:
     def __init__(self, plant: Plant) -> None:
         self.plant = plant
+        self._shifts, self._spared_by_holiday = self._read_shifts(), self._read_holidays()
+        self._dated_hours, self._maintenance = self._read_dated_hours(), self._read_maintenance()
 
     def working_time(
         self, machine: Machine, since: datetime, breakdowns: Iterable[Span]
@@ -45,22 +46,19 @@ class Calendars:
             if day >= first and machine.pk not in spared
         )
 
-    @cached_property
-    def _shifts(self) -> dict[int | None, tuple[WeeklyShift, ...]]:
+    def _read_shifts(self) -> dict[int | None, tuple[WeeklyShift, ...]]:
         return {
             calendar.pk: tuple(map(_weekly_shift, calendar.shifts.all()))
             for calendar in Calendar.objects.prefetch_related("shifts")
         }
 
-    @cached_property
-    def _spared_by_holiday(self) -> dict[date, set[int]]:
+    def _read_holidays(self) -> dict[date, set[int]]:
         spared = defaultdict(set)
         for day, machine_id in Holiday.objects.values_list("day", "spared_machines"):
             spared[day].add(machine_id)
         return spared
 
-    @cached_property
-    def _dated_hours(self) -> defaultdict[tuple[int, str], list[Span]]:
+    def _read_dated_hours(self) -> defaultdict[tuple[int, str], list[Span]]:
         spans = defaultdict(list)
         for machine_id, kind, start, end in DatedHours.objects.values_list(
             "machines", "kind", "starts_at", "ends_at"
@@ -68,8 +66,7 @@ class Calendars:
             spans[machine_id, kind].append((start, self._as_meant(end)))
         return spans
 
-    @cached_property
-    def _maintenance(self) -> defaultdict[int, list[Span]]:
+    def _read_maintenance(self) -> defaultdict[int, list[Span]]:
         spans = defaultdict(list)
         for machine_id, start, end in Maintenance.objects.values_list(
             "machine_id", "starts_at", "ends_at"

@@ -4,13 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
-from uuid import UUID
 
 import msgspec
 
-from planner.models import Machine, Order, Product, Revision
+from planner.models import Machine, Order, Product
 from planner.planning.changeovers import NO_SHADE, Matrix, Shades
 from planner.planning.cleaning import cleaning_of, soil_of_load
 from planner.planning.machine_states import LastWork, last_work, read_outages
@@ -73,7 +72,7 @@ def family_of(order: Order, step: StepSpec) -> str:
 class Catalog:
     def __init__(self, master: MasterData | None = None) -> None:
         self.master = master or MasterData()
-        self.plant, self.calendars = self.master.plant, self.master.calendars
+        self.plant = self.master.plant
         self._steps_by_shade: dict[tuple[StepSpec, str], StepSpec] = {}
         self._machine_times: dict[StepSpec, list[MachineTimes]] = {}
 
@@ -170,7 +169,7 @@ class Catalog:
 
     def working_time(self, machine: Machine, since: datetime) -> WorkingTime:
         breakdowns = [outage[:2] for outage in self.outages[machine.code]]
-        return self.calendars.working_time(machine, since, breakdowns)
+        return self.master.calendars.working_time(machine, since, breakdowns)
 
     def _times_on(self, step: StepSpec, machine: Machine) -> MachineTimes | None:
         if machine.code in step.ruled_out:
@@ -186,11 +185,5 @@ class Catalog:
 
 
 def shared_catalog() -> Catalog:
-    """Return what all requests share until the next change or report. It is only to read."""
-    revision = Revision.load()
-    return _shared(shared_master_data(str(revision.master_data)), revision.forecast)
-
-
-@lru_cache(maxsize=1)
-def _shared(master: MasterData, _forecast_revision: UUID) -> Catalog:
-    return Catalog(master)
+    """Return times from the shared master data, for a caller that changes none of it."""
+    return Catalog(shared_master_data())

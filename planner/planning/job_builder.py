@@ -1,8 +1,6 @@
 """The lots of one order as jobs of the engine."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Sequence
 from itertools import chain
 
 from planner.models import Order
@@ -17,38 +15,16 @@ from planner.planning.setups import Families
 from planner.plans.clock import Clock
 from planner.plans.freezing import preferring
 from planner.plans.history import ROUNDING
-from planner.plans.keys import LotKey
 from planner.plans.metadata import StepFacts
 from planner.plans.notices import Notice
 from planner.plans.placements import Placement, Placements
 from planner.plans.plan import OrderFacts, TimedStep
-from planner.plans.routes import Route, StepSpec
+from planner.plans.routes import Route
 from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
 Built = tuple[Job, tuple[StepFacts, ...]]
 Operations = tuple[tuple[Operation, ...], tuple[StepFacts, ...], list[ClosingStep]]
-MOST_KNOWN_LOTS = 5_000
-
-
-@dataclass
-class _Known:
-    """What was worked out for earlier snapshots, by all that it follows from."""
-
-    operations: dict[Hashable, Operations] = field(default_factory=dict)
-    lot_counts: dict[Hashable, int] = field(default_factory=dict)
-    _latest: tuple[Placements | None, dict[LotProgress, Operations]] = (None, {})
-
-    def under(self, placements: Placements) -> dict[LotProgress, Operations]:
-        """Every forecast brings the same placements, which spares looking up each step's."""
-        if (latest := self._latest)[0] != placements or len(latest[1]) >= MOST_KNOWN_LOTS:
-            latest = self._latest = dict(placements), {}
-        return latest[1]
-
-
-@lru_cache(maxsize=4)
-def _known(*_all_that_it_depends_on: Hashable) -> _Known:
-    return _Known()
 
 
 class JobBuilder:
@@ -67,14 +43,7 @@ class JobBuilder:
         self.costs = Costs(catalog, (lot.order.weight for lot in lots))
         self.operations = OperationBuilder(catalog, clock, self.families, self.costs)
         self.catalog, self.clock, self.placements = catalog, clock, placements
-        self.begun_orders = {step.order for step in reported}
         self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
-        # Steps compete for extra hours, so then each must be built in its turn.
-        self.reusable = catalog.master.version and not self.operations.shares_out_hours
-        names = frozenset(self.families.names)
-        stamp = catalog.master, names, self.costs.forbidden
-        self.known = _known(*stamp) if self.reusable else _Known()
-        self.known_lots = self.known.under(placements)
         self.last_steps = {step.key.lot_key: step for step in reported}
         self.closing: dict[str, list[ClosingStep]] = {}  # Of the jobs built so far, by id.
 
@@ -83,13 +52,7 @@ class JobBuilder:
         return self.operations.notices
 
     def lots_needed(self, order: Order, route: Route) -> int:
-        key = order.product_id, order.shade_id, str(order.own_steps), order.quantity, route
-        counts = self.known.lot_counts
-        if (count := counts.get(key)) is None:
-            count = lots_that_fit(order, route, self.operations)
-            if self.reusable:
-                counts[key] = count
-        return count
+        return lots_that_fit(order, route, self.operations)
 
     def build(self, progress: OrderProgress, facts: OrderFacts) -> list[Built]:
         """Return each lot's job and what its operations stand for, or raise `Unplannable`."""
@@ -114,44 +77,21 @@ class JobBuilder:
         return job, steps
 
     def _operations(self, lot: LotProgress, is_split: bool) -> Operations:
-        """Most lots have not begun and are as they were a minute ago, so those are built once."""
-        if built := self.known_lots.get(lot):
-            return built
-        history, order, steps = lot.history, lot.order, tuple(lot.history.steps_ahead)
-        placements = self._placements(history.key, steps)
-        depends_on_now = (
-            history.has_begun
-            or any(placement.hold_until for placement in placements)
-            or (is_split and order.reference in self.begun_orders)
-        )
-        key, known = (lot, placements), self.known.operations
-        if not depends_on_now and (built := known.get(key)):
-            self.known_lots[lot] = built
-            return built
-        notices = len(self.notices)
-        pairs = [self._operation(lot, step, is_split) for step in steps]
+        order, quantity, steps = lot.order, lot.history.quantity, lot.history.steps_ahead
+        route = [Member(order, self.catalog.step_for(order, step), quantity) for step in steps]
+        placements = [self.placements.get(lot.history.key.step(s.number), FREE) for s in steps]
+        pairs = [
+            self._operation(lot, *each, is_split) for each in zip(route, placements, strict=True)
+        ]
         operations, facts = tuple(each for each, _ in pairs), tuple(each for _, each in pairs)
-        route = [Member(order, self.catalog.step_for(order, s), history.quantity) for s in steps]
         pins = [placements[at].machine if each.pinned else None for at, each in enumerate(facts)]
-        built = operations, facts, self.operations.closing_steps(route, pins)
-        if not depends_on_now and len(self.notices) == notices:
-            if len(known) >= MOST_KNOWN_LOTS:
-                known.clear()
-            known[key] = self.known_lots[lot] = built
-        return built
-
-    def _placements(self, lot: LotKey, steps: Route) -> tuple[Placement, ...]:
-        if not self.placements:
-            return ()
-        return tuple([self.placements.get(lot.step(step.number), FREE) for step in steps])
+        return operations, facts, self.operations.closing_steps(route, pins)
 
     def _operation(
-        self, lot: LotProgress, step: StepSpec, is_split: bool
+        self, lot: LotProgress, member: Member, placement: Placement, is_split: bool
     ) -> tuple[Operation, StepFacts]:
-        history, order = lot.history, lot.order
-        placement = self.placements.get(history.key.step(step.number), FREE)
-        member = Member(order, self.catalog.step_for(order, step), history.quantity)
-        tie = tie_of(self.catalog, order, step) if is_split else ""
+        history, order, step = lot.history, lot.order, member.step
+        tie = tie_of(self.catalog, order, lot.history.step(step.number) or step) if is_split else ""
         operation = self.operations.build(member, placement, tie or None)
         if tie in self.tied_machines:
             operation = preferring(operation, self.tied_machines[tie], self.costs.broken_rule)

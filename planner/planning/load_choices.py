@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from planner.models import Order
 from planner.planning.catalog import shared_catalog
-from planner.planning.open_orders import progress_of_all
+from planner.planning.progress import progress_of_all
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.rearranging import Load

@@ -1,13 +1,11 @@
-"""The master data as planning needs it: each part read when first asked for, and only once."""
+"""The master data as planning needs it, and the one copy of it that requests share."""
 
 import math
 from collections import defaultdict
-from datetime import date
 from functools import cached_property, lru_cache
+from uuid import UUID
 
-from django.utils import timezone
-
-from planner.models import Machine, Plant, Product, RouteStep, Shade, ShadeGroup
+from planner.models import Machine, Plant, Product, Revision, RouteStep, Shade, ShadeGroup
 from planner.planning.calendars import Calendars
 from planner.planning.changeovers import Matrix, Shades, read_matrices
 from planner.planning.routes import Owner, read_routes
@@ -15,11 +13,14 @@ from planner.plans.routes import Route
 
 
 class MasterData:
-    def __init__(self, version: str | None = None) -> None:
-        """`version` is the revision that it is at least as new as, if known."""
-        self.version = version
+    """The plant's records, each kind read when it is first asked for."""
+
+    def __init__(self) -> None:
         self.plant = Plant.load()
-        self.calendars = Calendars(self.plant)
+
+    @cached_property
+    def calendars(self) -> Calendars:
+        return Calendars(self.plant)
 
     @cached_property
     def machines(self) -> dict[str, Machine]:
@@ -78,12 +79,18 @@ class MasterData:
         return {shade.pk: shade for shade in shades}
 
 
-def shared_master_data(version: str) -> MasterData:
-    """Return what all requests share until the revision changes. Its records are only to read."""
-    return _shared(version, timezone.now().date())
+def shared_master_data() -> MasterData:
+    """Return the master data of the present revision, read whole. Its records are only to read."""
+    revision = Revision.load().master_data
+    master = _read_whole(revision)
+    # An edit that came during the reading may be in some parts and not in others.
+    return master if Revision.load().master_data == revision else shared_master_data()
 
 
-@lru_cache(maxsize=2)
-def _shared(version: str, _today: date) -> MasterData:
-    """New each day, so that what is remembered along with it does not pile up."""
-    return MasterData(version)
+@lru_cache(maxsize=1)
+def _read_whole(_revision: UUID) -> MasterData:
+    master = MasterData()
+    for name, part in vars(MasterData).items():
+        if isinstance(part, cached_property):
+            getattr(master, name)
+    return master

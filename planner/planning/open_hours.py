@@ -11,7 +11,6 @@ class OpenHours:
         self.in_any_week = math.inf if may_pause and weekly > 0 else weekly
         self.may_pause = may_pause
         self._extra = working_time.extra_stretches()
-        self.has_extra = bool(self._extra)
 
     def longest_run(self, earliest: float) -> float:
         """The most hours that one more step may take, if it cannot start before `earliest`."""

@@ -36,12 +36,6 @@ class OperationBuilder:
         }
         self._worst_changeovers: dict[tuple[int | None, str], float] = {}
 
-    @property
-    def shares_out_hours(self) -> bool:
-        return any(
-            hours.has_extra and hours.in_any_week < math.inf for hours in self._open_hours.values()
-        )
-
     def build(self, lot: Member, placement: Placement, tie: str | None = None) -> Operation:
         """Return the operation for a step that is as `Catalog.step_for` gives it."""
         order, step, _quantity = lot

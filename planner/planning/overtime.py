@@ -20,7 +20,7 @@ class Overtime:
         self._clock = clock = Clock.starting_now(catalog.plant.time_zone)
         self._time_off: defaultdict[str, dict[str, tuple[Interval, ...]]] = defaultdict(dict)
         for code, machine in catalog.machines.items():
-            working_time = catalog.calendars.working_time(machine, clock.origin, ())
+            working_time = catalog.master.calendars.working_time(machine, clock.origin, ())
             for center in () if machine.retired else machine.work_centers.all():
                 self._time_off[center.code][code] = working_time.time_off(clock, 0.0, until)
 

@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from planner.models import Lot, Machine, Order, Report
 from planner.planning.catalog import Catalog, family_of
+from planner.planning.master_data import MasterData
 from planner.plans.clock import Clock
 from planner.plans.history import ROUNDING, Event, LotHistory, Work
 from planner.plans.keys import LotKey
@@ -125,6 +126,22 @@ def read_progress(
     ]
     _fit_to_machines([each.history for order in progress for each in order.lots])
     return progress
+
+
+def progress_of_all(catalog: Catalog, orders: QuerySet[Order]) -> list[OrderProgress]:
+    """Return the progress of the orders that a query finds."""
+    return read_progress(catalog, with_master_data(orders, catalog.master), orders)
+
+
+def with_master_data(orders: QuerySet[Order], master: MasterData) -> list[Order]:
+    """Read orders, faster than by a join. One newer than the master data fetches its own."""
+    found = list(orders)
+    for order in found:
+        if product := master.products_by_id.get(order.product_id):
+            order.product = product
+        if shade := master.shades_by_id.get(order.shade_id):
+            order.shade = shade
+    return found
 
 
 def progress_of(order: Order, catalog: Catalog | None = None) -> OrderProgress:

@@ -25,7 +25,7 @@ def _missing() -> Iterator[Notice]:
         "no_work_centers": ("workcenter", WorkCenter.objects.all()),
         "no_machines": ("machine", Machine.objects.filter(retired=False)),
         "no_products": ("product", Product.objects.all()),
-        "no_orders": ("order", Order.objects.filter(status=Order.Status.OPEN)),
+        "no_orders": ("order", Order.objects.open()),
     }
     for kind, (model, records) in needs.items():
         if not records.exists():

@@ -1,10 +1,9 @@
 """The last months' reports of each step, which are what times and repeats are learned from."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, timedelta
-from functools import lru_cache
-from itertools import chain, islice
+from itertools import islice
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 from uuid import UUID
@@ -45,28 +44,26 @@ FINISH_COLUMNS = (
 
 
 class RecentReports:
-    """Those of one kind. Today's are read each time, and earlier ones only when one has changed."""
+    """The reports of one kind that are recent enough to learn from."""
 
     def __init__(self, kind: Report.Kind) -> None:
-        today = timezone.now().replace(hour=0, minute=0, second=0, microsecond=0)
-        self._reports = _since(kind, today - LOOK_BACK)
-        changes = Report.objects.filter(at__lt=today).order_by("-updated_at", "-id")
-        self._earlier = earlier_days(kind, today, changes.values_list("updated_at", "id").first())
-        self._today = _by_step(_since(kind, today))
+        since = timezone.now() - LOOK_BACK
+        self._reports = Report.objects.in_force().filter(kind=kind, at__gte=since)
+        self._latest_first = _by_step(self._reports)
 
     @property
     def steps(self) -> set[ReportedStep]:
-        return self._today.keys() | self._earlier.keys()
+        return set(self._latest_first)
 
     def count_lots(self, step: ReportedStep) -> int:
-        return len(set(map(itemgetter(0, 1), self._latest_first(step))))
+        return len(set(map(itemgetter(0, 1), self._latest_first.get(step, ()))))
 
     def latest_measured(self, most: int) -> list[Finish]:
         """Return each step's latest, with those of the lots that shared their loads, by time."""
         ids: list[int] = []
         for step in self.steps:
             ids += islice(
-                (pk for _order, _lot, pk, hours in self._latest_first(step) if hours), most
+                (pk for _order, _lot, pk, hours in self._latest_first[step] if hours), most
             )
         latest = list(_finishes(Report.objects.all(), "id", ids))
         loads = list({finish.load for finish in latest if finish.load})
@@ -74,20 +71,6 @@ class RecentReports:
         return sorted(
             [*alone, *_finishes(self._reports, "load", loads)], key=attrgetter("at", "id")
         )
-
-    def _latest_first(self, step: ReportedStep) -> Iterator[_Listed]:
-        return chain(self._today.get(step, ()), self._earlier.get(step, ()))
-
-
-@lru_cache(maxsize=2)  # Accepting suggestions one by one asks again twice for each.
-def earlier_days(
-    kind: Report.Kind, today: datetime, _last_change: Hashable
-) -> dict[ReportedStep, list[_Listed]]:
-    return _by_step(_since(kind, today - LOOK_BACK).filter(at__lt=today))
-
-
-def _since(kind: Report.Kind, moment: datetime) -> QuerySet[Report]:
-    return Report.objects.in_force().filter(kind=kind, at__gte=moment)
 
 
 def _by_step(reports: QuerySet[Report]) -> dict[ReportedStep, list[_Listed]]:

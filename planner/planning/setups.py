@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import cached_property, lru_cache
 from itertools import product
 from typing import NamedTuple, TypeVar
 
@@ -77,8 +76,8 @@ def setup_matrices(
         matrix = users[0][0]
         followers = sorted({family for _, machine in users for family in planned[machine]})
         leaders = sorted({*followers, *filter(None, (machines[machine] for _, machine in users))})
-        grid = _grid(matrix, tuple(leaders), tuple(followers))
-        setups.times[code] = grid.times
+        grid = _Grid(matrix, tuple(leaders), tuple(followers))
+        setups.times[code] = grid.rows(lambda entry: entry.hours)
         if prices := grid.rows(lambda entry: costs.of_changeover(entry) or None):
             setups.costs[code] = prices
         if missing := grid.missing():
@@ -96,10 +95,6 @@ class _Grid:
         pairs = product(set(self._leaders.values()), set(self._followers.values()))
         self._between = {pair: entry_between(matrix, *pair) for pair in pairs}
         self._again = {family: entry_between(matrix, family, family) for family in followers}
-
-    @cached_property
-    def times(self) -> dict[str, dict[str, Triangle]]:
-        return self.rows(lambda entry: entry.hours)
 
     def rows(self, cell_of: Callable[[Entry], Cell | None]) -> dict[str, dict[str, Cell]]:
         """Return a cell for each pair, leaving out those that are None."""
@@ -126,9 +121,6 @@ class _Grid:
             for (a, like_a), (b, like_b) in product(self._leaders.items(), self._followers.items())
             if not (self._again[a] if a == b else self._between[like_a, like_b])
         ]
-
-
-_grid = lru_cache(maxsize=8)(_Grid)  # The shades in play seldom change between two snapshots.
 
 
 def _families_by_machine(jobs: Iterable[Job]) -> defaultdict[str, set[str]]:

@@ -12,16 +12,14 @@ from msgspec.structs import replace
 import scheduling
 from planner import limits
 from planner.models import Change, Machine, Order, Publication, Report, Revision
-from planner.planning.catalog import Catalog
+from planner.planning.catalog import Catalog, shared_catalog
 from planner.planning.due_windows import with_reachable_windows
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_sizing import resized
-from planner.planning.master_data import shared_master_data
 from planner.planning.measurements import read_evidence
-from planner.planning.open_orders import progress_of_all
 from planner.planning.operation_builder import Unplannable
 from planner.planning.pins import stored_pins
-from planner.planning.progress import OrderProgress, read_progress
+from planner.planning.progress import OrderProgress, progress_of_all, read_progress
 from planner.planning.reported_work import reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
@@ -59,9 +57,9 @@ def build_snapshot(
     """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
-    catalog = catalog or Catalog(shared_master_data(data_version.master_data))
+    catalog = catalog or shared_catalog()
     if orders is None:
-        orders = progress_of_all(catalog, Order.objects.filter(status=Order.Status.OPEN))
+        orders = progress_of_all(catalog, Order.objects.open())
     versions = {each.order.reference: each.order.version for each in orders}
     progress = [*orders, *(read_progress(catalog, extra) if extra else ())]
     placements = stored_pins() if placements is None else placements

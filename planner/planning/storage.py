@@ -1,6 +1,5 @@
 """A run's documents, to and from the JSON text that the database holds."""
 
-from functools import lru_cache
 from typing import Any, Literal
 
 import msgspec
@@ -49,12 +48,7 @@ def snapshot_of(run: Run) -> Snapshot:
     )
 
 
-@lru_cache(maxsize=2)  # Every forecast reads the published plan, and a draft's page its own too.
-def _decoded_plan(text: str) -> Plan:
-    return formats.decode(text, Plan)
-
-
 def plan_of(run: Run) -> Plan:
     """Return the result of a run that is done. One of 0.1.0 gets its odds as it is read."""
-    plan = _decoded_plan(read(run, "timetable"))
+    plan = formats.decode(read(run, "timetable"), Plan)
     return plan if plan.is_simulated else with_odds(plan, snapshot_of(run).problem)

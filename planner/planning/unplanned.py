@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 
 from planner.models import Order
 from planner.planning.catalog import shared_catalog
-from planner.planning.open_orders import read_open_orders, with_master_data
+from planner.planning.master_data import shared_master_data
+from planner.planning.progress import read_progress, with_master_data
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.notices import Notice
 from planner.plans.plan import Plan
@@ -50,25 +51,25 @@ def is_due_soon(order: Order) -> bool:
 
 def lacking_from(plan: Plan | None) -> list[Order]:
     """Return the open orders that the plan has no outcome for, the earliest due first."""
-    # Not from the forecast's own orders, as a new one does not renew the forecast.
     planned = plan.outcomes if plan else {}
-    listed = Order.objects.filter(status=Order.Status.OPEN).values_list("pk", "reference")
+    listed = Order.objects.open().values_list("pk", "reference")
     ids = [pk for pk, reference in listed if reference not in planned]
-    return with_master_data(ids, shared_catalog().master) if ids else []
+    return with_master_data(Order.objects.filter(pk__in=ids), shared_master_data()) if ids else []
 
 
 def explained(plan: Plan | None, orders: Sequence[Order]) -> list[Unplanned]:
     """Say why the plan lacks each of these. That takes time, so pages ask only for their rows."""
     # Orders compete for extra hours, so only the whole plan shows who gets none.
     notices = [each for each in (plan.notices if plan else ()) if each.kind == "no_extra_hours"]
-    if tried := {order.reference for order in orders if not order.hold_reason}:
+    if tried := [order for order in orders if not order.hold_reason]:
         notices += _notices_on(tried)
     obstacles = {notice.order: notice for notice in notices if notice.blocking}
     return [Unplanned(order, obstacles.get(order.reference)) for order in orders]
 
 
-def _notices_on(references: set[str]) -> Sequence[Notice]:
+def _notices_on(orders: Sequence[Order]) -> Sequence[Notice]:
     """Try the orders as Plan would, in the lots that they need."""
-    catalog, progress = read_open_orders()
-    orders = [each for each in progress if each.order.reference in references]
-    return build_snapshot(orders=orders, catalog=catalog, split=True).metadata.notices
+    catalog = shared_catalog()
+    progress = read_progress(catalog, orders)
+    snapshot = build_snapshot(orders=progress, catalog=catalog, split=True, priced=False)
+    return snapshot.metadata.notices

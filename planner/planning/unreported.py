@@ -1,22 +1,19 @@
 """Steps that the published plan has behind it, and that nobody has reported."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import datetime, timedelta
-from functools import partial
 from typing import NamedTuple
 from uuid import UUID
 
 from django.db.models import Count, Max
 from django.utils import timezone
 
-from planner.models import Publication, Report
-from planner.planning.caching import Cached
-from planner.planning.catalog import Catalog, family_of
-from planner.planning.forecast import plan_in
-from planner.planning.open_orders import OpenOrders, read_open_orders, shared_open_orders
+from planner.models import Order, Publication, Report
+from planner.planning.catalog import Catalog, family_of, shared_catalog
 from planner.planning.overtaken import FittedStep, overtaken_steps
-from planner.planning.progress import LotProgress
+from planner.planning.progress import LotProgress, OrderProgress, progress_of_all
 from planner.planning.snapshot_builder import build_snapshot
+from planner.planning.storage import plan_of
 from planner.plans.carry_over import carry_over
 from planner.plans.keys import StepKey
 from planner.plans.plan import Plan, TimedStep
@@ -55,17 +52,22 @@ class PastCatchUp(NamedTuple):
     reports: int
 
 
-def read_unreported(
-    open_orders: Callable[[], OpenOrders] = read_open_orders,
-) -> list[UnreportedStep]:
-    """List them by time, those of one lot along its route."""
-    publication = Publication.current()
-    if publication is None:
+def read_unreported() -> list[UnreportedStep]:
+    """List the steps that have no report by time, those of one lot along its route."""
+    if (publication := Publication.current()) is None:
         return []
-    published, now = plan_in(publication), timezone.now()
+    catalog = shared_catalog()
+    orders = progress_of_all(catalog, Order.objects.open())
+    return unreported_in(publication, plan_of(publication.run), catalog, orders)
+
+
+def unreported_in(
+    publication: Publication, published: Plan, catalog: Catalog, every_order: list[OrderProgress]
+) -> list[UnreportedStep]:
+    """Return `read_unreported` for a caller that has read the plan and the open orders."""
+    now, placements = timezone.now(), published.placements
     hour = published.clock.hours(now)
     due = {step.order for step in published.steps if step.begins < hour}
-    (catalog, every_order), placements = open_orders(), published.placements
     orders = [each for each in every_order if each.order.reference in due or each.has_begun]
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
@@ -84,14 +86,6 @@ def read_unreported(
     ]
 
 
-_unreported = Cached(partial(read_unreported, shared_open_orders.get))
-
-
-def unreported() -> list[UnreportedStep]:
-    """Return `read_unreported`, worked out once for all who ask within the minute."""
-    return _unreported.get()
-
-
 def latest_catch_ups(most: int) -> list[PastCatchUp]:
     """Return those that are not undone, the latest first."""
     assumed = Report.objects.in_force().filter(catch_up__isnull=False).values("catch_up")
@@ -100,11 +94,6 @@ def latest_catch_ups(most: int) -> list[PastCatchUp]:
         rows.alias(last=Max("id")).order_by("-last").values_list("catch_up", "made", "by", "count")
     )
     return list(map(PastCatchUp._make, columns[:most]))
-
-
-def overdue_count(*, wait: bool = True) -> int:
-    """Count the steps that should have ended and have no report."""
-    return sum(step.overdue for step in _unreported.get(wait=wait))
 
 
 def _as_published(fitted: FittedStep) -> UnreportedStep:

@@ -20,6 +20,7 @@ from planner import limits
 from planner.celery import app
 from planner.errors import Conflict
 from planner.models import Worker
+from planner.plant_now import keep_fresh
 from planner.runs import sweeping, tasks
 from planner.runtime import warming
 from planner.runtime.background import in_thread, repeat
@@ -116,6 +117,7 @@ def server(listener: socket.socket, *, with_worker: bool) -> Iterator[Callable[[
         repeat("pruning", pruning.prune, pruning.INTERVAL_SECONDS, stop)
         repeat("daily backup", daily_backups.back_up_if_due, daily_backups.INTERVAL_SECONDS, stop)
         warming.warm_up()
+        keep_fresh(stop)
         if settings.REDIS_URL:
             sweeping.keep_watch(stop)
             if with_worker:

@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 
 from planner.errors import Conflict
 from planner.models import Plant, Run, Status
-from planner.planning.forecast import forecast
 from planner.planning.selection import EVERYTHING, Selection
 from planner.planning.storage import plan_of
 from planner.planning.unplanned import Unplanned
 from planner.plans.clock import Clock
 from planner.plans.lot_names import lot_name
 from planner.plans.plan import Outcome, Plan, TimedStep
+from planner.plant_now import forecast
 from planner.spreadsheets.tables import Download, Table, download
 
 Item = TypeVar("Item")

@@ -7,7 +7,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from planner.models import Publication
-from planner.planning.forecast import forecast
+from planner.plant_now import forecast
 from tests import plants
 from tests.browser.addresses import PUBLISHED_SCHEDULE
 

@@ -10,9 +10,9 @@ from django.utils import timezone
 
 from planner.actions import breakdowns, catching_up, lots, reporting
 from planner.models import Order, Report
-from planner.planning.forecast import forecast
 from planner.planning.machine_states import read_outages
 from planner.plans.keys import StepKey
+from planner.plant_now import forecast
 from planner.spreadsheets.schedules import export_schedule
 from tests.plants import SUPERVISOR, configure, local, machine, order, product, publish, shade, step
 

@@ -6,7 +6,7 @@ from django.core.handlers.base import BaseHandler
 from django.test import RequestFactory
 from django.utils import timezone
 
-from planner.planning.forecast import forecast
+from planner.plant_now import forecast
 
 PAGES = ["/orders/", "/schedule/", "/schedule/gantt/", "/risk/", "/floor/", "/floor/print/"]
 

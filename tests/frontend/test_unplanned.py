@@ -7,7 +7,7 @@ import pytest
 
 from planner.actions import orders, reporting
 from planner.models import Machine, Order
-from planner.planning.forecast import forecast
+from planner.plant_now import forecast
 from tests import plants
 from tests.frontend.schedules import NOW, dye_house, text_of
 from tests.planner.api.conftest import Erp, ok, refused

@@ -8,11 +8,11 @@ from planner.demo import load_demo
 from planner.models import Order, Product, Report, Shade
 from planner.planning.catalog import Catalog
 from planner.planning.finishing import finished_at
-from planner.planning.forecast import forecast
 from planner.planning.look_back import Period, look_back
 from planner.planning.progress import read_progress
 from planner.planning.scoring import score
 from planner.planning.snapshot_builder import build_snapshot
+from planner.plant_now import forecast
 from tests import plants
 
 

@@ -10,8 +10,8 @@ from planner.actions import adjusting, credentials, scenarios, splitting
 from planner.demo import load_demo
 from planner.demo.removal import remove_demo, was_removed
 from planner.errors import Conflict
-from planner.planning.forecast import forecast
 from planner.plans.scenario_changes import NewMachine
+from planner.plant_now import forecast
 from planner.runs import solving
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest

@@ -12,7 +12,7 @@ from frontend.views.floor.stations import forbidden_out_of_turn, stations
 from planner import limits
 from planner.access import Actor
 from planner.models import Role, WorkCenter
-from planner.planning.forecast import forecast
+from planner.plant_now import forecast
 
 BREAKDOWN_HOURS = (0.5, 1, 2, 4, 8, 24)
 DISPATCH_HOURS = (8, 24, 72, 168)

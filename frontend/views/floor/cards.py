@@ -15,10 +15,10 @@ from planner.access import Actor
 from planner.actions import orders
 from planner.models import Role
 from planner.planning.catalog import Catalog
-from planner.planning.forecast import forecast
 from planner.planning.progress import LotProgress, read_progress
 from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, TimedStep
+from planner.plant_now import forecast
 
 
 class Card(NamedTuple):

@@ -20,8 +20,9 @@ from frontend.refusals import refusals_as_messages
 from planner.access import Actor
 from planner.actions import catching_up, undoing
 from planner.models import Order, Role
-from planner.planning.unreported import UnreportedStep, latest_catch_ups, unreported
+from planner.planning.unreported import UnreportedStep, latest_catch_ups
 from planner.plans.keys import LotKey
+from planner.plant_now import plant_now
 
 CATCH_UPS_SHOWN = 3
 
@@ -40,7 +41,10 @@ def catch_up(request: HttpRequest, actor: Actor) -> HttpResponse:
             chosen = StepsField(required=False).clean(request.POST.getlist("steps"))
             _tell(request, catching_up.catch_up(actor, set(chosen)))
         return redirect("floor-catch-up")
-    context = {"lots": _by_lot(unreported()), "catch_ups": latest_catch_ups(CATCH_UPS_SHOWN)}
+    context = {
+        "lots": _by_lot(plant_now().unreported),
+        "catch_ups": latest_catch_ups(CATCH_UPS_SHOWN),
+    }
     return render(request, "frontend/floor/catch_up.html", context)
 
 
@@ -54,7 +58,7 @@ def undo(request: HttpRequest, actor: Actor, catch_up_id: UUID) -> HttpResponse:
 
 
 def _by_lot(steps: Sequence[UnreportedStep]) -> list[LotRow]:
-    open_orders = Order.objects.filter(status=Order.Status.OPEN).annotate(parts=Count("lots"))
+    open_orders = Order.objects.open().annotate(parts=Count("lots"))
     in_parts = set(open_orders.filter(parts__gt=1).values_list("reference", flat=True))
     lots = defaultdict(list)
     for step in steps:

@@ -22,12 +22,12 @@ from planner.access import Actor
 from planner.models import Order, Role
 from planner.models.search import matching
 from planner.planning.catalog import Catalog, family_of, mass_of
-from planner.planning.forecast import forecast
 from planner.planning.out_of_turn import forbidden_now
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.planning.work_left import likely_quantity_left
 from planner.plans.keys import LotKey
 from planner.plans.loading import Loading
+from planner.plant_now import forecast
 
 MATCHES_SHOWN = 20
 TEMPLATE = "frontend/floor/lot.html"

@@ -4,9 +4,9 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from planner.actions import adjusting, publishing, reporting
 from planner.errors import Conflict
 from planner.models import Machine, Order, Pin, Run
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

@@ -5,10 +5,10 @@ import pytest
 from planner.actions import adjusting, drafts, publishing
 from planner.errors import Conflict
 from planner.models import Machine, Order, Pin
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
 from planner.plans.keys import StepKey
+from planner.plant_now import forecast
 from planner.runs import control
 from planner.runs.request import RunRequest
 from tests import plants

@@ -2,9 +2,9 @@ import pytest
 
 from planner.actions import breakdowns, catching_up, lots, reporting, undoing
 from planner.models import Machine, Order, Plant, Report
-from planner.planning.forecast import forecast
-from planner.planning.unreported import overdue_count, read_unreported
+from planner.planning.unreported import read_unreported
 from planner.plans.keys import StepKey
+from planner.plant_now import forecast, plant_now
 from tests.plants import (
     SUPERVISOR,
     configure,
@@ -45,16 +45,20 @@ def states():
 
 
 def test_steps_that_should_have_ended_are_counted_and_taken_as_planned():
-    assert (overdue_count(), forecast().summary.possibly_late) == (3, 3)
+    assert (plant_now().overdue_reports, forecast().summary.possibly_late) == (3, 3)
     catching_up.catch_up(SUPERVISOR)
     assert states() == {("B", 10): "done", ("B", 20): "running", ("C", 10): "running"}
-    assert (lot("A").status, overdue_count(), forecast().summary.possibly_late) == ("done", 0, 0)
+    assert (lot("A").status, plant_now().overdue_reports, forecast().summary.possibly_late) == (
+        "done",
+        0,
+        0,
+    )
     assert set(Report.objects.values_list("assumed", "measured_hours")) == {(True, None)}
 
 
 def test_it_is_undone_as_a_whole():
     undoing.undo_catch_up(SUPERVISOR, catching_up.catch_up(SUPERVISOR).id)
-    assert (lot("A").status, states(), overdue_count()) == ("open", {}, 3)
+    assert (lot("A").status, states(), plant_now().overdue_reports) == ("open", {}, 3)
 
 
 def test_an_exception_holds_back_the_later_steps_of_its_lot():

@@ -28,8 +28,8 @@ from planner.actions import (
 from planner.api.plans import plan_of
 from planner.errors import Conflict
 from planner.models import Machine, Order, Plant, Product, Report
-from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
+from planner.plant_now import forecast
 from planner.spreadsheets.schedules import export_schedule
 from tests import plants
 from tests.plants import PLANNER, SUPERVISOR

@@ -8,9 +8,9 @@ from django.db import transaction
 from planner.actions import breakdowns, orders, reporting, undoing
 from planner.errors import Conflict
 from planner.models import Machine, Report
-from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
 from planner.plans.keys import StepKey
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

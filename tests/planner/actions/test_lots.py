@@ -15,12 +15,12 @@ from planner.actions import (
 )
 from planner.errors import Conflict
 from planner.models import Machine, Pin, Report, WorkCenter
-from planner.planning.forecast import forecast
 from planner.planning.progress import progress_of
 from planner.planning.route_changes import lots_behind
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.explanation import explain
 from planner.plans.keys import StepKey
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

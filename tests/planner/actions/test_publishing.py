@@ -6,9 +6,9 @@ from planner.actions import breakdowns, orders, reporting
 from planner.actions.publishing import OutOfDate, out_of_date, publish
 from planner.errors import Conflict
 from planner.models import Publication
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
+from planner.plant_now import forecast
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
 from tests.plants import (

@@ -5,7 +5,7 @@ from planner.access import Actor
 from planner.actions import breakdowns, master_data, reporting, undoing
 from planner.errors import Conflict
 from planner.models import Machine
-from planner.planning.forecast import forecast
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

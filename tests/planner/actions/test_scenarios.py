@@ -8,7 +8,6 @@ from planner import limits, models
 from planner.actions import adjusting, change_log, master_data, orders, publishing, scenarios
 from planner.errors import Conflict
 from planner.planning import storage
-from planner.planning.forecast import forecast
 from planner.planning.overtime import Overtime
 from planner.planning.scenario_results import scenario_result
 from planner.plans.center_loads import center_loads
@@ -21,6 +20,7 @@ from planner.plans.scenario_changes import (
     NewMachine,
     NewOrder,
 )
+from planner.plant_now import forecast
 from planner.runs import control, trials
 from planner.runs.request import RunRequest
 from planner.server.pruning import prune

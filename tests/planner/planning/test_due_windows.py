@@ -5,8 +5,8 @@ from datetime import date
 import pytest
 
 from planner.models import Holiday, Maintenance
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
+from planner.plant_now import forecast
 from tests.plants import (
     calendar,
     configure,

@@ -5,10 +5,10 @@ import pytest
 from planner.actions import master_data, reporting
 from planner.models import Machine, Product, SharedRoute
 from planner.planning import readiness
-from planner.planning.forecast import forecast
 from planner.planning.promising import promise
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.explanation import explain
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

@@ -8,9 +8,9 @@ from planner.actions import calibration, reporting
 from planner.errors import Conflict
 from planner.models import Change, Order, Run
 from planner.planning import accuracy
-from planner.planning.forecast import forecast
 from planner.planning.promising import promise
 from planner.plans.explanation import Explanation, explain
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

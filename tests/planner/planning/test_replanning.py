@@ -2,9 +2,9 @@ import pytest
 
 from planner.actions import breakdowns, reporting
 from planner.models import Machine
-from planner.planning.forecast import forecast
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
+from planner.plant_now import forecast
 from tests.plants import (
     SUPERVISOR,
     configure,

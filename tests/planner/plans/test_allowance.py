@@ -6,8 +6,8 @@ from itertools import count
 import pytest
 
 from planner.actions import reporting
-from planner.planning.forecast import forecast
 from planner.planning.promising import promise
+from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,
     SUPERVISOR,

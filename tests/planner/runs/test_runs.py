@@ -6,7 +6,7 @@ from planner import limits
 from planner.errors import Conflict
 from planner.models import Order, Plant, Report, Share
 from planner.planning import storage
-from planner.planning.forecast import forecast
+from planner.plant_now import forecast
 from planner.runs import control
 from planner.runs.progress import run_progress
 from planner.runs.request import RunRequest

@@ -11,9 +11,7 @@ export async function targets(load) {
   const url = addressed(dropForm.dataset.targets);
   for (const [name, value] of Object.entries(naming(load))) url.searchParams.set(name, value);
   try {
-    const answer = await (await fetch(url, { redirect: "error" })).json();
-    fetch(addressed(dropForm.dataset.prepare)).catch(() => {});
-    return answer;
+    return await (await fetch(url, { redirect: "error" })).json();
   } catch {
     return undefined;
   }

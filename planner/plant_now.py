@@ -1,0 +1,94 @@
+"""The plant as it stands now: one immutable view, which every page and API answer reads.
+
+It holds for one revision and one minute. A server renews it in the background, so that a request
+waits for it only straight after a change.
+"""
+
+import threading
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import NamedTuple
+from uuid import UUID
+
+from planner.models import Order, Publication, Revision
+from planner.planning.catalog import shared_catalog
+from planner.planning.forecast import timed_again
+from planner.planning.progress import progress_of_all
+from planner.planning.storage import plan_of
+from planner.planning.unreported import UnreportedStep, unreported_in
+from planner.plans.clock import Clock
+from planner.plans.plan import Plan
+from planner.runtime.background import repeat
+
+LOOK_SECONDS = 0.5
+MINUTE = timedelta(minutes=1)
+
+
+class _Moment(NamedTuple):
+    revision: UUID
+    minute: datetime
+
+    @classmethod
+    def now(cls) -> "_Moment":
+        return cls(Revision.load().forecast, Clock.starting_now("UTC").origin)
+
+
+@dataclass(frozen=True)
+class PlantNow:
+    """The forecast, which is None until something is published, and what nobody has reported."""
+
+    moment: _Moment
+    forecast: Plan | None = None
+    unreported: tuple[UnreportedStep, ...] = ()
+
+    @property
+    def overdue_reports(self) -> int:
+        """How many steps should have ended and have no report."""
+        return sum(step.overdue for step in self.unreported)
+
+
+_latest: PlantNow | None = None
+_renewing = threading.Lock()
+
+
+def plant_now(*, wait: bool = True) -> PlantNow:
+    """Return the present view. Without `wait`, the last one will do while the next is made."""
+    global _latest
+    now = _Moment.now()
+    if latest := _latest:
+        is_recent = _renewing.locked() and now.minute - latest.moment.minute <= MINUTE
+        will_do = is_recent and (latest.moment.revision == now.revision or not wait)
+        if latest.moment == now or will_do:
+            return latest
+    with _renewing:
+        now = _Moment.now()  # Both may have moved on during the wait.
+        if _latest is None or _latest.moment != now:
+            _latest = _read(now)
+        return _latest
+
+
+def forecast(*, wait: bool = True) -> Plan | None:
+    """Return the published plan, timed again from the floor's reports, or None if there is none."""
+    return plant_now(wait=wait).forecast
+
+
+def keep_fresh(stop: threading.Event) -> None:
+    """Renew the view in the background until `stop` is set, once each burst of changes is over."""
+    last_seen = None
+
+    def renew() -> None:
+        nonlocal last_seen
+        seen_before, last_seen = last_seen, Revision.load().forecast
+        if seen_before == last_seen:
+            plant_now()
+
+    repeat("forecast", renew, LOOK_SECONDS, stop)
+
+
+def _read(moment: _Moment) -> PlantNow:
+    if (publication := Publication.current()) is None:
+        return PlantNow(moment)
+    published, catalog = plan_of(publication.run), shared_catalog()
+    orders = progress_of_all(catalog, Order.objects.open())
+    unreported = unreported_in(publication, published, catalog, orders)
+    return PlantNow(moment, timed_again(published, catalog, orders), tuple(unreported))
