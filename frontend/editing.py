@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from frontend.forms.records import RecordForm
 from frontend.forms.submission import submitted
 from frontend.refusals import refusals_on
-from planner.access import Actor
+from planner.access.actors import Actor
 from planner.errors import EditedMeanwhile
 from planner.models import Record, Role
 
@@ -29,7 +29,7 @@ class TheirChange(NamedTuple):
 
 
 class Editor:
-    """One form on one page. Templates show it with `frontend/forms/editor.html`."""
+    """One form on one page. Templates show it with `forms/editor.html`."""
 
     def __init__(
         self,

@@ -12,8 +12,8 @@ from django.utils.safestring import SafeString
 class FormRenderer(renderers.DjangoTemplates):
     """`{{ form }}` and `{{ field.as_field_group }}` in the product's own markup."""
 
-    form_template_name = "frontend/forms/form.html"
-    field_template_name = "frontend/forms/field.html"
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
 
 
 class Templates(backend.DjangoTemplates):

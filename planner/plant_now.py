@@ -10,14 +10,14 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
 
+from planner.floor.unreported import UnreportedStep, unreported_in
 from planner.models import Order, Publication, Revision
-from planner.planning.catalog import shared_catalog
 from planner.planning.forecast import timed_again
 from planner.planning.progress import progress_of_all
 from planner.planning.storage import plan_of
-from planner.planning.unreported import UnreportedStep, unreported_in
 from planner.plans.clock import Clock
 from planner.plans.plan import Plan
+from planner.plant.times import shared_plant_times
 from planner.runtime.background import repeat
 
 LOOK_SECONDS = 0.5
@@ -88,7 +88,7 @@ def keep_fresh(stop: threading.Event) -> None:
 def _read(moment: _Moment) -> PlantNow:
     if (publication := Publication.current()) is None:
         return PlantNow(moment)
-    published, catalog = plan_of(publication.run), shared_catalog()
-    orders = progress_of_all(catalog, Order.objects.open())
-    unreported = unreported_in(publication, published, catalog, orders)
-    return PlantNow(moment, timed_again(published, catalog, orders), tuple(unreported))
+    published, plant_times = plan_of(publication.run), shared_plant_times()
+    orders = progress_of_all(plant_times, Order.objects.open())
+    unreported = unreported_in(publication, published, plant_times, orders)
+    return PlantNow(moment, timed_again(published, plant_times, orders), tuple(unreported))

@@ -65,8 +65,8 @@ MIDDLEWARE = [
     "planner.server.static_files.CompressingWhiteNoise",
     "csp.middleware.CSPMiddleware",
     "django.middleware.locale.LocaleMiddleware",
-    "frontend.outages.DatabaseOutageMiddleware",
-    "frontend.outages.WatchedSessions",
+    "frontend.server.outages.DatabaseOutageMiddleware",
+    "frontend.server.outages.WatchedSessions",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -81,20 +81,28 @@ MIDDLEWARE = [
 ROOT_URLCONF = "frontend.urls"
 WSGI_APPLICATION = "planner.wsgi.application"
 
+FRONTEND_DIR = Path(__file__).parent.parent / "frontend"
 TEMPLATES = [
     {
         "BACKEND": "frontend.rendering.Templates",
         "NAME": "django",
+        "DIRS": [FRONTEND_DIR],  # Each subject keeps its templates beside its views.
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "frontend.access.page_context",
+                "frontend.access.guards.page_context",
                 "frontend.navigation.navigation",
-                "frontend.views.backups.warning",
+                "frontend.server.backups.warning",
             ],
+            "libraries": {
+                "changes": "frontend.access.tags",
+                "files": "frontend.spreadsheets.tags",
+                "floor": "frontend.floor.tags",
+                "plant": "frontend.plant.tags",
+            },
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
@@ -136,7 +144,7 @@ SESSION_COOKIE_NAME = f"tenter-{INSTALLATION}-session"
 CSRF_COOKIE_NAME = f"tenter-{INSTALLATION}-csrf"
 LANGUAGE_COOKIE_NAME = f"tenter-{INSTALLATION}-language"
 MESSAGE_COOKIE_NAME = f"tenter-{INSTALLATION}-messages"
-MESSAGE_STORAGE = "frontend.cookies.Messages"
+MESSAGE_STORAGE = "frontend.access.cookies.Messages"
 
 AUTH_USER_MODEL = "planner.User"
 AUTHENTICATION_BACKENDS = [
@@ -156,7 +164,7 @@ LOGOUT_REDIRECT_URL = "sign-in"
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = limits.MAX_SIGN_IN_FAILURES
 AXES_COOLOFF_TIME = timedelta(minutes=limits.LOCKOUT_MINUTES)
-AXES_LOCKOUT_TEMPLATE = "frontend/accounts/locked_out.html"
+AXES_LOCKOUT_TEMPLATE = "access/templates/locked_out.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_ENABLE_RETRY_AFTER_HEADER = True
@@ -174,7 +182,7 @@ CONTENT_SECURITY_POLICY = {
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("es", "Español")]
-LOCALE_PATHS = [Path(__file__).parent.parent / "frontend" / "locale"]
+LOCALE_PATHS = [FRONTEND_DIR / "locale"]
 TIME_ZONE = "UTC"  # Requests switch to the plant's own zone.
 
 STATIC_URL = "/static/"

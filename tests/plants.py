@@ -5,10 +5,12 @@ from datetime import datetime, time, timedelta
 from django.utils import timezone
 
 from planner import models
-from planner.access import Actor
-from planner.actions import master_data, orders, publishing
+from planner.access.actors import Actor
+from planner.orders import orders
+from planner.planning import publishing
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
+from planner.plant import master_data
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
 from planner.runs.worker import work_on

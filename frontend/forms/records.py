@@ -12,11 +12,11 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Day, Moment, Number
-from planner.access import Actor
-from planner.actions import master_data
+from planner.access.actors import Actor
 from planner.models import Record
 from planner.models.introspection import editable_fields
 from planner.models.validation import CORNERS, NOT_A_TRIANGLE
+from planner.plant import master_data
 
 R = TypeVar("R", bound=Record)
 FIELD_CLASSES = {models.FloatField: Number, models.DateField: Day, models.DateTimeField: Moment}

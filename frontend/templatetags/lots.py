@@ -4,9 +4,9 @@ from typing import Any
 
 from django import template
 
-from frontend.templatetags.floor import lot_name
+from frontend.floor.tags import lot_name
 from planner.models import Product
-from planner.planning.route_changes import lots_behind
+from planner.orders.route_changes import lots_behind
 from planner.plans.plan import Plan, TimedStep
 
 register = template.Library()
@@ -24,7 +24,7 @@ def lot_in(step: TimedStep, plan: Plan) -> str:
     return lot_name(step.order, step.lot, plan.orders[step.order].lots > 1)
 
 
-@register.inclusion_tag("frontend/orders/lots_behind.html")
+@register.inclusion_tag("orders/templates/lots_behind.html")
 def older_routes(product: Product | None = None) -> dict[str, Any]:
     """Say how many started lots, of one product or all, keep an older route."""
     return {"count": len(lots_behind(product)), "product": product}

@@ -3,8 +3,8 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
-from planner.access import Actor
-from planner.actions import credentials
+from planner.access import credentials
+from planner.access.actors import Actor
 from planner.models import ApiToken
 
 

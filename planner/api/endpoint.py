@@ -13,7 +13,7 @@ from rest_framework.exceptions import NotAuthenticated
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from planner.access import Actor
+from planner.access.actors import Actor
 from planner.api import idempotency, limits
 from planner.api.errors import Error, Fault, invalid
 from planner.api.fields import Strict, validated

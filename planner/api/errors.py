@@ -14,8 +14,8 @@ from rest_framework import exceptions as drf
 from rest_framework.response import Response
 from rest_framework.serializers import as_serializer_error
 
-from planner.actions.publishing import OutOfDate
 from planner.errors import Conflict
+from planner.planning.publishing import OutOfDate
 from planner.runtime.availability import is_outage
 from planner.runtime.disk_space import is_disk_full
 

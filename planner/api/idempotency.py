@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.actions import locking
+from planner.access import locking
 from planner.api.errors import Fault, Refusal, invalid
 from planner.api.media import encode
 from planner.models import IdempotencyKey

@@ -42,7 +42,7 @@ class BrowsablePage(SpectacularSwaggerSplitView):
     """Its script is a request of its own, since the content security policy bars inline ones."""
 
     authentication_classes = TOKEN_OR_SIGNED_IN
-    template_name = "frontend/api_docs.html"
+    template_name = "api_docs.html"
     url = "/api/v1/schema/"
     url_self = "/api/v1/docs/"
 

@@ -12,21 +12,20 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.actions import scenarios
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Code, Deadline, Moment, Number, Strict, validated
 from planner.api.limits import MAX_ITEMS
 from planner.api.paging import PageQuery, page, page_of
-from planner.api.runs import NewRunSerializer
+from planner.api.runs.runs import NewRunSerializer
 from planner.errors import Conflict
 from planner.models import Role, Scenario
-from planner.planning.scenario_results import OrderEffect, scenario_result
-from planner.plans.center_loads import center_loads
 from planner.plans.plan import Summary
 from planner.plans.scenario_changes import KINDS, ScenarioChange
 from planner.plant_now import forecast
-from planner.runs import trials
 from planner.runs.request import RunRequest
+from planner.scenarios import scenarios, trials
+from planner.scenarios.center_loads import center_loads
+from planner.scenarios.verdicts import OrderEffect, scenario_result
 
 SCENARIOS = Scenario.objects.select_related("baseline", "trial")
 FOR_PERIODS = "For `extra_hours`, `closed_hours` and `machine_out`."

@@ -2,33 +2,18 @@
 
 from django.urls import re_path
 
-from planner.api import (
-    adjustments,
-    catch_ups,
-    changes,
-    demo,
-    files,
-    index,
-    load_reports,
-    look_back,
-    lots,
-    many_orders,
-    orders,
-    plant,
-    plant_templates,
-    questions,
-    reports,
-    results,
-    route_changes,
-    runs,
-    scenarios,
-    schedule,
-)
+from planner.api import access, demo, drafts, hindsight, index, scenarios
+from planner.api.floor import catch_ups, load_reports, reports
+from planner.api.orders import lots, many_orders, orders, route_changes
+from planner.api.planning import questions, schedule
+from planner.api.plant import master_data, templates
+from planner.api.runs import results, runs
+from planner.api.spreadsheets import files
 
 AREAS = [  # In the order of an ERP's day, which is how the schema lists them.
-    *(orders, runs, results, schedule, adjustments, reports, load_reports, catch_ups),
-    *(lots, route_changes, many_orders, questions, scenarios, look_back),
-    *(plant, plant_templates, demo, changes, files, index),
+    *(orders, runs, results, schedule, drafts, reports, load_reports, catch_ups),
+    *(lots, route_changes, many_orders, questions, scenarios, hindsight),
+    *(master_data, templates, demo, access, files, index),
 ]
 
 urlpatterns = [

@@ -5,18 +5,17 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import islice
 
-from planner.access import Actor
-from planner.actions import forecasts, planned_starts
-from planner.actions.run_results import record_result
+from planner.access.actors import Actor
 from planner.demo.orders import make_orders
 from planner.demo.past_floor import PastFloor
 from planner.models import Lot, Method, Order, Plant, Publication, Report, Run, RunFiles
-from planner.planning import storage
-from planner.planning.catalog import Catalog
+from planner.planning import publishing, storage
+from planner.planning.run_results import record_result
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.plan import Plan
 from planner.plans.routes import encode_route
 from planner.plans.snapshot import Snapshot
+from planner.plant.times import PlantTimes
 from scheduling import solve
 
 HOURS_AGO = range(696, 100, -84)  # When each batch was planned. One takes four or five days.
@@ -65,13 +64,13 @@ def _plan(actor: Actor, snapshot: Snapshot, since: datetime) -> Run:
 
 
 def _store_orders(orders: Sequence[Order], plan: Plan) -> None:
-    catalog = Catalog()
+    plant_times = PlantTimes()
     Lot.objects.bulk_create(
         Lot(
             order=order,
             number=lot,
             quantity=quantity,
-            route=encode_route(catalog.route(order.product_id)),
+            route=encode_route(plant_times.route(order.product_id)),
             is_automatic=lot > 1,
         )
         for order in Order.objects.bulk_create(orders)
@@ -95,5 +94,5 @@ def _publish(actor: Actor, run: Run, since: datetime) -> None:
     publication = Publication.objects.create(
         run=run, published_at=since, published_by=actor.name, is_current=False
     )
-    forecasts.record(publication)
-    planned_starts.record(publication)
+    publishing.record_forecasts(publication)
+    publishing.record_starts(publication)

@@ -6,13 +6,13 @@ from itertools import islice
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from planner.access import Actor
-from planner.actions import locking, orders, publishing, reporting, splitting
-from planner.actions.run_results import record_result
+from planner.access import locking
+from planner.access.actors import Actor
 from planner.demo.history import add_history
 from planner.demo.orders import make_orders
 from planner.demo.plant import build_plant
 from planner.errors import Conflict
+from planner.floor import reporting
 from planner.models import (
     Calendar,
     ChangeoverMatrix,
@@ -29,7 +29,9 @@ from planner.models import (
     Shade,
     WorkCenter,
 )
-from planner.planning import storage
+from planner.orders import automatic_splits, orders
+from planner.planning import publishing, storage
+from planner.planning.run_results import record_result
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule, solve
@@ -59,7 +61,7 @@ def load_demo(order_count: int = 30, *, history: bool = False) -> bool:
 
 
 def _publish_first_plan(began: datetime) -> Plan:
-    snapshot = splitting.snapshot_with_lots(DEMO, since=began)
+    snapshot = automatic_splits.snapshot_with_lots(DEMO, since=began)
     run = Run.objects.create(method=Method.SEARCH, created_by=DEMO.name, created_at=began)
     RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
     record_result(run, snapshot, _first_schedule(snapshot))

@@ -6,9 +6,9 @@ from datetime import time, timedelta
 from django.utils import timezone
 
 from planner import models
-from planner.access import Actor
-from planner.actions import master_data
+from planner.access.actors import Actor
 from planner.demo import figures
+from planner.plant import master_data
 
 Hours = dict[tuple[str, str], float]
 PARTS = [f"{part}_{corner}" for part in ("fixed", "rate") for corner in ("low", "likely", "high")]

@@ -6,10 +6,11 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from planner import models
-from planner.access import Actor
-from planner.actions import locking, master_data, replacing
+from planner.access import locking, replacing
+from planner.access.actors import Actor
 from planner.demo.loading import DEMO
 from planner.errors import Conflict, EditedMeanwhile
+from planner.plant import master_data
 from planner.server import backups
 
 # Each comes before those that it protects, and takes its parts with it.

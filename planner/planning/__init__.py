@@ -1,1 +1,1 @@
-"""From the plant to the engine's problem, and from its schedule back to the plant."""
+"""From the floor's progress to a snapshot, a stored plan, its publication and the forecast."""

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from planner.models import Publication
-from planner.planning.catalog import Catalog
 from planner.planning.progress import OrderProgress
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
 from planner.plans.carry_over import carry_over
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
+from planner.plant.times import PlantTimes
 from scheduling import Schedule
 
 
@@ -19,10 +19,12 @@ def published_plan() -> Plan | None:
     return plan_of(publication.run) if publication else None
 
 
-def timed_again(published: Plan, catalog: Catalog, orders: Sequence[OrderProgress]) -> Plan:
+def timed_again(published: Plan, plant_times: PlantTimes, orders: Sequence[OrderProgress]) -> Plan:
     """Return the published plan with the times that follow from the floor's reports since."""
     # Pins made since belong to drafts, and reach the floor only by being published.
-    snapshot = build_snapshot(placements=published.placements, orders=orders, catalog=catalog)
+    snapshot = build_snapshot(
+        placements=published.placements, orders=orders, plant_times=plant_times
+    )
     snapshot = snapshot.only(published.outcomes)
     return snapshot.plan(carry_over(published, snapshot))
 

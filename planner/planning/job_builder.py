@@ -4,22 +4,21 @@ from collections.abc import Sequence
 from itertools import chain
 
 from planner.models import Order
-from planner.planning.catalog import Catalog, Member, family_of, mass_of
-from planner.planning.costs import Costs
+from planner.planning.costs import Costs, tie_of
 from planner.planning.due_windows import ClosingStep
-from planner.planning.load_terms import tie_of
-from planner.planning.lot_sizing import lots_that_fit
+from planner.planning.lot_counts import lots_that_fit
 from planner.planning.operation_builder import OperationBuilder, Unplannable
 from planner.planning.progress import LotProgress, OrderProgress
 from planner.planning.setups import Families
 from planner.plans.clock import Clock
 from planner.plans.freezing import preferring
 from planner.plans.history import ROUNDING
+from planner.plans.keys import Placement, Placements
 from planner.plans.metadata import StepFacts
 from planner.plans.notices import Notice
-from planner.plans.placements import Placement, Placements
 from planner.plans.plan import OrderFacts, TimedStep
 from planner.plans.routes import Route
+from planner.plant.times import Member, PlantTimes, family_of, mass_of
 from scheduling import Job, Operation, Triangle
 
 FREE = Placement()
@@ -30,7 +29,7 @@ Operations = tuple[tuple[Operation, ...], tuple[StepFacts, ...], list[ClosingSte
 class JobBuilder:
     def __init__(
         self,
-        catalog: Catalog,
+        plant_times: PlantTimes,
         clock: Clock,
         lots: Sequence[LotProgress],
         reported: Sequence[TimedStep],
@@ -38,11 +37,11 @@ class JobBuilder:
     ) -> None:
         of_lots = chain.from_iterable(lot.families for lot in lots)
         self.families = Families(
-            catalog, chain(of_lots, filter(None, catalog.last_families.values()))
+            plant_times, chain(of_lots, filter(None, plant_times.last_families.values()))
         )
-        self.costs = Costs(catalog, (lot.order.weight for lot in lots))
-        self.operations = OperationBuilder(catalog, clock, self.families, self.costs)
-        self.catalog, self.clock, self.placements = catalog, clock, placements
+        self.costs = Costs(plant_times, (lot.order.weight for lot in lots))
+        self.operations = OperationBuilder(plant_times, clock, self.families, self.costs)
+        self.plant_times, self.clock, self.placements = plant_times, clock, placements
         self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
         self.last_steps = {step.key.lot_key: step for step in reported}
         self.closing: dict[str, list[ClosingStep]] = {}  # Of the jobs built so far, by id.
@@ -78,7 +77,7 @@ class JobBuilder:
 
     def _operations(self, lot: LotProgress, is_split: bool) -> Operations:
         order, quantity, steps = lot.order, lot.history.quantity, lot.history.steps_ahead
-        route = [Member(order, self.catalog.step_for(order, step), quantity) for step in steps]
+        route = [Member(order, self.plant_times.step_for(order, step), quantity) for step in steps]
         placements = [self.placements.get(lot.history.key.step(s.number), FREE) for s in steps]
         pairs = [
             self._operation(lot, *each, is_split) for each in zip(route, placements, strict=True)
@@ -91,12 +90,16 @@ class JobBuilder:
         self, lot: LotProgress, member: Member, placement: Placement, is_split: bool
     ) -> tuple[Operation, StepFacts]:
         history, order, step = lot.history, lot.order, member.step
-        tie = tie_of(self.catalog, order, lot.history.step(step.number) or step) if is_split else ""
+        tie = (
+            tie_of(self.plant_times, order, lot.history.step(step.number) or step)
+            if is_split
+            else ""
+        )
         operation = self.operations.build(member, placement, tie or None)
         if tie in self.tied_machines:
             operation = preferring(operation, self.tied_machines[tie], self.costs.broken_rule)
         family = family_of(order, step)
-        in_loads = any(self.catalog.machines[code].max_load_kg for code in operation.options)
+        in_loads = any(self.plant_times.machines[code].max_load_kg for code in operation.options)
         return operation, StepFacts(
             step.number,
             history.attempt_at(step.number),

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import msgspec
 
 from planner.models import Product, Report, SharedRoute
-from planner.planning.catalog import Catalog, shared_catalog
 from planner.planning.recent_reports import Finish, RecentReports
 from planner.plans.allowance import Evidence
 from planner.plans.routes import OwnStep, StepSpec, for_shade, with_own
+from planner.plant.times import PlantTimes, shared_plant_times
 from scheduling import Triangle
 
 LATEST_REPORTS = 60  # Of each step, so that a suggestion follows a process that drifts.
@@ -43,8 +43,8 @@ class Measurement(NamedTuple):
 class Routes:
     """Finds the step of today's routes that a report is about."""
 
-    def __init__(self, catalog: Catalog | None = None) -> None:
-        self.catalog = catalog or shared_catalog()
+    def __init__(self, plant_times: PlantTimes | None = None) -> None:
+        self.plant_times = plant_times or shared_plant_times()
         self.products = Product.objects.select_related("shared_route").order_by("code").in_bulk()
         self.subject, self.for_shade = cache(self._subject), cache(self._for_shade)
 
@@ -57,7 +57,7 @@ class Routes:
 
     def _subject(self, product_id: int, number: int | None, name: str) -> Subject | None:
         """The report's lot may have followed a route with other numbers."""
-        route = self.catalog.route(product_id)
+        route = self.plant_times.route(product_id)
         named = [step for step in route if step.name == name]
         numbered = [step for step in named or route if step.number == number]
         step = next(iter(numbered or named), None)
@@ -66,18 +66,20 @@ class Routes:
     def _for_shade(self, subject: Subject, shade: str) -> tuple[Subject, StepSpec]:
         """Return whose times hold for a shade, and the step with those times."""
         own_times = dict(subject.step.shade_times)
-        code = next((c for c in self.catalog.shades.codes_for(shade) if c in own_times), "")
+        code = next((c for c in self.plant_times.shades.codes_for(shade) if c in own_times), "")
         return subject._replace(shade=code), for_shade(subject.step, [code])
 
     def _owner(self, product_id: int) -> Product | SharedRoute:
         product = self.products[product_id]
-        is_shared = self.catalog.route_owner(product_id).shared_route
+        is_shared = self.plant_times.route_owner(product_id).shared_route
         return product.shared_route if is_shared and product.shared_route else product
 
 
-def read_evidence(catalog: Catalog, products: Container[str]) -> dict[str, dict[str, Evidence]]:
+def read_evidence(
+    plant_times: PlantTimes, products: Container[str]
+) -> dict[str, dict[str, Evidence]]:
     """Return what reports say of the steps of some products, by code and the step's title."""
-    routes = Routes(catalog)
+    routes = Routes(plant_times)
     ratios: defaultdict[tuple[Product | SharedRoute, str], list[float]] = defaultdict(list)
     measured = measurements(routes, RecentReports(Report.Kind.FINISH), own_hours=True)
     for subject, taken in measured.items():
@@ -157,5 +159,5 @@ def _planned(routes: Routes, lots: Sequence[Finish]) -> tuple[Subject, Triangle]
         step = with_own(step, own)
     quantity = sum([lot.quantity or 0 for lot in lots])
     product = routes.products[first.product_id]
-    hours = routes.catalog.processing(product, quantity, step, first.machine)
+    hours = routes.plant_times.processing(product, quantity, step, first.machine)
     return (subject, hours) if hours else None

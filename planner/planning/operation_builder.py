@@ -4,18 +4,40 @@ import math
 from collections.abc import Sequence
 
 from planner.models import Machine, Order
-from planner.planning.catalog import Catalog, MachineTimes, Member, family_of, mass_of
-from planner.planning.changeovers import Entry
-from planner.planning.costs import Costs
+from planner.planning.costs import Costs, load_terms
 from planner.planning.due_windows import ClosingStep, Run
-from planner.planning.load_terms import load_terms
-from planner.planning.open_hours import OpenHours
 from planner.planning.setups import Families, entry_between, stand_in
 from planner.plans.clock import Clock
+from planner.plans.keys import Placement
 from planner.plans.notices import Notice
-from planner.plans.placements import Placement
 from planner.plans.routes import StepSpec
+from planner.plans.working_time import WorkingTime
+from planner.plant.changeovers import Entry
+from planner.plant.times import MachineTimes, Member, PlantTimes, family_of, mass_of
 from scheduling import Operation, Triangle
+
+
+class OpenHours:
+    def __init__(self, working_time: WorkingTime, may_pause: bool) -> None:
+        weekly = working_time.weekly_stretch()
+        self.in_any_week = math.inf if may_pause and weekly > 0 else weekly
+        self.may_pause = may_pause
+        self._extra = working_time.extra_stretches()
+
+    def longest_run(self, earliest: float) -> float:
+        """The most hours that one more step may take, if it cannot start before `earliest`."""
+        lengths = [max(0.0, end - max(start, earliest)) for start, end in self._extra]
+        return max([self.in_any_week, *([sum(lengths)] if self.may_pause else lengths)])
+
+    def reserve(self, hours: float, earliest: float) -> None:
+        """Set the first extra hours that will do aside for a step."""
+        for index, (start, end) in enumerate(self._extra):
+            begins = max(start, earliest)
+            room = max(0.0, end - begins)
+            if room and hours > 0 and (self.may_pause or hours <= room + 1e-9):
+                self._extra[index] = (min(end, begins + hours), end)
+                hours -= room
+
 
 YEAR = 366 * 24
 
@@ -27,21 +49,28 @@ class Unplannable(Exception):
 
 
 class OperationBuilder:
-    def __init__(self, catalog: Catalog, clock: Clock, families: Families, costs: Costs) -> None:
-        self.catalog, self.clock, self.families, self.costs = catalog, clock, families, costs
+    def __init__(
+        self, plant_times: PlantTimes, clock: Clock, families: Families, costs: Costs
+    ) -> None:
+        self.plant_times, self.clock, self.families, self.costs = (
+            plant_times,
+            clock,
+            families,
+            costs,
+        )
         self.notices: list[Notice] = []
         self._open_hours = {
-            code: OpenHours(catalog.working_time(machine, clock.origin), machine.may_pause)
-            for code, machine in catalog.machines.items()
+            code: OpenHours(plant_times.working_time(machine, clock.origin), machine.may_pause)
+            for code, machine in plant_times.machines.items()
         }
         self._worst_changeovers: dict[tuple[int | None, str], float] = {}
 
     def build(self, lot: Member, placement: Placement, tie: str | None = None) -> Operation:
-        """Return the operation for a step that is as `Catalog.step_for` gives it."""
+        """Return the operation for a step that is as `PlantTimes.step_for` gives it."""
         order, step, _quantity = lot
         family = self.families.name(family_of(order, step))
         machine, hold_until, pinned, load = placement
-        candidates = self.catalog.machine_times(step)
+        candidates = self.plant_times.machine_times(step)
         chosen = [times for times in candidates if times.machine.code == machine] if machine else []
         options = self._options(lot, chosen, family) or self._options(lot, candidates, family)
         if not options:
@@ -50,7 +79,7 @@ class OperationBuilder:
             self.notices.append(self._lost_pin(order, step, machine))
         self._reserve_extra_hours(order, options, family)
         hold = max(0.0, self.clock.hours(hold_until)) if hold_until else 0.0
-        machines = [self.catalog.machines[code] for code in options]
+        machines = [self.plant_times.machines[code] for code in options]
         return Operation(
             options,
             family,
@@ -59,7 +88,7 @@ class OperationBuilder:
             tie=tie,
             max_wait=step.max_wait_hours,
             repeat_chance=step.repeat_percent / 100,
-            **load_terms(self.catalog, self.costs, lot, machines, load),
+            **load_terms(self.plant_times, self.costs, lot, machines, load),
         )
 
     def closing_steps(
@@ -72,7 +101,7 @@ class OperationBuilder:
         choices = [
             [
                 (machine, hours)
-                for machine, hours in _hours(lot, self.catalog.machine_times(lot.step))
+                for machine, hours in _hours(lot, self.plant_times.machine_times(lot.step))
                 if hours and pin in (None, machine.code)
             ]
             for lot, pin in zip(route, pins, strict=True)
@@ -98,7 +127,7 @@ class OperationBuilder:
     def can_do(self, lot: Member) -> bool:
         """Whether any machine's working hours have room for the step."""
         family = self.families.name(family_of(lot.order, lot.step))
-        candidates = self.catalog.machine_times(lot.step)
+        candidates = self.plant_times.machine_times(lot.step)
         return any(self._options(lot, [times], family) for times in candidates)
 
     def _options(
@@ -129,7 +158,7 @@ class OperationBuilder:
         return max(self._worst_changeovers[key], cleaning or 0.0)
 
     def _worst_changeover(self, machine: Machine, family: str) -> float:
-        if (matrix := self.catalog.matrix(machine)) is None:
+        if (matrix := self.plant_times.matrix(machine)) is None:
             return 0.0
         names = self.families.names
         leaders = {family if name == family else stand_in(matrix, name) for name in names}
@@ -152,7 +181,7 @@ class OperationBuilder:
             open_hours = self._open_hours[code]
             if open_hours.in_any_week == math.inf:
                 return
-            needed = self._hours_needed(self.catalog.machines[code], hours, family)
+            needed = self._hours_needed(self.plant_times.machines[code], hours, family)
             if needed <= open_hours.in_any_week + 1e-9:
                 return
             needs.append((open_hours, needed))
@@ -161,7 +190,7 @@ class OperationBuilder:
 
     def _obstacle(self, lot: Member, family: str) -> Notice:
         order, step, _quantity = lot
-        unfit = _hours(lot, self.catalog.machine_times(step))
+        unfit = _hours(lot, self.plant_times.machine_times(step))
         facts = _facts(order, step) | {"product": order.product.code}
         if not unfit:
             return Notice("no_machine", facts, True, ("product", order.product.code))
@@ -174,13 +203,15 @@ class OperationBuilder:
         needed = self._hours_needed(machine, hours, family)
         facts |= {"machine": machine.code, "longest": longest, "hours": needed}
         kind = "no_stretch" if longest else "no_shifts"
-        working_time = self.catalog.working_time(machine, self.clock.origin)
+        working_time = self.plant_times.working_time(machine, self.clock.origin)
         if working_time.extra and (machine.may_pause or needed <= working_time.longest_stretch()):
             kind = "no_extra_hours"
         return Notice(kind, facts, True, ("machine", machine.code))
 
     def _lost_pin(self, order: Order, step: StepSpec, machine: str) -> Notice:
-        retired = machine in self.catalog.machines and self.catalog.machines[machine].retired
+        retired = (
+            machine in self.plant_times.machines and self.plant_times.machines[machine].retired
+        )
         kind = "pin_retired" if retired else "pin_unfit"
         facts = _facts(order, step) | {"machine": machine}
         return Notice(kind, facts, fix=("order", order.reference))

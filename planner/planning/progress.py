@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 from uuid import UUID
@@ -12,14 +12,13 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery
 from msgspec.structs import replace
 
 from planner.models import Lot, Machine, Order, Report
-from planner.planning.catalog import Catalog, family_of
-from planner.planning.master_data import MasterData
 from planner.plans.clock import Clock
-from planner.plans.history import ROUNDING, Event, LotHistory, Work
+from planner.plans.history import ROUNDING, Event, LotHistory, Work, fit_guesses
 from planner.plans.keys import LotKey
-from planner.plans.machine_history import fit_guesses
 from planner.plans.plan import OrderFacts
 from planner.plans.routes import decode_route
+from planner.plant.records import MasterData
+from planner.plant.times import PlantTimes, family_of
 
 EVENT_COLUMNS = [{"machine": "machine__code"}.get(name, name) for name in Event._fields]
 
@@ -97,7 +96,7 @@ class OrderProgress:
 
 
 def read_progress(
-    catalog: Catalog, orders: Sequence[Order], stored: QuerySet[Order] | None = None
+    plant_times: PlantTimes, orders: Sequence[Order], stored: QuerySet[Order] | None = None
 ) -> list[OrderProgress]:
     """Replay the orders' lots. For many orders, give the query that found them as `stored`."""
     if not orders:
@@ -111,7 +110,7 @@ def read_progress(
         events[order_id, number].append(Event(*event))
 
     def replayed(order: Order, lot: Lot) -> LotProgress:
-        route = decode_route(lot.route) if lot.route else catalog.route(order.product_id)
+        route = decode_route(lot.route) if lot.route else plant_times.route(order.product_id)
         key = LotKey(order.reference, lot.number)
         history = LotHistory(key, route, lot.quantity, lot.first_number)
         history.replay(events.get((order.pk, lot.number), ()))
@@ -128,9 +127,9 @@ def read_progress(
     return progress
 
 
-def progress_of_all(catalog: Catalog, orders: QuerySet[Order]) -> list[OrderProgress]:
+def progress_of_all(plant_times: PlantTimes, orders: QuerySet[Order]) -> list[OrderProgress]:
     """Return the progress of the orders that a query finds."""
-    return read_progress(catalog, with_master_data(orders, catalog.master), orders)
+    return read_progress(plant_times, with_master_data(orders, plant_times.master), orders)
 
 
 def with_master_data(orders: QuerySet[Order], master: MasterData) -> list[Order]:
@@ -144,8 +143,8 @@ def with_master_data(orders: QuerySet[Order], master: MasterData) -> list[Order]
     return found
 
 
-def progress_of(order: Order, catalog: Catalog | None = None) -> OrderProgress:
-    return read_progress(catalog or Catalog(), [order])[0]
+def progress_of(order: Order, plant_times: PlantTimes | None = None) -> OrderProgress:
+    return read_progress(plant_times or PlantTimes(), [order])[0]
 
 
 def other_work(work: Work) -> QuerySet[Report]:
@@ -210,3 +209,19 @@ def _end_before_next_load(history: LotHistory, work: Work) -> None:
             history.leave_machine_by(following.at)
         elif work.finished_at and work.finished_at > following.at:
             work.end_by(following.at)
+
+
+def finished_at(progress: OrderProgress) -> datetime | None:
+    """Return the end of the last lot's last step and its rest, or None if work is left."""
+    if not progress.is_finished:
+        return None
+    ends = (_ready_at(lot) for lot in progress.lots if lot.history.quantity > ROUNDING)
+    return max(filter(None, ends), default=None)
+
+
+def _ready_at(lot: LotProgress) -> datetime | None:
+    if not lot.history.done:  # It was split off when it was through its last step.
+        return lot.lot.available_at
+    work = lot.history.done[-1]
+    step = lot.history.step(work.number)
+    return work.finished_at and work.finished_at + timedelta(hours=step.rest_hours if step else 0)

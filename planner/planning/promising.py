@@ -8,16 +8,16 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
-from planner.access import Actor
+from planner.access.actors import Actor
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
-from planner.planning.catalog import shared_catalog
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.difference import OrderChange, delayed_orders
 from planner.plans.keys import LotKey
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
+from planner.plant.times import shared_plant_times
 from scheduling import Schedule, complete
 from scheduling.timed_schedule import TimedSchedule
 
@@ -69,7 +69,8 @@ def promise(
     enquiry.reference = ENQUIRY
 
     snapshot, published = freeze_published(
-        build_snapshot(extra=[enquiry], split=True, catalog=shared_catalog()), published_plan()
+        build_snapshot(extra=[enquiry], split=True, plant_times=shared_plant_times()),
+        published_plan(),
     )
     _refuse_if_unplannable(snapshot)
     others = snapshot.only(snapshot.orders - {ENQUIRY})

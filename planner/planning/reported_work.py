@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from planner.models import Machine
-from planner.planning.catalog import Catalog, Member, mass_of
-from planner.planning.load_terms import tie_of
+from planner.planning.costs import tie_of
 from planner.planning.progress import LotProgress
 from planner.plans.clock import Clock
 from planner.plans.history import Work
 from planner.plans.plan import TimedStep
 from planner.plans.routes import NO_TIME
 from planner.plans.working_time import WEEK, Interval, merge
+from planner.plant.times import Member, PlantTimes, mass_of
 from scheduling import Triangle
 from scheduling.replay import end_of_work
 
@@ -21,21 +21,23 @@ from scheduling.replay import end_of_work
 OVERRUN = Triangle(0.25, 0.5, 1.0)
 
 
-def reported_steps(catalog: Catalog, clock: Clock, lots: Sequence[LotProgress]) -> list[TimedStep]:
+def reported_steps(
+    plant_times: PlantTimes, clock: Clock, lots: Sequence[LotProgress]
+) -> list[TimedStep]:
     """Time the work that the lots have begun, lot by lot and in the order it was done."""
     loads = defaultdict(list)
     for lot in lots:
         if work := lot.history.running:
             loads[work.load or work.key].append((lot, work))
-    processing = {load: _running_hours(catalog, members) for load, members in loads.items()}
+    processing = {load: _running_hours(plant_times, members) for load, members in loads.items()}
     steps, seen = [], set()
     for lot in lots:
         for work in lot.history.works:
-            step = _finished_step(catalog, clock, lot, work, joins=work.load in seen)
+            step = _finished_step(plant_times, clock, lot, work, joins=work.load in seen)
             seen |= {work.load} - {None}
             if work.finished_at is None:
                 step = replace(step, processing=processing[work.load or work.key])
-                step = _still_running(step, catalog, clock)
+                step = _still_running(step, plant_times, clock)
             steps.append(step)
     return steps
 
@@ -46,10 +48,10 @@ def changeover_on_machine(machine: Machine, work: Work) -> Triangle:
 
 
 def pauses(
-    catalog: Catalog, clock: Clock, machine: Machine, start: float, until: float
+    plant_times: PlantTimes, clock: Clock, machine: Machine, start: float, until: float
 ) -> tuple[Interval, ...]:
     """When a step that really began at `start` stands still."""
-    working_time = catalog.working_time(machine, clock.moment(start))
+    working_time = plant_times.working_time(machine, clock.moment(start))
     time_off = working_time.time_off(clock, start, until) if machine.may_pause else ()
     # Somebody started it, so time off at that moment is being worked as overtime.
     return merge(
@@ -57,7 +59,7 @@ def pauses(
     )
 
 
-def _running_hours(catalog: Catalog, load: Sequence[tuple[LotProgress, Work]]) -> Triangle:
+def _running_hours(plant_times: PlantTimes, load: Sequence[tuple[LotProgress, Work]]) -> Triangle:
     """A quantity that was corrected after the start changes the end."""
     first = load[0][1]
     if all(work.quantity == work.report.quantity for _lot, work in load):
@@ -67,15 +69,15 @@ def _running_hours(catalog: Catalog, load: Sequence[tuple[LotProgress, Work]]) -
         for lot, work in load
         if (step := lot.history.step(work.number))
     ]
-    return (members and catalog.load_processing(members, first.machine)) or first.processing
+    return (members and plant_times.load_processing(members, first.machine)) or first.processing
 
 
 def _finished_step(
-    catalog: Catalog, clock: Clock, lot: LotProgress, work: Work, *, joins: bool
+    plant_times: PlantTimes, clock: Clock, lot: LotProgress, work: Work, *, joins: bool
 ) -> TimedStep:
     start = clock.hours(work.started_at)
     end = clock.hours(work.finished_at or work.started_at)
-    spec, machine = lot.history.step(work.number), catalog.machines[work.machine]
+    spec, machine = lot.history.step(work.number), plant_times.machines[work.machine]
     changeover = changeover_on_machine(machine, work)
     return TimedStep(
         order=work.key.order,
@@ -97,16 +99,16 @@ def _finished_step(
         joins=joins,
         repeat_chance=spec.repeat_percent / 100 if spec and not work.finished_at else 0.0,
         kg=(mass_of(lot.order.product, work.quantity) or 0.0) if machine.max_load_kg else 0.0,
-        tie=tie_of(catalog, lot.order, spec) if spec and machine.max_load_kg else "",
+        tie=tie_of(plant_times, lot.order, spec) if spec and machine.max_load_kg else "",
         assumed=work.assumed or work.lacks_finish,
     )
 
 
-def _still_running(step: TimedStep, catalog: Catalog, clock: Clock) -> TimedStep:
+def _still_running(step: TimedStep, plant_times: PlantTimes, clock: Clock) -> TimedStep:
     hours = Triangle(*map(sum, zip(step.changeover, step.processing, strict=True)))
     # Far enough for a machine that works four hours a week, and bounded for absurd times.
     until = min(step.begins + WEEK * (1 + hours.high / 4), 100 * WEEK)
-    rests = pauses(catalog, clock, catalog.machines[step.machine], step.begins, until)
+    rests = pauses(plant_times, clock, plant_times.machines[step.machine], step.begins, until)
     ends = end_of_work(step.begins, hours, rests)
     overdue = ends.high < 0
     if overdue:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple, TypeVar
 
-from planner.planning.catalog import Catalog
-from planner.planning.changeovers import Entry, Matrix
 from planner.planning.costs import Costs
 from planner.plans.notices import Notice
+from planner.plant.changeovers import Entry, Matrix
+from planner.plant.times import PlantTimes
 from scheduling import Job, Triangle
 
 Cell = TypeVar("Cell")
@@ -24,10 +24,10 @@ class Families:
     it has entries of its own or may follow itself.
     """
 
-    def __init__(self, catalog: Catalog, in_play: Iterable[str]) -> None:
+    def __init__(self, plant_times: PlantTimes, in_play: Iterable[str]) -> None:
         """`in_play` has a lot's families, each once, for every lot, and each machine's last."""
-        self._groups = catalog.shades.groups
-        matrices = list(filter(None, map(catalog.matrix, catalog.machines.values())))
+        self._groups = plant_times.shades.groups
+        matrices = list(filter(None, map(plant_times.matrix, plant_times.machines.values())))
         named = {family for matrix in matrices for family in matrix.families}
         self._apart = {family for family in named if self._groups.get(family) != family}
         counts = Counter(in_play)
@@ -63,12 +63,12 @@ class Setups(NamedTuple):
 
 
 def setup_matrices(
-    catalog: Catalog, machines: Mapping[str, str | None], jobs: Iterable[Job], costs: Costs
+    plant_times: PlantTimes, machines: Mapping[str, str | None], jobs: Iterable[Job], costs: Costs
 ) -> Setups:
     """Return the matrices by code, for machines that are given with their last family."""
     planned, sharing = _families_by_machine(jobs), defaultdict(list)
     for code in machines:
-        if matrix := catalog.matrix(catalog.machines[code]):
+        if matrix := plant_times.matrix(plant_times.machines[code]):
             sharing[matrix.code].append((matrix, code))
 
     setups = Setups({}, {}, [])
@@ -81,7 +81,7 @@ def setup_matrices(
         if prices := grid.rows(lambda entry: costs.of_changeover(entry) or None):
             setups.costs[code] = prices
         if missing := grid.missing():
-            setups.notices.append(_default_applies(matrix, missing, catalog.shades.codes))
+            setups.notices.append(_default_applies(matrix, missing, plant_times.shades.codes))
     return setups
 
 

@@ -11,25 +11,25 @@ from msgspec.structs import replace
 
 import scheduling
 from planner import limits
+from planner.access.pins import stored_pins
 from planner.models import Change, Machine, Order, Publication, Report, Revision
-from planner.planning.catalog import Catalog, shared_catalog
 from planner.planning.due_windows import with_reachable_windows
 from planner.planning.job_builder import JobBuilder
-from planner.planning.lot_sizing import resized
+from planner.planning.lot_counts import resized
 from planner.planning.measurements import read_evidence
 from planner.planning.operation_builder import Unplannable
-from planner.planning.pins import stored_pins
 from planner.planning.progress import OrderProgress, progress_of_all, read_progress
 from planner.planning.reported_work import reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
+from planner.plans.keys import Placements
 from planner.plans.metadata import DataVersion, Metadata, StepFacts
 from planner.plans.notices import Notice
-from planner.plans.placements import Placements
 from planner.plans.plan import Consumption, MachineFacts, OrderFacts, TimedStep
 from planner.plans.routes import step_title
 from planner.plans.snapshot import Snapshot
 from planner.plans.working_time import WEEK
+from planner.plant.times import PlantTimes, shared_plant_times
 from scheduling import Job, Problem, Triangle
 
 
@@ -40,7 +40,7 @@ def build_snapshot(
     since: datetime | None = None,
     orders: Sequence[OrderProgress] | None = None,
     split: bool = False,
-    catalog: Catalog | None = None,
+    plant_times: PlantTimes | None = None,
     priced: bool = True,
 ) -> Snapshot:
     """Read the plant as a problem.
@@ -49,27 +49,27 @@ def build_snapshot(
         placements: What is fixed for each step. By default, the stored pins.
         extra: Unsaved orders to plan as well.
         since: Hour 0. By default, now.
-        orders: Some open orders, read with `catalog`. By default, all.
+        orders: Some open orders, read with `plant_times`. By default, all.
         split: Whether to put orders in the lots that they need, which stores nothing.
-        catalog: The master data, if the caller has read it. Not for a run, whose data version
+        plant_times: The master data, if the caller has read it. Not for a run, whose data version
             must be older than all that it read.
         priced: False if no cost or odds will be asked of it, which spares reading what they need.
     """
     # Read first, so that a change meanwhile makes the result out of date, not wrong.
     data_version = _data_version()
-    catalog = catalog or shared_catalog()
+    plant_times = plant_times or shared_plant_times()
     if orders is None:
-        orders = progress_of_all(catalog, Order.objects.open())
+        orders = progress_of_all(plant_times, Order.objects.open())
     versions = {each.order.reference: each.order.version for each in orders}
-    progress = [*orders, *(read_progress(catalog, extra) if extra else ())]
+    progress = [*orders, *(read_progress(plant_times, extra) if extra else ())]
     placements = stored_pins() if placements is None else placements
-    builder = _SnapshotBuilder(catalog, progress, placements, since)
+    builder = _SnapshotBuilder(plant_times, progress, placements, since)
     for order in progress:
         builder.add(resized(order, builder.job_builder.lots_needed) if split else order)
     snapshot = builder.snapshot(replace(data_version, order_versions=versions))
     if not priced:
         return snapshot
-    evidence = read_evidence(catalog, {facts.product for facts in builder.facts.values()})
+    evidence = read_evidence(plant_times, {facts.product for facts in builder.facts.values()})
     snapshot = Snapshot(snapshot.problem, replace(snapshot.metadata, evidence=evidence))
     return with_reachable_windows(snapshot, builder.job_builder.closing)
 
@@ -77,16 +77,16 @@ def build_snapshot(
 class _SnapshotBuilder:
     def __init__(
         self,
-        catalog: Catalog,
+        plant_times: PlantTimes,
         progress: Sequence[OrderProgress],
         placements: Placements,
         since: datetime | None,
     ) -> None:
-        zone, lots = catalog.plant.time_zone, [lot for order in progress for lot in order.lots]
-        self.catalog = catalog
+        zone, lots = plant_times.plant.time_zone, [lot for order in progress for lot in order.lots]
+        self.plant_times = plant_times
         self.clock = Clock(since, zone) if since else Clock.starting_now(zone)
-        self.settled = reported_steps(catalog, self.clock, lots)
-        self.job_builder = JobBuilder(catalog, self.clock, lots, self.settled, placements)
+        self.settled = reported_steps(plant_times, self.clock, lots)
+        self.job_builder = JobBuilder(plant_times, self.clock, lots, self.settled, placements)
         self.jobs: list[Job] = []
         self.facts: dict[str, OrderFacts] = {}
         self.pending: dict[str, tuple[StepFacts, ...]] = {}
@@ -105,13 +105,13 @@ class _SnapshotBuilder:
             self.jobs += [job for job, steps in built if steps]
 
     def snapshot(self, data_version: DataVersion) -> Snapshot:
-        catalog, plant = self.catalog, self.catalog.plant
+        plant_times, plant = self.plant_times, self.plant_times.plant
         running = {step.machine: step.end for step in self.settled if step.state == "running"}
         used = {step.machine for step in self.settled}
-        machines = [m for code, m in catalog.machines.items() if not m.retired or code in used]
+        machines = [m for code, m in plant_times.machines.items() if not m.retired or code in used]
         costs, name = self.job_builder.costs, self.job_builder.families.name
-        last_families = {m.code: name(catalog.last_families[m.code]) or None for m in machines}
-        setups = setup_matrices(catalog, last_families, self.jobs, costs)
+        last_families = {m.code: name(plant_times.last_families[m.code]) or None for m in machines}
+        setups = setup_matrices(plant_times, last_families, self.jobs, costs)
         operations = [operation for job in self.jobs for operation in job.operations]
         waits = [*(job.max_wait for job in self.jobs), *(each.max_wait for each in operations)]
         problem = Problem(
@@ -133,7 +133,9 @@ class _SnapshotBuilder:
             clock=self.clock,
             data_version=data_version,
             machines={machine.code: self._machine_facts(machine) for machine in machines},
-            working_times={m.code: catalog.working_time(m, self.clock.origin) for m in machines},
+            working_times={
+                m.code: plant_times.working_time(m, self.clock.origin) for m in machines
+            },
             orders=self.facts,
             pending=self.pending,
             settled=tuple(self.settled),
@@ -152,9 +154,9 @@ class _SnapshotBuilder:
     def _machine(
         self, machine: Machine, running: Triangle | None, family: str | None, setups: Setups
     ) -> scheduling.Machine:
-        matrix, last = self.catalog.matrix(machine), self.catalog.last_work[machine.code]
+        matrix, last = self.plant_times.matrix(machine), self.plant_times.last_work[machine.code]
         reported = max(0.0, self.clock.hours(last.at)) if last.at else 0.0
-        if cleaning := self.catalog.cleanings[machine.code]:
+        if cleaning := self.plant_times.cleanings[machine.code]:
             cost = self.job_builder.costs.changeover_hour * cleaning.time.likely
             cleaning = dataclasses.replace(cleaning, cost=cost)
         return scheduling.Machine(
@@ -171,16 +173,16 @@ class _SnapshotBuilder:
         )
 
     def _machine_facts(self, machine: Machine) -> MachineFacts:
-        last = next(reversed(self.catalog.outages[machine.code]), None)
+        last = next(reversed(self.plant_times.outages[machine.code]), None)
         repaired = self.clock.hours(last.ends) if last and not last.repaired else 0.0
         return MachineFacts(
             code=machine.code,
             name=machine.name,
-            work_centers=self.catalog.master.work_centers_of[machine.code],
+            work_centers=self.plant_times.master.work_centers_of[machine.code],
             broken_until=repaired if repaired > 0 else None,
             max_load_kg=machine.max_load_kg,
             min_load_kg=machine.min_load_kg or 0.0,
-            last_family=self.catalog.last_families[machine.code],
+            last_family=self.plant_times.last_families[machine.code],
             per_load=Consumption(machine.load_water or 0.0, machine.load_energy or 0.0),
             per_cleaning=Consumption(machine.cleaning_water or 0.0, machine.cleaning_energy or 0.0),
             expected_back=repaired if last and last.is_overdue(self.clock.origin) else None,
@@ -189,7 +191,7 @@ class _SnapshotBuilder:
     def _overdue_outages(self) -> list[Notice]:
         return [
             Notice("overdue_outage", {"machine": code})
-            for code, machine in self.catalog.machines.items()
+            for code, machine in self.plant_times.machines.items()
             if not machine.retired and self._machine_facts(machine).expected_back is not None
         ]
 

@@ -7,8 +7,8 @@ import msgspec
 from planner.models import Run, RunFiles
 from planner.plans import formats
 from planner.plans.metadata import DataVersion, Metadata
-from planner.plans.odds import with_odds
 from planner.plans.plan import Plan
+from planner.plans.simulation import with_odds
 from planner.plans.snapshot import Snapshot
 from scheduling import problem_from_dict, problem_to_dict
 

@@ -8,12 +8,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.models import Order
-from planner.planning.catalog import shared_catalog
-from planner.planning.master_data import shared_master_data
 from planner.planning.progress import read_progress, with_master_data
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.notices import Notice
 from planner.plans.plan import Plan
+from planner.plant.records import shared_master_data
+from planner.plant.times import shared_plant_times
 
 NEAR = timedelta(days=7)
 Kind = Literal["on_hold", "unplannable", "not_planned_yet"]
@@ -69,7 +69,7 @@ def explained(plan: Plan | None, orders: Sequence[Order]) -> list[Unplanned]:
 
 def _notices_on(orders: Sequence[Order]) -> Sequence[Notice]:
     """Try the orders as Plan would, in the lots that they need."""
-    catalog = shared_catalog()
-    progress = read_progress(catalog, orders)
-    snapshot = build_snapshot(orders=progress, catalog=catalog, split=True, priced=False)
+    plant_times = shared_plant_times()
+    progress = read_progress(plant_times, orders)
+    snapshot = build_snapshot(orders=progress, plant_times=plant_times, split=True, priced=False)
     return snapshot.metadata.notices

@@ -12,8 +12,7 @@ from msgspec import Struct
 from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
-from planner.plans.timing import starts_without_queues
-from scheduling import Assignment, Job, Operation, Schedule
+from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
 
 TICK = 1e-7  # Far less than a second, but enough to order two steps that begin together.
 MINUTE = 1 / 60
@@ -176,3 +175,17 @@ def _machine(operation: Operation, earlier: TimedStep | None, snapshot: Snapshot
         return repaired + operation.options[machine].likely
 
     return min(operation.options, key=hours)
+
+
+def starts_without_queues(release: float, operations: Sequence[Operation]) -> list[float]:
+    """Return when each operation likely starts if no machine keeps the lot waiting.
+
+    Each operation must have a single machine.
+    """
+    queues: dict[str, tuple[Assignment, ...]] = {}
+    for index, operation in enumerate(operations):
+        (machine,) = operation.options
+        queues[machine] = (*queues.get(machine, ()), Assignment("", index))
+    job = Job("", tuple(operations), release=Triangle.crisp(release))
+    timings = evaluate(Problem(tuple(map(Machine, queues)), (job,)), Schedule(queues)).timings
+    return [timings["", index].start.likely for index in range(len(operations))]

@@ -1,7 +1,11 @@
 """How plans, pins and reports name a lot and a step."""
 
+from collections.abc import Mapping
+from datetime import datetime
 from functools import lru_cache
 from typing import NamedTuple
+
+from django.utils.translation import gettext as _
 
 SEPARATOR = "//"  # No order number can hold this.
 
@@ -35,3 +39,22 @@ class StepKey(NamedTuple):
     @property
     def lot_key(self) -> LotKey:
         return LotKey(self.order, self.lot)
+
+
+class Placement(NamedTuple):
+    """What a planner has fixed for a step."""
+
+    machine: str | None = None
+    hold_until: datetime | None = None
+    pinned: bool = True  # If not, the machine is only where the step happens to be planned.
+    load: str = ""  # Steps with the same name here are pinned into one load.
+
+
+Placements = Mapping[StepKey, Placement]
+
+
+def lot_name(order: object, lot: int | None, has_siblings: bool) -> str:
+    """Name a lot. An order's only lot goes by the order's number."""
+    if not has_siblings:
+        return str(order)
+    return _("%(order)s, lot %(lot)s") % {"order": order, "lot": lot}

@@ -15,10 +15,9 @@ from msgspec.structs import replace
 
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
-from planner.plans.keys import LotKey, StepKey
+from planner.plans.keys import LotKey, Placement, Placements, StepKey
 from planner.plans.loading import Loading
 from planner.plans.notices import Notice
-from planner.plans.placements import Placement, Placements
 from planner.plans.routes import step_title
 from planner.plans.working_time import Interval
 from scheduling import Job, Triangle, Weights, assess, job_penalty

@@ -14,10 +14,9 @@ from planner.plans.broken_rules import OperationKey
 from planner.plans.keys import LotKey
 from planner.plans.metadata import Metadata
 from planner.plans.notices import Notice
-from planner.plans.odds import with_samples
 from planner.plans.plan import Outcome, Plan, TimedStep, completion_of, routes_of
-from planner.plans.replay import Replay
 from planner.plans.routes import step_title
+from planner.plans.simulation import Replay, with_samples
 from planner.plans.timed_steps import timed_steps
 from scheduling import Problem, Schedule
 from scheduling.timed_schedule import TimedSchedule

@@ -10,10 +10,12 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from planner import limits
-from planner.access import Actor
-from planner.actions import catching_up, change_log, drafts, locking, splitting
-from planner.actions.run_results import end_run
+from planner.access import change_log, locking
+from planner.access.actors import Actor
+from planner.drafts import drafts
+from planner.drafts.requeuing import operations_of
 from planner.errors import Conflict
+from planner.floor import catching_up
 from planner.models import (
     UNFINISHED,
     Change,
@@ -27,10 +29,11 @@ from planner.models import (
     Status,
 )
 from planner.models.scenarios import SCENARIO_KEY, require_real
+from planner.orders import automatic_splits
 from planner.planning import storage
 from planner.planning.forecast import freeze_published, published_plan
+from planner.planning.run_results import end_run
 from planner.plans.carry_over import carry_over
-from planner.plans.requeuing import operations_of
 from planner.plans.snapshot import Snapshot
 from planner.runs import broker, results
 from planner.runs.presence import live_workers
@@ -38,7 +41,7 @@ from planner.runs.request import PENALTY, RunRequest
 from scheduling import METHODS, Schedule, schedule_to_dict
 
 
-class Task(NamedTuple):
+class RunInputs(NamedTuple):
     """What the runs that start together have in common."""
 
     snapshot: Snapshot
@@ -100,29 +103,29 @@ def cancel_run(actor: Actor, run: Run) -> None:
             end_run(run, Status.CANCELLED, actor)
 
 
-def task_of(
+def inputs_of(
     plant: Snapshot,
     request: RunRequest,
     comparison: uuid.UUID | None = None,
     around: Run | None = None,
-) -> Task:
+) -> RunInputs:
     """Work out what a run stores before it starts. This is slow, and needs no lock."""
     snapshot, start = _frozen(plant, around)
     _require_plannable(snapshot)
     files = storage.snapshot_files(snapshot)
     if start.machines and comparison is None and request.method == Method.SEARCH:
         files["start_from"] = storage.encode(schedule_to_dict(start, 0.0))
-    return Task(snapshot, files, comparison, around)
+    return RunInputs(snapshot, files, comparison, around)
 
 
 def queue_alike(
-    actor: Actor, request: RunRequest, tasks: Sequence[Task], scenario: int
+    actor: Actor, request: RunRequest, all_inputs: Sequence[RunInputs], scenario: int
 ) -> list[Run]:
     """Queue a scenario's runs, each with the effort that the largest would get."""
     actor.require(Role.PLANNER)
-    seconds = request.seconds_for(max(task.snapshot.steps for task in tasks))
+    seconds = request.seconds_for(max(inputs.snapshot.steps for inputs in all_inputs))
     alike = replace(request, seconds=seconds, workers=_workers_for(request))
-    return _queue_all(actor, [(alike, task._replace(scenario=scenario)) for task in tasks])
+    return _queue_all(actor, [(alike, inputs._replace(scenario=scenario)) for inputs in all_inputs])
 
 
 def _start(
@@ -137,17 +140,17 @@ def _start(
     _require_room(len(requests))
     catching_up.assume_if_wanted()
     was_demo = Plant.load().is_demo
-    task = task_of(splitting.snapshot_with_lots(actor), requests[0], comparison, around)
+    inputs = inputs_of(automatic_splits.snapshot_with_lots(actor), requests[0], comparison, around)
     with locking.exclusive():
         if was_demo and not Plant.load().is_demo:  # Removed while it was being read.
             raise Conflict(_("There is no open order to plan."))
-        return _queue_all(actor, [(request, task) for request in requests])
+        return _queue_all(actor, [(request, inputs) for request in requests])
 
 
-def _queue_all(actor: Actor, wanted: Sequence[tuple[RunRequest, Task]]) -> list[Run]:
+def _queue_all(actor: Actor, wanted: Sequence[tuple[RunRequest, RunInputs]]) -> list[Run]:
     with locking.exclusive():
         _require_room(len(wanted))
-        runs = [_queue(actor, request, task) for request, task in wanted]
+        runs = [_queue(actor, request, inputs) for request, inputs in wanted]
         transaction.on_commit(lambda: broker.send_soon(Share.objects.filter(run__in=runs)))
     return runs
 
@@ -160,8 +163,8 @@ def _frozen(snapshot: Snapshot, around: Run | None) -> tuple[Snapshot, Schedule]
     return freeze_published(snapshot, earlier)
 
 
-def _queue(actor: Actor, request: RunRequest, task: Task) -> Run:
-    snapshot, files, comparison, around, scenario = task
+def _queue(actor: Actor, request: RunRequest, inputs: RunInputs) -> Run:
+    snapshot, files, comparison, around, scenario = inputs
     plant = Plant.load()
     aim = (request.aim or plant.aim) if request.method == Method.SEARCH else PENALTY
     workers = _workers_for(request)

@@ -1,6 +1,7 @@
 """Whether anybody is there to do the work, and why a run is waiting."""
 
 from datetime import timedelta
+from typing import NamedTuple
 
 from django.conf import settings
 from django.utils import timezone
@@ -44,3 +45,20 @@ def waiting_reason(run: Run) -> str:
     if Run.objects.filter(status__in=UNFINISHED, id__lt=run.pk).exists():
         return _("Waiting for earlier runs to end.")
     return _("Waiting for a worker to take it up.")
+
+
+class RunProgress(NamedTuple):
+    fraction: float
+    curve: list[tuple[float, float]]  # Seconds, and the best penalty by then.
+    waiting_reason: str
+
+
+def run_progress(run: Run) -> RunProgress:
+    shares = list(run.shares.values_list("status", "fraction", "curve"))
+    fractions = [part for status, part, _curve in shares if status != Status.FAILED]
+    curve: list[tuple[float, float]] = []
+    for seconds, penalty in sorted(point for *_rest, points in shares for point in points):
+        total = penalty + run.settings.get("settled_penalty", 0.0)
+        curve.append((seconds, min(total, curve[-1][1]) if curve else total))
+    fraction = 1.0 if run.is_finished else sum(fractions) / max(1, len(fractions))
+    return RunProgress(fraction, curve, waiting_reason(run))

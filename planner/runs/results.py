@@ -6,10 +6,10 @@ from typing import Any
 import msgspec
 from django.db import DatabaseError, transaction
 
-from planner.actions import locking
-from planner.actions.run_results import end_run, record_result
+from planner.access import locking
 from planner.models import UNFINISHED, Run, Share, Status
 from planner.planning import storage
+from planner.planning.run_results import end_run, record_result
 from scheduling import schedule_from_dict
 
 logger = logging.getLogger(__name__)

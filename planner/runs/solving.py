@@ -13,13 +13,13 @@ from django.conf import settings
 from planner import limits
 from planner.models import Method, Share
 from planner.plans import formats
-from planner.plans.holds import clear_of_closing
-from planner.plans.kept_loads import KeptLoads
 from planner.plans.metadata import Metadata
-from planner.plans.replay import SAMPLES, SEED
-from planner.plans.widening import with_allowance
+from planner.plans.simulation import SAMPLES, SEED
+from planner.runs.holds import clear_of_closing
+from planner.runs.kept_loads import KeptLoads
 from planner.runs.request import PENALTY
 from planner.runs.results import ShareResult
+from planner.runs.widening import with_allowance
 from scheduling import (
     GeneticSettings,
     InfeasibleSchedule,

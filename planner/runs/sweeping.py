@@ -8,7 +8,8 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from planner import limits
-from planner.actions import catching_up, change_log, locking
+from planner.access import change_log, locking
+from planner.floor import catching_up
 from planner.models import UNFINISHED, Run, Share, Status
 from planner.runs import broker, presence, results
 from planner.runtime.background import repeat

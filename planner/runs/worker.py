@@ -16,7 +16,7 @@ from django.db import connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from planner.actions import change_log, locking
+from planner.access import change_log, locking
 from planner.models import Run, Share, Status
 from planner.planning import storage
 from planner.runs import results, solving, sweeping

@@ -21,8 +21,8 @@ from django.db import DatabaseError, connection
 from django.db.backends.base.base import BaseDatabaseWrapper as Database
 from django.db.migrations.loader import MigrationLoader
 
-from planner.access import COMMAND_LINE
-from planner.actions import locking, replacing
+from planner.access import locking, replacing
+from planner.access.actors import COMMAND_LINE
 from planner.errors import Conflict
 from planner.models import Change, Plant, Revision, Worker
 from planner.runs import sweeping

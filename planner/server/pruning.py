@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planner import limits
-from planner.actions import locking
+from planner.access import locking
 from planner.models import UNFINISHED, IdempotencyKey, Run, StagedImport, Worker
 from planner.models.exchange import KEPT_FOR
 from planner.spreadsheets.limits import STAGED_LIFETIME

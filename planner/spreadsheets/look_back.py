@@ -2,7 +2,8 @@
 
 from django.utils.translation import gettext as _
 
-from planner.planning.look_back import LookBack, Period, PeriodFigures, look_back
+from planner.hindsight.look_back import LookBack, PeriodFigures, look_back
+from planner.hindsight.period import Period
 from planner.spreadsheets.tables import Download, Table, download
 
 

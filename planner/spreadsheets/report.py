@@ -6,7 +6,7 @@ from django.utils import dateformat, timezone
 from django.utils.translation import gettext as _
 
 from planner.models import Order
-from planner.planning.own_steps import Stored, from_stored, write_codes
+from planner.orders.own_steps import Stored, from_stored, write_codes
 from planner.plans.routes import OwnStep
 from planner.regional import format_number
 from planner.spreadsheets.preview import VERDICT_LABELS, Difference, Line, Preview

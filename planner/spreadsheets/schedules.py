@@ -12,7 +12,7 @@ from planner.planning.selection import EVERYTHING, Selection
 from planner.planning.storage import plan_of
 from planner.planning.unplanned import Unplanned
 from planner.plans.clock import Clock
-from planner.plans.lot_names import lot_name
+from planner.plans.keys import lot_name
 from planner.plans.plan import Outcome, Plan, TimedStep
 from planner.plant_now import forecast
 from planner.spreadsheets.tables import Download, Table, download

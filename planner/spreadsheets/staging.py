@@ -6,7 +6,7 @@ from uuid import UUID
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from planner.access import Actor
+from planner.access.actors import Actor
 from planner.models import Role, StagedImport
 from planner.spreadsheets import limits
 from planner.spreadsheets.preview import Options, excerpt

@@ -61,7 +61,7 @@ class Floor:
                 yield max(now, plan.clock.moment(queue[0].held_until or 0)), machine
 
     def _start(self, machine, now, reference, number, attempt):
-        from planner.actions import reporting
+        from planner.floor import reporting
         from planner.models import Machine, Order
         from tests.plants import SUPERVISOR
 
@@ -74,7 +74,7 @@ class Floor:
         self.due_for[reference] = None
 
     def _finish(self, machine, now):
-        from planner.actions import reporting
+        from planner.floor import reporting
         from tests.plants import SUPERVISOR
 
         _end, order, number, attempt = self.running.pop(machine)
@@ -104,8 +104,8 @@ def set_up(likely_only):
 
 
 def accept_suggestions():
-    from planner.actions import calibration
-    from planner.planning.accuracy import review
+    from planner.hindsight import calibration
+    from planner.hindsight.accuracy import review
     from tests.plants import PLANNER
 
     found = review()
@@ -143,8 +143,8 @@ def live_through(name, clock, seed, likely_only):
 def report(name, seconds):
     from django.db.models import F
 
+    from planner.hindsight import scoring
     from planner.models import Forecast, Order
-    from planner.planning import scoring
 
     end = START + timedelta(days=DAYS)
     due = Order.objects.filter(due_until__lt=end)

@@ -67,7 +67,7 @@ def measure(count):
 def print_times(sizes):
     from django.db import connection
 
-    from planner.access import COMMAND_LINE
+    from planner.access.actors import COMMAND_LINE
     from planner.demo.plant import build_plant
 
     original = connection.settings_dict["NAME"]

@@ -11,15 +11,15 @@ from datetime import timedelta
 from django.utils import timezone
 
 from planner import models
-from planner.access import COMMAND_LINE
-from planner.actions import accounts, change_log, credentials, locking
-from planner.actions.run_results import record_result
+from planner.access import accounts, change_log, credentials, locking
+from planner.access.actors import COMMAND_LINE
 from planner.demo import load_demo
 from planner.models import Change, Plant
 from planner.models.planned_starts import START_TOLERANCE
 from planner.planning import storage
-from planner.planning.catalog import Catalog
+from planner.planning.run_results import record_result
 from planner.planning.snapshot_builder import build_snapshot
+from planner.plant.times import PlantTimes
 from planner.server import backups
 from scheduling import solve
 from tests import plants
@@ -99,14 +99,14 @@ def _add_done_orders(days):
 
 def _add_reports(orders):
     chance = random.Random(0)
-    catalog = Catalog()
+    plant_times = PlantTimes()
     machines = {
         center.code: list(models.Machine.objects.filter(work_centers=center))
         for center in models.WorkCenter.objects.all()
     }
 
     def reports(order):
-        for place, step in enumerate(catalog.route(order.product_id)):
+        for place, step in enumerate(plant_times.route(order.product_id)):
             began, hours = order.updated_at + timedelta(hours=4 * place - 30), chance.uniform(2, 4)
             work = {
                 "order": order,

@@ -57,8 +57,8 @@ def print_query_counts(paths):
     from django.test import Client
     from django.test.utils import CaptureQueriesContext
 
-    from planner.access import COMMAND_LINE
-    from planner.actions import change_log
+    from planner.access import change_log
+    from planner.access.actors import COMMAND_LINE
     from planner.models import Change, Order, User
 
     client = Client(headers={"Host": "localhost"})

@@ -11,14 +11,18 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from planner import models
-from planner.access import COMMAND_LINE
-from planner.actions import adjusting, breakdowns, credentials, publishing, reporting, scenarios
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
+from planner.drafts import adjusting
+from planner.floor import breakdowns, reporting
+from planner.planning import publishing
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
 from planner.plans.scenario_changes import NewMachine, NewOrder
 from planner.runs.control import start_comparison, start_run
 from planner.runs.request import RunRequest
-from planner.runs.trials import try_scenario
+from planner.scenarios import scenarios
+from planner.scenarios.trials import try_scenario
 from tests import plants
 from tests.conftest import PASSWORD
 from tests.plants import PLANNER, SUPERVISOR

@@ -6,10 +6,12 @@ from barcode.charsets.code128 import CODES
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from planner.access import COMMAND_LINE
-from planner.actions import credentials, lots, reporting
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
 from planner.demo import load_demo
+from planner.floor import reporting
 from planner.models import Order, Plant, Report, WallLink
+from planner.orders import lots
 from tests.plants import SUPERVISOR, machine, order, product, publish, step
 
 pytestmark = pytest.mark.browser

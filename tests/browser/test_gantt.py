@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from planner.actions import orders
+from planner.orders import orders
 from planner.planning.storage import plan_of
 from tests import plants
 from tests.browser.settling import settle

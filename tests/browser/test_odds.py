@@ -2,7 +2,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from planner.actions import orders
+from planner.orders import orders
 from tests import plants
 from tests.frontend.schedules import dye_house
 

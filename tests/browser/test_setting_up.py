@@ -6,7 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from planner.actions.accounts import first_account_path
+from planner.access.accounts import first_account_path
 from planner.models import Changeover, Order, Plant, Product, Publication, Shift, StepMachine, User
 from tests import plants
 from tests.browser.addresses import PUBLISHED_SCHEDULE

@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from planner.actions.accounts import first_account_path
+from planner.access.accounts import first_account_path
 from planner.models import Shade, User
 from planner.planning.forecast import published_plan
 from tests.browser.addresses import PUBLISHED_SCHEDULE

@@ -8,8 +8,8 @@ from django.utils import timezone, translation
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from frontend.forms.calendars import WorkingHours
 from frontend.forms.fields import Day, Deadline, Moment, Number, Quantity, Times
+from frontend.plant.calendar_forms import WorkingHours
 from planner import regional
 from planner.spreadsheets.reading.dates import date_readings
 from tests import plants

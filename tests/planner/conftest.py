@@ -1,4 +1,7 @@
+from datetime import timedelta
+
 import pytest
+from django.utils import timezone
 
 from tests import plants
 
@@ -13,3 +16,9 @@ def clock(db, time_machine):
 
     set_to("2027-03-01 09:00")
     return set_to
+
+
+@pytest.fixture
+def ago(clock):
+    """`ago(2)` is two hours before the stopped clock."""
+    return lambda hours: timezone.now() - timedelta(hours=hours)

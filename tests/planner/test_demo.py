@@ -3,15 +3,15 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from frontend.forms.orders import next_reference
+from frontend.orders.forms import next_reference
 from planner.demo import load_demo
+from planner.hindsight.look_back import look_back
+from planner.hindsight.period import Period
+from planner.hindsight.scoring import score
 from planner.models import Order, Product, Report, Shade
-from planner.planning.catalog import Catalog
-from planner.planning.finishing import finished_at
-from planner.planning.look_back import Period, look_back
-from planner.planning.progress import read_progress
-from planner.planning.scoring import score
+from planner.planning.progress import finished_at, read_progress
 from planner.planning.snapshot_builder import build_snapshot
+from planner.plant.times import PlantTimes
 from planner.plant_now import forecast
 from tests import plants
 
@@ -48,7 +48,7 @@ def test_its_history_could_have_happened_and_leaves_the_first_plan_sound(db, tim
     load_demo(history=True)
 
     done = list(Order.objects.filter(status="done"))
-    for progress in read_progress(Catalog(), done):
+    for progress in read_progress(PlantTimes(), done):
         assert not any(lot.history.contradictions for lot in progress.lots)
         assert abs(finished_at(progress) - progress.order.finished_at) <= timedelta(seconds=1)
     assert Report.objects.latest("at").at <= timezone.now()

@@ -5,18 +5,21 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied
 
 from planner import models
-from planner.access import COMMAND_LINE
-from planner.actions import adjusting, credentials, scenarios, splitting
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
 from planner.demo import load_demo
 from planner.demo.removal import remove_demo, was_removed
+from planner.drafts import adjusting
 from planner.errors import Conflict
+from planner.orders import automatic_splits
 from planner.plans.scenario_changes import NewMachine
 from planner.plant_now import forecast
 from planner.runs import solving
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
-from planner.runs.trials import try_scenario
 from planner.runs.worker import work_on
+from planner.scenarios import scenarios
+from planner.scenarios.trials import try_scenario
 from planner.server import backups
 from tests import plants
 from tests.frontend.visiting import Visit
@@ -122,14 +125,14 @@ def test_a_run_under_way_leaves_nothing_behind(monkeypatch, caplog):
 
 
 def test_a_run_that_read_the_demo_is_not_queued_after_it(monkeypatch):
-    read = splitting.snapshot_with_lots
+    read = automatic_splits.snapshot_with_lots
 
     def read_and_remove(actor):
         snapshot = read(actor)
         remove_demo(COMMAND_LINE)
         return snapshot
 
-    monkeypatch.setattr(splitting, "snapshot_with_lots", read_and_remove)
+    monkeypatch.setattr(automatic_splits, "snapshot_with_lots", read_and_remove)
     with pytest.raises(Conflict, match="no open order"):
         start_run(plants.PLANNER, RunRequest("edd"))
     assert filled_tables() <= KEPT

@@ -18,25 +18,19 @@ def build():
     from django.utils import timezone
 
     from planner import models
-    from planner.access import Actor
-    from planner.actions import (
-        accounts,
-        adjusting,
-        breakdowns,
-        calendars,
-        credentials,
-        lots,
-        orders,
-        publishing,
-        reporting,
-        scenarios,
-        undoing,
-    )
+    from planner.access import accounts, credentials
+    from planner.access.actors import Actor
     from planner.demo import load_demo
+    from planner.drafts import adjusting
+    from planner.floor import breakdowns, reporting, undoing
+    from planner.orders import lots, orders
+    from planner.planning import publishing
     from planner.planning.storage import plan_of
     from planner.plans.scenario_changes import NewMachine
-    from planner.runs import control, trials
+    from planner.plant import master_data
+    from planner.runs import control
     from planner.runs.request import RunRequest
+    from planner.scenarios import scenarios, trials
     from planner.spreadsheets import staging
     from tests import plants
     from tests.conftest import PASSWORD
@@ -62,7 +56,7 @@ def build():
     overtime = models.DatedHours(
         code="SUNDAY", kind="extra", starts_at=soon, ends_at=soon + timedelta(hours=6)
     )
-    calendars.save_dated_hours(admin, overtime, list(models.Machine.objects.filter(code="DEW-2")))
+    master_data.save_dated_hours(admin, overtime, list(models.Machine.objects.filter(code="DEW-2")))
     scrapped = plants.order("SCRAPPED", jersey, due_in=90, quantity=500)
     jet = models.Machine.objects.get(code="JET-3")
     reporting.finish(admin, scrapped, 10, jet, scrap=40, reason="Streaks")

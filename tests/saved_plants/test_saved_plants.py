@@ -8,12 +8,13 @@ import time_machine
 from django.apps import apps
 from django.urls import reverse
 
-from planner.access import COMMAND_LINE
-from planner.actions import credentials, publishing
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
 from planner.models import ApiToken, Order, Product, Run
 from planner.models.scenarios import SCENARIO_RUNS
-from planner.planning.catalog import Catalog
+from planner.planning import publishing
 from planner.planning.progress import progress_of
+from planner.plant.times import PlantTimes
 from planner.server import backups
 from tests import plants
 from tests.conftest import PASSWORD
@@ -57,7 +58,7 @@ def test_progress_is_as_the_reports_were_entered(saved):
         assert [step.number for step in lot.history.steps_ahead] == [step.number for step in ahead]
         assert bool(lot.history.running) == (report["kind"] == "start")
         assert lot.lot.route
-        assert lot.history.route == Catalog().route(order.product_id)
+        assert lot.history.route == PlantTimes().route(order.product_id)
 
 
 def test_every_saved_value_is_still_there(saved, tmp_path):

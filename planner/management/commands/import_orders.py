@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 
-from planner.access import COMMAND_LINE
+from planner.access.actors import COMMAND_LINE
 from planner.models import Order, Plant
 from planner.spreadsheets import limits
 from planner.spreadsheets.orders.importing import import_orders, order_as_read, preview_orders

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 
-from planner.actions import accounts
+from planner.access import accounts
 from planner.demo.removal import was_removed
 from planner.runtime import warming
 from planner.server import backup_files, backups, serving

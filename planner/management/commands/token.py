@@ -7,8 +7,8 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils import timezone
 
 from planner import limits
-from planner.access import COMMAND_LINE
-from planner.actions import credentials
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
 from planner.models import ApiToken, Role
 from planner.server import backups
 from planner.server.commands import plain_errors

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from planner.actions.order_batches import find_all
 from planner.models import Order, Plant, Product, Shade
-from planner.planning.own_steps import from_stored, write_codes
+from planner.orders.order_batches import find_all
+from planner.orders.own_steps import from_stored, write_codes
 from planner.spreadsheets.orders.statuses import state_label
 from planner.spreadsheets.orders.step_cells import time_cell
 from planner.spreadsheets.orders.step_columns import label_of

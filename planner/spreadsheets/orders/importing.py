@@ -8,8 +8,8 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from planner.access import Actor
-from planner.actions import locking
+from planner.access import locking
+from planner.access.actors import Actor
 from planner.models import Order, Plant, RememberedAnswer, Revision, Role
 from planner.models.validation import CORNERS
 from planner.spreadsheets import memory

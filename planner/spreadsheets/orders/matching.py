@@ -10,10 +10,10 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from planner import limits
-from planner.access import Actor
-from planner.actions import order_batches
-from planner.actions.order_batches import StateChange
+from planner.access.actors import Actor
 from planner.models import Order
+from planner.orders import order_batches
+from planner.orders.order_batches import StateChange
 from planner.spreadsheets.orders.left_out import with_their_orders
 from planner.spreadsheets.orders.reader import Ending, Entry, Listing
 from planner.spreadsheets.orders.statuses import state_label, was_held_by_a_list

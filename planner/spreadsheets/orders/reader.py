@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from planner.actions.order_batches import find_all
 from planner.models import Order, Plant, Product, Shade
 from planner.models.search import fold
+from planner.orders.order_batches import find_all
 from planner.spreadsheets.orders.rows import sort_rows, unit_in, units_row
 from planner.spreadsheets.orders.statuses import ENDINGS, MARKED, Meaning, Statuses
 from planner.spreadsheets.orders.step_cells import StepCell, StepCells

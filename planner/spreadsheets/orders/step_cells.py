@@ -11,9 +11,9 @@ from msgspec.structs import replace
 
 from planner.models import Product
 from planner.models.validation import validate_own_steps
-from planner.planning.catalog import Catalog
-from planner.planning.own_steps import MachineCodes, Stored, from_stored, step_named, to_stored
+from planner.orders.own_steps import MachineCodes, Stored, from_stored, step_named, to_stored
 from planner.plans.routes import OwnStep
+from planner.plant.times import PlantTimes
 from planner.spreadsheets.orders.table import Table
 from planner.spreadsheets.orders.vocabulary import STEP_FIELDS
 from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text, read_code
@@ -56,7 +56,7 @@ class StepCells:
             for field in self.fields
             if not field.startswith("machines")
         }
-        self._catalog = Catalog()
+        self._catalog = PlantTimes()
         self._codes = MachineCodes(self._catalog)
 
     def read(self, row: Row, product: Product) -> list[StepCell] | None:

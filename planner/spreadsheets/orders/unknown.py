@@ -9,10 +9,11 @@ from functools import cached_property
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from planner.access import Actor
-from planner.actions import locking, master_data
+from planner.access import locking
+from planner.access.actors import Actor
 from planner.models import Product, Shade, ShadeGroup, SharedRoute
 from planner.models.search import fold
+from planner.plant import master_data
 from planner.spreadsheets.preview import Options, Unknown
 from planner.spreadsheets.reading.cells import BadCell, Cell
 from planner.spreadsheets.reading.codes import CODE_WITH_NAME, Finder, loose

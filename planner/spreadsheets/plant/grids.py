@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from xlsxwriter.utility import xl_col_to_name
 
-from planner.actions import master_data
 from planner.models import Changeover, Shade, ShadeGroup
 from planner.models.changeovers import read_mark
 from planner.models.validation import CORNERS
+from planner.plant import master_data
 from planner.spreadsheets.plant.exporting import triangle_text
 from planner.spreadsheets.plant.layout import CHANGEOVERS, FORBIDDEN_LEGEND
 from planner.spreadsheets.plant.pending import PendingRecord, PendingRecords, repeated

@@ -10,10 +10,12 @@ from functools import partial
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from planner.access import Actor
-from planner.actions import calendars, locking, master_data, time_zones
+from planner import time_zones
+from planner.access import locking
+from planner.access.actors import Actor
 from planner.models import Plant, Revision, Role, RouteStep, StepShade
 from planner.models.search import fold
+from planner.plant import master_data
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.exporting import value_of
 from planner.spreadsheets.plant.grids import attach_grids
@@ -82,8 +84,8 @@ IMPORT_ORDER: dict[layout.Layout, Callable[[PendingRecords], None] | None] = {
     layout.MACHINES: partial(_attach_list, "work_centers", master_data.save_machine),
     layout.SHARED_ROUTES: attach_routes,
     layout.PRODUCTS: attach_routes,
-    layout.HOLIDAYS: partial(_attach_list, "spared_machines", calendars.save_holiday),
-    layout.DATED_HOURS: partial(_attach_list, "machines", calendars.save_dated_hours),
+    layout.HOLIDAYS: partial(_attach_list, "spared_machines", master_data.save_holiday),
+    layout.DATED_HOURS: partial(_attach_list, "machines", master_data.save_dated_hours),
     layout.MAINTENANCE: None,
 }
 

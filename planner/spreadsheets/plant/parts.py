@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext as _
 
-from planner.actions import master_data
+from planner.plant import master_data
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.exporting import stored_records, value_of
 from planner.spreadsheets.plant.grids import shades_and_groups

@@ -8,10 +8,10 @@ from typing import Any
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from planner.actions import master_data
 from planner.models import CodedRecord
 from planner.models.search import fold
 from planner.models.triangles import missing_bounds
+from planner.plant import master_data
 from planner.spreadsheets.plant.exporting import cell_value, stored_records, value_of
 from planner.spreadsheets.plant.layout import Layout
 from planner.spreadsheets.plant.reader import ParsedRow, Workbook

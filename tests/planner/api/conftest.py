@@ -5,8 +5,8 @@ import pytest
 import time_machine
 from django.test import Client
 
-from planner.access import COMMAND_LINE
-from planner.actions import credentials
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
 from planner.models import ApiToken
 from tests import plants
 

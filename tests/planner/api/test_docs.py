@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from planner.access import COMMAND_LINE
-from planner.actions import credentials
+from planner.access import credentials
+from planner.access.actors import COMMAND_LINE
 from planner.demo import load_demo
 from planner.models import ApiToken
 from tests.browser.conftest import worker  # noqa: F401

@@ -2,12 +2,13 @@
 
 import pytest
 
-from planner.actions import master_data, reporting
+from planner.floor import reporting
 from planner.models import Machine, Product, SharedRoute
 from planner.planning import readiness
 from planner.planning.promising import promise
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.explanation import explain
+from planner.plant import master_data
 from planner.plant_now import forecast
 from tests.plants import (
     PLANNER,

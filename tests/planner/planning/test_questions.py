@@ -4,10 +4,10 @@ from dataclasses import astuple
 
 import pytest
 
-from planner.actions import calibration, reporting
 from planner.errors import Conflict
+from planner.floor import reporting
+from planner.hindsight import accuracy, calibration
 from planner.models import Change, Order, Run
-from planner.planning import accuracy
 from planner.planning.promising import promise
 from planner.plans.explanation import Explanation, explain
 from planner.plant_now import forecast

@@ -1,6 +1,6 @@
 import pytest
 
-from planner.actions import breakdowns, reporting
+from planner.floor import breakdowns, reporting
 from planner.models import Machine
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference

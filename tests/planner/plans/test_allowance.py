@@ -5,7 +5,7 @@ from itertools import count
 
 import pytest
 
-from planner.actions import reporting
+from planner.floor import reporting
 from planner.planning.promising import promise
 from planner.plant_now import forecast
 from tests.plants import (

@@ -1,8 +1,8 @@
 import msgspec
 import pytest
 
-from planner.actions import reporting
 from planner.errors import Conflict
+from planner.floor import reporting
 from planner.models import Machine
 from planner.plans import formats
 from planner.plans.plan import Plan

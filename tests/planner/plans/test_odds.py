@@ -2,12 +2,12 @@
 
 import pytest
 
-from planner.actions import lots, reporting
 from planner.demo import load_demo
+from planner.floor import reporting
+from planner.orders import lots
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.snapshot_builder import build_snapshot
-from planner.plans.odds import with_odds, with_samples
-from planner.plans.replay import Replay
+from planner.plans.simulation import Replay, with_odds, with_samples
 from planner.plant_now import forecast
 from scheduling import simulate, solve
 from tests.plants import (

@@ -8,7 +8,7 @@ from planner.models import Order, Plant, Report, Share
 from planner.planning import storage
 from planner.plant_now import forecast
 from planner.runs import control
-from planner.runs.progress import run_progress
+from planner.runs.presence import run_progress
 from planner.runs.request import RunRequest
 from planner.runs.worker import work_on
 from scheduling import METHODS

@@ -3,8 +3,8 @@
 import pytest
 from django.core.management import call_command
 
-from planner.access import COMMAND_LINE
-from planner.actions import accounts, credentials
+from planner.access import accounts, credentials
+from planner.access.actors import COMMAND_LINE
 from planner.models import ApiToken, User, WallLink, WorkCenter
 from planner.server import backups
 from tests.conftest import PASSWORD

@@ -4,7 +4,7 @@ import pytest
 from django.utils import translation
 
 from planner import models
-from planner.actions import plant_templates
+from planner.plant import plant_templates
 from planner.spreadsheets.plant.exporting import export_plant
 from planner.spreadsheets.plant.importing import import_plant
 from planner.spreadsheets.preview import Options

@@ -9,9 +9,9 @@ from django.utils import translation
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.actions import orders
 from planner.errors import Conflict
 from planner.models import Order, Product
+from planner.orders import orders
 from planner.planning.storage import plan_of
 from planner.spreadsheets.orders.exporting import export_orders, order_template
 from planner.spreadsheets.reading.cells import tidy

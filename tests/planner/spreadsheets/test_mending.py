@@ -6,7 +6,7 @@ from django.core.management import CommandError, call_command
 from planner.models import Order, Product, Shade, SharedRoute, StagedImport
 from planner.spreadsheets.tables import download
 from tests import plants
-from tests.frontend.test_files import confirm, upload
+from tests.frontend.spreadsheets.test_files import confirm, upload
 from tests.planner.api.conftest import Erp, ok, refused
 from tests.planner.spreadsheets.samples import HEADER, preview, read, sheets_of, store, text
 

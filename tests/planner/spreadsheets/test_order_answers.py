@@ -3,8 +3,8 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from planner.actions import orders
 from planner.models import Change, Order
+from planner.orders import orders
 from planner.spreadsheets.orders.exporting import export_orders
 from planner.spreadsheets.preview import ChangedSincePreview
 from tests import plants

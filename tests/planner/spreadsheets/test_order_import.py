@@ -6,8 +6,8 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.core.management import CommandError, call_command
 
-from planner.actions import orders
 from planner.models import Change, ColumnMapping, Lot, Order, Product, Report
+from planner.orders import orders
 from planner.spreadsheets.orders.importing import OrderImport, import_orders
 from planner.spreadsheets.preview import ChangedSincePreview, Options, Refused
 from tests import plants

@@ -6,9 +6,9 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import translation
 
 from planner import models
-from planner.access import COMMAND_LINE
-from planner.actions import master_data
+from planner.access.actors import COMMAND_LINE
 from planner.demo.plant import build_plant
+from planner.plant import master_data
 from planner.spreadsheets.plant.exporting import export_plant
 from planner.spreadsheets.plant.importing import import_plant, preview_plant
 from planner.spreadsheets.preview import ChangedSincePreview, Options, Refused

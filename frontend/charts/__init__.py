@@ -1,1 +1,0 @@
-"""What the charts and headline figures show, worked out from a plan."""

@@ -1,0 +1,117 @@
+"""A planner's changes to single lots: their sizes and their routes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+from django.views.decorators.http import require_POST
+
+from frontend.access.guards import requires
+from frontend.forms.submission import posted_number
+from frontend.orders.lot_forms import AddStepForm, MakeUpForm, SplitForm
+from frontend.orders.orders import find_order
+from frontend.refusals import refusals_as_messages, refusals_on
+from planner.access import locking
+from planner.access.actors import Actor
+from planner.models import Order, Role
+from planner.orders import lot_routes, lots
+from planner.orders.route_changes import lots_behind
+from planner.planning.progress import LotProgress, progress_of
+
+
+@requires(Role.PLANNER)
+def edit(request: HttpRequest, actor: Actor, number: int, reference: str) -> HttpResponse:
+    """Show what can be done to a lot. The button that was pressed says which of it to do."""
+    order = find_order(reference)
+    progress = progress_of(order)
+    lot = progress.lot(number)
+    if lot is None:
+        raise Http404
+    forms = {
+        name: form(lot, request.POST if name in request.POST else None)
+        for name, form in (("split", SplitForm), ("add_step", AddStepForm))
+    }
+    for form in forms.values():
+        if form.is_valid():
+            with refusals_on(form), _as_last_seen(request, order):
+                messages.success(request, form.apply(actor))
+                return redirect("order", reference)
+    if request.method == "POST" and not any(form.is_bound for form in forms.values()):
+        with refusals_as_messages(request), _as_last_seen(request, order):
+            messages.success(request, _follow_button(request, actor, lot))
+        return redirect("order", reference)
+    history = lot.history
+    context = {
+        "order": order,
+        "lot": lot,
+        "has_siblings": len(progress.lots) > 1,
+        "steps": [step for step in history.route if step.number >= history.next_number],
+        "can_remove": lots.can_remove(progress, lot),
+        "rejoins": lots.lot_to_rejoin(progress, lot),
+    }
+    return render(request, "orders/templates/lot.html", context | forms)
+
+
+@requires(Role.PLANNER)
+@require_POST
+def make_up(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
+    order, form = find_order(reference), MakeUpForm(request.POST)
+    if not form.is_valid():
+        messages.error(request, " ".join(map(str, form.errors["quantity"])))
+        return redirect("order", reference)
+    with refusals_as_messages(request), _as_last_seen(request, order):
+        lot = lots.make_up(actor, order, form.cleaned_data["quantity"])
+        added = _("Lot %(lot)d is added. Plan again to find it the best place.")
+        messages.success(request, added % {"lot": lot.number})
+    return redirect("order", reference)
+
+
+@requires(Role.VIEWER)
+def route_changes(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """List the started lots that keep an older route, by `?product=` or `?order=` if given."""
+    product, reference = request.GET.get("product"), request.GET.get("order")
+    changes = [
+        change
+        for change in lots_behind()
+        if product in (None, change.lot.order.product.code)
+        and reference in (None, change.lot.order.reference)
+    ]
+    if request.method != "POST":
+        context = {"changes": changes, "product": product, "reference": reference}
+        return render(request, "orders/templates/route_changes.html", context)
+    ticked = set(request.POST.getlist("lot"))
+    keys = {change.lot.history.key for change in changes}
+    count = lot_routes.bring_along(actor, lots={key for key in keys if key.job_id in ticked})
+    done = ngettext(
+        "%(count)d lot now follows its product’s route.",
+        "%(count)d lots now follow their product’s route.",
+        count,
+    )
+    messages.success(request, done % {"count": count})
+    return redirect("order", reference) if reference and changes else redirect("all-product")
+
+
+@contextmanager
+def _as_last_seen(request: HttpRequest, order: Order) -> Iterator[None]:
+    """Refuse a form that was sent twice, or whose step numbers have changed since."""
+    with locking.exclusive():
+        order.refresh_from_db()
+        locking.check_version(order, posted_number(request, "version"))
+        yield
+
+
+def _follow_button(request: HttpRequest, actor: Actor, lot: LotProgress) -> str:
+    order, number = lot.order, lot.lot.number
+    if "remove" in request.POST:
+        lots.remove(actor, order, number)
+        done = _("Lot %(lot)d is removed.") if lot.lot.is_make_up else _("Lot %(lot)d is put back.")
+        return done % {"lot": number}
+    if "restore" in request.POST:
+        lot_routes.restore_step(actor, order, step := posted_number(request, "restore"), lot=number)
+        return _("Step %(step)d is back in the lot’s route.") % {"step": step}
+    lot_routes.skip_step(actor, order, step := posted_number(request, "skip"), lot=number)
+    return _("The lot skips step %(step)d.") % {"step": step}

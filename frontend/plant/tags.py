@@ -1,0 +1,38 @@
+"""Master data in a few words, for the lists under /plant/."""
+
+from itertools import groupby
+
+from django import template
+from django.utils.dates import WEEKDAYS_ABBR
+
+from frontend.plant.calendar_forms import week_of, write_hours
+from frontend.plant.sections import SECTIONS, Section
+from frontend.templatetags.display import number
+from planner.models import Calendar
+from scheduling import Triangle
+
+register = template.Library()
+
+
+@register.simple_tag
+def plant_sections() -> list[Section]:
+    return SECTIONS
+
+
+@register.filter
+def week(calendar: Calendar) -> list[tuple[str, str]]:
+    """Runs of days that have the same hours, such as Mon–Fri, with those hours."""
+    hours_on = week_of(calendar)
+    runs = [(hours, list(days)) for hours, days in groupby(hours_on, hours_on.get) if hours]
+    return [
+        (
+            "–".join(str(WEEKDAYS_ABBR[day]) for day in sorted({days[0], days[-1]})),
+            write_hours(hours),
+        )
+        for hours, days in runs
+    ]
+
+
+@register.filter
+def corners(hours: Triangle) -> str:
+    return " / ".join(map(number, hours))

@@ -1,0 +1,158 @@
+"""A run's life: planning it, following it, reading its result and publishing it."""
+
+from typing import Any
+
+import msgspec
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from frontend.access.guards import requires
+from frontend.planning.drawings import penalty_curve
+from frontend.planning.headline import headline
+from frontend.planning.shown import Shown
+from frontend.refusals import refusals_as_messages, refusals_on
+from frontend.runs.forms import TABLE_1, PlanForm
+from frontend.templatetags.display import number
+from planner.access.actors import Actor
+from planner.drafts import drafts
+from planner.models import Publication, Role, Run, Status
+from planner.models.scenarios import SCENARIO_RUNS
+from planner.planning import publishing
+from planner.plans.difference import difference
+from planner.plans.plan import Summary
+from planner.plant_now import forecast
+from planner.runs import control
+from planner.runs.presence import run_progress
+
+RUNS_A_PAGE = 30
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@requires(Role.PLANNER)
+def plan(request: HttpRequest, actor: Actor) -> HttpResponse:
+    form = PlanForm(request.POST if request.method == "POST" else None, initial=TABLE_1)
+    if form.is_valid():
+        from_a_plain_button = request.POST.keys().isdisjoint(form.fields)
+        with refusals_as_messages(request) if from_a_plain_button else refusals_on(form):
+            if "compare" in request.POST:
+                runs = control.start_comparison(actor, form.run_request())
+                return redirect("methods", runs[0].comparison)
+            return redirect("run", control.start_run(actor, form.run_request()).pk)
+        if from_a_plain_button:
+            return redirect("schedule")
+    return render(request, "runs/templates/plan.html", {"form": form})
+
+
+@require_safe
+@requires(Role.VIEWER)
+def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run.objects.exclude(SCENARIO_RUNS), pk=pk)
+    if run.status == Status.DONE:
+        return render(request, "runs/templates/result.html", _result(run) | _progress(run))
+    return render(request, "runs/templates/run.html", _progress(run))
+
+
+@require_safe
+@requires(Role.VIEWER)
+def progress(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = Run.objects.filter(pk=pk).first()
+    if run is None or run.is_finished:
+        return HttpResponseClientRefresh()
+    return render(request, "runs/templates/progress.html", _progress(run))
+
+
+@require_POST
+@requires(Role.PLANNER)
+def stop(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    control.stop_run(actor, get_object_or_404(Run, pk=pk))
+    return redirect("run", pk)
+
+
+@require_POST
+@requires(Role.PLANNER)
+def cancel(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    with refusals_as_messages(request):
+        control.cancel_run(actor, get_object_or_404(Run, pk=pk))
+    return redirect("run", pk)
+
+
+@require_POST
+@requires(Role.PLANNER)
+def publish(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    seen = request.POST.get("version", "")
+    version = int(seen) if seen.isdecimal() and len(seen) < 10 else None
+    with refusals_as_messages(request):
+        publishing.publish(actor, run, accept_out_of_date="anyway" in request.POST, version=version)
+        messages.success(request, _("Published. The floor now follows this schedule."))
+        return redirect("schedule")
+    return redirect("run", pk)
+
+
+@require_safe
+@requires(Role.VIEWER)
+def history(request: HttpRequest, actor: Actor) -> HttpResponse:
+    runs = Run.objects.exclude(SCENARIO_RUNS).prefetch_related("publications")
+    if only_published := "published" in request.GET:
+        runs = runs.filter(pk__in=Publication.objects.values("run"))
+    page = Paginator(runs, RUNS_A_PAGE).get_page(request.GET.get("page"))
+    context = {"page": page, "only_published": only_published}
+    return render(request, "runs/templates/history.html", context)
+
+
+def _progress(run: Run) -> dict[str, Any]:
+    progress = run_progress(run)
+    return {
+        "run": run,
+        "percent_done": round(100 * progress.fraction),
+        "waiting_reason": progress.waiting_reason,
+        "curve": penalty_curve(progress.curve),
+    }
+
+
+def _result(run: Run) -> dict[str, Any]:
+    shown = Shown.of(run)
+    current = None if shown.is_current else forecast()
+    changes = difference(current, shown.plan) if current else None
+    before = changes.before if changes else None
+    if run.summary_before:
+        before = msgspec.convert(run.summary_before, Summary)
+    by_hand = _by_hand(run, shown.plan.summary, before) if before and drafts.is_open(run) else {}
+    return by_hand | {
+        "shown": shown,
+        "changes": changes,
+        "figures": headline(shown.plan.summary, before),
+        "out_of_date": [] if shown.is_current else publishing.out_of_date(run),
+    }
+
+
+def _by_hand(run: Run, summary: Summary, before: Summary) -> dict[str, Any]:
+    changes = run.changes.defer("other_plan", "pins")
+    made, undone = changes.filter(undone=False).last(), changes.filter(undone=True).first()
+    return {
+        "is_open": True,
+        "last_change": made,
+        "next_change": undone,
+        "just_undone": undone and (made is None or undone.version > made.version),
+        "effect": effect(summary, before),
+    }
+
+
+def effect(summary: Summary, before: Summary) -> list[tuple[str, str]]:
+    """Return a label and a difference for each figure that has visibly changed."""
+    figures = (
+        (_("Orders at risk"), summary.at_risk, before.at_risk, ""),
+        (_("Expected hours late"), summary.expected_hours_late, before.expected_hours_late, " h"),
+        (_("Changeover hours"), summary.changeover_hours, before.changeover_hours, " h"),
+        (_("Expected cost"), summary.expected_cost, before.expected_cost, ""),
+    )
+    return [
+        (label, ("+" if new > old else "\N{MINUS SIGN}") + number(abs(new - old), 1) + unit)
+        for label, new, old, unit in figures
+        if new is not None and old is not None and round(new - old, 1)
+    ]

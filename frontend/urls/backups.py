@@ -1,8 +1,0 @@
-from django.urls import path
-
-from frontend.views import backups
-
-urlpatterns = [
-    path("people/backups/", backups.backups, name="people-backups"),
-    path("people/backups/<str:name>", backups.download, name="download-backup"),
-]

@@ -1,1 +1,0 @@
-"""The shop floor: what runs, what comes next, and reporting on it."""

@@ -1,0 +1,1 @@
+"""What the floor reports, and what it has left unreported."""

@@ -1,0 +1,77 @@
+"""Reporting that a machine is down, and that it runs again."""
+
+from datetime import datetime
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from planner.access import locking
+from planner.access.actors import Actor
+from planner.errors import Conflict
+from planner.floor import corrections
+from planner.floor.report_checks import ReportTime, check_moment
+from planner.models import Machine, Report, Role
+from planner.planning import recording
+from planner.plant.machine_states import read_outages
+
+Kind = Report.Kind
+
+
+def breakdown(
+    actor: Actor,
+    machine: Machine,
+    until: datetime,
+    *,
+    at: datetime | None = None,
+    reason: str = "",
+) -> Report:
+    """Report a machine down. On one that is down already, this revises the expected end."""
+    actor.require(Role.SUPERVISOR)
+    check_moment("until", until)
+    time = ReportTime.of(at)
+    if until <= time.at:
+        raise ValidationError({"until": _("The end must come after the start.")})
+    with locking.exclusive():
+        return _store(actor, machine, time, Report(kind=Kind.BREAKDOWN, until=until, reason=reason))
+
+
+def still_down(actor: Actor, machine: Machine, until: datetime, *, reason: str = "") -> Report:
+    """Report that a breakdown has gone on past its expected end, with no break."""
+    with locking.exclusive():
+        last = next(reversed(read_outages()[machine.code]), None)
+        overdue = last and last.is_overdue(ReportTime.of(None).at)
+        at = last.ends if last and overdue else None
+        return breakdown(actor, machine, until, at=at, reason=reason)
+
+
+def repair(actor: Actor, machine: Machine, *, at: datetime | None = None) -> Report:
+    """End the machine's breakdown, however long after its expected end."""
+    actor.require(Role.SUPERVISOR)
+    time = ReportTime.of(at)
+    with locking.exclusive():
+        last = next(reversed(read_outages()[machine.code]), None)
+        # The breakdown of a late repair may itself be yet to come.
+        if not time.is_late and (last is None or last.repaired):
+            raise Conflict(_("%(machine)s is not down.") % {"machine": machine})
+        return _store(actor, machine, time, Report(kind=Kind.REPAIR))
+
+
+def lacks_breakdown(repair: Report) -> bool:
+    """Whether a repair ends nothing, as no breakdown is reported before it."""
+    others = Report.objects.in_force().filter(machine=repair.machine_id).exclude(pk=repair.pk)
+    previous = others.filter(order=None, at__lte=repair.at).order_by("at", "id").last()
+    return previous is None or previous.kind == Kind.REPAIR
+
+
+def remeasure_since_outage(machine: Machine, moment: datetime) -> None:
+    """Measure anew the work that the machine's outage at `moment` may have held up."""
+    reports = Report.objects.in_force().filter(machine=machine, kind=Kind.BREAKDOWN, at__lte=moment)
+    latest = reports.order_by("at").last()
+    corrections.remeasure_machine(machine, latest.at if latest else moment)
+
+
+def _store(actor: Actor, machine: Machine, time: ReportTime, report: Report) -> Report:
+    report.machine, report.at, report.entered_at = machine, time.at, time.entered
+    recording.store(actor, report)
+    remeasure_since_outage(machine, time.at)
+    return report

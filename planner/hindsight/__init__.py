@@ -1,0 +1,1 @@
+"""Learning from the past: real times, the track record and Look back."""

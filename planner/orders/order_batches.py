@@ -1,0 +1,199 @@
+"""Storing orders by the thousand: checked first, with no lock, and then written in bulk."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from enum import StrEnum
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db import DEFAULT_DB_ALIAS
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from planner.access import bulk, change_log
+from planner.access.actors import Actor
+from planner.access.change_log import STAMPS
+from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
+from planner.orders import lot_resizing
+from planner.orders.own_steps import own_step_faults
+
+STATE_FIELDS = ["status", "hold_reason", "finished_at", "closed_at"]
+KEPT_FIELDS = ["id", "created_at", *STATE_FIELDS]
+WRITTEN_FIELDS = [f.name for f in Order._meta.fields if f.name not in ("reference", *KEPT_FIELDS)]
+ACTIONS = {Order.Status.DONE: Change.Action.CLOSED, Order.Status.CANCELLED: Change.Action.CANCELLED}
+
+
+class SaveResult(StrEnum):
+    CREATED = "created"
+    UPDATED = "updated"
+    UNCHANGED = "unchanged"
+
+
+class Reviewed(NamedTuple):
+    order: Order
+    outcome: SaveResult
+    stored: Order | None
+    fields: dict[str, list[str]]  # What differs from the stored order.
+
+
+class StateChange(NamedTuple):
+    """An open order that is to be held, released, closed or cancelled."""
+
+    order: Order
+    status: Order.Status
+    hold_reason: str
+    finished_at: datetime | None = None  # With none, the finish of a done order is unknown.
+
+
+class BadOrders(Exception):
+    """Every fault in a batch, by position in it."""
+
+    def __init__(self, faults: Mapping[int, ValidationError]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+
+def find_all(references: Sequence[str]) -> dict[str, Order]:
+    """Return the orders by reference. They share one object for each product and shade."""
+    found = {
+        order.reference: order
+        for batch in bulk.batches(references)
+        for order in Order.objects.filter(reference__in=batch).order_by()
+    }
+    products = Product.objects.select_related("default_shade").in_bulk(
+        {order.product_id for order in found.values()}
+    )
+    shades = Shade.objects.select_related("group").in_bulk(
+        {order.shade_id for order in found.values()} - {None}
+    )
+    for order in found.values():
+        order.product, order.shade = products[order.product_id], shades.get(order.shade_id)
+    return found
+
+
+def versions_of(references: Sequence[str]) -> dict[str, int]:
+    """Return the version of each of these orders that exists."""
+    return _look_up(references, "version")
+
+
+def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -> list[Reviewed]:
+    """Validate orders, and compare them with the stored ones of the same references."""
+    plant = Plant.load()
+    faults: dict[int, ValidationError] = {}
+    valid: dict[str, int] = {}
+    for position, order in enumerate(orders):
+        try:
+            order.prepare(plant)
+            if valid.setdefault(order.reference, position) != position:
+                raise ValidationError({"reference": _("This order is listed more than once.")})
+        except ValidationError as error:
+            faults[position] = error
+    stored = find_all(list(valid)) if stored is None else stored
+    reviewed = [compare(orders[place], stored.get(name)) for name, place in valid.items()]
+    with_own_steps = [(item.stored, item.order) for item in reviewed if item.order.own_steps]
+    faults |= {valid[name]: fault for name, fault in own_step_faults(with_own_steps).items()}
+    for reference in _started_with_another_product(reviewed):
+        message = _("Work on this order has begun, so its product cannot change.")
+        faults[valid[reference]] = ValidationError({"product": message})
+    if faults:
+        raise BadOrders(dict(sorted(faults.items())))
+    return reviewed
+
+
+def still_holds(
+    reviewed: Sequence[Reviewed], references: Sequence[str], stored: Mapping[str, Order]
+) -> bool:
+    """Say whether a review made without the lock, of what `find_all` gave then, is still true."""
+    versions = {reference: order.version for reference, order in stored.items()}
+    return versions_of(references) == versions and not _started_with_another_product(reviewed)
+
+
+def store(actor: Actor, reviewed: Sequence[Reviewed]) -> None:
+    """Write reviewed orders with their lots and log. The caller holds the lock."""
+    items = [item for item in reviewed if item.outcome != SaveResult.UNCHANGED]
+    change_log.stamp(actor, [(item.order, item.stored) for item in items])
+    _create([item.order for item in items if not item.stored])
+    _update([(item.stored, item.order) for item in items if item.stored])
+    actions = {SaveResult.CREATED: Change.Action.CREATED, SaveResult.UPDATED: Change.Action.EDITED}
+    change_log.record_all(
+        [change_log.entry(actor, actions[item.outcome], item.order, item.fields) for item in items]
+    )
+
+
+def change_states(actor: Actor, changes: Sequence[StateChange]) -> None:
+    """Hold, release, close or cancel orders that are stored and open. The caller holds the lock."""
+    change_log.stamp(actor, [(change.order, change.order) for change in changes])
+    log = []
+    for order, status, reason, finished_at in changes:
+        fields = {} if status in ACTIONS else {"hold_reason": [order.hold_reason, reason]}
+        set_state(order, status, reason, finished_at)
+        log.append(
+            change_log.entry(actor, ACTIONS.get(status, Change.Action.EDITED), order, fields)
+        )
+    bulk.update([change.order for change in changes], STATE_FIELDS + STAMPS)
+    for batch in bulk.batches(
+        [change.order.pk for change in changes if change.status not in ACTIONS]
+    ):
+        mark_available(batch)
+    change_log.record_all(log)
+
+
+def set_state(order: Order, status: str, hold_reason: str, finished_at: datetime | None) -> None:
+    """Set an order's status and hold. When it was closed says nothing of when it was finished."""
+    is_done = status == Order.Status.DONE
+    order.status, order.hold_reason = status, hold_reason
+    order.finished_at, order.closed_at = (finished_at, timezone.now()) if is_done else (None, None)
+
+
+def mark_available(order_ids: Sequence[int]) -> None:
+    """Keep catching up from assuming work for the time that the orders were out of the plan."""
+    now = timezone.now()
+    Lot.objects.filter(order__in=order_ids).exclude(available_at__gt=now).update(available_at=now)
+
+
+def compare(order: Order, stored: Order | None) -> Reviewed:
+    """Say how a valid order differs from the stored one, whose state it takes over."""
+    if stored is None:
+        return Reviewed(order, SaveResult.CREATED, None, {})
+    for kept in KEPT_FIELDS + STAMPS:
+        setattr(order, kept, getattr(stored, kept))
+    order._state.adding = False
+    fields = change_log.changed_fields(stored, order)
+    return Reviewed(order, SaveResult.UPDATED if fields else SaveResult.UNCHANGED, stored, fields)
+
+
+def _started_with_another_product(reviewed: Sequence[Reviewed]) -> set[str]:
+    swapped = [item.order.pk for item in reviewed if "product" in item.fields]
+    started = Report.objects.in_force().values_list("order__reference", flat=True)
+    return {name for batch in bulk.batches(swapped) for name in started.filter(order__in=batch)}
+
+
+def _create(orders: Sequence[Order]) -> None:
+    for order in orders:
+        # A copy of a stored order carries these.
+        order.hold_reason, order.finished_at, order.closed_at = "", None, None
+    bulk.insert(orders)
+    keys = _look_up([order.reference for order in orders], "id")
+    for order in orders:
+        order.pk, order._state.adding, order._state.db = (
+            keys[order.reference],
+            False,
+            DEFAULT_DB_ALIAS,
+        )
+    lot_resizing.create_first_lots(orders)
+
+
+def _update(changes: Sequence[tuple[Order, Order]]) -> None:
+    """Each pair is an order before and after."""
+    if changes:
+        bulk.update([new for _old, new in changes], WRITTEN_FIELDS)
+        lot_resizing.follow_orders(changes)
+
+
+def _look_up(references: Sequence[str], field: str) -> dict[str, int]:
+    pairs = Order.objects.order_by().values_list("reference", field)
+    return {
+        reference: value
+        for batch in bulk.batches(references)
+        for reference, value in pairs.filter(reference__in=batch)
+    }

@@ -1,0 +1,188 @@
+"""Making a run's result the schedule that the floor follows."""
+
+from collections.abc import Iterator
+from datetime import UTC
+
+from django.db.models import BigIntegerField, Q
+from django.db.models.functions import Cast
+from django.utils.translation import gettext as _
+
+from planner.access import bulk, change_log, locking, pins
+from planner.access.actors import Actor
+from planner.errors import Conflict, EditedMeanwhile
+from planner.models import (
+    Change,
+    Forecast,
+    Order,
+    PlannedStart,
+    Publication,
+    Report,
+    Revision,
+    Role,
+    Run,
+    Status,
+)
+from planner.models.planned_starts import START_TOLERANCE
+from planner.models.scenarios import require_real
+from planner.planning import storage
+from planner.plans.keys import StepKey
+from planner.plans.metadata import DataVersion
+from planner.plans.notices import Notice
+
+
+class OutOfDate(Conflict):
+    def __init__(self, reasons: list[Notice]) -> None:
+        named = " ".join(reason.text for reason in reasons[:5])
+        super().__init__(_("This plan is out of date. %(reasons)s") % {"reasons": named})
+        self.reasons = reasons
+
+
+def publish(
+    actor: Actor, run: Run, *, accept_out_of_date: bool = False, version: int | None = None
+) -> Publication:
+    """Make the run the floor's schedule. Publishing the current one again changes nothing.
+
+    `version` is the one that the caller saw of a draft that is being changed by hand.
+    """
+    actor.require(Role.PLANNER)
+    require_real(run)
+    with locking.exclusive():
+        if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
+            raise Conflict(_("Only a run that is done can be published."))
+        if version is not None and not Run.objects.filter(pk=run.pk, version=version).exists():
+            raise EditedMeanwhile(
+                _("This draft has changed since you opened it. Look again first.")
+            )
+        current = Publication.current()
+        if current and current.run_id == run.pk:
+            return current
+        if not accept_out_of_date and (reasons := out_of_date(run)):
+            raise OutOfDate(reasons)
+        Publication.objects.filter(is_current=True).update(is_current=False)
+        Run.objects.filter(pk__in=[run.pk, current and current.run_id]).update(
+            updated_at=change_log.next_moment()
+        )
+        change_log.record(actor, Change.Action.PUBLISHED, run)
+        run.changes.all().delete()  # What the floor has seen can no longer be undone.
+        publication = Publication.objects.create(run=run, published_by=actor.name)
+        record_forecasts(publication)
+        record_starts(publication)
+        return publication
+
+
+def out_of_date(run: Run) -> list[Notice]:
+    """List what has happened since a finished run read the plant, and is not in its plan."""
+    data_version = storage.data_version_of(run)
+    reasons = [*_order_changes(data_version), *_departures(run, data_version)]
+    if str(Revision.load().master_data) != data_version.master_data:
+        reasons.append(Notice("plant_changed"))
+    current = Publication.current()
+    if current and current.pk != data_version.publication and current.run_id != run.pk:
+        reasons.append(Notice("published_since"))
+    return reasons
+
+
+def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
+    seen = data_version.order_versions
+    open_now = dict(Order.objects.open().values_list("reference", "version"))
+    edited = {
+        name: seen[name] for name in open_now if seen.get(name, open_now[name]) != open_now[name]
+    }
+    cancelled = Order.objects.filter(status=Order.Status.CANCELLED).values_list(
+        "reference", flat=True
+    )
+    gone = bulk.batches([name for name in seen if name not in open_now])
+    kinds = {
+        "order_changed": sorted(edited.keys() - pins.edits_taken_back(edited)),
+        "order_missing": [name for name in open_now if name not in seen],
+        "order_cancelled": [
+            name for batch in gone for name in cancelled.filter(reference__in=batch)
+        ],
+    }
+    for name, kind in sorted((name, kind) for kind, names in kinds.items() for name in names):
+        yield Notice(kind, {"order": name}, fix=("order", name))
+
+
+def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
+    """The floor reports all day; steps that run where the plan has them are no news."""
+    new = Q(id__gt=data_version.last_report, undone_at=None)
+    later = Change.objects.filter(id__gt=data_version.last_change, action=Change.Action.UNDONE)
+    undone_ids = later.values_list(Cast("subject", BigIntegerField()))
+    undone = Q(id__lte=data_version.last_report, id__in=undone_ids)
+    columns = "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
+    rows = Report.objects.order_by().values_list(*columns)
+    reports = [*rows.filter(new), *rows.filter(undone)]  # Together they would use no index.
+    if not reports:
+        return []
+    planned = {(step.key, step.machine) for step in storage.plan_of(run).steps}
+    machines: set[str] = set()
+    orders: set[str] = set()
+    for kind, order, number, lot, machine, undone_at in reports:
+        if order is None:
+            machines.add(machine)
+        elif (
+            undone_at
+            or kind in (Report.Kind.REDO, Report.Kind.SPLIT)
+            or (StepKey(order, number or 0, lot or 1), machine) not in planned
+        ):
+            orders.add(order)
+    return [
+        *(Notice("machine_reported", {"machine": machine}) for machine in sorted(machines)),
+        *(Notice("order_reported", {"order": order}) for order in sorted(orders)),
+    ]
+
+
+def record_forecasts(publication: Publication) -> None:
+    """Store the published plan's odds for each order that is open. The caller holds the lock."""
+    plan = storage.plan_of(publication.run)
+    ids = dict(Order.objects.open().values_list("reference", "id"))
+    moment = plan.clock.moment
+    Forecast.objects.bulk_create(
+        Forecast(
+            publication=publication,
+            order_id=ids[reference],
+            made_at=moment(0),
+            due_until=moment(plan.orders[reference].window[1]),
+            hours_ahead=plan.orders[reference].window[1],
+            late_chance=outcome.late_chance,
+            ready_p50=moment(outcome.ready.p50),
+            ready_p90=moment(outcome.ready.p90),
+        )
+        for reference, outcome in plan.outcomes.items()
+        if reference in ids
+    )
+
+
+def record_starts(publication: Publication) -> None:
+    """Replace the starts that are yet to come with the new plan's. The caller holds the lock."""
+    plan = storage.plan_of(publication.run)
+    # An old draft must not rewrite the days since it was made.
+    since = max(plan.clock.origin, publication.published_at - START_TOLERANCE)
+    PlannedStart.objects.filter(at__gte=since).delete()
+    just_due = PlannedStart.objects.filter(at__gte=since - START_TOLERANCE)
+    # Planning again while a start may still be kept neither excuses it nor counts it twice.
+    awaited = {
+        StepKey(order, number, lot): latest
+        for order, number, lot, latest in just_due.values_list(
+            "order__reference", "step_number", "lot", "latest"
+        )
+    }
+    ids = dict(Order.objects.open().values_list("reference", "id"))
+    starts = (
+        (step, plan.clock.moment(step.begins).astimezone(UTC))
+        for step in plan.steps
+        if step.state == "planned" and not step.joins and step.order in ids
+    )
+    PlannedStart.objects.bulk_create(
+        PlannedStart(
+            order_id=ids[step.order],
+            lot=step.lot,
+            step_number=step.number,
+            machine_code=step.machine,
+            at=at,
+            earliest=at - START_TOLERANCE,
+            latest=at + START_TOLERANCE,
+        )
+        for step, at in starts
+        if at >= awaited.get(step.key, since)
+    )

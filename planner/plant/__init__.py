@@ -1,0 +1,1 @@
+"""Master data: machines, routes, shades and calendars, and the times that follow from them."""

@@ -1,0 +1,1 @@
+"""What-if trials, and where the bottleneck is."""
