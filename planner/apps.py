@@ -18,7 +18,7 @@ class PlannerConfig(AppConfig):
 
 
 def _keep_data_private(connection: Database, **_signal: Any) -> None:
-    """Any command may be the one that makes the database."""
+    """Close the database to other users, as any command may be the one that makes it."""
     if connection.alias == DEFAULT_DB_ALIAS:
         file = Path(connection.settings_dict["NAME"]) if connection.vendor == "sqlite" else None
         close_to_others(settings.DATA_DIR, file)

@@ -56,13 +56,13 @@ def _same_clock_time(earlier: ZoneInfo, present: ZoneInfo, moment: datetime) -> 
 
 
 def _moved_period(move: Move, start: datetime, end: datetime) -> tuple[datetime, datetime]:
-    """A change to or from summer time may put the ends out of order. Then the length stays."""
+    """Return a period's moved ends. If summer time puts them out of order, its length stays."""
     first, last = move(start), move(end)
     return (first, last) if first < last else (first, first + (end - start))
 
 
 def _move_orders(actor: Actor, move: Move) -> None:
-    """Not reviewed as new entries are, which would give a done order today's default shade."""
+    """Move the orders' dates, without the review that would give them today's defaults."""
     reviewed = []
     for stored in Order.objects.prefetch_related("product", "shade"):
         order = copy(stored)

@@ -30,7 +30,7 @@ def add_history(actor: Actor, until: datetime) -> None:
     """Store about four weeks of done orders, in bulk. The caller holds the lock."""
     for batch, hours in enumerate(HOURS_AGO):
         since, chance = until - timedelta(hours=hours), random.Random(batch)
-        orders = _new_orders(batch, since, chance)
+        orders = _new_orders(batch, since, chance, actor.name)
         snapshot = build_snapshot(extra=orders, since=since, split=True)
         run = _plan(actor, snapshot, since)
         plan = storage.plan_of(run)
@@ -46,11 +46,12 @@ def add_history(actor: Actor, until: datetime) -> None:
         Order.objects.open().update(status=Order.Status.DONE)
 
 
-def _new_orders(batch: int, since: datetime, chance: random.Random) -> list[Order]:
+def _new_orders(batch: int, since: datetime, chance: random.Random, by: str) -> list[Order]:
     plant, first = Plant.load(), FIRST_NUMBER + batch * ORDERS_A_BATCH
     orders = list(islice(make_orders(first, since - DUE_SOONER, first), ORDERS_A_BATCH))
     for order in orders:
         order.created_at = since - timedelta(hours=chance.randrange(MOST_HOURS_UNPLANNED))
+        order.updated_by = by
         order.prepare(plant)
     return orders
 

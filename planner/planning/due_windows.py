@@ -36,7 +36,10 @@ class Run(NamedTuple):
     def of(
         cls, machine: str, hours: Triangle, changeover: float, before: float, stretch: float
     ) -> "Run":
-        """`before` is the earlier steps' likely hours, and `stretch` the longest unbroken run."""
+        """Return the run of a step with these hours.
+
+        `before` is the earlier steps' likely hours, and `stretch` the longest unbroken run.
+        """
         in_queue, alone = (
             max(hours.high, min(changeover + wanted, stretch))
             for wanted in (USUAL_PACE * hours.likely, on_a_slow_day(hours) + SLOW_ROUTE * before)

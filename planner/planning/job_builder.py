@@ -27,6 +27,8 @@ Operations = tuple[tuple[Operation, ...], tuple[StepFacts, ...], list[ClosingSte
 
 
 class JobBuilder:
+    """Turns open orders into jobs, one for each lot, within one snapshot."""
+
     def __init__(
         self,
         plant_times: PlantTimes,

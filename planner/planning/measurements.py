@@ -56,7 +56,7 @@ class Routes:
         return followers
 
     def _subject(self, product_id: int, number: int | None, name: str) -> Subject | None:
-        """The report's lot may have followed a route with other numbers."""
+        """Find the report's step by name first, as its lot may have had other numbers."""
         route = self.plant_times.route(product_id)
         named = [step for step in route if step.name == name]
         numbered = [step for step in named or route if step.number == number]
@@ -113,7 +113,7 @@ def measurements(
 
 
 def _measure(routes: Routes, load: Sequence[Finish]) -> Iterator[tuple[Subject, Measurement]]:
-    """A load lasts as long as its slowest order needs, so it says nothing of the others."""
+    """Yield what a load's time says of the order in it that takes longest."""
     reported, at = load[0].measured_hours, load[0].at
     if not reported or not all(map(_teaches_times, load)):
         return
@@ -135,7 +135,7 @@ def _measure(routes: Routes, load: Sequence[Finish]) -> Iterator[tuple[Subject, 
 
 
 def _teaches_times(finish: Finish) -> bool:
-    """A lot that was split while it ran has no measured hours."""
+    """Say whether a finish was seen and measured. A lot that was split as it ran is not."""
     return bool(finish.measured_hours) and not finish.assumed
 
 

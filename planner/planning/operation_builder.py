@@ -18,6 +18,8 @@ from scheduling import Operation, Triangle
 
 
 class OpenHours:
+    """The unbroken stretches in which a machine works, less the extra hours that are taken."""
+
     def __init__(self, working_time: WorkingTime, may_pause: bool) -> None:
         weekly = working_time.weekly_stretch()
         self.in_any_week = math.inf if may_pause and weekly > 0 else weekly
@@ -43,12 +45,16 @@ YEAR = 366 * 24
 
 
 class Unplannable(Exception):
+    """An order cannot be planned, for the reason in `notice`."""
+
     def __init__(self, notice: Notice) -> None:
         super().__init__(notice.kind)
         self.notice = notice
 
 
 class OperationBuilder:
+    """Finds the machines and times for each step, and notes pins that no longer hold."""
+
     def __init__(
         self, plant_times: PlantTimes, clock: Clock, families: Families, costs: Costs
     ) -> None:
@@ -146,7 +152,7 @@ class OperationBuilder:
         return longest == math.inf or self._hours_needed(machine, hours, family) <= longest + 1e-9
 
     def _hours_needed(self, machine: Machine, hours: Triangle, family: str) -> float:
-        """At worst. A step that fits only on a good day is put off for ever on a bad one."""
+        """Return the stretch that a step needs at worst, lest a slow day put it off for ever."""
         changeover = self._longest_changeover(machine, family)
         return max(hours.high, changeover) if machine.changeover_ahead else hours.high + changeover
 
@@ -175,7 +181,7 @@ class OperationBuilder:
         return self.clock.hours(order.release_at) if order.release_at else 0.0
 
     def _reserve_extra_hours(self, order: Order, options: dict[str, Triangle], family: str) -> None:
-        """Two steps that fit nowhere else must not count on the same extra hours."""
+        """Set extra hours aside for a step that fits nowhere else, as no two can share them."""
         needs = []
         for code, hours in options.items():
             open_hours = self._open_hours[code]

@@ -25,6 +25,8 @@ EVENT_COLUMNS = [{"machine": "machine__code"}.get(name, name) for name in Event.
 
 @dataclass(eq=False)
 class LotProgress:
+    """A lot with its reports replayed."""
+
     order: Order
     lot: Lot
     history: LotHistory
@@ -36,6 +38,8 @@ class LotProgress:
 
 @dataclass
 class OrderProgress:
+    """An order with the progress of each of its lots."""
+
     order: Order
     lots: list[LotProgress]
 
@@ -59,7 +63,7 @@ class OrderProgress:
 
     @property
     def is_finished(self) -> bool:
-        """An order that was scrapped whole is not: somebody must make it up or close it."""
+        """Whether every lot is through. One scrapped whole waits for a make-up, or to be closed."""
         return self.quantity > ROUNDING and all(each.history.is_finished for each in self.lots)
 
     def facts_on(self, clock: Clock) -> OrderFacts:
@@ -70,7 +74,7 @@ class OrderProgress:
 
     @cached_property
     def _facts(self) -> OrderFacts:
-        """All but those that depend on the clock."""
+        """The order's facts, but for those that depend on the clock."""
         order = self.order
         product, shade = order.product, order.shade
         return OrderFacts(
@@ -162,7 +166,7 @@ def next_on_machine(work: Work) -> Report | None:
 
 
 def _fit_to_machines(histories: Sequence[LotHistory]) -> None:
-    """A machine runs one load at a time, so its next load ends one whose end nobody reported."""
+    """End each load whose end nobody reported by the start of its machine's next."""
     open_ended = [
         (history, work)
         for history in histories
@@ -187,7 +191,7 @@ class _Latest(NamedTuple):
 
 
 def _latest_timed_reports() -> dict[str, _Latest]:
-    """By the machine's code."""
+    """Return each machine's last timed report, by the machine's code."""
     reports = Report.objects.on_machines().filter(machine=OuterRef("pk")).order_by("-at", "-id")
     ids = Machine.objects.annotate(latest=Subquery(reports.values("id")[:1])).values("latest")
     found = Report.objects.filter(id__in=ids).values_list("machine__code", *_Latest._fields)
@@ -195,7 +199,7 @@ def _latest_timed_reports() -> dict[str, _Latest]:
 
 
 def _may_be_followed(work: Work, latest: _Latest | None) -> bool:
-    """Spares a query for each step that simply runs."""
+    """Say whether another load may have come after, which spares a query if not."""
     if latest is None or latest.at < work.started_at:
         return False
     return not (

@@ -74,7 +74,7 @@ class RecentReports:
 
 
 def _by_step(reports: QuerySet[Report]) -> dict[ReportedStep, list[_Listed]]:
-    """The latest first. For the database to rank and count them takes longer than this one pass."""
+    """Group reports by step, the latest first. The database would take longer to rank them."""
     found = defaultdict(list)
     columns = *STEP_COLUMNS, "order_id", "lot", "id", "measured_hours"
     for row in reports.order_by("-at").values_list(*columns):

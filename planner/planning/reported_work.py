@@ -60,7 +60,7 @@ def pauses(
 
 
 def _running_hours(plant_times: PlantTimes, load: Sequence[tuple[LotProgress, Work]]) -> Triangle:
-    """A quantity that was corrected after the start changes the end."""
+    """Return a running step's hours, for the quantity that it has now."""
     first = load[0][1]
     if all(work.quantity == work.report.quantity for _lot, work in load):
         return first.processing

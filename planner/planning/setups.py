@@ -1,4 +1,4 @@
-"""The engine's matrices, in full: it would read a missing entry as no changeover at all."""
+"""Changeover matrices for the engine, written in full, as it reads a missing entry as none."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence

@@ -56,18 +56,21 @@ def status() -> Status:
 def _todays_backup() -> Backup:
     zone = Plant.load().zone
     _clear_leftovers()
-    made = _dailies()
-    if not made or made[0].made_at.astimezone(zone).date() < timezone.localdate(timezone=zone):
+    own = _made_until_now()
+    # After a restore or the demo's removal, the last daily one holds another plant.
+    last = next((backup for backup in own if backup.label != "backup"), None)
+    day = last and last.label == LABEL and last.made_at.astimezone(zone).date()
+    if not day or day < timezone.localdate(timezone=zone):
         logger.info("The daily backup is %s", backups.back_up(label=LABEL))
-        made = _dailies()
-        _rotate(made, zone)
-    return made[0]
+        own = _made_until_now()
+        _rotate([backup for backup in own if backup.label == LABEL], zone)
+    return next(backup for backup in own if backup.label == LABEL)
 
 
-def _dailies() -> list[Backup]:
-    """One dated in the future, by a clock that was wrong, must not stand in for today's."""
+def _made_until_now() -> list[Backup]:
+    """Return the backups, without any that a wrong clock has dated in the future."""
     soon = timezone.now() + timedelta(hours=1)
-    return [b for b in backup_files.own_backups() if b.label == LABEL and b.made_at <= soon]
+    return [backup for backup in backup_files.own_backups() if backup.made_at <= soon]
 
 
 def _rotate(newest_first: list[Backup], zone: tzinfo) -> None:

@@ -5,7 +5,7 @@ from django.apps import apps
 from django.core.exceptions import PermissionDenied
 
 from planner import models
-from planner.access import credentials
+from planner.access import change_log, credentials
 from planner.access.actors import COMMAND_LINE
 from planner.demo import load_demo
 from planner.demo.removal import remove_demo, was_removed
@@ -20,7 +20,7 @@ from planner.runs.request import RunRequest
 from planner.runs.worker import work_on
 from planner.scenarios import scenarios
 from planner.scenarios.trials import try_scenario
-from planner.server import backups
+from planner.server import backup_files, backups, daily_backups
 from tests import plants
 from tests.frontend.visiting import Visit
 from tests.planner.api.conftest import Erp, ok, refused
@@ -32,7 +32,7 @@ KEPT = {"User", "ApiToken", "WallLink", "Change", "Revision", "Plant"}
 
 @pytest.fixture(autouse=True)
 def _small_demo(transactional_db, settings, tmp_path, monkeypatch):
-    settings.DATA_DIR, settings.BACKUP_DIR = tmp_path, tmp_path / "backups"
+    settings.DATA_DIR = tmp_path
     monkeypatch.setattr("planner.runs.broker.send_soon", lambda shares: None)
     load_demo(3)
 
@@ -136,3 +136,22 @@ def test_a_run_that_read_the_demo_is_not_queued_after_it(monkeypatch):
     with pytest.raises(Conflict, match="no open order"):
         start_run(plants.PLANNER, RunRequest("edd"))
     assert filled_tables() <= KEPT
+
+
+def test_codes_that_went_with_the_demo_start_afresh_with_a_new_version():
+    admin = Erp("admin")
+    seen = admin.read("machines/JET-1/")["version"]
+    remove_demo(COMMAND_LINE)
+    assert "D-1001" in admin.column("changes/?action=deleted&type=order", "code")
+    assert ok(admin.put("machines/JET-1/", {}), 201)["version"] > seen
+    assert len(change_log.history(models.Machine.objects.get())) == 1
+
+
+def test_the_daily_backup_of_the_demo_does_not_stand_in_for_the_plant():
+    daily_backups.back_up_if_due()
+    remove_demo(COMMAND_LINE)
+    plants.configure(name="Mill")
+    daily_backups.back_up_if_due()
+    daily_backups.back_up_if_due()
+    newest, earlier, _first = backup_files.own_backups()
+    assert (newest.plant, newest.label, earlier.label) == ("mill", "daily", "before-removing-demo")

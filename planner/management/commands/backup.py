@@ -29,7 +29,7 @@ class Command(BaseCommand):
 
 
 def _path(typed: str) -> Path:
-    """What looks like a folder must exist, or a missing network disk would become a file."""
+    """Return the destination. A folder must exist, or a missing disk would become a file."""
     path = Path(typed)
     is_folder = str(typed).endswith(("/", "\\")) or not path.suffix
     return backup_files.existing(path) if is_folder else path

@@ -175,7 +175,7 @@ def _hints(preview: Preview) -> list[str]:
 
 
 def _content(file: str) -> bytes:
-    """One byte more than the limit is enough to refuse a file."""
+    """Read the file, up to one byte past the limit, which is enough to refuse it."""
     try:
         with sys.stdin.buffer if file == "-" else Path(file).open("rb") as stream:
             return stream.read(limits.MAX_FILE_BYTES + 1)

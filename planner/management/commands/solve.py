@@ -86,7 +86,7 @@ def _genetic_settings(options: dict[str, Any]) -> GeneticSettings | None:
 
 @contextmanager
 def _progress_bar(wanted: bool) -> Iterator[Callable[[Progress], None]]:
-    """Shown on a terminal only."""
+    """Give a progress bar, which shows on a terminal only."""
     with tqdm(
         total=1.0,
         desc="Compiling, which is slow only the first time",

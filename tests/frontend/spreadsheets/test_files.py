@@ -120,7 +120,7 @@ def test_the_plant_goes_out_and_comes_back_edited(as_role):
 
 def test_a_viewer_downloads_but_does_not_import(as_role, client):
     viewer = as_role("viewer")
-    assert "No schedule has been published" in viewer.get("/exports/risk.csv", follow=True).text
+    assert "No schedule has been published" in viewer.get("/exports/dispatch.csv", follow=True).text
     plants.order("A-1", Product.objects.first())
     run = plants.publish()
     for path in [

@@ -26,5 +26,5 @@ def test_finished_orders_are_scored_once_by_the_forecast_of_a_day_ahead(knit, cl
     assert score() == (15, None, None, None, None, ())
 
     for each in book[15:]:
-        orders.close(PLANNER, each)
+        orders.close(PLANNER, each, local("2027-03-03 12:00"))
     assert score() == (20, 0, 0.25, 0.75, 0.75, [(0, 0.1, 20, 0, 0.25)])

@@ -138,10 +138,8 @@ def test_what_goes_with_a_deleted_machine_is_logged_too(knit):
     hours = {"starts_at": local("2027-03-02 08:00"), "ends_at": local("2027-03-02 09:00")}
     stop = edit(Maintenance(code="PM", machine=jet, **hours))
     master_data.delete(PLANNER, jet)
-    assert [change_log.history(record)[0].action for record in (stop, barring)] == [
-        "deleted",
-        "edited",
-    ]
+    latest = [change_log.shown().filter(subject=str(record))[0] for record in (stop, barring)]
+    assert [change.action for change in latest] == ["deleted", "edited"]
 
 
 def test_codes_are_permanent_and_used_records_stay(knit):
