@@ -1,4 +1,4 @@
-"""Downloads."""
+"""Downloads of orders, schedules and the plant's workbook."""
 
 from math import inf
 

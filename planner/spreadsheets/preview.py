@@ -157,11 +157,11 @@ class Preview:
 
 
 class Unreadable(Exception):
-    """The file as a whole cannot be read."""
+    """A file that cannot be read at all."""
 
 
 class Refused(Exception):
-    """The file has faults or open questions, and nothing was stored."""
+    """An import that stored nothing, because its file has faults or open questions."""
 
     def __init__(self, preview: Preview) -> None:
         super().__init__(preview.faults, preview.questions)
@@ -180,6 +180,6 @@ def quoted(texts: Iterable[str]) -> str:
 
 
 def excerpt(text: str) -> str:
-    """Short, and safe on a terminal."""
+    """Return the start of a text, without characters that are unsafe on a terminal."""
     visible = "".join(letter if letter.isprintable() else " " for letter in text[:200])
     return Truncator(visible).chars(80)

@@ -16,7 +16,7 @@ THIN_SPACE = "\u202f"
 
 
 def spelled_out(value: object) -> str:
-    """So that it can be read in one way only: a month by name, and no mark between thousands."""
+    """Write a value so that it has one reading: a month by name, and spaces between thousands."""
     if isinstance(value, datetime):
         return dateformat.format(timezone.localtime(value), "D j M Y H:i")
     if isinstance(value, float):

@@ -77,7 +77,7 @@ def _risk(plan: Plan, selection: Selection) -> list[Table]:
 
 
 def _dispatch(plan: Plan, selection: Selection) -> list[Table]:
-    """All machines in one table, then a sheet to print for each that has work."""
+    """Return the queues of all machines in one table, then one to print for each machine."""
     queues = {
         code: [step for load in loads for step in load]
         for code, loads in selection.loads(plan).items()

@@ -2,28 +2,35 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from django.apps import apps
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
 from django.db.backends.sqlite3.base import DatabaseWrapper
 
 from planner.access import bulk
 from planner.models import Revision
+from planner.spreadsheets.plant.layout import SHEETS
 
 IN_MEMORY = {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:", "OPTIONS": {}}
 
 
 @contextmanager
-def scratch_copy(copied: Iterable[type[models.Model]]) -> Iterator[None]:
-    """Send this thread's queries to a database in memory, with the rows of these models only."""
-    live, tables = connections[DEFAULT_DB_ALIAS], _with_their_links([*copied, Revision])
-    rows = _consistent_rows(tables)
+def scratch_copy(*more: "models.QuerySet[Any]") -> Iterator[None]:
+    """Send this thread's queries to a copy in memory of the master data, and of `more` rows."""
+    live, tables = (
+        connections[DEFAULT_DB_ALIAS],
+        _with_their_links([*(s.model for s in SHEETS), Revision]),
+    )
+    rows = _consistent_rows([*(model._base_manager.all() for model in tables), *more])
     scratch = DatabaseWrapper(live.settings_dict | IN_MEMORY)
     connections[DEFAULT_DB_ALIAS] = scratch
     try:
         with scratch.schema_editor() as editor:
             for model in apps.get_app_config("planner").get_models():
                 editor.create_model(model)
+        scratch.disable_constraint_checking()  # An order may go between two of the readings.
+        with transaction.atomic():
             for records in rows:
                 bulk.insert(records, with_keys=True)
         yield
@@ -33,10 +40,10 @@ def scratch_copy(copied: Iterable[type[models.Model]]) -> Iterator[None]:
             scratch.connection.close()  # Django's own `close` spares a database in memory.
 
 
-def _consistent_rows(tables: Iterable[type[models.Model]]) -> list[list[models.Model]]:
+def _consistent_rows(queries: "list[models.QuerySet[Any]]") -> list[list[models.Model]]:
     while True:
         before = Revision.load().master_data
-        rows = [list(model._base_manager.order_by()) for model in tables]
+        rows = [list(query.order_by()) for query in queries]
         if Revision.load().master_data == before:
             return rows
 

@@ -15,7 +15,7 @@ from planner.spreadsheets.preview import Options, excerpt
 def stage(
     actor: Actor, kind: str, name: str, content: bytes, replaces: UUID | None = None
 ) -> StagedImport:
-    """A mended file keeps the answers that were given about the one it replaces."""
+    """Hold an upload. A mended file keeps the earlier one's answers, except its encoding."""
     actor.require(Role.PLANNER)
     earlier = find(actor, kind, replaces) if replaces else None
     newest_first = _of(actor).order_by("-created_at").values_list("id", flat=True)
@@ -26,7 +26,7 @@ def stage(
         kind=kind,
         name=excerpt(name),
         content=content,
-        options=earlier.options if earlier else {},
+        options=earlier.options | {"encoding": ""} if earlier else {},
         created_by=actor.name,
     )
 

@@ -55,7 +55,7 @@ class Download(NamedTuple):
 
 
 def download(name: str, kind: str, tables: Sequence[Table], zone: tzinfo) -> Download:
-    """A CSV file holds the first table only."""
+    """Return the tables as an xlsx or CSV file. A CSV file holds the first table only."""
     content = _xlsx(tables, zone) if kind == "xlsx" else _csv(tables[0], zone)
     return Download(f"{name}.{kind}", content)
 
@@ -65,7 +65,7 @@ def decimal_mark() -> str:
 
 
 def _csv(table: Table, zone: tzinfo) -> bytes:
-    """As the reader's spreadsheet expects it: decimal commas go with semicolons."""
+    """Write a table as CSV for the user's spreadsheet: decimal commas go with semicolons."""
     mark, text = decimal_mark(), io.StringIO()
     # Quoted throughout, so that text stays whole in a program that splits on the other delimiter.
     writer = csv.writer(text, delimiter=";" if mark == "," else ",", quoting=csv.QUOTE_ALL)
@@ -145,7 +145,7 @@ def _length(value: object) -> int:
 
 
 def _sheet_name(title: str, taken: Collection[str]) -> str:
-    """Excel wants at most 31 characters, none of []:*?/\\, and no two names alike."""
+    """Return a name that Excel allows: unique, of at most 31 characters, and none of []:*?/\\."""
     base = re.sub(r"[\[\]:*?/\\']", "-", title)
     name, copies = base[:31], 1
     while name.lower() in {"history", *map(str.lower, taken)}:

@@ -67,9 +67,9 @@ def test_a_list_from_the_erp_holds_one_order_and_closes_another(open_page):
     file = {"name": "erp.csv", "mimeType": "text/csv", "buffer": content}
     page.get_by_label("File", exact=True).set_input_files(file)
     page.get_by_role("button", name="Preview the file").click()
-    for answer in ("Windows-1251", "On hold"):
-        page.get_by_label(answer).first.check()
-        page.get_by_role("button", name="Read it this way").first.click()
+    expect(page.get_by_text("is read as Cyrillic (Windows-1251)")).to_be_visible()
+    page.get_by_label("On hold").first.check()
+    page.get_by_role("button", name="Read it this way").first.click()
 
     page.get_by_label("Close or cancel these orders").check()
     assert serious_findings(page) == []

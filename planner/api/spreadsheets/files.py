@@ -1,7 +1,5 @@
 """Spreadsheets in and out, through the same readers and writers as the pages."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import IO, Annotated, Any
 
 from django.http import HttpResponse
@@ -14,7 +12,6 @@ from rest_framework.parsers import BaseParser, MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.access.actors import Actor
 from planner.api.endpoint import Endpoint, find, operation
 from planner.api.errors import Fault, invalid
 from planner.api.limits import MAX_ID
@@ -26,11 +23,10 @@ from planner.api.spreadsheets.import_queries import ImportQuery, OrderImportQuer
 from planner.models import Order, Plant, Role, Run
 from planner.orders.route_changes import lots_behind
 from planner.planning.selection import Selection
-from planner.spreadsheets.orders import importing
 from planner.spreadsheets.orders.exporting import STATUSES, export_orders
-from planner.spreadsheets.orders.importing import order_as_read
+from planner.spreadsheets.orders.importing import OrderImport, order_as_read
 from planner.spreadsheets.plant.exporting import export_plant
-from planner.spreadsheets.plant.importing import import_plant, preview_plant
+from planner.spreadsheets.plant.importing import PlantImport
 from planner.spreadsheets.preview import Options, Preview, Refused, Verdict
 from planner.spreadsheets.schedules import EXPORTS, export_schedule
 from planner.spreadsheets.tables import MEDIA_TYPES, download
@@ -101,21 +97,20 @@ class BytesParser(BaseParser):
 
 class Import(Endpoint):
     parser_classes = [MultiPartParser, BytesParser]
+    reader: type[OrderImport | PlantImport]
 
-    def answer(
-        self, preview: Callable[[], Preview], store: Callable[[str | None], Preview]
-    ) -> Response:
+    def prepare(self) -> None:
+        answers = {k: v for k, v in self.query.items() if k not in ("dry_run", "fingerprint")}
+        self._read = self.reader(self.actor, self._content(), Options(**answers))
+
+    def answer(self) -> Response:
         dry_run, fingerprint = self.query["dry_run"], self.query.get("fingerprint")
         try:
-            result = preview() if dry_run else store(fingerprint)
+            result = self._read.preview if dry_run else self._read.store(fingerprint)
             result.confirm(fingerprint)
         except Refused as refusal:
             raise invalid(_faults(refusal.preview)) from None
         return Response(_result(result, stored=not dry_run))
-
-    def given(self) -> tuple[Actor, bytes, Options]:
-        answers = {k: v for k, v in self.query.items() if k not in ("dry_run", "fingerprint")}
-        return self.actor, self._content(), Options(**answers)
 
     def _content(self) -> bytes:
         upload = self.body.get("file")
@@ -128,11 +123,8 @@ class Import(Endpoint):
         return content
 
 
-class OrderImport(Import):
-    _listing: importing.OrderImport | None = None
-
-    def prepare(self) -> None:
-        self._listing = importing.OrderImport(*self.given())
+class OrderUpload(Import):
+    reader = OrderImport
 
     @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=OrderImportQuery)
     def post(self, request: Request) -> Response:
@@ -141,16 +133,16 @@ class OrderImport(Import):
         A refusal lists every fault with its `row`, and its column as `field`. Where the file can
         be read in two ways, `field` is the parameter that settles it.
         """
-        listing = self._listing or importing.OrderImport(*self.given())
-        return self.answer(listing.dry_run, listing.store)
+        return self.answer()
 
 
-class PlantImport(Import):
+class PlantUpload(Import):
+    reader = PlantImport
+
     @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=ImportQuery)
     def post(self, request: Request) -> Response:
         """Import the plant's workbook, all or nothing. It deletes no record."""
-        given = self.given()
-        response = self.answer(partial(preview_plant, *given), partial(import_plant, *given))
+        response = self.answer()
         if response.data.stored:
             response.data.lots_behind = list(map(LotBehind.of, lots_behind()))
         return response
@@ -228,8 +220,8 @@ def _result(preview: Preview, *, stored: bool) -> ImportResult:
 
 
 urlpatterns = [
-    path("imports/orders/", OrderImport.as_view()),
-    path("imports/plant/", PlantImport.as_view()),
+    path("imports/orders/", OrderUpload.as_view()),
+    path("imports/plant/", PlantUpload.as_view()),
     *(path(f"exports/orders.{k}", OrderExport.as_view(), {"kind": k}) for k in MEDIA_TYPES),
     path("exports/plant.xlsx", PlantExport.as_view()),
     *(

@@ -40,7 +40,7 @@ class OrderImportQuery(ImportQuery):
     )
     encoding = serializers.CharField(
         required=False,
-        help_text=f"Of a text file that is not Unicode. It is remembered. {', '.join(ENCODINGS)}.",
+        help_text=f"Of a text file, if it is detected wrongly: {', '.join(ENCODINGS)}.",
     )
     statuses = serializers.CharField(
         required=False,

@@ -4,27 +4,36 @@ from dataclasses import replace
 from datetime import datetime, tzinfo
 from functools import partial
 from typing import Any
+from uuid import UUID
 
-from django.db import transaction
 from django.utils.translation import gettext as _
 
-from planner.access import locking
+from planner.access import bulk, locking
 from planner.access.actors import Actor
-from planner.models import Order, Plant, RememberedAnswer, Revision, Role
+from planner.models import (
+    ColumnMapping,
+    Lot,
+    Order,
+    Plant,
+    RememberedAnswer,
+    Report,
+    Revision,
+    Role,
+)
 from planner.models.validation import CORNERS
-from planner.spreadsheets import memory
 from planner.spreadsheets.orders import statuses
 from planner.spreadsheets.orders.left_out import faulty_rows, without_faults
 from planner.spreadsheets.orders.matching import COMPARED, Match
-from planner.spreadsheets.orders.reader import Listing, Reader
+from planner.spreadsheets.orders.reader import Listing, Reader, reference_in
 from planner.spreadsheets.orders.table import find_table, remember
 from planner.spreadsheets.orders.unknown import add_unknown
-from planner.spreadsheets.preview import Fault, Options, Preview, Unreadable, quoted
+from planner.spreadsheets.preview import Fault, Options, Preview, Unknown, Unreadable, quoted
 from planner.spreadsheets.reading import encodings
 from planner.spreadsheets.reading.files import read_sheets
+from planner.spreadsheets.scratch import scratch_copy
 
 ATTEMPTS_WITHOUT_LOCK = 3
-Topic = RememberedAnswer.Topic
+ENCODING = RememberedAnswer.Topic.ENCODING
 
 
 class OrderImport:
@@ -33,36 +42,12 @@ class OrderImport:
     def __init__(self, actor: Actor, content: bytes, options: Options) -> None:
         actor.require(Role.PLANNER)
         self.actor, self.content, self.options = actor, content, options
-        self._read()
-        self._compare()
-
-    def dry_run(self) -> Preview:
-        """Return what `store` would do. Shades and products are added, and taken back."""
-        if self._may_add():
-            with locking.exclusive():
-                self._add_unknown()
-                transaction.set_rollback(True)
-        return self.preview
+        self._master_data: UUID | None = None
+        self._added: list[Unknown] = []
+        self._refresh()
 
     def store(self, fingerprint: str | None = None) -> Preview:
         """Store all or nothing. With a preview's fingerprint, exactly what that preview showed."""
-        if not self._may_add():
-            return self._store_orders(fingerprint)
-        with locking.exclusive():
-            self._add_unknown()
-            return self._store_orders(fingerprint)
-
-    def _may_add(self) -> bool:
-        return bool(self.preview.unknown and (self.options.add_shades or self.options.add_products))
-
-    def _add_unknown(self) -> None:
-        self._refresh()
-        added = add_unknown(self.actor, self.preview.unknown, self.options)
-        self._refresh()
-        if codes := quoted(each.code for each in added):
-            self.preview.note(_("New in the plant: %(codes)s.") % {"codes": codes})
-
-    def _store_orders(self, fingerprint: str | None) -> Preview:
         for _attempt in range(ATTEMPTS_WITHOUT_LOCK):
             self.preview.confirm(fingerprint)
             with locking.exclusive():
@@ -79,12 +64,32 @@ class OrderImport:
         return Revision.load().master_data == self._master_data
 
     def _refresh(self) -> None:
-        if not self._is_as_read():
+        if self._added or not self._is_as_read():
+            self._master_data, self._added = Revision.load().master_data, []
             self._read()
-        self._compare()
+        may_add = self.options.add_shades or self.options.add_products
+        if may_add and self._listing and self._as_read.unknown:
+            self._compare_with_additions(self._listing)
+        else:
+            self._compare()
+
+    def _compare_with_additions(self, listing: Listing) -> None:
+        """Add the new shades and products to a copy of the plant, and read the list there."""
+        listed = {reference_in(listing.table, row) for row in listing.table.rows}
+        parts = [
+            model.objects.filter(order__reference__in=batch)
+            for batch in bulk.batches([name for name in listed if name.isprintable()])
+            for model in (Lot, Report)
+        ]
+        wholes = (model.objects.all() for model in (Order, ColumnMapping, RememberedAnswer))
+        with scratch_copy(*wholes, *parts):
+            self._added = add_unknown(self.actor, self._as_read.unknown, self.options)
+            self._read()
+            if codes := quoted(each.code for each in self._added):
+                self._as_read.note(_("New in the plant: %(codes)s.") % {"codes": codes})
+            self._compare()
 
     def _read(self) -> None:
-        self._master_data = Revision.load().master_data
         self._as_read = Preview()
         try:
             self._listing = _listing(self.content, self.options, self._as_read)
@@ -102,17 +107,20 @@ class OrderImport:
             self.preview.faulty_rows = partial(faulty_rows, listing, faults, Plant.load().zone)
 
     def _write(self, match: Match) -> Preview:
+        if self._added:
+            add_unknown(self.actor, self._added, self.options)
+            match.link_by_code()
         match.store(self.actor)
         remember(match.table, self.options)
-        memory.remember(Topic.STATUS, statuses.by_key(self.options.statuses))
-        if self.options.encoding and self.preview.encoding:
-            memory.remember(Topic.ENCODING, {"": self.preview.encoding})
+        statuses.remember(self.options.statuses)
+        if self.options.encoding and (chosen := self.preview.encoding):
+            RememberedAnswer.objects.update_or_create(topic=ENCODING, defaults={"answer": chosen})
         return self.preview
 
 
 def preview_orders(actor: Actor, content: bytes, options: Options) -> Preview:
     """Return what `import_orders` would do."""
-    return OrderImport(actor, content, options).dry_run()
+    return OrderImport(actor, content, options).preview
 
 
 def import_orders(
@@ -122,7 +130,7 @@ def import_orders(
 
 
 def order_as_read(order: Order, zone: tzinfo) -> dict[str, Any]:
-    """Return plain data under the API's names."""
+    """Return an order as plain data, under the API's names."""
 
     def plain(value: object) -> object:
         if isinstance(value, datetime):
@@ -140,7 +148,7 @@ def _own_step(own: dict[str, Any]) -> dict[str, Any]:
 
 
 def _listing(content: bytes, options: Options, preview: Preview) -> Listing | None:
-    remembered = memory.answers(Topic.ENCODING).get("", "")
+    remembered = RememberedAnswer.objects.filter(topic=ENCODING).values_list("answer", flat=True)
     decode = partial(
         encodings.decode, chosen=options.encoding, remembered=remembered, preview=preview
     )

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from planner import limits
 from planner.access.actors import Actor
-from planner.models import Order
+from planner.models import Order, Product, Shade
 from planner.orders import order_batches
 from planner.orders.order_batches import StateChange
 from planner.spreadsheets.orders.left_out import with_their_orders
@@ -56,6 +56,14 @@ class Match:
 
     def is_current(self) -> bool:
         return order_batches.still_holds(self._reviewed, self._listed, self._stored)
+
+    def link_by_code(self) -> None:
+        """Point the orders at the stored products and shades, in place of those of a copy."""
+        products = Product.objects.in_bulk(field_name="code")
+        shades = Shade.objects.in_bulk(field_name="code")
+        for order in (item.order for item in self._reviewed):
+            order.product = products[order.product.code]
+            order.shade = order.shade and shades[order.shade.code]
 
     def store(self, actor: Actor) -> None:
         order_batches.store(actor, self._reviewed)

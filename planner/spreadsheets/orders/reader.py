@@ -251,7 +251,7 @@ class Reader:
         return UTC if "(UTC)" in self.table.header_of(field).upper() else self.plant.zone
 
     def _overflows(self, row: Row) -> bool:
-        """An unquoted delimiter in a value pushes the rest of its row into the wrong columns."""
+        """Report a row with more cells than the header, which an unquoted delimiter causes."""
         header = self.table.header
         if header is None or not any(row.cells[len(header.cells) :]):
             return False

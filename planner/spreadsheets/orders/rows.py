@@ -18,7 +18,7 @@ GROUP_HEADING = re.compile(r".+ \(\d+\)")  # Odoo's "Confirmed (12)".
 
 
 def sort_rows(table: Table) -> Iterator[tuple[Row, str]]:
-    """Each row with the reason to skip it. When in doubt there is none, and its faults speak."""
+    """Yield each row with the reason to skip it. A doubtful row has none, and gets its faults."""
 
     @cache
     def shapes() -> set[str]:
@@ -36,7 +36,7 @@ def sort_rows(table: Table) -> Iterator[tuple[Row, str]]:
 
 
 def units_row(table: Table) -> Row | None:
-    """The row of units that some lists have under their header."""
+    """Return the row of units that some lists have under their header."""
     if table.rows and unit_in(table.cell(table.rows[0], "quantity")):
         row = table.rows[0]
         return None if re.search(r"\d", "".join(row.texts)) else row
@@ -44,7 +44,7 @@ def units_row(table: Table) -> Row | None:
 
 
 def unit_in(cell: Cell) -> str:
-    """The unit that a heading such as "Quantity (kg)" ends in, if any."""
+    """Return the unit that a heading such as "Quantity (kg)" ends in, if any."""
     words = re.findall(r"\w+", fold(as_text(cell)))
     return words[-1] if words and words[-1] in UNITS else ""
 
@@ -111,7 +111,7 @@ def _not_an_order(
 
 
 def _is_remark(texts: list[str], due: Cell) -> bool:
-    """Such as "Page 1 of 3", "Printed by:" with a name beside it, or the heading of a group."""
+    """Whether a row is a remark, such as "Page 1 of 3", "Printed by:" or a group's heading."""
     first, texts = texts[0], list(dict.fromkeys(texts))  # A merged cell is there several times.
     if len(texts) == 1:
         return " " in first or first.startswith(("```", "#"))
@@ -120,5 +120,5 @@ def _is_remark(texts: list[str], due: Cell) -> bool:
 
 
 def _shape(reference: Cell) -> str:
-    """The same for WH/MO/00041 and WH/MO/00042."""
+    """Return an order number's pattern, which is the same for WH/MO/00041 and WH/MO/00042."""
     return re.sub(r"\d+", "9", as_text(reference))

@@ -10,7 +10,6 @@ from django.utils.translation import gettext_lazy
 
 from planner.models import Order, RememberedAnswer
 from planner.models.search import fold
-from planner.spreadsheets import memory
 from planner.spreadsheets.preview import Options, Preview, Question, excerpt
 from planner.spreadsheets.reading.cells import in_every_language
 from planner.spreadsheets.reading.conventions import Undecided
@@ -55,6 +54,7 @@ SAP_CODES = {
     Meaning.OPEN: {"CRTD", "REL", "PREL", "PCNF", "PDLV", "ABIE", "LIB", "LIB.", "LIBE", "NOTP"},
 }
 UNSET = {"", "0", "no", "n", "false", "falso", "-", "null"}
+TOPIC = RememberedAnswer.Topic.STATUS
 MOST_QUESTIONS = 20  # A column that is no status at all has thousands of values.
 
 
@@ -63,7 +63,8 @@ class Statuses:
 
     def __init__(self, options: Options, preview: Preview) -> None:
         self._options, self._preview = options, preview
-        self._taught = memory.answers(RememberedAnswer.Topic.STATUS) | by_key(options.statuses)
+        earlier = RememberedAnswer.objects.filter(topic=TOPIC).values_list("subject", "answer")
+        self._taught = dict(earlier) | {_key(text): to for text, to in options.statuses.items()}
         self._known: dict[str, Meaning] = {"": Meaning.OPEN}
 
     def meaning(self, status: str) -> Meaning:
@@ -102,8 +103,12 @@ class Statuses:
         raise Undecided
 
 
-def by_key(statuses: Mapping[str, str]) -> dict[str, str]:
-    return {_key(status): meaning for status, meaning in statuses.items()}
+def remember(meanings: Mapping[str, str]) -> None:
+    """Keep what the user said that statuses mean, for later files."""
+    for status, meaning in meanings.items():
+        RememberedAnswer.objects.update_or_create(
+            topic=TOPIC, subject=_key(status), defaults={"answer": meaning}
+        )
 
 
 def state_label(order: Order) -> str:
@@ -112,7 +117,7 @@ def state_label(order: Order) -> str:
 
 
 def was_held_by_a_list(order: Order) -> bool:
-    """A list lifts only such a hold. The ERP knows nothing of one that a planner made."""
+    """Whether an order list put the order on hold. A list lifts no hold that a planner made."""
     return order.hold_reason.startswith(_marks())
 
 
@@ -122,7 +127,7 @@ def _marks() -> tuple[str, ...]:
 
 
 def _key(status: str) -> str:
-    return fold(excerpt(status))
+    return fold(excerpt(status))[:200]
 
 
 def _usual(status: str) -> Meaning | None:

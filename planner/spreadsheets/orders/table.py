@@ -79,7 +79,7 @@ class Table:
 
 
 def find_table(sheets: Sequence[Sheet], options: Options, preview: Preview) -> Table | None:
-    """None if the preview has been given a fault or a question instead."""
+    """Return the file's list of orders, or None after giving the preview a fault or a question."""
     chosen = {header_key(header): field for header, field in options.columns.items()}
     remembered = dict(ColumnMapping.objects.values_list("header", "field"))
     tables = [_table(sheet, chosen, remembered) for sheet in sheets if filled_rows(sheet)]
@@ -113,7 +113,7 @@ def _table(sheet: Sheet, chosen: Mapping[str, str], remembered: Mapping[str, str
 
 
 def _header_row(rows: Sequence[Row], taught: Mapping[str, str]) -> Row | None:
-    """The row that names most fields, or else the widest above the first date."""
+    """Return the header: the row that names most fields, or the widest above the first date."""
     steps = StepHeaders()
 
     def known(row: Row) -> int:
@@ -168,7 +168,7 @@ def _keys(header: str) -> tuple[str, str]:
 def _assign(
     headers: Sequence[str], chosen: Mapping[str, str], remembered: Mapping[str, str]
 ) -> dict[str, int]:
-    """Choices made by hand come first, then remembered ones, then the vocabulary."""
+    """Return each field's column: as chosen by hand, or as remembered, or by the vocabulary."""
     free = dict(enumerate(map(_keys, headers)))
     fields: dict[str, int] = {}
     # "Weight" means importance only in a file that uses the API's names.
@@ -225,7 +225,7 @@ def _pick(tables: Sequence[Table], wanted: str, preview: Preview) -> Table | Non
 
 
 def _columns(table: Table) -> list[Column]:
-    """Those with a header or a value."""
+    """Return the columns that the preview shows: those with a header or a value."""
     fields = {place: field for field, place in table.fields.items()}
     columns = []
     for place, header in enumerate(table.headers):

@@ -24,7 +24,7 @@ TAKEN_OVER = ("unit", "kg_per_metre", "shared_route", "max_lot")
 
 
 class UnknownCodes:
-    """Collects them while a list is read."""
+    """Collects the shades and products that the plant lacks, while a list is read."""
 
     def __init__(self) -> None:
         self._found: dict[tuple[str, str], Unknown] = {}
@@ -80,7 +80,7 @@ class UnknownCodes:
 
 
 def add_unknown(actor: Actor, unknown: Sequence[Unknown], options: Options) -> list[Unknown]:
-    """Store those that the options answer for, all or none, and return them."""
+    """Store the new shades and products that the options answer for, and return them."""
     answers = {"shade": _by_code(options.add_shades), "product": _by_code(options.add_products)}
     added = []
     with locking.exclusive():
@@ -139,5 +139,5 @@ def _spaced(text: str) -> str:
 
 
 def _is_word(name: str) -> bool:
-    """A group called 2 or D would be found in codes that have nothing to do with it."""
+    """Whether a group's name is long enough to look for. 2 or D would be found in any code."""
     return bool(re.search("[a-z]{3}", fold(name)))

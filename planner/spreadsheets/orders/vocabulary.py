@@ -112,7 +112,7 @@ TOTAL = re.compile(
 
 @cache
 def header_ranks(field: str) -> dict[str, int]:
-    """Tenter's own header comes before all others."""
+    """Return the headers of a field, each with its rank. Tenter's own comes first."""
     if field not in HEADERS:
         return {}
     names = [*in_every_language(FIELDS[field]), *HEADERS[field].split(",")]

@@ -16,7 +16,7 @@ from planner.spreadsheets.tables import Download, Heading, Table, decimal_mark, 
 
 
 def _by_step(path: str, *then: str) -> tuple[Any, ...]:
-    """Shared routes come first, on either database."""
+    """Return the order of rows about steps, with shared routes first on either database."""
     products = F(f"{path}product__code").asc(nulls_first=True)
     return products, f"{path}shared_route__code", f"{path}number", *then
 
@@ -31,7 +31,7 @@ GRID_TEXT_COLUMNS = range(100)
 
 
 def export_plant(*, empty: bool = False) -> Download:
-    """With `empty`, a template: the settings, and headers for all the rest."""
+    """Return the plant's workbook. With `empty` it is a template: settings, and headers only."""
     plant = Plant.load()
     tables = [_read_me(), _settings(plant)]
     for sheet in layout.SHEETS[1:]:

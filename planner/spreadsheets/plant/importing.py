@@ -1,10 +1,11 @@
 """Previewing and importing the plant's workbook.
 
 Sheets refer to records that other sheets create, and the rules live in `master_data`. So a preview
-is the import itself, made on a copy of the master data so that it keeps nobody waiting.
+is the import itself, made on a copy of the master data so that it keeps nobody waiting. Storing
+then repeats it under the writers' lock, for the rows that change something.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from django.core.exceptions import ValidationError
@@ -31,40 +32,56 @@ from planner.spreadsheets.scratch import scratch_copy
 OWNER_FIELDS = ["id", "product", "step", "calendar", "matrix"]
 
 
+class PlantImport:
+    """A workbook that has been tried on a copy of the plant, and may now be stored."""
+
+    def __init__(self, actor: Actor, content: bytes, options: Options) -> None:
+        actor.require(Role.PLANNER)
+        self.actor, self.options = actor, options
+        try:
+            self._sheets = read_sheets(content)
+            self._try()
+        except Unreadable as refusal:
+            self.preview = Preview(faults=[Fault(str(refusal))])
+
+    def store(self, fingerprint: str | None = None) -> Preview:
+        """Store all or nothing. With a preview's fingerprint, exactly what that preview showed."""
+        while True:
+            self.preview.confirm(fingerprint)
+            with locking.exclusive():
+                if Revision.load().master_data == self._master_data:
+                    workbook = self._open()
+                    workbook.passed_over = self._trial.unchanged_rows
+                    _apply(self.actor, workbook, self._changed)
+                    workbook.preview.confirm(None)  # The copy had no orders to object.
+                    return self.preview
+            self._try()
+
+    def _open(self) -> Workbook:
+        workbook = Workbook(self._sheets, Conventions(Plant.load(), self.options, Preview()))
+        if not workbook.sheets:
+            raise Unreadable(
+                _("This file has none of the plant's sheets. Start from an export or the template.")
+            )
+        return workbook
+
+    def _try(self) -> None:
+        self._trial = self._open()
+        with scratch_copy():
+            self._master_data = Revision.load().master_data
+            self._changed = _apply(self.actor, self._trial, IMPORT_ORDER)
+        self.preview = self._trial.preview
+        self.preview.seal([self._master_data, self.options, *self._trial.sheets.values()])
+
+
 def preview_plant(actor: Actor, content: bytes, options: Options) -> Preview:
-    actor.require(Role.PLANNER)
-    preview, workbook = _open(content, options)
-    if workbook:
-        with scratch_copy(sheet.model for sheet in layout.SHEETS):
-            _apply(actor, workbook)
-    return preview
+    return PlantImport(actor, content, options).preview
 
 
 def import_plant(
     actor: Actor, content: bytes, options: Options, fingerprint: str | None = None
 ) -> Preview:
-    """Store all or nothing. With a preview's fingerprint, exactly what that preview showed."""
-    actor.require(Role.PLANNER)
-    preview, workbook = _open(content, options)
-    with locking.exclusive():
-        if workbook:
-            _apply(actor, workbook)
-        preview.confirm(fingerprint)
-    return preview
-
-
-def _open(content: bytes, options: Options) -> tuple[Preview, Workbook | None]:
-    preview = Preview()
-    try:
-        workbook = Workbook(read_sheets(content), Conventions(Plant.load(), options, preview))
-    except Unreadable as refusal:
-        return Preview(faults=[Fault(str(refusal))]), None
-    if not workbook.sheets:
-        message = _(
-            "This file has none of the plant's sheets. Start from an export or the template."
-        )
-        return Preview(faults=[Fault(message)]), None
-    return preview, workbook
+    return PlantImport(actor, content, options).store(fingerprint)
 
 
 def _attach_list(name: str, action: Callable[..., None], records: PendingRecords) -> None:
@@ -90,27 +107,29 @@ IMPORT_ORDER: dict[layout.Layout, Callable[[PendingRecords], None] | None] = {
 }
 
 
-def _apply(actor: Actor, workbook: Workbook) -> None:
-    preview = workbook.preview
-    sheets = workbook.sheets.values()
-    preview.seal([Revision.load().master_data, workbook.conventions.options, *sheets])
+def _apply(actor: Actor, workbook: Workbook, kinds: Iterable[layout.Layout]) -> list[layout.Layout]:
+    """Store the settings and these kinds of record, and return the kinds that changed."""
+    preview, changed = workbook.preview, []
     if layout.SETTINGS in workbook.sheets:
         _store_settings(actor, workbook)
     workbook.conventions.plant = Plant.load()
-    for sheet, attach in IMPORT_ORDER.items():
-        pending_records = PendingRecords(workbook, sheet)
-        if attach:
+    for kind in kinds:
+        pending_records, earlier = PendingRecords(workbook, kind), len(preview.lines)
+        if attach := IMPORT_ORDER[kind]:
             attach(pending_records)
         for pending in pending_records.by_code.values():
             _store(actor, workbook, pending)
-    places = {sheet.name: place for place, sheet in enumerate(sheets)}
+        if any(line.verdict != Verdict.UNCHANGED for line in preview.lines[earlier:]):
+            changed.append(kind)
+    places = {sheet.name: place for place, sheet in enumerate(workbook.sheets.values())}
     preview.faults = sorted(
         dict.fromkeys(preview.faults), key=lambda fault: (places[fault.sheet], fault.row or 0)
     )
+    return changed
 
 
 def _store_settings(actor: Actor, workbook: Workbook) -> None:
-    """A workbook holds clock times, so under a new zone all the others keep theirs too."""
+    """Store the settings. Under a new zone all entered times keep their clock times."""
     earlier = Plant.load().zone
     _store(actor, workbook, _settings(workbook))
     if Plant.load().zone != earlier:
@@ -151,6 +170,9 @@ def _store(actor: Actor, workbook: Workbook, pending: PendingRecord) -> None:
         except ValidationError as error:
             located = list(_faults_of_parts(pending)) or _faults(pending.entry, error)
             workbook.preview.faults += located
+    else:
+        entries = [pending.entry, *(entry for entry, _part in pending.parts)]
+        workbook.unchanged_rows |= {(entry.sheet, entry.row) for entry in entries}
     if pending.has_faults:
         workbook.faulty_codes.add(fold(str(pending.record)))
         return
@@ -168,7 +190,7 @@ def _store(actor: Actor, workbook: Workbook, pending: PendingRecord) -> None:
 
 
 def _faults_of_parts(pending: PendingRecord) -> Iterator[Fault]:
-    """`master_data` counts a record's parts from one, but the user needs the row of the sheet."""
+    """Yield the faults of a record's steps, shifts or changeovers, each with its sheet's row."""
     for entry, part in pending.parts:
         try:
             if not entry.has_faults:

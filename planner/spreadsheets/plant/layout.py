@@ -32,7 +32,7 @@ class Layout:
         return field
 
     def label(self, name: str) -> StrOrPromise:
-        """Lazy, so that it can be recognised in every language."""
+        """Return a column's label. It is lazy, so that it can be recognised in every language."""
         field = self.field(name)
         if name in (*ROUTE_OWNERS, "calendar") and isinstance(field.related_model, type):
             return field.related_model._meta.verbose_name or name
@@ -137,7 +137,7 @@ DATED_HOURS = _records(
     models.DatedHours,
     _(
         "Write Extra hours or Closed, and list the machines with commas between them. "
-        "Give both dates with their times; a day ends at 23:59."
+        "Under Until, a date with no time means the end of that day."
     ),
 )
 MAINTENANCE = _records(

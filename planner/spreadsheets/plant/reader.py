@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from planner.models import Plant
 from planner.models.search import fold
 from planner.models.validation import validate_text
 from planner.spreadsheets.plant.layout import FORMER_LABELS, READ_ME, ROUTE_OWNERS, SHEETS, Layout
@@ -48,6 +49,8 @@ class Workbook:
         self.conventions = conventions
         self.preview: Preview = conventions.preview
         self.faulty_codes: set[str] = set()  # Rows that refer to these need no second fault.
+        self.unchanged_rows: set[tuple[str, int]] = set()  # By sheet and number.
+        self.passed_over: set[tuple[str, int]] = set()  # Those that a trial found unchanged.
         self.sheets: dict[Layout, Sheet] = {}
         titles = {key: layout for layout in SHEETS for key in keys_of(layout.title)}
         unread = []
@@ -79,6 +82,7 @@ class Workbook:
         if owner in ROUTE_OWNERS:
             own = self._rows_of(owner, title, body, places)
             places = {n: at for n, at in places.items() if n == owner or n not in ROUTE_OWNERS}
+        own = [row for row in own if (title, row.number) not in self.passed_over]
         entries = [ParsedRow(title, row.number) for row in own]
         for name, place in places.items() if own else ():
             heading, column = as_text(header.at(place)), [row.at(place) for row in body]
@@ -150,9 +154,11 @@ class Workbook:
         if field.choices:
             return _choice_reader(field)
         if isinstance(field, models.DateField):
-            day, zone = self.conventions.dates(header, column), self.conventions.plant.zone
+            day, plant = self.conventions.dates(header, column), self.conventions.plant
+            if field.name == "ends_at":
+                return lambda cell: in_zone(_until(day(cell), plant), plant.zone)
             if isinstance(field, models.DateTimeField):
-                return lambda cell: in_zone(day(cell), zone)
+                return lambda cell: in_zone(day(cell), plant.zone)
             return lambda cell: _day_of(day(cell))
         if isinstance(field, models.FloatField | models.IntegerField):
             number = self.conventions.numbers(header, column)
@@ -164,7 +170,7 @@ class Workbook:
         return cells.read_text if validate_text in field.validators else cells.read_code
 
     def _places(self, layout: Layout, title: str, header: Row) -> dict[str, int]:
-        """Where each field's column is; none at all if the rows cannot be told apart."""
+        """Return the place of each field's column, or none if the rows cannot be told apart."""
         names, places, unread = column_names(layout), {}, []
         for place, text in enumerate(map(as_text, header.cells)):
             name = names.get(header_key(text))
@@ -194,7 +200,7 @@ def keys_of(label: object) -> set[str]:
 
 @cache
 def column_names(layout: Layout) -> Mapping[str, str]:
-    """Fields by header: their label in any language, or their name in the API."""
+    """Return a sheet's fields by header: their label in any language, or their API name."""
     return {
         key: name
         for name in layout.columns
@@ -254,6 +260,10 @@ def _whole(number: float) -> int:
     if not number.is_integer():
         raise BadCell(_("Enter a whole number."))
     return int(number)
+
+
+def _until(value: date, plant: Plant) -> datetime:
+    return value if isinstance(value, datetime) else plant.end_of_day(value)
 
 
 def _day_of(value: Any) -> Any:

@@ -45,7 +45,7 @@ class Row(NamedTuple):
 
 
 class BadCell(Exception):
-    """Its message tells the user what to write instead."""
+    """A cell that cannot be read. The message tells the user what to write instead."""
 
 
 def filled_rows(sheet: Sheet) -> list[Row]:
@@ -63,7 +63,7 @@ def tidy(text: str) -> str:
 
 
 def header_key(header: str) -> str:
-    """The same for "Nº de orden", "NRO. ORDEN" and "numero_orden"."""
+    """Return a key to compare headers by: the same for "Nº de orden" and "numero_orden"."""
     words = re.findall(r"[^\W_]+|#", fold(header))
     kept = [word for word in words if word not in FILLERS] or words
     return "".join("no" if word in NUMBER_SIGNS else word for word in kept)
@@ -76,7 +76,7 @@ def as_text(cell: Cell) -> str:
 
 
 def as_saved(value: object) -> object:
-    """What comes back from a cell, which holds no microseconds, 17th digit or outer spaces."""
+    """Return a value as a cell gives it back, without microseconds, 17th digit or outer spaces."""
     if isinstance(value, datetime):
         return value.replace(microsecond=0)
     if isinstance(value, float):
@@ -104,7 +104,7 @@ def read_text(cell: Cell) -> str:
 
 
 def read_code(cell: Cell) -> str:
-    """Spreadsheets mangle codes that look like dates or long numbers, beyond repair."""
+    """Return a cell's code. Refuse one that a spreadsheet made a date or a rounded number."""
     rounded = isinstance(cell, float) and abs(cell) >= 10**EXACT_DIGITS
     if rounded or not isinstance(cell, str | float) or ROUNDED_NUMBER.fullmatch(str(cell)):
         raise BadCell(
@@ -117,7 +117,7 @@ def read_code(cell: Cell) -> str:
 
 
 def in_every_language(label: object) -> list[str]:
-    """A lazy translation as each language has it: a file outlives its author's session."""
+    """Return a lazy translation in each language, since a file may be in any of them."""
     spellings = []
     for language, _name in settings.LANGUAGES:
         with translation.override(language):

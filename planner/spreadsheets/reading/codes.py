@@ -40,7 +40,7 @@ class Finder(Generic[Coded]):
         self._nearest: dict[str, str] = {}
 
     def by_code(self, code: str) -> Coded | None:
-        """Whatever its case and leading zeros, if that leaves one."""
+        """Return the one record with this code, whatever its case and leading zeros."""
         return self._exact.get(code) or _only(self._codes.get(loose(code)))
 
     def __call__(self, cell: Cell) -> Coded:
@@ -71,7 +71,7 @@ class Finder(Generic[Coded]):
 
 
 def loose(code: str) -> str:
-    """SAP pads numeric codes with zeros, and spreadsheets strip them."""
+    """Return a code without its case, or the zeros that SAP adds and spreadsheets strip."""
     return code.lstrip("0") or "0" if code.isdecimal() else fold(code)
 
 

@@ -28,7 +28,7 @@ DECIDED_BY_SETTING = gettext_lazy(
 
 
 class Undecided(Exception):
-    """The cell has no value until something else is settled, which the user has been told."""
+    """A cell that has no value until the user settles a question or another fault."""
 
 
 @dataclass
@@ -103,7 +103,7 @@ class Conventions:
 def _evidence(
     readings: Callable[[Cell], dict[str, Value]], cells: Iterable[Cell]
 ) -> dict[str, Cell]:
-    """For each convention, the first cell that can be read in no other."""
+    """Return, for each convention, the first cell that can be read in no other."""
     found: dict[str, Cell] = {}
     for cell in dict.fromkeys(cells):
         with suppress(BadCell):
@@ -113,7 +113,7 @@ def _evidence(
 
 
 def _may_be_swapped(column: list[Cell]) -> bool:
-    """A spreadsheet set to the other order converts 04/03 wrongly and leaves 15/03 as text."""
+    """Whether a spreadsheet may have swapped day and month in 04/03, and left 15/03 as text."""
     real = [cell for cell in column if isinstance(cell, date)]
     return all(day.day <= 12 for day in real) and any(day.day != day.month for day in real)
 

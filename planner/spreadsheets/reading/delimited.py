@@ -1,4 +1,4 @@
-"""CSV and its relatives, with the delimiters that programs save them with."""
+"""Reading CSV and its relatives, with the delimiters that programs save them with."""
 
 import csv
 import io
@@ -56,7 +56,8 @@ def _text(content: bytes, decode: Callable[[bytes], str]) -> str:
                 "Open it in a spreadsheet and save it as xlsx or CSV."
             )
         )
-    text = decode(content).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = decode(content.removesuffix(b"\x1a"))  # DOS ends a file with it.
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         raise Unreadable(
             _("Line %(line)d holds a NUL character, so this is no CSV file or it is damaged.")
@@ -80,7 +81,7 @@ def _split(text: str, delimiter: str, *, strict: bool = False) -> Iterator[list[
 
 
 def _is_well_quoted(text: str, delimiter: str) -> bool:
-    """A stray quote is harmless within a line, but across lines it would swallow rows."""
+    """Whether every quotation mark is closed. A stray one could swallow the rows after it."""
     try:
         for _row in _split(text, delimiter, strict=True) if '"' in text else ():
             pass

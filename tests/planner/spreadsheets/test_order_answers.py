@@ -7,6 +7,7 @@ from planner.models import Change, Order
 from planner.orders import orders
 from planner.spreadsheets.orders.exporting import export_orders
 from planner.spreadsheets.preview import ChangedSincePreview
+from planner.spreadsheets.reading.encodings import decode
 from tests import plants
 from tests.planner.spreadsheets.samples import (
     FILES,
@@ -39,6 +40,7 @@ def states():
     ("name", "encoding"),
     [
         (TURKISH, "cp1254"),
+        ("Çağdaş Örme Şirketi", "cp1254"),
         ("Ткани", "cp1251"),
         ("华纺股份", "gb18030"),
         ("ソニー", "cp932"),
@@ -47,22 +49,52 @@ def states():
         ("Confección", "mac-roman"),
     ],
 )
-def test_another_encoding_is_asked_for_and_remembered(name, encoding):
+def test_the_preview_offers_each_encoding_and_the_chosen_one_counts(name, encoding):
     content = for_customer(name, encoding)
-    question = preview(content).questions["encoding"]
-    assert "Windows-1252" in question.text
-    assert question.choices[encoding].startswith(name)
+    assert preview(content).encodings[encoding].startswith(name)
     store(content, encoding=encoding)
     assert Order.objects.get().customer == name
-    assert column("customer", content) == column("customer", for_customer(name, "utf-8")) == [name]
+    assert column("customer", for_customer(name, "utf-8")) == [name]
 
 
-def test_an_assumed_encoding_is_named_and_a_remembered_one_can_be_doubted():
-    western = for_customer("Confección", "cp1252")
-    assert "read as Western European (Windows-1252)" in preview(western).notes[0]
-    store(for_customer("Ткани", "cp1251"), encoding="cp1251")
-    assert "Windows-1251" in preview(western).questions["encoding"].text
-    assert column("customer", western, encoding="cp1252") == ["Confección"]
+@pytest.mark.parametrize(
+    ("name", "encoding", "label"),
+    [
+        ("Confección", "cp1252", "Western European (Windows-1252)"),
+        ("Confección", "cp850", "Western European (DOS 850)"),
+        ("Confección", "mac-roman", "Western European (Mac Roman)"),
+        ("Ткани", "cp1251", "Cyrillic (Windows-1251)"),
+        ("東京の染色工場とその取引先", "cp932", "Japanese (Shift JIS)"),
+    ],
+)
+def test_the_detected_encoding_is_named(name, encoding, label):
+    content = for_customer(name, encoding)
+    assert preview(content).notes == [f"This file is read as {label}, so line 2 has “{name}”."]
+    assert column("customer", content) == [name]
+
+
+def test_a_long_spanish_list_is_not_taken_for_hungarian():
+    names = ["Confección Muñoz", "Almacén Éxito", "Peña", "Textil Bogotá", "José"] * 4
+    rows = [f"A-{n},JERSEY,5,2027-03-04,{name}" for n, name in enumerate(names)]
+    assert column("customer", "\n".join([f"{HEADER},Customer", *rows]).encode("cp1252")) == names
+
+
+def test_a_chosen_encoding_is_detected_in_later_lists():
+    name = "Włókno Łódź Tkaniny Śląskie Odzież Żary"
+    store(for_customer(name, "cp1250"), encoding="cp1250")
+    assert column("customer", for_customer(name, "cp1250")) == [name]
+    assert column("customer", for_customer("Confección", "cp1252")) == ["Confección"]
+
+
+def test_an_accent_at_the_end_of_a_long_file_counts():
+    content = b"\n" * 300_000 + "Confección".encode()
+    assert decode(content).endswith("Confección")
+
+
+def test_a_chosen_encoding_that_cannot_be_is_asked_for_again():
+    question = preview(for_customer("Confección", "cp1252"), encoding="utf-8").questions["encoding"]
+    assert "cannot be read as Unicode (UTF-8)" in question.text
+    assert question.choices["cp1252"].startswith("Confección")
 
 
 def test_the_line_column_is_chosen_once():
@@ -130,7 +162,7 @@ def test_the_command_takes_each_answer(tmp_path):
     file = tmp_path / "orders.csv"
     rows = f"A-1,JERSEY,5,2027-03-04,Lab,,{TURKISH}\nA-2,,,,Done\nA-3,JERSEY,5,2027-03-04,,X"
     file.write_bytes(f"{HEADER},Status,LOEKZ,Customer\n{rows}".encode("cp1254"))
-    with pytest.raises(CommandError, match=f"--encoding 'cp1254'  {TURKISH}"):
+    with pytest.raises(CommandError, match="Choose another with --encoding"):
         call_command("import_orders", file)
     flags = ["--encoding=Windows-1254"]
     with pytest.raises(CommandError, match=r"(?s)--status 'Lab=hold'.*--deleted 'cancelled'"):

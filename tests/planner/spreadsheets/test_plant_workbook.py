@@ -136,6 +136,25 @@ def test_a_preview_writes_nothing_and_so_takes_no_lock():
     assert {query["sql"].split()[0] for query in queries} == {"SELECT"}
 
 
+@pytest.mark.parametrize(
+    ("cell", "end"),
+    [
+        ("2027-03-06", "2027-03-06 23:59"),
+        (date(2027, 3, 6), "2027-03-06 23:59"),
+        ("2027-03-07 00:00", "2027-03-07 00:00"),
+    ],
+)
+def test_a_bare_date_under_until_is_the_end_of_that_day(cell, end):
+    stops = [["Code", "Machine", "From", "Until"], ["PUMP", "JET-1", "2027-03-06", cell]]
+    hours = [HOURS, ["SAT", "Closed", "JET-1", "2027-03-06", cell]]
+    store({"Maintenance": stops, "Extra and closed hours": hours})
+    for model in (models.Maintenance, models.DatedHours):
+        period = model.objects.values_list("starts_at", "ends_at").get()
+        assert period == (plants.local("2027-03-06 00:00"), plants.local(end))
+    again = import_plant(plants.PLANNER, export_plant().content, Options())
+    assert again.counts["new"] == again.counts["changed"] == 0
+
+
 def test_edits_are_shown_and_the_rest_is_left_alone():
     sheets = exported()
     sheets["Products"] = [row for row in sheets["Products"] if row[0] != "POPLIN"]

@@ -39,11 +39,14 @@ def read_outlines(content: bytes, most_unpacked: int, most_cells: int) -> list[O
 
 def visible_sheets(content: bytes, outlines: list[Outline]) -> list[tuple[str, Any]]:
     workbook = load_workbook(io.BytesIO(content))
-    sheets = []
-    for about, outline in zip(workbook.sheets_metadata, outlines, strict=False):
+    sheets, listed = [], workbook.sheets_metadata
+    if not content.startswith(b"PK"):
+        listed = [about for about in listed if about.typ == SheetTypeEnum.WorkSheet]
+    for about, outline in zip(listed, outlines, strict=False):
         if about.visible == SheetVisibleEnum.Visible and about.typ == SheetTypeEnum.WorkSheet:
-            values = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
-            sheets.append((about.name, outline.complete(values)))
+            sheet = workbook.get_sheet_by_name(about.name)
+            outline.merged += sheet.merged_cell_ranges or ()
+            sheets.append((about.name, outline.complete(sheet.to_python(skip_empty_area=False))))
     return sheets
 
 

@@ -4,13 +4,7 @@ from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from planner.spreadsheets.reading.workbooks.outline import (
-    ERROR,
-    UNCALCULATED,
-    Area,
-    Outline,
-    Refusal,
-)
+from planner.spreadsheets.reading.workbooks.outline import ERROR, UNCALCULATED, Outline, Refusal
 
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -45,9 +39,9 @@ def _add_rows(outline: Outline, rows: range, cells: Element, most_cells: int) ->
         if error := _error(cell):
             outline.errors |= dict.fromkeys(product(rows, columns), error)
         height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-        if height * width > 1:
+        if height * width > 1:  # Calamine gives the merged cells of the other formats only.
             outline.merged += [
-                Area(range(top, top + height), range(left, left + width))
+                ((top, left), (top + height - 1, left + width - 1))
                 for top, left in product(rows, columns)
             ]
 

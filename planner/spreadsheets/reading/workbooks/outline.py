@@ -1,20 +1,17 @@
-"""What must be known of a sheet besides its values."""
+"""A sheet's outline: its size, its errors and its merged cells."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 ERROR = "#ERROR!"  # For any other than the well-known ones.
 WELL_KNOWN = {"#N/A", "#NAME?", "#DIV/0!", "#REF!", "#VALUE!", "#NUM!", "#NULL!"}
 UNCALCULATED = "#FORMULA?"  # For a formula that was saved without its result.
 
+Area = tuple[tuple[int, int], tuple[int, int]]  # The row and column of its first and last cell.
+
 
 class Refusal(Exception):
-    """Carries a keyword, which the caller puts into the user's words."""
-
-
-class Area(NamedTuple):
-    rows: range
-    columns: range
+    """A workbook that is refused. The caller puts its keyword into the user's words."""
 
 
 @dataclass
@@ -42,17 +39,17 @@ class Outline:
         if self.merged:
             used = {column for column in range(width) if any(row[column] != "" for row in rows)}
             for area in self.merged:
-                if area.rows.start < len(rows) and area.columns.start < width:
+                if area[0][0] < len(rows) and area[0][1] < width:
                     _spread(rows, area, used)
         return rows
 
 
 def _spread(rows: list[list[Any]], area: Area, used_columns: set[int]) -> None:
-    top, left = rows[area.rows.start], area.columns.start
-    value = top[left]
+    (top, left), (bottom, right) = area
+    value = rows[top][left]
     # The first text of a row, merged sideways, is a title or a label and no value of each column.
-    is_label = all(cell == "" for cell in top[:left])
-    columns = [left] if is_label else [column for column in used_columns if column in area.columns]
-    for cells in rows[area.rows.start : area.rows.stop]:
+    is_label = all(cell == "" for cell in rows[top][:left])
+    columns = [left] if is_label else [column for column in used_columns if left <= column <= right]
+    for cells in rows[top : bottom + 1]:
         for column in columns:
             cells[column] = value

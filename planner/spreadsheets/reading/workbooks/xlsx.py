@@ -8,11 +8,11 @@ from zipfile import ZipFile
 
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from planner.spreadsheets.reading.workbooks.outline import ERROR, UNCALCULATED, Area, Outline
+from planner.spreadsheets.reading.workbooks.outline import ERROR, UNCALCULATED, Outline
 
 
 def outlines(archive: ZipFile) -> list[Outline]:
-    """Return one for each sheet. Hidden sheets are never opened, so theirs are empty."""
+    """Return the outline of each sheet. Hidden sheets are never opened, so theirs are empty."""
     parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
     workbook = fromstring(archive.read(parts["xl/workbook.xml"]))
     links = fromstring(archive.read(parts["xl/_rels/workbook.xml.rels"]))
@@ -41,10 +41,6 @@ def _outline(part: IO[bytes], is_stale: bool) -> Outline:
             row = int(element.get("r", row + 2)) - 1
             _add_row(outline, row, element, is_stale)
             element.clear()
-        elif element.tag.endswith("}mergeCell"):
-            first, _colon, last = element.attrib["ref"].partition(":")
-            (top, left), (bottom, right) = map(xl_cell_to_rowcol, (first, last or first))
-            outline.merged.append(Area(range(top, bottom + 1), range(left, right + 1)))
     return outline
 
 

@@ -59,7 +59,7 @@ def test_parameters_choose_an_encoding_explain_statuses_and_close_orders():
     rows = "A-1,JERSEY,5,2027-03-04,Ждёт\nA-2,,,,Done"
     content = f"{HEADER},Status\n{rows}".encode("cp1251")
     for query, wanting in [
-        ("", "encoding"),
+        ("encoding=utf-8", "encoding"),
         ("encoding=x", "encoding"),
         ("encoding=1251", "statuses"),
     ]:
