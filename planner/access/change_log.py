@@ -13,7 +13,6 @@ from django.db import models
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from planner.access import bulk
 from planner.access.actors import Actor
 from planner.models import Change, Record, Revision
 
@@ -40,7 +39,7 @@ def record_all(changes: Sequence[Change]) -> None:
     moment = _moment_after(Revision.load())
     for change in changes:
         change.at = moment
-    bulk.insert(changes)
+    Change.objects.bulk_create(changes)
     kinds = {(change.subject_type, change.action) for change in changes}
     tokens = {name: uuid.uuid4() for kind in kinds for name in _tokens(*kind)}
     Revision.objects.update(changed_at=moment, **tokens)
@@ -51,6 +50,13 @@ def next_moment() -> datetime:
     moment = _moment_after(Revision.load())
     Revision.objects.update(changed_at=moment)
     return moment
+
+
+def resume(latest: datetime, *, restored: bool) -> None:
+    """Go on from the last stamp that was given before the plant's rows were replaced."""
+    Revision.objects.update(changed_at=max(latest, Revision.load().changed_at or latest))
+    if restored:
+        Revision.objects.update(restored_at=next_moment())
 
 
 def stamp(actor: Actor, records: Sequence[tuple[Record, Record | None]]) -> None:

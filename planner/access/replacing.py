@@ -8,7 +8,7 @@ from django.db.models import Max
 
 from planner.access import bulk, change_log
 from planner.access.actors import Actor
-from planner.models import Change, Plant, Record, Revision
+from planner.models import Change, Plant, Record
 
 Subject = tuple[str, str]  # Its type and code, as the change log has them.
 
@@ -20,15 +20,13 @@ def logged(actor: Actor, action: Change.Action = Change.Action.EDITED) -> Iterat
     A record that differs afterwards gets a version that it has never had, so `changed_since` and
     ETags see it. One that is gone is logged as deleted, with the last version that it had.
     """
-    before, latest = _records(), Revision.load().changed_at
+    before, latest = _records(), change_log.next_moment()
     used = _logged_versions()
     for subject, record in before.items():
         used[subject] = max(used.get(subject, 0), record.version)
     yield
-    if latest and latest > (Revision.load().changed_at or latest):
-        Revision.objects.update(changed_at=latest)
-    if is_restore := action == Change.Action.RESTORED:
-        Revision.objects.update(restored_at=change_log.next_moment())
+    is_restore = action == Change.Action.RESTORED
+    change_log.resume(latest, restored=is_restore)
     after, known = _records(), _logged_versions()
     events = [change_log.entry(actor, action, Plant.load())] if is_restore else []
     for (kind, code), version in used.items():

@@ -22,26 +22,41 @@ HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
 
 
+class _Answered(Exception):
+    pass
+
+
 def at_most_once(request: Request, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
-    """A refusal is not remembered: it changed nothing, so the key is free for a mended request."""
+    """Act, unless the key has an answer. A refusal changes nothing, and leaves the key free."""
     key = request.headers.get(HEADER)
     if key is None:
         return act()
     _check(key)
-    fingerprint = _fingerprint(request)
-    # The work and its answer are stored together, and a concurrent retry waits here for both.
-    with locking.exclusive():
-        IdempotencyKey.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
-        owner: dict[str, Any] = {"token": request.auth, "key": key}
-        if earlier := IdempotencyKey.objects.filter(**owner).first():
+    fingerprint, since = _fingerprint(request), timezone.now() - KEPT_FOR
+    owner: dict[str, Any] = {"token": request.auth, "key": key}
+    answers = IdempotencyKey.objects.filter(**owner, created_at__gte=since)
+
+    def require_unanswered() -> None:
+        if answers.exists():
+            raise _Answered
+
+    try:
+        require_unanswered()
+        # The work and its answer are stored together. Of retries that overlap, one gets to write.
+        with locking.kept_once_taken(require_unanswered):
+            response = act()
+            if isinstance(response, Response) and response.status_code < 300:
+                body = encode(response.data).decode()
+                with locking.exclusive():
+                    IdempotencyKey.objects.filter(created_at__lt=since).delete()
+                    IdempotencyKey.objects.create(
+                        **owner, fingerprint=fingerprint, status=response.status_code, body=body
+                    )
+            return response
+    except Exception:  # A retry may also be refused, because of what the first request has done.
+        if earlier := answers.first():
             return _replay(earlier, fingerprint)
-        response = act()
-        if isinstance(response, Response) and response.status_code < 300:
-            body = encode(response.data).decode()
-            IdempotencyKey.objects.create(
-                **owner, fingerprint=fingerprint, status=response.status_code, body=body
-            )
-        return response
+        raise
 
 
 def _check(key: str) -> None:
@@ -59,7 +74,7 @@ def _replay(earlier: IdempotencyKey, fingerprint: str) -> Response:
 
 
 def _fingerprint(request: Request) -> str:
-    """Of the parsed body, since a retry may order its keys or delimit its files differently."""
+    """Hash the parsed body, since a retry may order its keys or delimit its files differently."""
     asked = [request.get_full_path(), request.data]
     return _digest(json.dumps(asked, sort_keys=True, default=_digest).encode())
 

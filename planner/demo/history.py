@@ -10,7 +10,7 @@ from planner.demo.orders import make_orders
 from planner.demo.past_floor import PastFloor
 from planner.models import Lot, Method, Order, Plant, Publication, Report, Run, RunFiles
 from planner.planning import publishing, storage
-from planner.planning.run_results import record_result
+from planner.planning.run_results import final_result, store_result
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.plan import Plan
 from planner.plans.routes import encode_route
@@ -59,7 +59,8 @@ def _new_orders(batch: int, since: datetime, chance: random.Random, by: str) -> 
 def _plan(actor: Actor, snapshot: Snapshot, since: datetime) -> Run:
     run = Run.objects.create(method=Method.SEARCH, created_by=actor.name, created_at=since)
     RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
-    record_result(run, snapshot, solve(snapshot.problem, iterations=MOVES, threads=1).schedule)
+    schedule = solve(snapshot.problem, iterations=MOVES, threads=1).schedule
+    store_result(run, final_result(snapshot, schedule))
     Run.objects.filter(pk=run.pk).update(finished_at=since, updated_at=since)
     return run
 
@@ -95,5 +96,4 @@ def _publish(actor: Actor, run: Run, since: datetime) -> None:
     publication = Publication.objects.create(
         run=run, published_at=since, published_by=actor.name, is_current=False
     )
-    publishing.record_forecasts(publication)
-    publishing.record_starts(publication)
+    publishing.keep_for_hindsight(publication, storage.plan_of(run))

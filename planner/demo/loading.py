@@ -31,7 +31,7 @@ from planner.models import (
 )
 from planner.orders import automatic_splits, orders
 from planner.planning import publishing, storage
-from planner.planning.run_results import record_result
+from planner.planning.run_results import final_result, store_result
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from scheduling import Schedule, solve
@@ -64,7 +64,7 @@ def _publish_first_plan(began: datetime) -> Plan:
     snapshot = automatic_splits.snapshot_with_lots(DEMO, since=began)
     run = Run.objects.create(method=Method.SEARCH, created_by=DEMO.name, created_at=began)
     RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
-    record_result(run, snapshot, _first_schedule(snapshot))
+    store_result(run, final_result(snapshot, _first_schedule(snapshot)))
     publishing.publish(DEMO, run)
     Publication.objects.filter(run=run).update(published_at=began)
     return storage.plan_of(run)

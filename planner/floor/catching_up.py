@@ -28,19 +28,16 @@ def catch_up(
 ) -> CatchUp:
     """Take the chosen unreported steps, by default all, as done as planned."""
     actor.require(Role.SUPERVISOR)
-    with locking.exclusive():
-        steps = read_unreported()
+    with locking.after(read_unreported) as steps:
         wanted = {step.key for step in steps} if chosen is None else set(chosen)
         return _assume(actor, steps, wanted.difference(exceptions))
 
 
 def assume_if_wanted() -> None:
     """Catch up for a plant that has chosen so. A step seen to start gets its pessimistic time."""
-    if not Plant.load().assume_done or not read_unreported():
-        return
-    with locking.exclusive():
-        steps = read_unreported()
-        _assume(AUTOMATIC, steps, {s.key for s in steps if s.overdue or not s.holds_machine})
+    if Plant.load().assume_done:
+        with locking.after(read_unreported, preparing=True) as steps:
+            _assume(AUTOMATIC, steps, {s.key for s in steps if s.overdue or not s.holds_machine})
 
 
 def _assume(actor: Actor, steps: Sequence[UnreportedStep], chosen: Collection[StepKey]) -> CatchUp:

@@ -23,8 +23,8 @@ def accept(actor: Actor, product: Product, step_number: int, shade: str = "") ->
     With `shade`, it is the step's times for that shade or group that change.
     """
     actor.require(Role.PLANNER)
-    with locking.exclusive():
-        rows = (r for r in review().steps if product in r.products and r.subject.shade == shade)
+    with locking.after(review) as found:
+        rows = (r for r in found.steps if product in r.products and r.subject.shade == shade)
         row = next((r for r in rows if r.subject.step.number == step_number), None)
         if row is None or row.suggested is None:
             raise Conflict(_("There is no suggestion for this step."))
@@ -38,8 +38,8 @@ def accept(actor: Actor, product: Product, step_number: int, shade: str = "") ->
 def accept_repeats(actor: Actor, product: Product, step_number: int) -> None:
     """Make the suggested rate of repeats the step's own."""
     actor.require(Role.PLANNER)
-    with locking.exclusive():
-        rows = (row for row in review().repeats if product in row.products)
+    with locking.after(review) as found:
+        rows = (row for row in found.repeats if product in row.products)
         row = next((r for r in rows if r.subject.step.number == step_number), None)
         if row is None or row.suggested is None:
             raise Conflict(_("There is no suggestion for this step."))
@@ -50,8 +50,8 @@ def accept_repeats(actor: Actor, product: Product, step_number: int) -> None:
 def accept_correlation(actor: Actor) -> None:
     """Make the suggested correlation the plant's."""
     actor.require(Role.PLANNER)
-    with locking.exclusive():
-        suggested = review().correlation.suggested
+    with locking.after(review) as found:
+        suggested = found.correlation.suggested
         if suggested is None:
             raise Conflict(_("The reports suggest no other correlation."))
         plant = Plant.load()
@@ -68,13 +68,14 @@ def route_owner(product: Product) -> Product | SharedRoute:
 def _editing(actor: Actor, subject: Subject) -> Iterator[master_data.Step]:
     """Store the edited step, also for started lots, unless they were on another route already."""
     owner, route = subject.owner, master_data.route_of(subject.owner)
-    behind = {change.lot.history.key for change in lots_behind()}
+    product = owner if isinstance(owner, Product) else None
+    behind = {change.lot.history.key for change in lots_behind(product)}
     yield next(row for row in route if row.step.number == subject.step.number)
     if isinstance(owner, Product):
         master_data.save_product(actor, owner, route)
     else:
         master_data.save_shared_route(actor, owner, route)
-    if lots := {change.lot.history.key for change in lots_behind()} - behind:
+    if lots := {change.lot.history.key for change in lots_behind(product)} - behind:
         lot_routes.bring_along(actor, lots=lots)
 
 

@@ -26,7 +26,7 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
     ]
     if not changed:
         return snapshot
-    with locking.exclusive():
+    with locking.exclusive(preparing=True):
         for order in orders.find_all(changed).values():
             # The snapshot was read before the lock, so the order may have moved on.
             if order.version == versions[order.reference] and not progress_of(order).has_begun:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from enum import StrEnum
+from itertools import chain
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import DEFAULT_DB_ALIAS
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -73,7 +73,9 @@ def find_all(references: Sequence[str]) -> dict[str, Order]:
 
 def versions_of(references: Sequence[str]) -> dict[str, int]:
     """Return the version of each of these orders that exists."""
-    return _look_up(references, "version")
+    pairs = Order.objects.order_by().values_list("reference", "version")
+    found = (pairs.filter(reference__in=batch) for batch in bulk.batches(references))
+    return dict(chain.from_iterable(found))
 
 
 def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -> list[Reviewed]:
@@ -171,15 +173,8 @@ def _started_with_another_product(reviewed: Sequence[Reviewed]) -> set[str]:
 def _create(orders: Sequence[Order]) -> None:
     for order in orders:
         # A copy of a stored order carries these.
-        order.hold_reason, order.finished_at, order.closed_at = "", None, None
-    bulk.insert(orders)
-    keys = _look_up([order.reference for order in orders], "id")
-    for order in orders:
-        order.pk, order._state.adding, order._state.db = (
-            keys[order.reference],
-            False,
-            DEFAULT_DB_ALIAS,
-        )
+        order.pk, order.hold_reason, order.finished_at, order.closed_at = None, "", None, None
+    Order.objects.bulk_create(orders, bulk.MOST_ROWS)
     lot_resizing.create_first_lots(orders)
 
 
@@ -188,12 +183,3 @@ def _update(changes: Sequence[tuple[Order, Order]]) -> None:
     if changes:
         bulk.update([new for _old, new in changes], WRITTEN_FIELDS)
         lot_resizing.follow_orders(changes)
-
-
-def _look_up(references: Sequence[str], field: str) -> dict[str, int]:
-    pairs = Order.objects.order_by().values_list("reference", field)
-    return {
-        reference: value
-        for batch in bulk.batches(references)
-        for reference, value in pairs.filter(reference__in=batch)
-    }

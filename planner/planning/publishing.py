@@ -28,6 +28,7 @@ from planner.planning import storage
 from planner.plans.keys import StepKey
 from planner.plans.metadata import DataVersion
 from planner.plans.notices import Notice
+from planner.plans.plan import Plan
 
 
 class OutOfDate(Conflict):
@@ -46,17 +47,21 @@ def publish(
     """
     actor.require(Role.PLANNER)
     require_real(run)
-    with locking.exclusive():
+
+    def read() -> tuple[Plan, list[Notice]]:
         if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
             raise Conflict(_("Only a run that is done can be published."))
         if version is not None and not Run.objects.filter(pk=run.pk, version=version).exists():
             raise EditedMeanwhile(
                 _("This draft has changed since you opened it. Look again first.")
             )
+        return storage.plan_of(run), [] if accept_out_of_date else out_of_date(run)
+
+    with locking.after(read) as (plan, reasons):
         current = Publication.current()
         if current and current.run_id == run.pk:
             return current
-        if not accept_out_of_date and (reasons := out_of_date(run)):
+        if reasons:
             raise OutOfDate(reasons)
         Publication.objects.filter(is_current=True).update(is_current=False)
         Run.objects.filter(pk__in=[run.pk, current and current.run_id]).update(
@@ -65,8 +70,7 @@ def publish(
         change_log.record(actor, Change.Action.PUBLISHED, run)
         run.changes.all().delete()  # What the floor has seen can no longer be undone.
         publication = Publication.objects.create(run=run, published_by=actor.name)
-        record_forecasts(publication)
-        record_starts(publication)
+        keep_for_hindsight(publication, plan)
         return publication
 
 
@@ -104,7 +108,7 @@ def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
 
 
 def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
-    """The floor reports all day; steps that run where the plan has them are no news."""
+    """List the reports that depart from the plan. A step that runs where planned is no news."""
     new = Q(id__gt=data_version.last_report, undone_at=None)
     later = Change.objects.filter(id__gt=data_version.last_change, action=Change.Action.UNDONE)
     undone_ids = later.values_list(Cast("subject", BigIntegerField()))
@@ -132,10 +136,14 @@ def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
     ]
 
 
-def record_forecasts(publication: Publication) -> None:
-    """Store the published plan's odds for each order that is open. The caller holds the lock."""
-    plan = storage.plan_of(publication.run)
+def keep_for_hindsight(publication: Publication, plan: Plan) -> None:
+    """Store the plan's odds and starts as rows, for each open order. The caller holds the lock."""
     ids = dict(Order.objects.open().values_list("reference", "id"))
+    _record_forecasts(publication, plan, ids)
+    _record_starts(publication, plan, ids)
+
+
+def _record_forecasts(publication: Publication, plan: Plan, ids: dict[str, int]) -> None:
     moment = plan.clock.moment
     Forecast.objects.bulk_create(
         Forecast(
@@ -153,9 +161,8 @@ def record_forecasts(publication: Publication) -> None:
     )
 
 
-def record_starts(publication: Publication) -> None:
-    """Replace the starts that are yet to come with the new plan's. The caller holds the lock."""
-    plan = storage.plan_of(publication.run)
+def _record_starts(publication: Publication, plan: Plan, ids: dict[str, int]) -> None:
+    """Replace the starts that are yet to come with the new plan's."""
     # An old draft must not rewrite the days since it was made.
     since = max(plan.clock.origin, publication.published_at - START_TOLERANCE)
     PlannedStart.objects.filter(at__gte=since).delete()
@@ -167,7 +174,6 @@ def record_starts(publication: Publication) -> None:
             "order__reference", "step_number", "lot", "latest"
         )
     }
-    ids = dict(Order.objects.open().values_list("reference", "id"))
     starts = (
         (step, plan.clock.moment(step.begins).astimezone(UTC))
         for step in plan.steps

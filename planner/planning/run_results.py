@@ -1,4 +1,4 @@
-"""Storing a run's schedule for good, and ending the run. The caller holds the lock."""
+"""Timing a run's schedule, and then, under the caller's lock, storing it and ending the run."""
 
 from typing import NamedTuple
 
@@ -30,11 +30,12 @@ def result_of(snapshot: Snapshot, schedule: Schedule) -> Result:
     return Result(laid_out, files, plan.summary)
 
 
-def record_result(run: Run, snapshot: Snapshot, schedule: Schedule) -> None:
+def final_result(snapshot: Snapshot, schedule: Schedule) -> Result:
+    """Return `result_of` for a run whose snapshot is stored, and may need more shifts."""
     result = result_of(snapshot, schedule)
-    if result.snapshot is not snapshot:  # The stored problem must have the shifts that applied.
+    if result.snapshot is not snapshot:
         result.files.update(storage.snapshot_files(result.snapshot))
-    store_result(run, result)
+    return result
 
 
 def store_result(run: Run, result: Result, actor: Actor = AUTOMATIC) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from functools import cached_property, lru_cache
+from typing import TypeVar
 from uuid import UUID
 
 from planner.models import Machine, Plant, Product, Revision, RouteStep, Shade, ShadeGroup
@@ -10,6 +11,8 @@ from planner.plans.routes import Route
 from planner.plant.calendars import Calendars
 from planner.plant.changeovers import Matrix, Shades, read_matrices
 from planner.plant.routes import Owner, read_routes
+
+T = TypeVar("T")
 
 
 class MasterData:
@@ -89,8 +92,12 @@ def shared_master_data() -> MasterData:
 
 @lru_cache(maxsize=1)
 def _read_whole(_revision: UUID) -> MasterData:
-    master = MasterData()
-    for name, part in vars(MasterData).items():
+    return loaded(MasterData())
+
+
+def loaded(lazy: T) -> T:
+    """Read now all that an object would read when first asked, and return the object."""
+    for name, part in vars(type(lazy)).items():
         if isinstance(part, cached_property):
-            getattr(master, name)
-    return master
+            getattr(lazy, name)
+    return lazy

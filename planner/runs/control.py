@@ -85,8 +85,10 @@ def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Ru
 def stop_run(actor: Actor, run: Run) -> None:
     """Stop and keep the best so far. A run that has found nothing yet ends as cancelled."""
     actor.require(Role.PLANNER)
-    with locking.exclusive():
-        Run.objects.filter(pk=run.pk, status__in=UNFINISHED).update(stop_requested=True)
+    going = Run.objects.filter(pk=run.pk, status__in=UNFINISHED, stop_requested=False)
+    with locking.exclusive(preparing=True):
+        if going.update(stop_requested=True):
+            change_log.record(actor, Change.Action.EDITED, run, {"stop_requested": ["", "True"]})
         run.shares.filter(status=Status.QUEUED).update(status=Status.CANCELLED)
     results.conclude(run.pk)
     run.refresh_from_db()

@@ -4,12 +4,12 @@ import logging
 from typing import Any
 
 import msgspec
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError
 
 from planner.access import locking
 from planner.models import UNFINISHED, Run, Share, Status
 from planner.planning import storage
-from planner.planning.run_results import end_run, record_result
+from planner.planning.run_results import Result, end_run, final_result, store_result
 from scheduling import schedule_from_dict
 
 logger = logging.getLogger(__name__)
@@ -36,30 +36,33 @@ def conclude(run_id: int) -> None:
     )
     if not over.exists():
         return
+    # Shares that have ended stay as they are until the run ends, so this needs no lock.
+    done = Share.objects.filter(run__in=over, status=Status.DONE)
+    best = done.order_by("penalty", "id").first()
+    timed = _timed(best) if best else None
     with locking.exclusive():
-        run = over.first()
-        if run is None:
+        if (run := over.first()) is None:
             return
-        best = run.shares.filter(status=Status.DONE).order_by("penalty", "id").first()
-        if best:
-            _adopt(run, best)
-        elif run.stop_requested:
+        if timed:
+            found, result = timed
+            run.bound, run.optimal = found.bound, found.optimal
+            run.kept_published = found.kept_published
+            store_result(run, result)
+        elif run.stop_requested and not best:
             end_run(run, Status.CANCELLED)
         else:
-            run.failure = run.failure or Run.Failure.CRASHED
+            run.failure = Run.Failure.ERROR if best else run.failure or Run.Failure.CRASHED
             end_run(run, Status.FAILED)
     logger.info("%s: %s, penalty %s", run, run.status, run.penalty)
 
 
-def _adopt(run: Run, share: Share) -> None:
-    found = msgspec.json.decode(share.result, type=ShareResult)
-    run.bound, run.optimal, run.kept_published = found.bound, found.optimal, found.kept_published
+def _timed(share: Share) -> tuple[ShareResult, Result] | None:
     try:
-        with transaction.atomic():
-            record_result(run, storage.snapshot_of(run), schedule_from_dict(found.schedule))
+        found = msgspec.json.decode(share.result, type=ShareResult)
+        schedule = schedule_from_dict(found.schedule)
+        return found, final_result(storage.snapshot_of(share.run), schedule)
     except DatabaseError:
         raise
     except Exception:  # Left unfinished, the run would be swept and fail again for ever.
-        logger.exception("%s: its result cannot be stored", run)
-        run.failure = Run.Failure.ERROR
-        end_run(run, Status.FAILED)
+        logger.exception("run %d: its result cannot be stored", share.run_id)
+        return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 import msgspec
 from django.core.exceptions import ValidationError
@@ -11,13 +12,17 @@ from django.utils.translation import gettext as _
 
 from planner.access import change_log, locking
 from planner.access.actors import Actor
+from planner.access.pins import stored_pins
 from planner.errors import Conflict, EditedMeanwhile
 from planner.floor import catching_up
-from planner.models import Change, Role, Scenario, Status
+from planner.models import Change, Order, Role, Scenario, Status
+from planner.planning.progress import progress_of_all
 from planner.planning.run_results import end_run
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.scenario_changes import ScenarioChange
 from planner.plans.snapshot import Snapshot
+from planner.plant.records import MasterData, loaded
+from planner.plant.times import PlantTimes
 from planner.scenarios.applying import make_changes
 
 MAX_CHANGES = 50
@@ -70,25 +75,33 @@ def delete(actor: Actor, scenario: Scenario) -> None:
 
 
 def snapshots(actor: Actor, changes: Sequence[ScenarioChange]) -> tuple[Snapshot, Snapshot]:
-    """Return the plant at one moment without the changes and with them. Nothing is stored."""
+    """Return the plant at one moment without the changes and with them, which are not stored."""
     actor.require(Role.PLANNER)
-    with _rolled_back():
-        catching_up.assume_if_wanted()
-        unchanged = build_snapshot(split=True)
+    catching_up.assume_if_wanted()
+    # Only rows are read under the lock. The snapshots are worked out from them afterwards.
+    with locking.after(_read_plant, preparing=True) as build_unchanged:
         make_changes(actor, changes)
-        return unchanged, build_snapshot(split=True, since=unchanged.metadata.clock.origin)
+        build_changed = _read_plant()
+        transaction.set_rollback(True)
+    unchanged = build_unchanged()
+    return unchanged, build_changed(since=unchanged.metadata.clock.origin)
+
+
+def require_editable(actor: Actor, scenario: Scenario, version: int | None) -> None:
+    """Read a scenario anew, and refuse one that is applied. `version` is the one last seen."""
+    actor.require(Role.PLANNER)
+    _refresh(scenario)
+    if scenario.applied_at:
+        raise Conflict(_("This scenario has been applied already."))
+    if version not in (None, scenario.version):
+        raise EditedMeanwhile(_("This scenario has changed since you opened it."))
 
 
 @contextmanager
 def editing(actor: Actor, scenario: Scenario, version: int | None) -> Iterator[None]:
-    """Lock a scenario that is not applied yet, and save it. `version` is the one last seen."""
-    actor.require(Role.PLANNER)
+    """Lock a scenario that is editable, and save it after the block."""
     with locking.exclusive():
-        _refresh(scenario)
-        if scenario.applied_at:
-            raise Conflict(_("This scenario has been applied already."))
-        if version not in (None, scenario.version):
-            raise EditedMeanwhile(_("This scenario has changed since you opened it."))
+        require_editable(actor, scenario, version)
         yield
         scenario.save()
         action = Change.Action.APPLIED if scenario.applied_at else Change.Action.EDITED
@@ -96,7 +109,7 @@ def editing(actor: Actor, scenario: Scenario, version: int | None) -> Iterator[N
 
 
 def drop_runs(scenario: Scenario) -> None:
-    """The caller holds the lock. A run that a worker may have is cancelled, and pruned later."""
+    """Delete a scenario's runs, or cancel those that have not ended. The caller holds the lock."""
     for run in scenario.runs:
         if run.is_finished:
             run.delete()
@@ -116,13 +129,15 @@ def _check(actor: Actor, changes: Sequence[ScenarioChange]) -> None:
     if not 1 <= len(changes) <= MAX_CHANGES:
         message = _("A scenario holds from 1 to %(most)d changes.") % {"most": MAX_CHANGES}
         raise ValidationError({"changes": message})
-    with _rolled_back():
+    with transaction.atomic():
         make_changes(actor, changes)
-
-
-@contextmanager
-def _rolled_back() -> Iterator[None]:
-    """A transaction that is never committed, so that no other reader sees what it writes."""
-    with locking.exclusive():
-        yield
         transaction.set_rollback(True)
+
+
+def _read_plant() -> partial[Snapshot]:
+    """Read the plant's rows, and return what builds their snapshot."""
+    plant_times = loaded(PlantTimes(loaded(MasterData())))
+    orders, pins = progress_of_all(plant_times, Order.objects.open()), stored_pins()
+    return partial(
+        build_snapshot, split=True, orders=orders, placements=pins, plant_times=plant_times
+    )

@@ -17,8 +17,8 @@ def try_scenario(actor: Actor, scenario: Scenario, request: RunRequest | None = 
     """Queue two runs with the same effort and seed. They replace the scenario's earlier ones."""
     request, version = request or RunRequest(), scenario.version
     request.validate()
-    with scenarios.editing(actor, scenario, version):
-        snapshots = scenarios.snapshots(actor, scenario.typed_changes)
+    scenarios.require_editable(actor, scenario, version)
+    snapshots = scenarios.snapshots(actor, scenario.typed_changes)
     all_inputs = [control.inputs_of(snapshot, request) for snapshot in snapshots]
     with scenarios.editing(actor, scenario, version):
         scenarios.drop_runs(scenario)

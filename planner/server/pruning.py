@@ -9,8 +9,9 @@ from django.db.models import Q
 from django.utils import timezone
 
 from planner import limits
-from planner.access import locking
-from planner.models import UNFINISHED, IdempotencyKey, Run, StagedImport, Worker
+from planner.access import change_log, locking
+from planner.access.actors import AUTOMATIC
+from planner.models import UNFINISHED, Change, IdempotencyKey, Run, StagedImport, Worker
 from planner.models.exchange import KEPT_FOR
 from planner.spreadsheets.limits import STAGED_LIFETIME
 
@@ -39,6 +40,7 @@ def _prune_drafts() -> None:
     for run_id in list(drafts.filter(old | surplus).values_list("id", flat=True)):
         # One at a time, so that writers hardly wait; under the lock, as it may just be published.
         with locking.exclusive():
-            deleted, _by_model = drafts.filter(pk=run_id).delete()
-        if deleted:
-            logger.info("run %d: pruned, as an old draft", run_id)
+            for run in drafts.filter(pk=run_id):
+                change_log.record(AUTOMATIC, Change.Action.DELETED, run)
+                run.delete()
+                logger.info("run %d: pruned, as an old draft", run_id)

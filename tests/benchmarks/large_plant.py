@@ -17,7 +17,7 @@ from planner.demo import load_demo
 from planner.models import Change, Plant
 from planner.models.planned_starts import START_TOLERANCE
 from planner.planning import storage
-from planner.planning.run_results import record_result
+from planner.planning.run_results import final_result, store_result
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plant.times import PlantTimes
 from planner.server import backups
@@ -150,7 +150,7 @@ def _add_publications(days):
     snapshot = snapshot.only(list(snapshot.orders)[:ORDERS_A_DAY])
     run = models.Run.objects.create(method="edd")
     models.RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
-    record_result(run, snapshot, solve(snapshot.problem, "edd").schedule)
+    store_result(run, final_result(snapshot, solve(snapshot.problem, "edd").schedule))
     files = models.RunFiles.objects.get(run=run)
     for day in days:
         run.pk, run.created_at = None, day

@@ -2,13 +2,14 @@
 
 import csv
 from collections import Counter
-from contextlib import suppress
+from contextlib import contextmanager
 from datetime import timedelta
 from itertools import combinations
 
 import pytest
+from django.apps import apps
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
@@ -18,7 +19,7 @@ from planner import time_zones
 from planner.api.planning.plans import plan_of
 from planner.errors import Conflict
 from planner.floor import breakdowns, catching_up, reporting, undoing
-from planner.models import Machine, Order, Plant, Product, Report
+from planner.models import Change, Machine, Order, Plant, Product, Report
 from planner.orders import lot_routes, lots, orders
 from planner.planning.progress import progress_of
 from planner.plant import master_data
@@ -45,6 +46,15 @@ def route(names, gap=10):
     ]
 
 
+def stored_rows():
+    rows = {}
+    with connection.cursor() as cursor:
+        for model in apps.get_app_config("planner").get_models(include_auto_created=True):
+            cursor.execute(f"SELECT * FROM {model._meta.db_table} ORDER BY 1")
+            rows[model] = cursor.fetchall()
+    return rows
+
+
 class Floor(RuleBasedStateMachine):
     def __init__(self, time_machine):
         super().__init__()
@@ -52,6 +62,14 @@ class Floor(RuleBasedStateMachine):
         time_machine.move_to(plants.local("2027-03-01 09:00").timestamp(), tick=False)
         self.savepoint = transaction.savepoint()
         self.put_in = dict.fromkeys("ABC", 100.0)  # All that has gone into each order's lots.
+        self.rows = stored_rows()  # As the last step left them.
+
+    @contextmanager
+    def may_be_refused(self, refusals=REFUSALS):
+        try:
+            yield
+        except refusals:
+            assert stored_rows() == self.rows
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
@@ -87,14 +105,14 @@ class Floor(RuleBasedStateMachine):
             "start": {"machine": machine},
             "finish": {"machine": machine, "scrap": scrap},
         }.get(kind, {})
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             getattr(reporting, kind)(SUPERVISOR, found.order, spec.number, **options)
 
     @rule(machine=PICK, ago=HOURS_AGO, repaired=st.booleans())
     def break_or_repair(self, machine, ago, repaired):
         machine = pick(list(Machine.objects.all()), machine)
         until = (self.when(ago) or timezone.now()) + timedelta(hours=2)
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             if repaired:
                 breakdowns.repair(SUPERVISOR, machine, at=self.when(ago))
             else:
@@ -104,7 +122,7 @@ class Floor(RuleBasedStateMachine):
     def undo(self, index):
         if reports := list(Report.objects.in_force().reverse()):
             report = pick(reports, index)
-            with suppress(*REFUSALS):
+            with self.may_be_refused():
                 if report.catch_up:
                     undoing.undo_catch_up(SUPERVISOR, report.catch_up)
                 else:
@@ -118,19 +136,19 @@ class Floor(RuleBasedStateMachine):
 
     @rule(order=ORDERS, action=st.sampled_from(["cancel", "reopen", "reopen", "hold", "release"]))
     def change_status(self, order, action):
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             reason = ["Lab"] if action == "hold" else []
             getattr(orders, action)(PLANNER, Order.objects.get(reference=order), *reason)
 
     @rule(order=ORDERS, lot=PICK, action=st.sampled_from([lots.split, reporting.move_rest]))
     def split(self, order, lot, action):
         found = self.lot(order, lot)
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             action(SUPERVISOR, found.order, found.history.quantity / 4, lot=found.lot.number)
 
     @rule(order=ORDERS)
     def make_up(self, order):
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             self.put_in[order] += lots.make_up(PLANNER, Order.objects.get(reference=order)).quantity
 
     @rule(names=st.permutations(list(CENTERS)), gap=st.sampled_from([1, 10]), along=st.booleans())
@@ -143,7 +161,7 @@ class Floor(RuleBasedStateMachine):
     @rule(order=ORDERS, lot=PICK, step=PICK, skip=st.booleans())
     def change_one_route(self, order, lot, step, skip):
         found = self.lot(order, lot)
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             if skip:
                 number = pick(found.history.route, step).number
                 lot_routes.skip_step(PLANNER, found.order, number, lot=found.lot.number)
@@ -159,7 +177,7 @@ class Floor(RuleBasedStateMachine):
     @rule()
     def retire_or_restore_the_dryer(self):
         dryer = Machine.objects.get(code="DRY-1")
-        with suppress(*REFUSALS):
+        with self.may_be_refused():
             plants.edit(dryer, retired=not dryer.retired)
 
     @rule(zone=st.sampled_from(["America/Bogota", "Asia/Kolkata"]))
@@ -174,8 +192,15 @@ class Floor(RuleBasedStateMachine):
 
     @rule()
     def replan(self):
-        with suppress(Conflict):  # No order may be left to plan.
+        with self.may_be_refused(Conflict):  # No order may be left to plan.
             plants.publish()
+
+    @invariant()
+    def whatever_changes_a_row_adds_to_the_change_log(self):
+        before, self.rows = self.rows, stored_rows()
+        changed = [model for model in before if before[model] != self.rows[model]]
+        assert not changed or len(self.rows[Change]) > len(before[Change]), changed
+        assert self.rows[Change][: len(before[Change])] == before[Change]
 
     @invariant()
     def no_machine_is_double_booked(self):
