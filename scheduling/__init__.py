@@ -18,7 +18,7 @@ from scheduling.formats.documents import (
 from scheduling.formats.files import read_problem
 from scheduling.fuzzy import Assessment, Triangle, assess
 from scheduling.loads import Load
-from scheduling.methods.task import GeneticSettings
+from scheduling.methods.request import GeneticSettings
 from scheduling.problem import Cleaning, Job, Machine, Operation, Problem, Weights
 from scheduling.schedule import Assignment, Schedule
 from scheduling.simulation import Odds, Simulation, simulate

@@ -50,7 +50,7 @@ class Budget:
         return min(1.0, max(shares, default=0.0))
 
     def part(self, until: float, threads: int) -> "Budget":
-        """Each thread's limits from now until that fraction of this budget is used."""
+        """Return each thread's limits from now until that fraction of this budget is used."""
         part = Budget()
         if self.seconds is not None:
             part.seconds = max(0.0, until * self.seconds - self.elapsed)
@@ -61,7 +61,7 @@ class Budget:
 
     @contextmanager
     def lend(self, until: float) -> Iterator["Budget"]:
-        """A whole budget for another method, whose work and reports count toward this one."""
+        """Give another method a budget of its own, whose work and reports count toward this one."""
         lent, before = self.part(until, threads=1), self.used_iterations
 
         def pass_on(progress: Progress) -> None:

@@ -1,4 +1,4 @@
-"""Between a `Schedule`, which names things, and `Decisions`, which numbers them."""
+"""Translation between a `Schedule`, which names things, and `Decisions`, which numbers them."""
 
 from collections.abc import Hashable, Iterable
 from functools import cached_property

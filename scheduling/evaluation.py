@@ -1,7 +1,7 @@
 """What a schedule comes to: every operation's times, the penalty and the measures of risk."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal, NamedTuple
 
@@ -63,10 +63,10 @@ class Evaluation:
     mean_late_possibility: float
     timings: Mapping[tuple[str, int], Timing]
     completions: Mapping[str, Triangle]
-    waits: Mapping[tuple[str, int], Wait] = field(default_factory=dict)
-    running_cost: float = 0.0
-    loads: Mapping[tuple[str, int], Load] = field(default_factory=dict)
-    broken_rules: tuple[BrokenRule, ...] = ()
+    waits: Mapping[tuple[str, int], Wait]
+    running_cost: float
+    loads: Mapping[tuple[str, int], Load]
+    broken_rules: tuple[BrokenRule, ...]
 
 
 def evaluate(problem: Problem, schedule: Schedule) -> Evaluation:

@@ -1,4 +1,4 @@
-"""From each machine's sequence to one order in which all loads can be timed."""
+"""Merging the machines' sequences into one order in which all loads can be timed."""
 
 import numpy as np
 
@@ -33,7 +33,10 @@ def running_order(shop: Shop, decisions: Decisions, queued: Indices) -> Indices:
 def _released(
     free: list[int], followers: list[list[int]], waits: list[int], shared: dict[int, list[int]]
 ) -> list[int]:
-    """Loads go by their first operation, and `shared` has the members of those with several."""
+    """Return the operations in an order in which each load follows all that it waits for.
+
+    Loads go by their first operation, and `shared` has the members of those with several.
+    """
     order = [op for first in free for op in shared.get(first, (first,))]
     for op in order:
         for follower in followers[op]:

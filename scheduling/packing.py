@@ -54,6 +54,7 @@ def pack(problem: Problem) -> Shop:
     matrices = _numbered(machine.setups for machine in problem.machines)
     cost_matrices = _numbered(machine.setup_costs for machine in problem.machines)
     downtime = [without_overlaps(machine.downtime) for machine in problem.machines]
+    weights = problem.weights_in_play()  # The search sizes its steps by the prices that it sees.
     return Shop(
         jobs=_jobs(problem),
         operations=_operations(problem.jobs, operations, families),
@@ -62,10 +63,10 @@ def pack(problem: Problem) -> Shop:
         downtime=np.array(list(chain.from_iterable(downtime)), DOWNTIME),
         setups=_setups(problem.setup_matrices, matrices, families),
         setup_costs=_setup_costs(problem.cost_matrices, cost_matrices, families),
-        makespan_rate=float(problem.weights.makespan),
-        underfill_rate=float(problem.weights.underfill),
-        overwait_rate=float(problem.weights.overwait),
-        scatter_rate=float(problem.weights.scatter),
+        makespan_rate=float(weights.makespan),
+        underfill_rate=float(weights.underfill),
+        overwait_rate=float(weights.overwait),
+        scatter_rate=float(weights.scatter),
         correlation=float(problem.correlation),
     )
 
@@ -82,7 +83,10 @@ def mean_route_times(shop: Shop) -> Floats:
 
 
 def _refuse_empty_routes(problem: Problem) -> None:
-    """Kernels check no bounds, so this much holds even for a problem that no reader has seen."""
+    """Refuse a job without operations, or an operation without options.
+
+    Kernels check no bounds, so this much holds even for a problem that no reader has seen.
+    """
     for job in problem.jobs:
         if not job.operations or not all(operation.options for operation in job.operations):
             raise ProblemError(f"job {job.id!r}: needs operations, each with at least one machine")

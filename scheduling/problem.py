@@ -1,9 +1,10 @@
 """A scheduling problem as plain data. Its clock counts hours from 0."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from scheduling.fuzzy import ZERO, Triangle
+from scheduling.kernels.timing import needs_cleaning, removes_soil
 
 SetupMatrix = Mapping[str, Mapping[str, Triangle]]
 """Previous family, then next family, to setup time. A missing entry is 0."""
@@ -32,6 +33,14 @@ class Cleaning:
     time: Triangle
     cost: float = 0.0
     soil: float = 0.0  # at the start of the plan
+
+    def is_done_by(self, setup_hours: float) -> bool:
+        """Whether a setup of so many likely hours leaves the machine clean."""
+        return removes_soil(setup_hours, self.time.likely)
+
+    def is_due_before(self, added_soil: float) -> bool:
+        """Whether the machine must be cleaned before its first load, if that adds so much."""
+        return needs_cleaning(self.soil, added_soil, self.limit)
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,3 +104,14 @@ class Problem:
     weights: Weights = Weights()
     cost_matrices: Mapping[str, CostMatrix] = field(default_factory=dict)
     correlation: float = 0.0  # how far times run slow or fast together, in a simulation
+
+    def weights_in_play(self) -> Weights:
+        """Return the weights, with 0 for each rule that no schedule could break."""
+        operations = [operation for job in self.jobs for operation in job.operations]
+        waits = [job.max_wait for job in self.jobs] + [each.max_wait for each in operations]
+        return replace(
+            self.weights,
+            underfill=self.weights.underfill * any(machine.minimum for machine in self.machines),
+            overwait=self.weights.overwait * any(wait is not None for wait in waits),
+            scatter=self.weights.scatter * any(each.tie is not None for each in operations),
+        )

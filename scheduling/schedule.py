@@ -1,4 +1,4 @@
-"""A schedule holds decisions only. Times follow from them, through `evaluate`."""
+"""A schedule's decisions. Times follow from them, through `evaluate`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

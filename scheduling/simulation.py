@@ -85,7 +85,10 @@ class Simulator:
     def __init__(
         self, shop: Shop, count: int, seed: int, jobs: Iterable[object], machines: Iterable[object]
     ) -> None:
-        """`jobs` and `machines` are the names from which their draws follow."""
+        """Draw the luck that all schedules will be played with.
+
+        `jobs` and `machines` are the names from which their draws follow.
+        """
         self._shop, self._count, self._padded = shop, count, count + -count % 3
         pool, common = _draws(seed, self._padded)
         size = len(pool) - self._padded
@@ -140,7 +143,7 @@ def _mean_cost(shop: Shop, ends: Floats) -> float:
 
 
 def _odds(ends: Floats, closes: Floats) -> list[list[float]]:
-    """By job, the fields of `Odds`. Sorting is several times faster than `np.quantile`."""
+    """Return the fields of `Odds` by job. Sorting is several times faster than `np.quantile`."""
     late = (ends > closes[:, None] + TOLERANCE).mean(axis=1)
     ranks = np.array([0.1, 0.5, 0.9]) * (ends.shape[1] - 1)
     ordered = np.sort(ends, axis=1)
@@ -151,7 +154,7 @@ def _odds(ends: Floats, closes: Floats) -> list[list[float]]:
 
 @lru_cache(maxsize=2)  # The planner always plays with one seed, and one of two counts.
 def _draws(seed: int, count: int) -> tuple[Floats, Floats]:
-    """`Luck.pool` and `Luck.common`, which are only to read."""
+    """Draw `Luck.pool` and `Luck.common`, which callers share and must not change."""
     random = np.random.default_rng(seed % 2**64)
     pool = random.permutation(np.resize(_normal_tables()[0], max(POOL_SIZE, count)))
     return np.append(pool, pool[:count]), random.standard_normal(count)

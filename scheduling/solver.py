@@ -16,15 +16,15 @@ from scheduling.methods.exact.solving import exact, load_solver
 from scheduling.methods.expected.aiming import search_for_expected_cost
 from scheduling.methods.genetic import genetic_algorithm
 from scheduling.methods.monte_carlo import monte_carlo
+from scheduling.methods.request import GeneticSettings, Solution, SolveRequest
 from scheduling.methods.rules import RULES, follow_rule
 from scheduling.methods.search.phases import search
-from scheduling.methods.task import GeneticSettings, Solution, Task
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem
 from scheduling.schedule import Schedule
 from scheduling.timed_schedule import TimedSchedule
 
-_METHODS: dict[str, Callable[[Task], Solution]] = {
+_METHODS: dict[str, Callable[[SolveRequest], Solution]] = {
     "search": search,
     "ga": genetic_algorithm,
     **{name: partial(follow_rule, rule) for name, rule in RULES.items()},
@@ -113,8 +113,10 @@ def solve(
     if problem.jobs:
         start = None if earlier is None else _starting_point(problem, shop, earlier)
         threads = threads or _available_cores()
-        task = Task(shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic)
-        solution = run(task)
+        request = SolveRequest(
+            shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic
+        )
+        solution = run(request)
     else:
         solution = Solution(Decisions.blank(shop))
     schedule = to_schedule(problem, shop, solution.decisions)
@@ -147,10 +149,10 @@ def _starting_point(problem: Problem, shop: Shop, earlier: Schedule) -> Decision
 
 
 @cache
-def _compile(run: Callable[[Task], Solution]) -> None:
+def _compile(run: Callable[[SolveRequest], Solution]) -> None:
     shop = pack(_WARM_UP_PROBLEM)
     compiled_part = _METHODS["edd"] if run is exact else run
-    solution = compiled_part(Task(shop, Budget(iterations=100)))
+    solution = compiled_part(SolveRequest(shop, Budget(iterations=100)))
     evaluation_of(TimedSchedule(_WARM_UP_PROBLEM, shop, solution.decisions))
 
 

@@ -5,7 +5,6 @@ the stable surface.
 """
 
 from functools import cached_property
-from itertools import repeat
 from math import inf
 from typing import NamedTuple, Self
 
@@ -43,7 +42,7 @@ class OperationTimes(NamedTuple):
 
 
 class TimedSchedule:
-    """Operations are numbered job by job, in route order."""
+    """A schedule with its times and penalty. Operations are numbered job by job."""
 
     def __init__(self, problem: Problem, shop: Shop, decisions: Decisions) -> None:
         self.problem, self.shop, self.decisions = problem, shop, decisions
@@ -130,5 +129,4 @@ class TimedSchedule:
 
 
 def _triangles(rows: Floats) -> list[Triangle]:
-    """Spares the Python call that a named tuple would make for each row."""
-    return list(map(tuple.__new__, repeat(Triangle), zip(*rows.T.tolist(), strict=True)))
+    return list(map(Triangle, *rows.T.tolist()))

@@ -8,12 +8,13 @@ from planner.models import Product
 from planner.planning.reported_work import changeover_on_machine, pauses
 from planner.plans.clock import Clock
 from planner.plans.history import Work
+from planner.plans.loading import load_count
 from planner.plans.working_time import WEEK, overlap
 from planner.plant.times import PlantTimes, mass_of
 
 
 def likely_quantity_left(plant_times: PlantTimes, product: Product, work: Work) -> float | None:
-    """Return it in whole units, or None if there is no telling.
+    """Return how much of a running lot is left, in whole units, or None if there is no telling.
 
     Fabric leaves a continuous machine at an even pace. It leaves a batch machine in equal loads,
     so all of the lot is left until the first is through.
@@ -27,7 +28,7 @@ def likely_quantity_left(plant_times: PlantTimes, product: Product, work: Work) 
         return None
     through = max(worked, 0.0) / work.processing.likely
     if machine.max_load_kg and (kg := mass_of(product, work.quantity)):
-        loads = max(1, math.ceil(kg / machine.max_load_kg - 1e-9))
+        loads = load_count(kg, machine.max_load_kg)
         through = math.floor(through * loads + 1e-9) / loads
         if not through:
             return work.quantity

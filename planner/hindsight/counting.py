@@ -1,6 +1,5 @@
 """Counts orders, starts and loads for each part of a period."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
@@ -28,6 +27,7 @@ from planner.hindsight.period import Period
 from planner.models import Order, PlannedStart, Product, Report
 from planner.models.planned_starts import START_TOLERANCE
 from planner.models.reports import ReportQuerySet
+from planner.plans.loading import load_count
 
 KG_PER_UNIT = Case(
     When(order__product__unit=Product.Unit.KG, then=1.0), default=F("order__product__kg_per_metre")
@@ -121,7 +121,7 @@ def fillings(period: Period) -> Iterator[Filling]:
     by_part = defaultdict(list)
     for part, kg, limit in rows.values_list("last_part", "kg", "machine__max_load_kg"):
         if kg and limit:
-            loads = max(1, math.ceil(kg / limit - 1e-9))
+            loads = load_count(kg, limit)
             by_part[part].append((loads, kg, loads * limit))
     for part, filled in by_part.items():
         yield Filling(part, *map(sum, zip(*filled, strict=True)))

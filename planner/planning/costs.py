@@ -1,10 +1,10 @@
 """The plant's costs, which planners give in hours late, as the engine's."""
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from planner.models import Machine, Order
+from planner.plans.loading import load_count
 from planner.plans.routes import StepSpec
 from planner.plant.changeovers import Entry
 from planner.plant.cleaning import soil_of_load
@@ -16,6 +16,8 @@ HOURS_TO_A_BROKEN_WAIT = 5
 
 
 class Costs:
+    """The prices of loads, changeovers and broken rules, in the units of the penalty."""
+
     def __init__(self, plant_times: PlantTimes, importances: Iterable[float]) -> None:
         plant = plant_times.plant
         hour = plant.tardiness_weight or 1.0
@@ -28,9 +30,9 @@ class Costs:
         )
 
     def of_loads(self, machine: Machine, kg: float) -> float:
-        """A machine costs the same whether it is full or not."""
+        """Return what it costs to run so many kg. A load costs the same whether full or not."""
         limit = machine.max_load_kg
-        return self._load * limit * max(1, math.ceil(kg / limit - 1e-9)) if limit else 0.0
+        return self._load * limit * load_count(kg, limit) if limit else 0.0
 
     def of_changeover(self, entry: Entry) -> float:
         return self.forbidden if entry.forbidden else self.changeover_hour * entry.hours.likely
@@ -73,7 +75,7 @@ def load_terms(
 
 
 def _batch(lot: Member) -> str:
-    """Lots may share if they have one fabric, shade and recipe, and are at the same step."""
+    """Name the batch that a lot may share loads with: one fabric, shade, recipe and step."""
     order, step, _quantity = lot
     shade = order.shade.code if order.shade else ""
     recipe = [f"{step.times.fixed.likely:g} h"] if step.same_on_all else []

@@ -29,14 +29,16 @@ class _Slot(Struct, gc=False):
 
 
 def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
-    """Keep machines, loads, sequences and holds. Orders that `earlier` lacks are left out.
+    """Return the earlier plan's machines, loads, sequences and holds, for the orders in it.
 
     Every step gets a place on one time line, later than the step before it in its route, and
     queues are read off that line. So the result cannot deadlock, whatever has changed.
     """
     elapsed = earlier.clock.hours(snapshot.metadata.clock.origin)
+    weights = snapshot.problem.weights_in_play()
+    holds_pay = weights.earliness > 0 or weights.overwait > 0
     routes = {
-        job.id: list(_slots(job, snapshot, earlier, elapsed))
+        job.id: list(_slots(job, snapshot, earlier, elapsed, holds_pay))
         for job in snapshot.problem.jobs
         if LotKey.of_job(job.id).order in earlier.outcomes
     }
@@ -57,7 +59,9 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     )
 
 
-def _slots(job: Job, snapshot: Snapshot, earlier: Plan, elapsed: float) -> Iterator[_Slot]:
+def _slots(
+    job: Job, snapshot: Snapshot, earlier: Plan, elapsed: float, holds_pay: bool
+) -> Iterator[_Slot]:
     lot, pending = LotKey.of_job(job.id), snapshot.metadata.pending[job.id]
     known = earlier.ranked_steps.get(lot, {})
     found = [known.get((facts.number, facts.attempt), NEW) for facts in pending]
@@ -67,8 +71,7 @@ def _slots(job: Job, snapshot: Snapshot, earlier: Plan, elapsed: float) -> Itera
     ]
     awaits_fabric = snapshot.metadata.orders[lot.order].release == job.release.likely > 0
     begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
-    weights, tick_share = snapshot.problem.weights, TICK / max(1, len(earlier.steps))
-    place, holds_pay = -math.inf, weights.earliness > 0 or weights.overwait > 0
+    place, tick_share = -math.inf, TICK / max(1, len(earlier.steps))
     for index, (rank, step) in enumerate(found):
         turn = begins[index] + rank * tick_share
         place = turn if turn >= place + TICK else place + TICK

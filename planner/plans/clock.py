@@ -1,3 +1,5 @@
+"""The plan's clock, which turns moments into the engine's hours and back."""
+
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 

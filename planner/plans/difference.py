@@ -100,7 +100,10 @@ def _planned_steps(plan: Plan) -> dict[_Key, TimedStep]:
 
 
 def _in_turn(was: Sequence[_Key], now: Sequence[_Key]) -> Sequence[_Key]:
-    """A step that jumps the queue has moved; the ones that it passes have not."""
+    """Find the steps that have kept their order in a queue.
+
+    A step that jumps the queue has moved; the ones that it passes have not.
+    """
     if was == now:
         return now
     blocks = SequenceMatcher(None, was, now, False).get_matching_blocks()

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from statistics import median
 
 import numpy as np
@@ -55,8 +54,9 @@ def correlation_within(groups: Iterable[Sequence[float]]) -> float:
     return min(1.0, max(0.0, products / pairs)) if pairs else 0.0
 
 
-@lru_cache(maxsize=64)
 def _shapes(count: int) -> Values:
     """Return `count` evenly spaced quantiles of a triangle from 0 to 1, for each of the peaks."""
     shares = np.arange(1, count + 1) / (count + 1)
-    return np.array([quantiles(Triangle(0.0, peak, 1.0), shares) for peak in PEAKS])
+    peaks = PEAKS[:, None]
+    rising, falling = np.sqrt(shares * peaks), 1 - np.sqrt((1 - shares) * (1 - peaks))
+    return np.where(shares < peaks, rising, falling)

@@ -39,7 +39,7 @@ def upgrade(document: Document) -> Document:
 
 
 def _add_waits(steps: list[Document], orders: dict[str, Document]) -> None:
-    """Format 1 did not say what a step waited for, but the ends of those before it do."""
+    """Add what each step waited for, which format 1 lacks, from the ends of those before it."""
     lots_ready = {reference: order["release"] for reference, order in orders.items()}
     machines_free: dict[str, float] = {}
     for step in sorted(steps, key=lambda step: (step["state"] == "planned", step["end"][1])):
@@ -53,7 +53,7 @@ def _add_waits(steps: list[Document], orders: dict[str, Document]) -> None:
 def _add_quantities(
     steps: list[Document], pending: dict[str, list[Document]], orders: dict[str, Document]
 ) -> None:
-    """In format 1 every order was one lot."""
+    """Give each step its order's quantity, as in format 1 every order was one lot."""
     for step in steps:
         step["quantity"] = orders[step["order"]]["quantity"]
     for order, facts in pending.items():

@@ -63,7 +63,7 @@ def _machine_after(machine: Machine, loads: Sequence[tuple[TimedStep, list[Opera
     if cleaning := machine.cleaning:
         soil = cleaning.soil
         for step, members in loads:
-            was_cleaned = step.changeover.likely >= cleaning.time.likely
+            was_cleaned = cleaning.is_done_by(step.changeover.likely)
             soil = (0.0 if was_cleaned else soil) + max(member.soil for member in members)
         machine = replace(machine, cleaning=replace(cleaning, soil=soil))
     last, members = loads[-1]

@@ -212,7 +212,10 @@ class LotHistory:
         return history
 
     def _in_sequence(self, together: list[Event]) -> Iterator[Event]:
-        """Taps keep the order they were made in. Late reports for one moment follow the route."""
+        """Put the reports of one moment in the order in which to apply them.
+
+        Taps keep the order they were made in. Late reports for one moment follow the route.
+        """
         if all(event.at >= event.entered_at for event in together):
             yield from together
             return
@@ -276,7 +279,10 @@ class LotHistory:
         self.running = None
 
     def _number_after_steps_before(self, number: int) -> int:
-        """A step added ahead of a repeat, such as a strip before a re-dye, is still due."""
+        """Return the step number from which a lot goes on, to repeat step `number`.
+
+        A step added ahead of a repeat, such as a strip before a re-dye, is still due.
+        """
         done = {work.number for work in self.done}
         behind = [s.number for s in self.route if not s.added or s.number in done]
         return 1 + max((earlier for earlier in behind if earlier < number), default=0)

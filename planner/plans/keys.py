@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from functools import lru_cache
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -15,7 +14,6 @@ class LotKey(NamedTuple):
     lot: int = 1
 
     @staticmethod
-    @lru_cache(maxsize=2**14)  # Every pass over a problem's jobs asks again.
     def of_job(job_id: str) -> "LotKey":
         order, separator, lot = job_id.rpartition(SEPARATOR)
         return LotKey(order, int(lot)) if separator else LotKey(job_id)

@@ -8,6 +8,11 @@ from django.utils.translation import ngettext
 from planner.regional import format_number
 
 
+def load_count(kg: float, limit: float) -> int:
+    """Return the fewest loads that hold so many kg, which is at least one."""
+    return max(1, math.ceil(min(kg / limit, 1e12) - 1e-9))  # Neither overflow nor rounding counts.
+
+
 class Loading(NamedTuple):
     loads: int
     kg: float  # Of each load.
@@ -17,7 +22,7 @@ class Loading(NamedTuple):
         """Share the kg among the fewest equal loads. None if either figure is unknown."""
         if not kg or not limit:
             return None
-        loads = max(1, math.ceil(kg / limit - 1e-9))
+        loads = load_count(kg, limit)
         return cls(loads, kg / loads)
 
     def __str__(self) -> str:

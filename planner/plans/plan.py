@@ -61,6 +61,8 @@ class MachineFacts(Struct, frozen=True):
 
 
 class TimedStep(Struct, frozen=True, omit_defaults=True, gc=False):
+    """One step of one lot, on its machine and with its times."""
+
     order: str
     number: int
     attempt: int  # 2 for the first repeat.
@@ -140,6 +142,8 @@ class Outcome(Struct, frozen=True):
 
 
 class Summary(Struct, frozen=True):
+    """A plan's totals, by which plans are compared."""
+
     penalty: float
     orders: int
     possibly_late: int
@@ -159,6 +163,8 @@ class Summary(Struct, frozen=True):
 
 
 class Plan(Struct, frozen=True, dict=True):
+    """Every step with its times, and how each order will end."""
+
     clock: Clock
     machines: dict[str, MachineFacts]  # In the order of their work centers.
     orders: dict[str, OrderFacts]
@@ -323,7 +329,7 @@ def routes_of(steps: Sequence[TimedStep]) -> dict[str, list[TimedStep]]:
 
 
 def completion_of(route: Iterable[TimedStep]) -> Triangle:
-    """An order is ready when each of its lots has had its last rest."""
+    """Return when an order is ready, which is when each of its lots has had its last rest."""
     ends = [last.rested for last in {step.lot: step for step in route}.values()]
     return Triangle(*map(max, *ends)) if len(ends) > 1 else ends[0]
 

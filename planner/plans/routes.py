@@ -4,7 +4,6 @@ Lots store these as JSON, so a field may be added with a default but never renam
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import lru_cache
 
 import msgspec
 from msgspec import Struct
@@ -24,6 +23,8 @@ class Times(Struct, frozen=True):
 
 
 class StepSpec(Struct, frozen=True, omit_defaults=True, cache_hash=True):
+    """One step of a route: where it runs, and for how long."""
+
     number: int
     name: str
     work_center: str
@@ -90,7 +91,6 @@ def encode_route(route: Iterable[StepSpec]) -> str:
     return msgspec.json.encode(tuple(route)).decode()
 
 
-@lru_cache(maxsize=1024)  # Most lots of a product have the same copy.
 def decode_route(text: str) -> Route:
     return msgspec.json.decode(text, type=Route)
 
@@ -147,7 +147,7 @@ def _followed_as(step: StepSpec, new: StepSpec) -> StepSpec:
 
 
 def _in_proportion(own: Times, usual: Times, shade: Times) -> Times:
-    """A machine's own times grow with the shade as the step's do."""
+    """Scale a machine's own times for a shade, in the proportion of the step's."""
 
     def scaled(own: Triangle, usual: Triangle, shade: Triangle) -> Triangle:
         if not usual.likely:

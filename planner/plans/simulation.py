@@ -40,7 +40,7 @@ class Replay:
         behind: TimedSchedule | None = None,
         metadata: Metadata | None = None,
     ) -> None:
-        """With `metadata`, times get their allowance; without, they are drawn as entered."""
+        """Begin to play. With `metadata`, times get their allowance; else they are as entered."""
         self.problem, self.machines = problem, {m.id: m for m in problem.machines}
         self.done = [step for step in steps if step.state == "done"]
         ahead = sorted((step for step in steps if step.state != "done"), key=attrgetter("begins"))

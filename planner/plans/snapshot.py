@@ -3,6 +3,7 @@
 import dataclasses
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, KeysView, Mapping
+from math import inf
 from operator import attrgetter
 from typing import TypeVar
 
@@ -17,7 +18,6 @@ from planner.plans.notices import Notice
 from planner.plans.plan import Outcome, Plan, TimedStep, completion_of, routes_of
 from planner.plans.routes import step_title
 from planner.plans.simulation import Replay, with_samples
-from planner.plans.timed_steps import timed_steps
 from scheduling import Problem, Schedule
 from scheduling.timed_schedule import TimedSchedule
 
@@ -64,7 +64,7 @@ class Snapshot:
         )
 
     def only(self, references: Collection[str]) -> "Snapshot":
-        """Plan no other orders. Their running steps still occupy machines."""
+        """Return a snapshot of just these orders. The running steps of others keep machines."""
         metadata = self.metadata
         if not (others := self.orders - set(references)):
             return self
@@ -89,7 +89,7 @@ class Snapshot:
         return self.timed_plan(TimedSchedule.of(self.problem, schedule), simulated=simulated)
 
     def timed_plan(self, timed: TimedSchedule, *, simulated: bool = True) -> Plan:
-        """Like `plan`, for a schedule that is timed on these machines and operations already."""
+        """Return the plan of a schedule that is already timed on these machines and operations."""
         snapshot, timed = self._laid_out_for(timed)
         if not simulated:
             return snapshot._plan(timed)
@@ -106,7 +106,7 @@ class Snapshot:
 
     def _plan(self, timed: TimedSchedule) -> Plan:
         metadata = self.metadata
-        planned = timed_steps(timed, metadata)
+        planned = _timed_steps(timed, metadata)
         steps = [*metadata.settled, *planned.values()]
         broken = self._broken_rules(timed, planned)
         downtime = {machine.id: machine.downtime for machine in self.problem.machines}
@@ -144,7 +144,7 @@ class Snapshot:
         scheduled = {step.job for queue in schedule.machines.values() for step in queue}
         part = self.only({LotKey.of_job(job).order for job in scheduled})
         part, timed = part.evaluate(schedule)
-        frozen = timed_steps(timed, part.metadata, until=hours)
+        frozen = _timed_steps(timed, part.metadata, until=hours)
         taken = Counter(job for job, _index in frozen)
         broken = part._broken_rules(timed, frozen)
         cost = freezing.cost_of(timed, frozen) - self._pin_cost(frozen.values())
@@ -164,9 +164,71 @@ class Snapshot:
         return broken_rules.of_steps(timed, steps, metadata.machines, metadata.forbidden_cost)
 
     def _pin_cost(self, steps: Iterable[TimedStep]) -> float:
-        """Pinned lots stay together as each of their loads is very dear, which is no real cost."""
+        """Return what pinned loads add to the engine's running cost.
+
+        Pinned lots stay together as each of their loads is very dear, which is no real cost.
+        """
         loads = {(step.machine, step.begins) for step in steps if step.pinned_load}
         return len(loads) * self.metadata.forbidden_cost
+
+
+def _timed_steps(
+    timed: TimedSchedule, metadata: Metadata, until: float = inf
+) -> dict[OperationKey, TimedStep]:
+    """Return the operations that begin before `until` as steps, machine by machine in sequence."""
+    problem, queued = timed.problem, timed.queued(until)
+    times, operations = timed.times(queued), timed.operations
+    lots = {job.id: LotKey.of_job(job.id) for job in problem.jobs}
+    pending = [facts for job in problem.jobs for facts in metadata.pending[job.id]]
+    families = [f.family or op.family or "" for f, op in zip(pending, operations, strict=True)]
+    initial = _initial_families(problem, metadata)
+    ahead = {machine.id for machine in problem.machines if machine.sets_up_ahead}
+    steps = {}
+    for row, op in enumerate(queued.tolist()):
+        key, facts, operation = timed.keys[op], pending[op], operations[op]
+        machine, setup, previous = times.machine[row], times.setup[row], times.previous[row]
+        order, lot = lots[key[0]]
+        steps[key] = TimedStep(
+            order=order,
+            number=facts.number,
+            attempt=facts.attempt,
+            name=facts.name,
+            machine=machine,
+            family=families[op],
+            state="planned",
+            start=times.start[row],
+            begins=times.begins[row],
+            changeover_ends=times.setup_ends[row],
+            end=times.end[row],
+            changeover=setup,
+            processing=times.processing[row],
+            previous_family=initial[machine] if previous is None else families[previous],
+            rest=operation.wait_after,
+            lot_ready=times.job_ready[row],
+            machine_free=times.machine_ready[row],
+            hold=times.hold[row],
+            not_before=operation.not_before,
+            pinned=facts.pinned,
+            lot=lot,
+            quantity=facts.quantity,
+            joins=times.joins[row],
+            kg=facts.kg,
+            cleaned=times.cleaned[row],
+            changeover_ahead=times.setup_span[row] if machine in ahead and setup.likely else None,
+            repeat_chance=operation.repeat_chance,
+            pinned_load=facts.pinned_load,
+            tie=operation.tie or "",
+        )
+    return steps
+
+
+def _initial_families(problem: Problem, metadata: Metadata) -> dict[str, str]:
+    """By machine. The plant's own word for it comes before the engine's, which may be a group."""
+    frozen = {step.machine: step.family for step in metadata.settled if step.frozen}
+    return {
+        m.id: frozen.get(m.id) or metadata.machines[m.id].last_family or m.initial_family or ""
+        for m in problem.machines
+    }
 
 
 def _missed_hours(steps: Iterable[TimedStep]) -> Notice:

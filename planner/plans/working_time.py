@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
-from functools import lru_cache
 from typing import NamedTuple
 
 from msgspec import Struct
@@ -27,8 +26,9 @@ class WeeklyShift(NamedTuple):
 
 
 class WorkingTime(Struct, frozen=True):
-    """Extra hours overrule shifts and holidays; closed hours and stops overrule everything.
+    """The hours in which one machine works.
 
+    Extra hours overrule shifts and holidays; closed hours and stops overrule everything.
     Runs store it, so a field never changes its meaning.
     """
 
@@ -110,7 +110,6 @@ def _in_hours(spans: Iterable[Span], clock: Clock, since: float) -> list[Interva
     return [(max(start, since), end) for start, end in intervals if end > since]
 
 
-@lru_cache(maxsize=32)  # Many machines share a calendar.
 def _between_shifts(
     shifts: tuple[WeeklyShift, ...],
     days_off: tuple[date, ...],

@@ -1,5 +1,6 @@
 """When a machine is due for cleaning, from the loads that the floor has reported on it."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from planner.models import Machine, Report
@@ -29,6 +30,7 @@ def cleaning_of(
     limit = machine.clean_after_soil or machine.clean_after_loads
     if not (limit and machine.cleaning_hours):
         return None
+    cleaning = Cleaning(limit, Triangle.crisp(machine.cleaning_hours))
     reports = Report.objects.in_force().filter(machine=machine, kind__in=["start", "finish"])
     reports = reports.filter(at__lte=before).exclude(at=before, kind="start") if before else reports
     soil, seen = 0.0, set[object]()
@@ -41,7 +43,7 @@ def cleaning_of(
         seen.add(load)
         if report["kind"] == "start" and not report["load"]:
             seen.remove(load)  # Any earlier report on this step is of another attempt.
-        cleaned = report["changeover"] and report["changeover"][1] >= machine.cleaning_hours
+        cleaned = report["changeover"] and cleaning.is_done_by(report["changeover"][1])
         if cleaned or soil > limit:  # Beyond the limit, more soil makes no difference.
             break
-    return Cleaning(limit, Triangle.crisp(machine.cleaning_hours), soil=soil)
+    return replace(cleaning, soil=soil)

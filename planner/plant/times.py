@@ -1,6 +1,5 @@
 """The routes and times that follow from the master data and from where the machines stand."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
@@ -11,6 +10,7 @@ import msgspec
 
 from planner.models import Machine, Order, Product
 from planner.plans.history import Outage
+from planner.plans.loading import load_count
 from planner.plans.routes import NO_TIME, OwnStep, Route, StepSpec, Times, for_shade, with_own
 from planner.plans.working_time import WorkingTime
 from planner.plant.changeovers import NO_SHADE, Matrix, Shades
@@ -42,7 +42,7 @@ class MachineTimes(NamedTuple):
         if limit is not None:
             if kg is None:
                 return None
-            loads = max(1, math.ceil(min(kg / limit, 1e12) - 1e-9))
+            loads = load_count(kg, limit)
         fixed, rate = self.per_load, self.per_unit
         return Triangle(
             loads * fixed[0] + quantity * rate[0],
@@ -70,6 +70,8 @@ def family_of(order: Order, step: StepSpec) -> str:
 
 
 class PlantTimes:
+    """Works out which machines can do a step of an order, and how long they take."""
+
     def __init__(self, master: MasterData | None = None) -> None:
         self.master = master or MasterData()
         self.plant = self.master.plant
@@ -138,12 +140,9 @@ class PlantTimes:
         self, machine: Machine, previous: str, following: str, at: datetime
     ) -> Triangle:
         """Return the changeover for a load that starts `at` a moment, with any cleaning due."""
-        hours, cleaning = (
-            self.changeover(machine, previous, following),
-            cleaning_of(machine, self.shades, at),
-        )
-        added = soil_of_load(machine, self.shades.soil(following)) if cleaning else 0.0
-        if cleaning and cleaning.soil and cleaning.soil + added > cleaning.limit:
+        hours = self.changeover(machine, previous, following)
+        cleaning = cleaning_of(machine, self.shades, at)
+        if cleaning and cleaning.is_due_before(soil_of_load(machine, self.shades.soil(following))):
             return Triangle(*map(max, hours, cleaning.time))
         return hours
 

@@ -2,15 +2,13 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
 from scheduling.errors import ProblemError
 from scheduling.formats.fields import (
-    Reader,
     amount,
-    at,
     duration,
     fields,
     flag,
@@ -28,33 +26,31 @@ from scheduling.fuzzy import Triangle
 from scheduling.problem import Cleaning, Job, Machine, Operation, Problem, Weights
 from scheduling.schedule import Assignment, Schedule
 
+FORMAT = 2
 
-def problem_from_dict(
-    document: Mapping[str, Any], warn: Callable[[str], None] | None = None
-) -> Problem:
-    """Read and check a problem, or raise `ProblemError`.
 
-    `warn` is given a message if the problem is in format 1 and has keys of format 2.
-    """
-    stated = document.get("format") if isinstance(document, Mapping) else None
-    reader = _ProblemReader(1 if stated is None else at("format", _format, stated))
-    problem = reader.problem(document)
+def problem_from_dict(document: Mapping[str, Any]) -> Problem:
+    """Read and check a problem, or raise `ProblemError`."""
+    readers = {
+        "format": _format,
+        "weights": _weights,
+        "machines": list_of(_machine),
+        "setup_matrices": map_of(map_of(map_of(duration))),
+        "cost_matrices": map_of(map_of(map_of(amount))),
+        "correlation": share,
+        "jobs": list_of(_job),
+    }
+    parts = fields(document, readers, required=["machines", "jobs"])
+    parts.pop("format", None)
+    problem = Problem(**parts)
     _check_ids(problem)
     _check_references(problem)
-    if reader.ignored and warn is not None:
-        warn(f'format 1 ignores {", ".join(sorted(reader.ignored))}; state "format": 2 to use them')
     return problem
 
 
 def problem_to_dict(problem: Problem) -> dict[str, Any]:
-    """Write a problem in the oldest format that holds it.
-
-    The weights of format 1 are always spelt out; other defaults are left out.
-    """
-    document = _plain(problem)
-    spelt = {name: getattr(problem.weights, name) for name in _WEIGHTS}
-    weights = spelt | document.get("weights", {})
-    return {"format": 2 if _needs_format_2(document) else 1, **document, "weights": weights}
+    """Write a problem. Its weights are always spelt out; other defaults are left out."""
+    return {"format": FORMAT, **_plain(problem), "weights": dataclasses.asdict(problem.weights)}
 
 
 def schedule_from_dict(document: Mapping[str, Any]) -> Schedule:
@@ -80,10 +76,13 @@ def schedule_to_dict(schedule: Schedule, penalty: float) -> dict[str, Any]:
     return {"penalty": penalty, "machines": machines}
 
 
-def _format(value: Any) -> int:
-    if value not in (1, 2):
+def _format(value: Any) -> None:
+    if value not in range(1, FORMAT + 1):
         raise unexpected("1 or 2, the formats that this version reads", value)
-    return int(value)
+
+
+def _weights(value: Any) -> Weights:
+    return Weights(**fields(value, {field.name: amount for field in dataclasses.fields(Weights)}))
 
 
 def _cleaning(value: Any) -> Cleaning:
@@ -91,19 +90,46 @@ def _cleaning(value: Any) -> Cleaning:
     return Cleaning(**fields(value, readers, required=["limit", "time"]))
 
 
-_WEIGHTS = dict.fromkeys(("tardiness", "earliness", "makespan"), amount)
-_ADDED_IN_FORMAT_2: dict[type, dict[str, Reader[Any]]] = {
-    Problem: {"cost_matrices": map_of(map_of(map_of(amount))), "correlation": share},
-    Weights: {"underfill": amount, "overwait": amount, "scatter": amount},
-    Machine: {
+def _machine(value: Any) -> Machine:
+    readers = {
+        "id": text,
+        "ready": moment,
+        "setups": text,
+        "initial_family": text,
+        "downtime": list_of(interval),
+        "pauses": flag,
         "capacity": amount,
         "minimum": amount,
         "setup_costs": text,
         "sets_up_ahead": flag,
         "cleaning": _cleaning,
-    },
-    Job: {"max_wait": amount},
-    Operation: {
+    }
+    return Machine(**fields(value, readers, required=["id"]))
+
+
+def _job(value: Any) -> Job:
+    readers = {
+        "id": text,
+        "operations": list_of(_operation),
+        "weight": amount,
+        "window": interval,
+        "release": moment,
+        "tardiness_weight": amount,
+        "earliness_weight": amount,
+        "max_wait": amount,
+    }
+    job = Job(**fields(value, readers, required=["id", "operations"]))
+    if not job.operations:
+        raise ProblemError("operations: needs at least one")
+    return job
+
+
+def _operation(value: Any) -> Operation:
+    readers = {
+        "options": map_of(duration),
+        "family": text,
+        "not_before": number,
+        "wait_after": amount,
         "size": amount,
         "batch": text,
         "costs": map_of(amount),
@@ -111,98 +137,11 @@ _ADDED_IN_FORMAT_2: dict[type, dict[str, Reader[Any]]] = {
         "tie": text,
         "max_wait": amount,
         "repeat_chance": share,
-    },
-}
-
-
-def _needs_format_2(document: Mapping[str, Any]) -> bool:
-    parts = {
-        Problem: [document],
-        Weights: [document.get("weights", {})],
-        Machine: document["machines"],
-        Job: document["jobs"],
-        Operation: [operation for job in document["jobs"] for operation in job["operations"]],
     }
-    return any(
-        part.keys() & added.keys()
-        for kind, added in _ADDED_IN_FORMAT_2.items()
-        for part in parts[kind]
-    )
-
-
-class _ProblemReader:
-    """Reads the parts of a problem in one format, and notes the newer keys that it ignores."""
-
-    def __init__(self, version: int) -> None:
-        self.version = version
-        self.ignored: set[str] = set()
-
-    def problem(self, value: Any) -> Problem:
-        readers = {
-            "format": _format,
-            "weights": self._weights,
-            "machines": list_of(self._machine),
-            "setup_matrices": map_of(map_of(map_of(duration))),
-            "jobs": list_of(self._job),
-        }
-        parts = self._fields(Problem, value, readers, required=("machines", "jobs"))
-        parts.pop("format", None)
-        return Problem(**parts)
-
-    def _weights(self, value: Any) -> Weights:
-        return Weights(**self._fields(Weights, value, _WEIGHTS))
-
-    def _machine(self, value: Any) -> Machine:
-        readers = {
-            "id": text,
-            "ready": moment,
-            "setups": text,
-            "initial_family": text,
-            "downtime": list_of(interval),
-            "pauses": flag,
-        }
-        return Machine(**self._fields(Machine, value, readers, required=["id"]))
-
-    def _job(self, value: Any) -> Job:
-        readers = {
-            "id": text,
-            "operations": list_of(self._operation),
-            "weight": amount,
-            "window": interval,
-            "release": moment,
-            "tardiness_weight": amount,
-            "earliness_weight": amount,
-        }
-        job = Job(**self._fields(Job, value, readers, required=["id", "operations"]))
-        if not job.operations:
-            raise ProblemError("operations: needs at least one")
-        return job
-
-    def _operation(self, value: Any) -> Operation:
-        readers = {
-            "options": map_of(duration),
-            "family": text,
-            "not_before": number,
-            "wait_after": amount,
-        }
-        operation = Operation(**self._fields(Operation, value, readers, required=["options"]))
-        if not operation.options:
-            raise ProblemError("options: needs at least one machine")
-        return operation
-
-    def _fields(
-        self,
-        kind: type,
-        value: Any,
-        readers: Mapping[str, Reader[Any]],
-        required: Collection[str] = (),
-    ) -> dict[str, Any]:
-        added = _ADDED_IN_FORMAT_2[kind]
-        if self.version == 2:
-            return fields(value, {**readers, **added}, required)
-        parts = fields(value, readers, required, ignored=added)
-        self.ignored |= value.keys() & added.keys()
-        return parts
+    operation = Operation(**fields(value, readers, required=["options"]))
+    if not operation.options:
+        raise ProblemError("options: needs at least one machine")
+    return operation
 
 
 def _entry(value: Any) -> tuple[Assignment, bool]:
@@ -246,7 +185,7 @@ def _plain(value: Any) -> Any:
 
 @cache
 def _writer(kind: Any) -> Callable[[Any], Any]:
-    """Chosen once for each type, as a large problem has a hundred thousand values."""
+    """Choose how to write a type: once, as a large problem has a hundred thousand values."""
     if issubclass(kind, Triangle):
         return lambda hours: hours.likely if hours.low == hours.high else list(hours)
     if issubclass(kind, tuple | list):
@@ -255,16 +194,10 @@ def _writer(kind: Any) -> Callable[[Any], Any]:
         return lambda items: dict(zip(items, map(_plain, items.values()), strict=True))
     if not dataclasses.is_dataclass(kind):
         return lambda value: value
-    defaults = _defaults(kind)
+    defaults = [
+        (field.name, {} if field.default_factory is dict else field.default)
+        for field in dataclasses.fields(kind)
+    ]
     return lambda value: {
         key: _plain(part) for key, default in defaults if (part := getattr(value, key)) != default
     }
-
-
-def _defaults(kind: Any) -> list[tuple[str, Any]]:
-    """Each key of a dataclass, with the value at which it is left out."""
-    added = _ADDED_IN_FORMAT_2.get(kind, {})
-    return [
-        (field.name, {} if field.name in added and field.default_factory is dict else field.default)
-        for field in dataclasses.fields(kind)
-    ]

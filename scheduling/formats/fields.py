@@ -23,14 +23,11 @@ def at(place: str, read: Reader[T], value: Any) -> T:
 
 
 def fields(
-    value: Any,
-    readers: Mapping[str, Reader[Any]],
-    required: Collection[str] = (),
-    ignored: Collection[str] = (),
+    value: Any, readers: Mapping[str, Reader[Any]], required: Collection[str] = ()
 ) -> dict[str, Any]:
     """Read an object's known keys. Null counts as absent; other keys pass, unless misspelt."""
     given = _object(value)
-    for key in given.keys() - readers.keys() - set(ignored):
+    for key in given.keys() - readers.keys():
         if meant := get_close_matches(str(key).lower(), readers.keys() - given.keys(), 1, 0.8):
             raise ProblemError(f"unknown key {key!r}; did you mean {meant[0]!r}?")
     for key in required:

@@ -2,8 +2,6 @@
 
 import json
 from collections import Counter
-from collections.abc import Callable
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -16,22 +14,19 @@ from scheduling.problem import Problem
 from scheduling.schedule import Schedule
 
 
-def read_problem(path: str | PathLike[str], warn: Callable[[str], None] | None = None) -> Problem:
-    """Read a `.fjs` file, or any other as JSON. `ProblemError` names the file, place and cause.
-
-    `warn` is given a message if the problem is in format 1 and has keys of format 2.
-    """
-    return at(str(path), partial(_problem, warn=warn), Path(path))
+def read_problem(path: str | PathLike[str]) -> Problem:
+    """Read a `.fjs` file, or any other as JSON. `ProblemError` names the file, place and cause."""
+    return at(str(path), _problem, Path(path))
 
 
 def read_schedule(path: str | PathLike[str]) -> Schedule:
     return at(str(path), lambda file: schedule_from_dict(_json(_text(file))), Path(path))
 
 
-def _problem(path: Path, warn: Callable[[str], None] | None) -> Problem:
+def _problem(path: Path) -> Problem:
     if path.suffix.lower() == ".fjs":
         return problem_from_fjs(_text(path))
-    return problem_from_dict(_json(_text(path)), warn)
+    return problem_from_dict(_json(_text(path)))
 
 
 def _text(path: Path) -> str:

@@ -42,7 +42,7 @@ class _Serializer(caching.CompileResultCacheImpl):
 
 
 class _CheckedFiles(caching.IndexDataCacheFile):
-    """Ends each file with a checksum, as damaged machine code may load and then crash."""
+    """Cache files that end with a checksum, as damaged machine code may load and then crash."""
 
     @contextmanager
     def _open_for_write(self, path: str) -> Iterator[io.BytesIO]:
@@ -77,7 +77,10 @@ class KernelCache(caching.FunctionCache):
 
 @cache
 def cache_folder() -> Path:
-    """A writable folder named after the sources, as Numba misses changes in a kernel's callees."""
+    """Return a writable folder for compiled code.
+
+    It is named after the sources, as Numba misses changes in a kernel's callees.
+    """
     folder = _cache_parent() / f"kernels-{_source_digest()}"
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -30,7 +30,7 @@ def inline(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Like `inline`, but compiled once and called: for long functions used in many places."""
+    """Let kernels call a long function that many of them use, which is compiled only once."""
     # Left unsaid, `forceinline` would be inherited from the first caller.
     register_jitable(forceinline=False, pipeline_class=LinkOnlyCompiler, **_OPTIONS)(function)
     return function

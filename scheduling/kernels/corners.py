@@ -35,7 +35,7 @@ def minus(a: Corners, b: Corners) -> Corners:
 
 @inline
 def larger(a: float, b: float) -> float:
-    """Like `max`, in one instruction, as it need not mind NaN."""
+    """Return the larger number. It is quicker than `max`, which has to mind NaN."""
     return a if a > b else b
 
 

@@ -1,42 +1,32 @@
 """The evaluator: from decisions to times and a penalty (the paper's Equations 19 to 30)."""
 
-from typing import NamedTuple
-
 from scheduling.kernels.calendar import finish, first_working_moment
 from scheduling.kernels.compiler import inline, kernel, routine
-from scheduling.kernels.corners import LIKELY, Corners, crisp, later, mean, plus, read, write
+from scheduling.kernels.corners import LIKELY, crisp, later, mean, plus, read, write
 from scheduling.kernels.layout import NONE, Decisions, Floats, Shop, TimingBuffer
 from scheduling.kernels.penalty import completion_penalty
-from scheduling.kernels.timing import Work, changeover, is_underfilled, overwait, start_and_end
-
-
-class LoadTerms(NamedTuple):
-    """A load seen as one operation: the sum of its members' sizes, and the largest of the rest."""
-
-    end_place: int  # in the order, where the next load begins
-    size: float
-    hold: float  # includes `not_before`
-    processing: Corners
-    cost: float
-    soil: float
-    repeat_chance: float
+from scheduling.kernels.timing import (
+    LoadTerms,
+    Work,
+    changeover,
+    empty_load,
+    is_underfilled,
+    overwait,
+    start_and_end,
+    with_member,
+)
 
 
 @inline
 def load_at(shop: Shop, decisions: Decisions, place: int) -> LoadTerms:
     """Gather the load that begins at a place in the order."""
-    size, hold, processing, cost, soil, repeat_chance = 0.0, 0.0, crisp(0.0), 0.0, 0.0, 0.0
+    load, order = empty_load(place), decisions.order
     while True:
-        op = decisions.order[place]
-        operation, option = shop.operations[op], shop.options[decisions.option[op]]
-        size += operation.size
-        hold = max(hold, decisions.hold[op], operation.not_before)
-        processing = later(processing, read(option.time))
-        cost, soil = max(cost, option.cost), max(soil, operation.soil)
-        repeat_chance = max(repeat_chance, operation.repeat_chance)
-        place += 1
-        if place == len(decisions.order) or not decisions.joins[decisions.order[place]]:
-            return LoadTerms(place, size, hold, processing, cost, soil, repeat_chance)
+        op = order[load.end_place]
+        option = shop.options[decisions.option[op]]
+        load = with_member(load, shop.operations[op], option, decisions.hold[op])
+        if load.end_place == len(order) or not decisions.joins[order[load.end_place]]:
+            return load
 
 
 @kernel

@@ -34,7 +34,7 @@ class DecodingBuffer(NamedTuple):
 
 @kernel
 def decode(shop: Shop, alpha: Records, decoding: DecodingBuffer) -> None:
-    """Step 3: write the beta chromosome, in which each gene names its operation and machine."""
+    """Write the beta chromosome, in which each gene names its operation and machine (Step 3)."""
     for job in range(len(shop.jobs)):
         decoding.tally[job] = shop.jobs[job].first
     for place in range(len(alpha)):
@@ -48,7 +48,7 @@ def decode(shop: Shop, alpha: Records, decoding: DecodingBuffer) -> None:
 
 @kernel
 def rate(shop: Shop, population: Records, decoding: DecodingBuffer, penalties: Floats) -> None:
-    """Step 4: the fitness of every chromosome."""
+    """Work out the fitness of every chromosome (Step 4)."""
     for index in range(len(population)):
         decode(shop, population[index], decoding)
         penalties[index] = score(shop, decoding.beta, decoding.buffer)
@@ -63,7 +63,7 @@ def breed(
     tally: Indices,
     rng: Rng,
 ) -> None:
-    """Steps 6 and 7: fill `offspring`, two at a time, from parents drawn uniformly."""
+    """Fill `offspring`, two at a time, from parents drawn uniformly (Steps 6 and 7)."""
     crossover_rate, mutation_rate = rates
     length = parents.shape[1]
     for pair in range(0, len(offspring), 2):

@@ -94,19 +94,19 @@ class Decisions(NamedTuple):
 
     @classmethod
     def unshared(cls, order: Indices, option: Indices, hold: Floats) -> "Decisions":
-        """Every operation in a load of its own."""
+        """Make a schedule with every operation in a load of its own."""
         return cls(order, option, hold, np.zeros(len(option), np.bool_))
 
     @classmethod
     def blank(cls, shop: Shop) -> "Decisions":
-        """Job after job, each operation on its first option."""
+        """Make a schedule that runs job after job, each operation on its first option."""
         count = len(shop.operations)
         first_options = shop.operations["first_option"].copy()
         return cls.unshared(np.arange(count, dtype=INDEX), first_options, np.zeros(count))
 
     @classmethod
     def empty(cls, shop: Shop) -> "Decisions":
-        """No operation decided yet."""
+        """Make a schedule in which no operation is decided yet."""
         count = len(shop.operations)
         return cls.unshared(np.zeros(0, INDEX), np.full(count, NONE, INDEX), np.zeros(count))
 

@@ -28,7 +28,7 @@ def beyond(time: Corners, limit: float) -> tuple[float, float]:
 
 @inline
 def short_of(time: Corners, limit: float) -> tuple[float, float]:
-    """The mirror image of `beyond`."""
+    """The share of a triangle's area before `limit`, and its mean shortfall below `limit`."""
     low, likely, high = time
     return beyond((-high, -likely, -low), -limit)
 

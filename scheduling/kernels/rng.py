@@ -15,7 +15,7 @@ def new_rng(seed: int, stream: int = 0) -> Rng:
 
 @inline
 def uniform(rng: Rng) -> float:
-    """A number from 0 up to, but never, 1."""
+    """Draw a number from 0 up to, but never, 1."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from scheduling.kernels.calendar import finish
 from scheduling.kernels.compiler import inline, kernel, routine
 from scheduling.kernels.corners import Corners, read
-from scheduling.kernels.evaluator import LoadTerms, load_at
+from scheduling.kernels.evaluator import load_at
 from scheduling.kernels.layout import Decisions, Floats, Indices, Record, Shop, TimingBuffer
-from scheduling.kernels.timing import Work, start_and_end
+from scheduling.kernels.timing import LoadTerms, Work, start_and_end
 
 # What is drawn for an operation. Only a job's last has a release.
 DRAWS = SETUP, PROCESSING, REPEATS, REPEATED_PROCESSING, RELEASE = range(5)

@@ -130,7 +130,7 @@ def _gap(
     before: Predecessor,
     place: int,
 ) -> Slot:
-    """A load of its own ahead of the one at `place`, if it delays nothing or patience is out."""
+    """Offer a load of its own ahead of `place`, if that delays nothing or patience is out."""
     operation, chosen = shop.operations[request.op], shop.options[option]
     machine, family = shop.machines[chosen.machine], operation.family
     work = Work(setup_time(shop, machine, before.family, family), read(chosen.time))
@@ -160,7 +160,7 @@ def _seat(
     before: Predecessor,
     place: int,
 ) -> Slot:
-    """A share of the load at `place`. With endless patience, only if that does not delay it."""
+    """Offer a share of the load at `place`; with endless patience, only if it delays nothing."""
     operation, chosen = shop.operations[request.op], shop.options[option]
     machine, first = shop.machines[chosen.machine], partial.decisions.order[place]
     if operation.batch == NONE or operation.batch != shop.operations[first].batch:

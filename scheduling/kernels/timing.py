@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from scheduling.kernels.calendar import TOLERANCE, finish_corners
 from scheduling.kernels.compiler import inline
-from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, crisp, later, plus, read
+from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, crisp, larger, later, plus, read
 from scheduling.kernels.layout import Record, Shop
 
 
@@ -25,6 +25,37 @@ class Changeover(NamedTuple):
     cost: float
     soil: float
     is_cleaning: bool
+
+
+class LoadTerms(NamedTuple):
+    """A load seen as one operation: the sum of its members' sizes, and the largest of the rest."""
+
+    end_place: int  # in an order of operations, where the next load begins
+    size: float
+    hold: float  # includes `not_before`
+    processing: Corners
+    cost: float
+    soil: float
+    repeat_chance: float
+
+
+@inline
+def empty_load(place: int) -> LoadTerms:
+    return LoadTerms(place, 0.0, 0.0, crisp(0.0), 0.0, 0.0, 0.0)
+
+
+@inline
+def with_member(load: LoadTerms, operation: Record, option: Record, hold: float) -> LoadTerms:
+    """Return the load with one more operation in it."""
+    return LoadTerms(
+        load.end_place + 1,
+        load.size + operation.size,
+        max(load.hold, hold, operation.not_before),
+        later(load.processing, read(option.time)),
+        larger(load.cost, option.cost),
+        larger(load.soil, operation.soil),
+        larger(load.repeat_chance, operation.repeat_chance),
+    )
 
 
 @inline
@@ -67,12 +98,24 @@ def changeover(
     """Set a machine up between two families, and clean it if the load would soil it too much."""
     setup = setup_time(shop, machine, previous, following)
     cost = shop.setup_costs[machine.cost_matrix, previous, following]
-    if setup[LIKELY] >= machine.cleaning_time[LIKELY]:
+    if removes_soil(setup[LIKELY], machine.cleaning_time[LIKELY]):
         return Changeover(setup, cost, added_soil, False)
-    if soil > 0 and soil + added_soil > machine.soil_limit + TOLERANCE:
+    if needs_cleaning(soil, added_soil, machine.soil_limit):
         setup = later(setup, read(machine.cleaning_time))
         return Changeover(setup, cost + machine.cleaning_cost, added_soil, True)
     return Changeover(setup, cost, soil + added_soil, False)
+
+
+@inline
+def removes_soil(setup_hours: float, cleaning_hours: float) -> bool:
+    """Whether a setup leaves the machine clean, judged on likely times."""
+    return setup_hours >= cleaning_hours
+
+
+@inline
+def needs_cleaning(soil: float, added_soil: float, limit: float) -> bool:
+    """Whether a machine that holds `soil` must be cleaned before a load that adds more."""
+    return soil > 0 and soil + added_soil > limit + TOLERANCE
 
 
 @inline

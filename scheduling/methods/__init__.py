@@ -1,1 +1,1 @@
-"""The ways to find a schedule. Each is a function from a `Task` to a `Solution`."""
+"""The ways to find a schedule. Each is a function from a `SolveRequest` to a `Solution`."""

@@ -7,21 +7,21 @@ import numpy as np
 from scheduling.kernels.genetic import GENE, DecodingBuffer, breed, decode, rate
 from scheduling.kernels.layout import INDEX, Decisions, Records, Shop, TimingBuffer
 from scheduling.kernels.rng import new_rng
-from scheduling.methods.task import GeneticSettings, Solution, Task
+from scheduling.methods.request import GeneticSettings, Solution, SolveRequest
 
 
-def genetic_algorithm(task: Task) -> Solution:
-    shop, budget, settings = task.shop, task.budget, task.genetic or GeneticSettings()
-    if budget.iterations is None and (budget.seconds is None or task.genetic is not None):
+def genetic_algorithm(request: SolveRequest) -> Solution:
+    shop, budget, settings = request.shop, request.budget, request.genetic or GeneticSettings()
+    if budget.iterations is None and (budget.seconds is None or request.genetic is not None):
         budget.iterations = settings.generations
     decoding = DecodingBuffer(
         Decisions.blank(shop), TimingBuffer.blank(shop), np.zeros(len(shop.jobs), INDEX)
     )
-    rng = new_rng(task.seed)
+    rng = new_rng(request.seed)
     rates = float(settings.crossover_rate), float(settings.mutation_rate)
     elite = int(settings.population * settings.elitism_rate + 1e-9)
 
-    population = _random_population(shop, settings.population, task.seed)
+    population = _random_population(shop, settings.population, request.seed)
     penalties = np.zeros(settings.population)
     rate(shop, population, decoding, penalties)
     best, least, generations = population[0], inf, 0
@@ -41,7 +41,7 @@ def genetic_algorithm(task: Task) -> Solution:
 
 
 def _random_population(shop: Shop, size: int, seed: int) -> Records:
-    """Step 2."""
+    """Draw the first generation's chromosomes (Step 2)."""
     random = np.random.default_rng(seed)
     population = np.zeros((size, len(shop.operations)), GENE)
     population["job"] = random.permuted(np.tile(shop.operations["job"], (size, 1)), axis=1)

@@ -7,16 +7,16 @@ import numpy as np
 from scheduling.kernels.assignment import assign_machines
 from scheduling.kernels.evaluator import score
 from scheduling.kernels.layout import Decisions, TimingBuffer
-from scheduling.methods.task import Solution, Task
+from scheduling.methods.request import Solution, SolveRequest
 
 PAPER_SAMPLES = 2000
 
 
-def monte_carlo(task: Task) -> Solution:
-    shop, budget = task.shop, task.budget
+def monte_carlo(request: SolveRequest) -> Solution:
+    shop, budget = request.shop, request.budget
     if budget.unlimited:
         budget.iterations = PAPER_SAMPLES
-    random = np.random.default_rng(task.seed)
+    random = np.random.default_rng(request.seed)
     sample, buffer = Decisions.blank(shop), TimingBuffer.blank(shop)
     best, least = sample, inf
     while True:

@@ -7,7 +7,7 @@ import numpy as np
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.assignment import assign_machines
 from scheduling.kernels.layout import INDEX, Decisions, Floats, Shop, TimingBuffer
-from scheduling.methods.task import Solution, Task
+from scheduling.methods.request import Solution, SolveRequest
 from scheduling.packing import mean_route_times
 
 Rule = Callable[[Shop], Floats]
@@ -20,7 +20,7 @@ def due_dates(shop: Shop) -> Floats:
 
 
 def critical_ratios(shop: Shop) -> Floats:
-    """Equation 34."""
+    """Each job's due date divided by its hours of work (Equation 34)."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return due_dates(shop) / mean_route_times(shop)
 
@@ -28,8 +28,8 @@ def critical_ratios(shop: Shop) -> Floats:
 RULES: dict[str, Rule] = {"edd": due_dates, "cr": critical_ratios, "spt": mean_route_times}
 
 
-def follow_rule(rule: Rule, task: Task) -> Solution:
-    return Solution(schedule_by(task.shop, rule))
+def follow_rule(rule: Rule, request: SolveRequest) -> Solution:
+    return Solution(schedule_by(request.shop, rule))
 
 
 def schedule_by(shop: Shop, rule: Rule) -> Decisions:
@@ -39,8 +39,8 @@ def schedule_by(shop: Shop, rule: Rule) -> Decisions:
     return decisions
 
 
-def best_known(task: Task) -> Decisions:
+def best_known(request: SolveRequest) -> Decisions:
     """The best of the rules' schedules and the one to start from."""
-    candidates = [] if task.start is None else [task.start]
-    candidates += [schedule_by(task.shop, rule) for rule in RULES.values()]
-    return min(candidates, key=lambda decisions: penalty_of(task.shop, decisions))
+    candidates = [] if request.start is None else [request.start]
+    candidates += [schedule_by(request.shop, rule) for rule in RULES.values()]
+    return min(candidates, key=lambda decisions: penalty_of(request.shop, decisions))

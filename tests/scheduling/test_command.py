@@ -56,12 +56,6 @@ def test_mistakes_get_a_plain_message(arguments, message):
         call_command("solve", *arguments)
 
 
-def test_keys_that_format_1_ignores_are_warned_of(tmp_path, capsys):
-    (tmp_path / "p.json").write_text('{"machines": [{"id": "A", "capacity": 2}], "jobs": []}')
-    call_command("solve", str(tmp_path / "p.json"))
-    assert "p.json: format 1 ignores capacity" in capsys.readouterr().err
-
-
 @pytest.fixture
 def schedule_file(tmp_path):
     call_command("solve", PROBLEM, "--method=edd", f"--output={tmp_path / 'edd.json'}")

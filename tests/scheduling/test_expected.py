@@ -17,8 +17,8 @@ from scheduling import (
     solve,
 )
 from scheduling.decisions import from_schedule
+from scheduling.methods.expected.aiming import with_room_for_delays
 from scheduling.methods.expected.calibration import calibrated
-from scheduling.methods.expected.polishing import with_room_for_delays
 from scheduling.packing import pack
 from tests.scheduling import reference
 from tests.scheduling.samples import lot, random_dye_house, step, textile, triangle

@@ -93,12 +93,14 @@ NEWER = {
 
 
 @pytest.mark.parametrize("key", NEWER)
-def test_a_newer_key_counts_only_in_format_2(key):
-    document, warnings = json.loads(TEXT.replace(*NEWER[key])), []
-    old, new = (problem_from_dict(document | {"format": n}, warnings.append) for n in (1, 2))
-    assert old == problem_from_dict(json.loads(TEXT)) != new
-    assert warnings == [f'format 1 ignores {key}; state "format": 2 to use them']
-    assert [problem_to_dict(problem)["format"] for problem in (old, new)] == [1, 2]
+def test_a_key_counts_whatever_the_format_says(key):
+    document = json.loads(TEXT.replace(*NEWER[key]))
+    unstated, old, new = (problem_from_dict(document | {"format": n}) for n in (None, 1, 2))
+    assert unstated == old == new != problem_from_dict(json.loads(TEXT))
+
+
+def test_the_latest_format_is_always_written():
+    assert problem_to_dict(problem_from_dict(json.loads(TEXT) | {"format": 1}))["format"] == 2
 
 
 @pytest.mark.parametrize(
@@ -112,9 +114,9 @@ def test_a_newer_key_counts_only_in_format_2(key):
         ('"options"', '"size": -1, "options"', "size: expected 0 or more"),
     ],
 )
-def test_faults_of_format_2_are_named(old, new, message):
+def test_faults_of_loads_and_costs_are_named(old, new, message):
     with pytest.raises(ProblemError, match=re.escape(message)):
-        problem_from_dict(json.loads(TEXT.replace(old, new)) | {"format": 2})
+        problem_from_dict(json.loads(TEXT.replace(old, new)))
 
 
 def test_a_legacy_code_page_is_not_guessed(tmp_path):

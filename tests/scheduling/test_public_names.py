@@ -15,8 +15,6 @@ NAMED_TUPLES = {
 # The parameters by position. Those after the bar have defaults.
 CALLABLES = {
     "Assignment": "job operation | hold",
-    "Evaluation": "penalty makespan flow_factor possibly_late_jobs mean_late_possibility "
-    "timings completions",
     "GeneticSettings": "| population generations elitism_rate crossover_rate mutation_rate",
     "Job": "id operations | weight window release tardiness_weight earliness_weight",
     "Machine": "id | ready setups initial_family downtime pauses",
@@ -42,7 +40,7 @@ ERRORS = ["InfeasibleSchedule", "ProblemError", "UnsupportedProblem"]
 
 
 def test_every_name_is_still_exported():
-    assert {"METHODS", *NAMED_TUPLES, *CALLABLES, *ERRORS} <= set(scheduling.__all__)
+    assert {"METHODS", "Evaluation", *NAMED_TUPLES, *CALLABLES, *ERRORS} <= set(scheduling.__all__)
     assert scheduling.METHODS[:7] == ("search", "ga", "edd", "cr", "spt", "montecarlo", "exact")
     assert all(issubclass(getattr(scheduling, name), ValueError) for name in ERRORS)
 

@@ -2,16 +2,16 @@ import json
 from argparse import ArgumentParser
 from typing import Any
 
-from django.core.management.base import CommandError
+from django.core.management.base import BaseCommand, CommandError
 
-from planner.management.problem_files import ProblemCommand
-from scheduling import simulate
+from scheduling import read_problem, simulate
 from scheduling.formats.files import read_schedule
 from scheduling.simulation import DEFAULT_SAMPLES
 
 
-class Command(ProblemCommand):
+class Command(BaseCommand):
     help = "Play a schedule with random times, with no database, and print each job's odds as JSON."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("problem", help="a problem, as .json or .fjs")
@@ -23,7 +23,7 @@ class Command(ProblemCommand):
         self, *args: Any, problem: str, schedule: str, samples: int, seed: int, **options: Any
     ) -> None:
         try:
-            result = simulate(self.read_problem(problem), read_schedule(schedule), samples, seed)
+            result = simulate(read_problem(problem), read_schedule(schedule), samples, seed)
         except ValueError as error:
             raise CommandError(error) from None
         except MemoryError:

@@ -8,10 +8,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import CommandError
+from django.core.management.base import BaseCommand, CommandError
 from tqdm import tqdm
 
-from planner.management.problem_files import ProblemCommand
 from scheduling import (
     AIMS,
     METHODS,
@@ -19,6 +18,7 @@ from scheduling import (
     Problem,
     Progress,
     Result,
+    read_problem,
     schedule_to_dict,
     solve,
 )
@@ -26,8 +26,9 @@ from scheduling import (
 SOLVE_OPTIONS = ("method", "aim", "seconds", "iterations", "threads", "seed", "safety_margin")
 
 
-class Command(ProblemCommand):
+class Command(BaseCommand):
     help = "Solve a problem file, with no database. Ctrl-C stops and keeps the best so far."
+    requires_system_checks = ()
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", help="a problem, as .json or .fjs")
@@ -55,7 +56,7 @@ class Command(ProblemCommand):
         if output and (output.is_dir() or not output.parent.is_dir()):
             raise CommandError(f"Cannot write {output}: name a file in a folder that exists.")
         try:
-            result = _solve(self.read_problem(file), options)
+            result = _solve(read_problem(file), options)
         except ValueError as error:
             raise CommandError(error) from None
         document = json.dumps(schedule_to_dict(result.schedule, result.evaluation.penalty))

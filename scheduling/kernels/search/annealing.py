@@ -21,12 +21,12 @@ CRITICAL_TRIES, OTHER_TRIES = 2.0, 0.6
 LOOSENED_SHARE = 0.5  # of sweeps, in which blocks of last operations slide as one
 REALIGNMENTS = 8  # of holds to waits in one move, at most
 REALIGNED_SHARE = 0.95  # of moves; the others find waits that cost less than the holds would
-SNAPSHOT_SPACING = 0.1  # the fewest moves between two snapshots, per operation
+SAVE_SPACING = 0.1  # the fewest moves between two saves of the best, per operation
 
 SWEEP = record(place=INDEX, tries_left=INDEX)
 
 
-class Snapshot(NamedTuple):
+class SavedDecisions(NamedTuple):
     """The decisions in a graph, by operation, and their cost in an array of one."""
 
     rank: Ranks
@@ -40,12 +40,12 @@ class Workspace(NamedTuple):
 
     order: Ranks  # of all operations, sorted before each sweep
     sweep: Records  # a single record
-    best: Snapshot
+    best: SavedDecisions
     rng: Rng
 
 
 class Goal(NamedTuple):
-    """The least cost or, `for_flow`, the least floor time that costs nothing."""
+    """What annealing seeks: the least cost or, `for_flow`, the least floor time at no cost."""
 
     for_flow: bool = False
     safety_margin: float = 0.0
@@ -66,7 +66,7 @@ def anneal(
     Going in order of time keeps look-ups short and the nodes in use in the cache.
     """
     shop, graph = by_reference(shop), by_reference(graph)
-    order, sweep, rng, next_snapshot = workspace.order, workspace.sweep[0], workspace.rng, 0.0
+    order, sweep, rng, next_save = workspace.order, workspace.sweep[0], workspace.rng, 0.0
     for tried in range(moves):
         while sweep.tries_left == 0:
             if sweep.place == 0:
@@ -77,9 +77,9 @@ def anneal(
             sweep.tries_left = int((CRITICAL_TRIES if eager else OTHER_TRIES) + uniform(rng))
         sweep.tries_left -= 1
         _try_move(shop, graph, mix, rng, goal, temperature, op_of(order[sweep.place]))
-        is_due = tried >= next_snapshot or tried == moves - 1
+        is_due = tried >= next_save or tried == moves - 1
         if is_due and _keep_if_best(graph, workspace.best):
-            next_snapshot = tried + SNAPSHOT_SPACING * len(order)
+            next_save = tried + SAVE_SPACING * len(order)
 
 
 @inline
@@ -106,12 +106,12 @@ def _try_move(
 
 
 @inline
-def _keep_if_best(graph: Graph, snapshot: Snapshot) -> bool:
-    if graph.status[0].cost >= snapshot.cost[0] * (1 - 1e-9):
+def _keep_if_best(graph: Graph, best: SavedDecisions) -> bool:
+    if graph.status[0].cost >= best.cost[0] * (1 - 1e-9):
         return False
-    snapshot.cost[0] = graph.status[0].cost
+    best.cost[0] = graph.status[0].cost
     for op in range(graph.operation_count):
         node = graph.nodes[op]
-        snapshot.rank[op], snapshot.option[op] = node.rank, node.option
-        snapshot.allowed[op] = node.allowed
+        best.rank[op], best.option[op] = node.rank, node.option
+        best.allowed[op] = node.allowed
     return True

@@ -93,7 +93,7 @@ STATUS = record(
 
 
 class Graph(NamedTuple):
-    """What moves change."""
+    """A schedule as linked nodes, which moves change in place."""
 
     nodes: Records
     journal: Records  # the nodes that the current move has changed, as they were before

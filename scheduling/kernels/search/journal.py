@@ -1,4 +1,4 @@
-"""Moves change the graph in place. A journal of the nodes as they were can take them back."""
+"""The journal, which keeps nodes as they were so that a move can be taken back."""
 
 from scheduling.kernels.compiler import inline, routine
 from scheduling.kernels.extensions import copy_record
@@ -24,7 +24,7 @@ def save(graph: Graph, op: int) -> Record:
 
 @inline
 def edit(graph: Graph, op: int) -> Record:
-    """Like `save`, and have the node's load worked out again when the move is scored."""
+    """Return a node that may now be changed, and whose load scoring will work out again."""
     node = save(graph, op)
     node.is_edited = True
     return node

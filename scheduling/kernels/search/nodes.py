@@ -10,9 +10,11 @@ from scheduling.kernels.timing import (
     Work,
     after_start,
     changeover,
+    empty_load,
     is_underfilled,
     overwait,
     start_and_end,
+    with_member,
 )
 
 NEGLIGIBLE_HOURS = 1e-7
@@ -57,19 +59,18 @@ def time_load(
 @inline
 def renew_load(shop: Shop, graph: Graph, leader: Record) -> float:
     """Work out a load's work, soil, running cost and hold, and return what the cost rose by."""
-    processing, size, soil, cost, member = crisp(0.0), 0.0, 0.0, 0.0, leader.number
+    load, member = empty_load(0), leader.number
     while member != NO_NODE:
-        operation, option = shop.operations[member], shop.options[graph.nodes[member].option]
-        processing, cost = later(processing, read(option.time)), larger(cost, option.cost)
-        size, soil = size + operation.size, larger(soil, operation.soil)
+        option = shop.options[graph.nodes[member].option]
+        load = with_member(load, shop.operations[member], option, 0.0)  # Holds come below.
         member = graph.nodes[member].mate
     machine, before = machine_of(shop, graph, leader), graph.nodes[leader.before]
-    change = changeover(shop, machine, before.family, leader.family, before.soil, soil)
+    change = changeover(shop, machine, before.family, leader.family, before.soil, load.soil)
     leader.soil = change.soil
     write(leader.setup, change.setup)
-    write(leader.processing, processing)
+    write(leader.processing, load.processing)
     leader.allowed = _allowed_start(shop, graph, leader)
-    cost += change.cost + shop.underfill_rate * is_underfilled(machine, size)
+    cost = load.cost + (change.cost + shop.underfill_rate * is_underfilled(machine, load.size))
     rise: float = cost - leader.running_cost
     leader.running_cost = cost
     return rise

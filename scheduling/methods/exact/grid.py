@@ -1,4 +1,4 @@
-"""CP-SAT counts in whole numbers, so times and rates are put on grids of decimals."""
+"""Grids of decimals for times and rates, as CP-SAT counts in whole numbers."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ MOST_TIME_STEPS, MOST_RATE_STEPS = 1e8, 1e7
 
 
 class Grid(NamedTuple):
-    """`is_exact` says that every value it was made for lies on it."""
+    """Equal steps in which to count values. If `is_exact`, every value lies on a step."""
 
     per_unit: float
     is_exact: bool

@@ -31,7 +31,7 @@ class Abandoned(Exception):
 
 
 class Model:
-    """A shop whose times are crisp, and that has no rule of format 2 but costs of changeovers."""
+    """The CP-SAT model of a shop with crisp times, whose only running costs are changeovers."""
 
     def __init__(self, shop: Shop, start: Decisions, halt: Event) -> None:
         self.shop, self.cp, self._halt = shop, CpModel(), halt
@@ -89,7 +89,7 @@ class Model:
         return [self._number(self._hinted(op, field)) for op in range(len(self.shop.operations))]
 
     def _add_routes(self) -> None:
-        """Equations 6, 10 and 12."""
+        """Keep each job's operations in order, each on one machine (Equations 6, 10 and 12)."""
         steps = self.hours.steps
         for op, operation in enumerate(self.shop.operations):
             job, first = self.shop.jobs[operation["job"]], operation["first_option"]
@@ -104,7 +104,7 @@ class Model:
                 self.cp.add(self.starts[op + 1] >= self.ends[op] + steps(operation["wait_after"]))
 
     def _add_machine(self, machine: int) -> None:
-        """Equations 5, 7 to 9, 11 and 13."""
+        """Let a machine run one operation at a time (Equations 5, 7 to 9, 11 and 13)."""
         options = np.flatnonzero(self.shop.options["machine"] == machine).tolist()
         setups = self._add_sequence(machine, options) if has_setups(self.shop, machine) else {}
         ready, intervals = self.hours.steps(self.shop.machines["ready"][machine, LIKELY]), []
@@ -154,7 +154,7 @@ class Model:
         return Position(*(LinearExpr.weighted_sum(flags, x) for x in zip(*stretches, strict=True)))
 
     def _add_sequence(self, machine: int, options: list[int]) -> dict[int, Any]:
-        """A circuit from node 0 through the machine's operations. Returns each option's setup."""
+        """Chain the machine's operations in a circuit, and return each option's setup."""
         shop, ops = self.shop, [NONE, *self._owners[options].tolist()]
         matrix = shop.setups[shop.machines["matrix"][machine], :, :, LIKELY]
         costs = shop.setup_costs[shop.machines["cost_matrix"][machine]]
@@ -189,7 +189,7 @@ class Model:
         return variable
 
     def _add_objective(self) -> None:
-        """Equations 1 to 4, the makespan and the costs of changeovers."""
+        """Minimise the penalty (Equations 1 to 4), the makespan and the costs of changeovers."""
         terms = [(self.hours.steps(1) or self.hours.per_unit) * cost for cost in self._setup_costs]
         lasts = self.shop.jobs["last"]
         for job in self.shop.jobs:

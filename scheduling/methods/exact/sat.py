@@ -7,31 +7,34 @@ from ortools.sat.python.cp_model import MODEL_INVALID, CpSolver, CpSolverSolutio
 from scheduling.errors import UnsupportedProblem
 from scheduling.kernels.layout import Decisions, Shop
 from scheduling.methods.exact.model import Abandoned, Model
-from scheduling.methods.task import Task
+from scheduling.methods.request import SolveRequest
 
 
 class Run(CpSolverSolutionCallback):
-    """`found` is the best solution so far. Iterations count CP-SAT's conflicts."""
+    """One search by CP-SAT.
 
-    def __init__(self, shop: Shop, start: Decisions, task: Task) -> None:
+    `found` is the best solution so far. Iterations count CP-SAT's conflicts.
+    """
+
+    def __init__(self, shop: Shop, start: Decisions, request: SolveRequest) -> None:
         super().__init__()
         self.found: Decisions | None = None
         self._shop, self._start = shop, start
         self._solver, self._halt = CpSolver(), Event()
         parameters = self._solver.parameters
-        parameters.num_workers, parameters.random_seed = task.threads, task.seed % 2**31
+        parameters.num_workers, parameters.random_seed = request.threads, request.seed % 2**31
         parameters.catch_sigint_signal = False
         if shop.setups.any():
             # On circuits, presolving in full can outlast the time limit, and the LP bounds little.
             parameters.cp_model_probing_level = parameters.symmetry_level = 0
             parameters.linearization_level, parameters.max_presolve_iterations = 0, 1
-        if task.budget.iterations is not None:
+        if request.budget.iterations is not None:
             # Workers that race each other would not repeat themselves.
             parameters.num_workers = 1
-            parameters.max_number_of_conflicts = task.budget.iterations
+            parameters.max_number_of_conflicts = request.budget.iterations
 
     def solve(self) -> float | None:
-        """Return a bound on the penalty, unless the model had to round the problem's numbers."""
+        """Search, and return a bound on the penalty unless the model had to round any number."""
         try:
             self._model = model = Model(self._shop, self._start, self._halt)
         except Abandoned:

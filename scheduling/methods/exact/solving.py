@@ -12,8 +12,8 @@ from scheduling.errors import UnsupportedProblem
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.layout import NONE, Floats, Shop
+from scheduling.methods.request import Solution, SolveRequest
 from scheduling.methods.rules import best_known
-from scheduling.methods.task import Solution, Task
 
 if TYPE_CHECKING:
     from scheduling.methods.exact.sat import Run
@@ -22,20 +22,23 @@ DEFAULT_SECONDS = 60.0
 MOST_ARCS = 400_000  # the model for more takes gigabytes, and CP-SAT gets nowhere with it
 
 
-def exact(task: Task) -> Solution:
-    """The bound is for likely times, so it is given only when those are the only times."""
-    _refuse_unsupported(task.shop)
-    if task.budget.unlimited:
-        task.budget.seconds = DEFAULT_SECONDS
-    known, likely = best_known(task), _on_likely_times(task.shop)
-    least = penalty_of(task.shop, known)
-    run = load_solver()(likely, known, task)
+def exact(request: SolveRequest) -> Solution:
+    """Solve the problem on likely times with CP-SAT.
+
+    The bound is for likely times, so it is given only when those are the only times.
+    """
+    _refuse_unsupported(request.shop)
+    if request.budget.unlimited:
+        request.budget.seconds = DEFAULT_SECONDS
+    known, likely = best_known(request), _on_likely_times(request.shop)
+    least = penalty_of(request.shop, known)
+    run = load_solver()(likely, known, request)
     with ThreadPoolExecutor(1, thread_name_prefix="exact") as pool:
         solving = pool.submit(run.solve)
         try:
-            while task.budget.spend(0, least) and wait([solving], REPORT_SECONDS / 2).not_done:
+            while request.budget.spend(0, least) and wait([solving], REPORT_SECONDS / 2).not_done:
                 if run.found is not None:
-                    least = min(least, penalty_of(task.shop, run.found))
+                    least = min(least, penalty_of(request.shop, run.found))
         finally:
             while not solving.done():  # a stop that comes before the search begins is lost
                 run.stop()
@@ -43,10 +46,10 @@ def exact(task: Task) -> Solution:
         bound = solving.result()
 
     candidates = [known] if run.found is None else [run.found, known]
-    best = min(candidates, key=lambda decisions: penalty_of(task.shop, decisions))
-    if bound is None or not _is_crisp(task.shop):
+    best = min(candidates, key=lambda decisions: penalty_of(request.shop, decisions))
+    if bound is None or not _is_crisp(request.shop):
         return Solution(best)
-    penalty = penalty_of(task.shop, best)
+    penalty = penalty_of(request.shop, best)
     return Solution(best, min(bound, penalty), isclose(bound, penalty, rel_tol=1e-9, abs_tol=1e-6))
 
 
@@ -60,7 +63,7 @@ def load_solver() -> "type[Run]":
 
 
 def _refuse_unsupported(shop: Shop) -> None:
-    if rules := _rules_of_format_2(shop):
+    if rules := _unsupported_rules(shop):
         raise UnsupportedProblem(
             f"the exact method cannot plan with {', '.join(rules)}; use search"
         )
@@ -76,7 +79,7 @@ def _refuse_unsupported(shop: Shop) -> None:
         )
 
 
-def _rules_of_format_2(shop: Shop) -> list[str]:
+def _unsupported_rules(shop: Shop) -> list[str]:
     """Name the rules that can affect this problem's penalty."""
     operations, machines = shop.operations, shop.machines
     batch_sizes = np.bincount(operations["batch"][operations["batch"] != NONE])

@@ -7,7 +7,7 @@ import numpy as np
 
 from scheduling.kernels.layout import INDEX, Decisions, Floats, Records, Shop
 from scheduling.kernels.rng import Rng
-from scheduling.kernels.search.annealing import SWEEP, Goal, Snapshot, Workspace, anneal
+from scheduling.kernels.search.annealing import SWEEP, Goal, SavedDecisions, Workspace, anneal
 from scheduling.kernels.search.flow import find_latest_starts
 from scheduling.kernels.search.graph import TICK, Ranks
 from scheduling.kernels.search.moves.mix import Mix
@@ -40,7 +40,7 @@ class Annealer:
         is_limited = self.graph.nodes["has_wait_limit"][nodes["job_after"]]
         nodes["hold"] = np.where(is_limited, holds, 0.0)
         adopt_holds(self.shop, self.graph, order, holds)
-        self.workspace = Workspace(order, np.zeros(1, SWEEP), self._snapshot(), rng)
+        self.workspace = Workspace(order, np.zeros(1, SWEEP), self._save(), rng)
         if self.goal.for_flow:
             self.find_latest_starts()
 
@@ -86,7 +86,7 @@ class Annealer:
         return self._decisions(self.workspace.best)
 
     def current(self) -> Decisions:
-        return self._decisions(self._snapshot())
+        return self._decisions(self._save())
 
     def by_load(self, values: Floats) -> Floats:
         """Give each operation the largest of the values of its load's members."""
@@ -98,16 +98,16 @@ class Annealer:
         """Sort the operations, each by a rank of its own at the tick of its load."""
         return np.sort(self.nodes["rank"] - self.nodes["leader"] + self.nodes["number"])
 
-    def _snapshot(self) -> Snapshot:
+    def _save(self) -> SavedDecisions:
         nodes = self.nodes
         ranks, options = nodes["rank"].copy(), nodes["option"].astype(INDEX)
-        return Snapshot(ranks, options, nodes["allowed"].copy(), np.array([self.cost]))
+        return SavedDecisions(ranks, options, nodes["allowed"].copy(), np.array([self.cost]))
 
-    def _decisions(self, snapshot: Snapshot) -> Decisions:
-        leaders = snapshot.rank % TICK
+    def _decisions(self, saved: SavedDecisions) -> Decisions:
+        leaders = saved.rank % TICK
         joins = leaders != np.arange(len(leaders))
         not_before = np.zeros(len(leaders))
         np.maximum.at(not_before, leaders, self.shop.operations["not_before"])
-        holds = np.where(snapshot.allowed > not_before, snapshot.allowed, 0.0)[leaders]
-        order = np.lexsort((joins, snapshot.rank)).astype(INDEX)
-        return Decisions(order, snapshot.option.copy(), holds, joins)
+        holds = np.where(saved.allowed > not_before, saved.allowed, 0.0)[leaders]
+        order = np.lexsort((joins, saved.rank)).astype(INDEX)
+        return Decisions(order, saved.option.copy(), holds, joins)

@@ -8,23 +8,26 @@ from scheduling.budget import REPORT_SECONDS, Budget
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.layout import Decisions, Shop
 from scheduling.kernels.rng import new_rng
+from scheduling.methods.request import SolveRequest
 from scheduling.methods.search.annealer import NOTHING, Annealer, Subproblem
 from scheduling.methods.search.scales import Cooling
-from scheduling.methods.task import Task
 
 MOVES_PER_CALL = 4000  # a few milliseconds
 LEAST_CALLS = 8  # so that even a short epoch cools in steps
 
 
 class ParallelAnnealer:
-    """Keeps the best schedule of the whole problem. Threads meet only between epochs, so the same
-    iterations give the same result however they are scheduled."""
+    """Anneals in several threads at once.
 
-    def __init__(self, task: Task, pool: ThreadPoolExecutor, start: Decisions) -> None:
-        self.shop, self.budget, self.threads = task.shop, task.budget, task.threads
-        self.best, self.penalty = start, penalty_of(task.shop, start)
+    Keeps the best schedule of the whole problem. Threads meet only between epochs, so the same
+    iterations give the same result however they are scheduled.
+    """
+
+    def __init__(self, request: SolveRequest, pool: ThreadPoolExecutor, start: Decisions) -> None:
+        self.shop, self.budget, self.threads = request.shop, request.budget, request.threads
+        self.best, self.penalty = start, penalty_of(request.shop, start)
         self._pool = pool
-        self._rng = [new_rng(task.seed, thread) for thread in range(task.threads)]
+        self._rng = [new_rng(request.seed, thread) for thread in range(request.threads)]
 
     def offer(self, decisions: Decisions) -> None:
         """Keep a schedule of the whole problem if it is the best so far."""

@@ -9,12 +9,12 @@ import numpy as np
 from scheduling.completion import fill
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.layout import Decisions
+from scheduling.methods.request import Solution, SolveRequest
 from scheduling.methods.rules import best_known, due_dates, schedule_by
 from scheduling.methods.search.flow import can_flow, let_flow
 from scheduling.methods.search.parallel import ParallelAnnealer
 from scheduling.methods.search.relaxation import Relaxation, relax
 from scheduling.methods.search.scales import cooling_for, polishing_for
-from scheduling.methods.task import Solution, Task
 
 DEFAULT_SECONDS = 10.0
 SHORT, LONG = 250, 1000  # operations: up to the one no relaxation is tried, from the other only it
@@ -27,16 +27,16 @@ MOST_ATTEMPTS = 40
 MOVES_PER_SECOND = 700_000  # roughly; it only sets the number of attempts
 
 
-def search(task: Task) -> Solution:
-    if task.budget.unlimited:
-        task.budget.seconds = DEFAULT_SECONDS
-    with ThreadPoolExecutor(task.threads, thread_name_prefix="search") as pool:
-        parallel = ParallelAnnealer(task, pool, best_known(task))
-        if len(task.shop.operations) <= SHORT:
-            parallel.offer(fill(task.shop, Decisions.empty(task.shop), trials=2))
+def search(request: SolveRequest) -> Solution:
+    if request.budget.unlimited:
+        request.budget.seconds = DEFAULT_SECONDS
+    with ThreadPoolExecutor(request.threads, thread_name_prefix="search") as pool:
+        parallel = ParallelAnnealer(request, pool, best_known(request))
+        if len(request.shop.operations) <= SHORT:
+            parallel.offer(fill(request.shop, Decisions.empty(request.shop), trials=2))
         if parallel.may_improve():
-            _improve(parallel, task.start)
-        return Solution(let_flow(parallel, task.safety_margin))
+            _improve(parallel, request.start)
+        return Solution(let_flow(parallel, request.safety_margin))
 
 
 def _improve(parallel: ParallelAnnealer, earlier: Decisions | None) -> None:

@@ -36,7 +36,7 @@ MOST_KEPT = 0.6  # of the operations, beyond which too little is saved
 
 
 def relax(shop: Shop) -> "Relaxation | None":
-    """Keep all bottlenecks or, failing that, the worst. Return None if either is too much."""
+    """Keep the operations on all bottlenecks, or else on the worst. None if that is too many."""
     if len(shop.operations) * MOST_KEPT < len(shop.jobs):
         return None
     prices, costly = shadow_prices(shop), costly_operations(shop)
@@ -48,7 +48,10 @@ def relax(shop: Shop) -> "Relaxation | None":
 
 
 class Relaxation:
-    """`shop` has the kept operations, and each job's last one on a machine of its own."""
+    """A smaller problem, and the way back to the whole one.
+
+    `shop` has the kept operations, and each job's last one on a machine of its own.
+    """
 
     def __init__(self, whole: Shop, kept: Flags, prices: Floats) -> None:
         self._whole, self._kept = whole, kept

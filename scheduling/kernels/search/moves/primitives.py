@@ -1,4 +1,4 @@
-"""What moves are made of."""
+"""The random draws, look-ups and pushes that moves are made of."""
 
 from math import sqrt
 

@@ -28,8 +28,8 @@ class GeneticSettings:
 
 
 @dataclass(frozen=True, slots=True)
-class Task:
-    """A problem with at least one job, and the caller's choices."""
+class SolveRequest:
+    """What a method is asked to solve: a shop with at least one job, and how to go about it."""
 
     shop: Shop
     budget: Budget
