@@ -1,3 +1,5 @@
+"""Answering each request in its reader's conventions."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
@@ -8,22 +10,6 @@ from planner import regional
 from planner.models import Plant, User
 
 Handler = Callable[[HttpRequest], HttpResponse]
-STACK_SLOTS = 2**15  # Python rounds the block up to twice this, which leaves as many free.
-
-
-def roomy_stack(get_response: Handler) -> Handler:
-    """Give each request one large block of Python's call stack.
-
-    Python adds to its stack in blocks of 16 kB, and frees each as soon as it is empty. A loop
-    whose calls cross the end of a block, as in nested templates, asks the system for memory on
-    every turn. A frame that claims to be large gets a block with room for all that it calls.
-    """
-
-    def handle(request: HttpRequest) -> HttpResponse:
-        return get_response(request)
-
-    handle.__code__ = handle.__code__.replace(co_stacksize=STACK_SLOTS)
-    return handle
 
 
 def local_conventions(get_response: Handler) -> Handler:

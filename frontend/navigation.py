@@ -1,3 +1,5 @@
+"""The links at the top of every page."""
+
 from typing import Any
 
 from django.http import HttpRequest

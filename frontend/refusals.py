@@ -13,8 +13,10 @@ from planner.errors import Conflict
 
 @contextmanager
 def refusals_on(form: BaseForm) -> Iterator[None]:
-    """Put a refusal on the form's fields. Code after the block runs only if there was one,
-    provided that the block ends by returning."""
+    """Put an action's refusal on the form's fields.
+
+    If the block ends by returning, the code after it runs only after a refusal.
+    """
     try:
         yield
     except Conflict as conflict:

@@ -73,7 +73,6 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
-    "frontend.middleware.roomy_stack",
     "frontend.middleware.local_conventions",
     "axes.middleware.AxesMiddleware",
 ]
@@ -84,8 +83,7 @@ WSGI_APPLICATION = "planner.wsgi.application"
 FRONTEND_DIR = Path(__file__).parent.parent / "frontend"
 TEMPLATES = [
     {
-        "BACKEND": "frontend.rendering.Templates",
-        "NAME": "django",
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [FRONTEND_DIR],  # Each subject keeps its templates beside its views.
         "APP_DIRS": True,
         "OPTIONS": {
@@ -106,12 +104,12 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
-                "frontend.templatetags.display",
+                "frontend.display",
             ],
         },
     }
 ]
-FORM_RENDERER = "frontend.rendering.FormRenderer"
+FORM_RENDERER = "frontend.forms.fields.FormRenderer"
 
 _DATABASE_OPTIONS: dict[str, dict[str, Any]] = {
     # Without IMMEDIATE, two transactions that read and then write fail at once.

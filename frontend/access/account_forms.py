@@ -1,3 +1,5 @@
+"""The forms for signing in, passwords and one's language."""
+
 from typing import Any
 
 from django import forms

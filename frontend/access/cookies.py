@@ -12,7 +12,10 @@ EARLIER_SESSION_COOKIE = "sessionid"
 
 
 class Sessions(SessionMiddleware):
-    """Takes over a session from before 0.3.0, so that wall screens stay on through the upgrade."""
+    """Django's sessions, which also take over one that was stored under Django's own cookie name.
+
+    So a wall screen that was set up before 0.3.0 stays on.
+    """
 
     def process_request(self, request: HttpRequest) -> None:
         super().process_request(request)

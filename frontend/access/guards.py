@@ -26,7 +26,10 @@ NEED_A_TIME_ZONE = {
 
 
 def requires(role: str, *, wall: bool = False) -> Callable[[View], View]:
-    """The view gets the `Actor` after the request. `wall` lets wall screens in too."""
+    """Let only this role, or a higher one, see a view.
+
+    The view gets the `Actor` after the request. `wall` lets wall screens in too.
+    """
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -54,7 +57,7 @@ def become_wall_screen(request: HttpRequest, link_digest: str) -> None:
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
-    """`can.planner` and its like, to leave out controls that the server would refuse."""
+    """Give templates the plant, and `can.planner` and its like to hide what would be refused."""
     actor = _person(request)
     return {
         "can": {role: actor is not None and actor.can(role) for role in Role.values},

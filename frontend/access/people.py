@@ -3,26 +3,23 @@
 import hashlib
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.http.request import split_domain_port
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.translation import gettext as _
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from frontend.access.account_forms import PasswordForm
+from frontend.access.account_forms import NewAccountForm, PasswordForm
 from frontend.access.guards import requires
-from frontend.access.people_forms import (
-    AccessForm,
-    CredentialForm,
-    NewUserForm,
-    TokenForm,
-    WallLinkForm,
-)
+from frontend.forms.fields import Deadline
+from frontend.forms.records import form_field, name_blank_choice
 from frontend.forms.submission import search_words, submitted
 from frontend.refusals import refusals_on
 from planner.access import accounts, credentials
@@ -34,6 +31,62 @@ from planner.models.search import matching
 
 PAGE_SIZE = 100
 LOOPBACK_NAMES = ("localhost", "127.0.0.1", "[::1]")
+ROLES = [
+    (Role.VIEWER, _("Viewer: sees everything and changes nothing")),
+    (Role.SUPERVISOR, _("Supervisor: also reports from the floor")),
+    (Role.PLANNER, _("Planner: also enters orders, sets up the plant, plans and publishes")),
+    (Role.ADMIN, _("Admin: also manages people and access")),
+]
+
+
+class AccessForm(forms.Form):
+    role = forms.ChoiceField(label=_("Role"), choices=ROLES, widget=forms.RadioSelect)
+    active = forms.BooleanField(
+        label=_("May sign in"),
+        required=False,
+        help_text=_("Untick when somebody leaves. Their name stays in the change log."),
+    )
+    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+
+
+class NewUserForm(NewAccountForm):
+    role = AccessForm.base_fields["role"]
+
+
+class CredentialForm(forms.ModelForm[Credential]):
+    class Meta:
+        formfield_callback = form_field
+        field_classes = {"expires_at": Deadline}
+        help_texts = {"expires_at": _("With no date, it works until it is revoked.")}
+
+    def clean(self) -> None:
+        super().clean()
+        expires_at = self.cleaned_data.get("expires_at")
+        if expires_at and expires_at <= timezone.now():
+            self.add_error("expires_at", _("Choose a time in the future."))
+
+
+class TokenForm(CredentialForm):
+    role = forms.ChoiceField(
+        label=_("Role"),
+        choices=Role.choices,
+        initial=Role.PLANNER,
+        help_text=_("An ERP that sends orders needs Planner."),
+    )
+
+    class Meta(CredentialForm.Meta):
+        model = ApiToken
+        fields = ["name", "role", "expires_at"]
+
+
+class WallLinkForm(CredentialForm):
+    class Meta(CredentialForm.Meta):
+        model = WallLink
+        fields = ["name", "work_center", "expires_at"]
+
+    def __init__(self, data: QueryDict | None = None) -> None:
+        super().__init__(data)
+        name_blank_choice(self.fields["work_center"], _("All"))
 
 
 @requires(Role.ADMIN)
@@ -126,7 +179,10 @@ def _save_access(
 
 
 def _issue(request: HttpRequest, actor: Actor, form_class: type[CredentialForm]) -> dict[str, Any]:
-    """The secret goes into this one answer: a redirect would have to store it somewhere."""
+    """Create the token or wall link that was sent, and return the page's context.
+
+    The secret goes into this one answer: a redirect would have to store it somewhere.
+    """
     # A reload sends the same form again. Any other differs, at least in its CSRF token.
     submission = hashlib.sha256(f"{request.path}?{request.POST.urlencode()}".encode()).hexdigest()
     earlier = request.session.get("issuing_forms", [])

@@ -1,20 +1,23 @@
 """Lines of the change log in the reader's language. The log itself holds plain text."""
 
 import json
+import re
+from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django import template
 from django.apps import apps
 from django.db import models
+from django.utils.dates import WEEKDAYS
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from frontend.access.part_details import part_details
+from frontend.display import number, when
 from frontend.forms.notation import write_day
-from frontend.templatetags.display import number, when
-from planner.models import Change, Pin
+from planner.models import Change, Pin, RouteStep, StepMachine
+from planner.plant.part_changes import NOT_LOGGED, SEPARATOR
 from planner.spreadsheets.report import own_step_differences, spelled_out
 
 register = template.Library()
@@ -100,3 +103,49 @@ def _in_words(field: "models.Field[Any, Any]", text: str) -> str:
     if isinstance(field, models.BooleanField):
         return _("Yes") if text == "True" else _("No")
     return next((str(label) for value, label in field.flatchoices if str(value) == text), text)
+
+
+def part_details(change: Change) -> Iterator[tuple[str, str, str]]:
+    """Yield the label and both values of each list, step, day of shifts or cell that changed."""
+    model = apps.get_model("planner", change.subject_type)
+    for field in model._meta.many_to_many:
+        if field.name in change.fields:
+            before, after = change.fields[field.name]
+            yield str(capfirst(field.verbose_name)), before, after
+    for key in sorted((key for key in change.fields if SEPARATOR in key), key=_by_number):
+        (kind, *path), (before, after) = key.split(SEPARATOR), change.fields[key]
+        if kind == "shifts":
+            yield str(capfirst(WEEKDAYS[int(path[0])])), before or _("Closed"), after or _("Closed")
+        elif kind == "entries":
+            yield " → ".join(path), _hours(before), _hours(after)
+        else:
+            yield _of_step(path, before, after)
+    if NOT_LOGGED in change.fields:
+        yield _("Further changes"), "", change.fields[NOT_LOGGED][1]
+
+
+def _by_number(key: str) -> list[str]:
+    """Return a sort key that puts steps in the order of their numbers.
+
+    PostgreSQL shuffles JSON keys, and step 100 comes after step 20.
+    """
+    return [part.zfill(5) if part.isdecimal() else part for part in key.split(SEPARATOR)]
+
+
+def _of_step(path: list[str], before: str, after: str) -> tuple[str, str, str]:
+    step = {"number": path[0]}
+    if len(path) == 1:
+        label = _("Step %(number)s added") if after else _("Step %(number)s removed")
+        return label % step, "", before or after
+    field = (StepMachine if path[-1] == "ruled_out" else RouteStep)._meta.get_field(path[-1])
+    assert isinstance(field, models.Field)
+    words = [_("Step %(number)s") % step, *path[2:-1], str(capfirst(field.verbose_name))]
+    if isinstance(field, models.BooleanField):
+        before, after = (_("Yes") if text else _("No") for text in (before, after))
+    elif isinstance(field, models.FloatField):
+        before, after = (text and number(float(text), 4) for text in (before, after))
+    return " · ".join(words), before, after
+
+
+def _hours(text: str) -> str:
+    return re.sub(r"\d[\d.e+-]*", lambda found: number(float(found[0]), 4), text)

@@ -9,9 +9,8 @@ from django import forms
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from frontend.display import duration, lot_in, step_id, when
 from frontend.forms.fields import Moment
-from frontend.templatetags.display import duration, when
-from frontend.templatetags.lots import lot_in, step_id
 from planner.access.actors import Actor
 from planner.drafts import adjusting
 from planner.drafts.load_choices import LoadChoices
@@ -52,7 +51,7 @@ class AdjustForm(forms.Form):
     hold_until = Moment(label=gettext_lazy("Do not start before"), required=False)
 
     def __init__(self, plan: Plan, step: TimedStep, data: Any = None, machine: str = "") -> None:
-        """`machine` is the one whose queue is offered; by default the step's own."""
+        """Offer the changes to a step, with the queue of `machine`, or else of the step's own."""
         self.plan, self.step, self.load = plan, step, load_with(plan, step.key)
         machine = machine or step.machine
         held = plan.clock.moment(step.not_before if step.not_before > 0 else step.begins)
@@ -101,7 +100,7 @@ class AdjustForm(forms.Form):
         return LoadChoices(self.plan, self.load)
 
     def _machines(self) -> Iterator[tuple[str, str]]:
-        """Those that can take the load, each with the time that it would likely take."""
+        """Yield the machines that can take the load, each with its likely time."""
         for code, hours in self._choices.hours_by_machine().items():
             if not self._choices.why_not_on(code):
                 yield code, f"{code} · {duration(hours)}"

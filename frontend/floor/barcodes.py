@@ -67,6 +67,9 @@ def read(typed: str) -> LotKey | None:
 
 
 def _digits(order: Order, lot: int) -> str:
-    """The check digits keep a card of another installation from opening the wrong order."""
+    """Return a card's digits: the order's id, the lot's number and a check.
+
+    The check digits keep a card of another installation from opening the wrong order.
+    """
     check = zlib.crc32(f"{lot}:{order.reference}".encode()) % 10**CHECK_DIGITS
     return f"{order.pk:0{ORDER_DIGITS}}{lot:0{LOT_DIGITS}}{check:0{CHECK_DIGITS}}"

@@ -42,7 +42,7 @@ class StepsField(forms.Field):
 
 
 class ReportForm(forms.Form):
-    """Any report. It is on the lots in `steps`, or else on all of `order` that are at `step`.
+    """Any report on a machine, or on the lots in `steps`, or on all of `order` at `step`.
 
     Of several lots, `good` and `scrap` are the first one's.
     """
@@ -134,7 +134,7 @@ class LotReportForm(ReportForm):
 
 
 class SplitForm(forms.Form):
-    """Part of a lot goes on ahead or, with `rest`, comes off its machine unfinished."""
+    """Splits a lot: part of it goes on ahead or, with `rest`, comes off its machine unfinished."""
 
     quantity = Quantity(label=_("Quantity"))
     rest = forms.BooleanField(required=False)

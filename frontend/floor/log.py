@@ -36,7 +36,4 @@ def latest_taps(center: WorkCenter | None) -> list[list[Report]]:
         served = set(center.machines.values_list("id", flat=True))
         ids = [pk for pk, machine in recent.values_list("id", "machine") if machine in served]
         recent = recent.filter(id__in=ids[:REPORTS_READ])
-    # Most of those read are not shown, and need no more than what tells their tap.
-    taps = by_tap(recent.only("load", "kind", "entered_at", "undone_at")[:REPORTS_READ])
-    shown = [report.pk for tap in taps[:TAPS_SHOWN] for report in tap]
-    return by_tap(for_log(recent.filter(id__in=shown)))
+    return by_tap(for_log(recent)[:REPORTS_READ])[:TAPS_SHOWN]

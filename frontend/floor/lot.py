@@ -11,13 +11,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from frontend.access.guards import requires
+from frontend.display import when
 from frontend.floor import barcodes
 from frontend.floor.forms import LotReportForm, SplitForm
 from frontend.floor.log import by_tap, for_log
 from frontend.floor.route import RouteRow, next_to_report, route_rows
 from frontend.floor.stations import Ticket, tickets_ahead
 from frontend.refusals import refusals_on
-from frontend.templatetags.display import when
 from planner.access.actors import Actor
 from planner.floor.out_of_turn import forbidden_now
 from planner.floor.work_left import likely_quantity_left

@@ -5,12 +5,10 @@ from typing import Any
 from django import template
 
 from frontend.floor.forms import StepsField
-from planner.plans import keys
 from planner.plans.keys import StepKey
 from planner.plant_now import plant_now
 
 register = template.Library()
-lot_name = register.simple_tag(keys.lot_name)
 
 
 @register.inclusion_tag("floor/templates/unreported.html", takes_context=True)

@@ -1,6 +1,5 @@
 from django.urls import path
 
-from frontend.access import wall
 from frontend.floor import board, cards, catch_up, lot, reports
 
 urlpatterns = [
@@ -12,5 +11,5 @@ urlpatterns = [
     path("floor/undo/<int:report_id>/", reports.undo, name="floor-undo"),
     path("floor/catch-up/", catch_up.catch_up, name="floor-catch-up"),
     path("floor/catch-up/<uuid:catch_up_id>/undo/", catch_up.undo, name="floor-undo-catch-up"),
-    path("wall/<str:secret>/", wall.wall, name="wall"),
+    path("wall/<str:secret>/", board.wall, name="wall"),
 ]

@@ -1,18 +1,18 @@
-"""Form fields that are typed as text, in the user's convention."""
+"""Form fields that are typed as text in the user's convention, and how forms are rendered."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
 from difflib import get_close_matches
 from functools import cached_property
-from html import escape
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
+from django.forms.renderers import DjangoTemplates
 from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -116,7 +116,7 @@ class Moment(Day):
 
 
 class Deadline(Moment):
-    """A bare date means the end of that day."""
+    """A moment for which a bare date means the end of that day."""
 
     def on(self, day: date) -> datetime:
         return Plant.load().end_of_day(day)
@@ -130,12 +130,8 @@ class SuggestingInput(forms.TextInput):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         key = f"{attrs['id']}_suggestions"
         box = super().render(name, value, {**attrs, "list": key, "autocomplete": "off"}, renderer)
-        # `format_html_join` is too slow for thousands of shades.
-        options = "".join(
-            f'<option value="{escape(value)}">{escape(about)}</option>'
-            for value, about in self.suggestions
-        )
-        return format_html('{}<datalist id="{}">{}</datalist>', box, key, SafeString(options))
+        options = format_html_join("", '<option value="{}">{}</option>', self.suggestions)
+        return format_html('{}<datalist id="{}">{}</datalist>', box, key, options)
 
 
 def suggest(field: forms.Field, values: Iterable[str]) -> None:
@@ -178,7 +174,7 @@ class ByCode(ParsedField):
 
     @cached_property
     def _rows(self) -> list[tuple[Any, ...]]:
-        """What it takes to show the field, which is far less to read than `records`."""
+        """Each record's id, code and description, which are far less to read than `records`."""
         about = [column for column in ("name", "unit") if hasattr(self.queryset.model, column)]
         return list(self.queryset.values_list("pk", "code", *about))
 
@@ -191,3 +187,10 @@ class ByCode(ParsedField):
             facts = {"text": text, "code": codes[near[0]]}
             return _("“%(text)s” is not in the list. Did you mean %(code)s?") % facts
         return _("“%(text)s” is not in the list. It can be added under Plant.") % {"text": text}
+
+
+class FormRenderer(DjangoTemplates):
+    """Renders `{{ form }}` and `{{ field.as_field_group }}` in the product's own markup."""
+
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"

@@ -37,7 +37,7 @@ def form_field(field: "models.Field[Any, Any]", **options: Any) -> forms.Field |
 
 
 def name_blank_choice(field: Any, label: Any) -> None:
-    """Says what choosing nothing means, in place of Django's row of dashes."""
+    """Say what choosing nothing means, in place of Django's row of dashes."""
     if isinstance(field, forms.ModelChoiceField):
         field.empty_label = label
     else:
@@ -117,7 +117,7 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         self.set_up()
 
     def set_up(self) -> None:
-        """A subclass's chance to adjust its fields."""
+        """Adjust the fields, in a subclass."""
 
     @cached_property
     def parts(self) -> list[forms.BaseForm]:
@@ -135,7 +135,7 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         master_data.save(actor, self.instance, version=self.seen_version)
 
     def showing(self, stored: R) -> Self:
-        """The same boxes, holding what is stored now."""
+        """Return a form with the same boxes, holding what is stored now."""
         return type(self)(None, stored)
 
     def model_boxes(self) -> list[forms.BoundField]:
@@ -154,7 +154,7 @@ class RecordForm(forms.ModelForm[R], Generic[R]):
         return [box for box in self.visible_fields() if box.name not in folded]
 
     def boxes(self) -> Iterator[forms.BoundField]:
-        """Everything that a person can fill in."""
+        """Yield every box that a person can fill in."""
         for form in (self, *self.parts):
             yield from (box for box in form.visible_fields() if not box.field.disabled)
 

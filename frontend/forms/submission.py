@@ -1,3 +1,5 @@
+"""Reading what a browser sent."""
+
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, QueryDict
 
@@ -5,12 +7,12 @@ MOST_WORDS = 10
 
 
 def submitted(request: HttpRequest) -> QueryDict | None:
-    """What to bind a form to. An empty POST is bound too, so that it shows its errors."""
+    """Return what to bind a form to. An empty POST is bound too, so that it shows its errors."""
     return request.POST if request.method == "POST" else None
 
 
 def posted_number(request: HttpRequest, name: str) -> int:
-    """The value of a hidden input, such as a record's version."""
+    """Return the value of a hidden input, such as a record's version."""
     try:
         return int(request.POST.get(name, ""))
     except ValueError:

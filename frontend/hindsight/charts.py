@@ -8,7 +8,7 @@ from django.utils import dateformat
 from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
-from frontend.templatetags.display import number, percent
+from frontend.display import number, percent
 from planner.hindsight.look_back import LookBack, ReasonTotal
 from planner.models.planned_starts import START_TOLERANCE
 
@@ -106,7 +106,10 @@ def _series(
     write: Callable[[float], str],
     counts: dict[str, str],
 ) -> Chart:
-    """`counts` names the fields that the table adds, to show what each value rests on."""
+    """Return the chart of one figure over time.
+
+    `counts` names the fields that the table adds, to show what each value rests on.
+    """
     labels = [dateformat.format(part.since, DATE_FORMATS[found.interval]) for part in found.parts]
     texts = ["" if value is None else write(value) for value in values]
     rows = [
@@ -132,7 +135,7 @@ def _reasons(title: str, method: str, totals: Sequence[ReasonTotal]) -> Chart:
 
 
 def _bars(labels: list[str], values: Sequence[float | None], texts: list[str]) -> dict[str, Any]:
-    """Plotly renders markup in its text, so that is escaped."""
+    """Return the bars for Plotly, with their text escaped, as Plotly renders markup."""
     return {
         "labels": [html.escape(label, quote=False) for label in labels],
         "values": values,

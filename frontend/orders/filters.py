@@ -71,10 +71,7 @@ class OrderFilters(forms.Form):
 
 
 class OrderSelection:
-    """The orders that a request's filters find.
-
-    Apart from the form, which refers to itself and so would keep the forecast in memory.
-    """
+    """The orders that a request's filters find."""
 
     def __init__(self, request: HttpRequest) -> None:
         self.filters = OrderFilters(request.GET)

@@ -1,19 +1,24 @@
+"""The forms for entering an order, putting it on hold, closing it and making up its shortfall."""
+
 import re
+from collections.abc import Mapping
 from datetime import UTC, timedelta
 from functools import cached_property
+from itertools import count, takewhile
 from typing import Any
 
 from django import forms
-from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from frontend.forms.fields import ByCode, Deadline, Quantity, suggest
-from frontend.forms.records import RecordForm, form_field
-from frontend.orders.own_step_forms import own_step_rows
+from frontend.forms.fields import ByCode, Deadline, Quantity, Times, suggest
+from frontend.forms.records import RecordForm
+from planner import limits
 from planner.access.actors import Actor
 from planner.models import Order, Plant
 from planner.orders import orders
-from planner.orders.own_steps import MachineCodes, to_stored
+from planner.orders.own_steps import MachineCodes, from_stored, step_named, to_stored, write_codes
+from planner.planning.progress import progress_of
+from planner.plans.routes import OwnStep, Route
 from planner.plant.times import PlantTimes
 
 FIRST_REFERENCE = "1001"
@@ -25,6 +30,47 @@ HELP_TEXTS = {
     "due_from": _("Finishing before this counts as early. With none, the plant’s default window."),
     "release_at": _("When the fabric arrives. With none, it can start now."),
 }
+ROWS_WITH_NO_ROUTE = 3
+
+
+class OwnStepForm(forms.Form):
+    title = _("Own times and machines")
+    step = forms.CharField(label=_("Step"), required=False, max_length=130)
+    hours = Times(label=_("Hours"), required=False)
+    machines = forms.CharField(label=_("Machines"), required=False)
+
+    @property
+    def is_filled(self) -> bool:
+        return bool(self["hours"].value() or self["machines"].value())
+
+    def own_step(self, route: Route, codes: MachineCodes) -> OwnStep | None:
+        """Return what a valid row brings, unless it is blank or its step cannot be told."""
+        typed = self.cleaned_data
+        if not (typed["hours"] or typed["machines"]):
+            return None
+        if (step := step_named(route, typed["step"])) is None:
+            steps = ", ".join(step.title for step in route)
+            self.add_error("step", _("Name one of these steps: %(steps)s.") % {"steps": steps})
+            return None
+        return OwnStep(step, typed["hours"], codes.read(typed["machines"]))
+
+
+def own_step_rows(data: Mapping[str, Any] | None, order: Order | None) -> list[OwnStepForm]:
+    """Return the rows that were sent, or else one for each of the order's steps."""
+    if data is None:
+        rows = _rows_of(order) if order else [{}] * ROWS_WITH_NO_ROUTE
+        return [OwnStepForm(initial=row, prefix=f"own-{n}") for n, row in enumerate(rows)]
+    places = takewhile(lambda n: f"own-{n}-step" in data and n < limits.MAX_ROUTE_STEPS, count())
+    return [OwnStepForm(data, prefix=f"own-{n}") for n in places]
+
+
+def _rows_of(order: Order) -> list[dict[str, Any]]:
+    steps = (step for lot in progress_of(order).lots for step in lot.history.route)
+    rows: dict[int, dict[str, Any]] = {s.number: {"step": s.title} for s in steps if not s.added}
+    for own in from_stored(order.own_steps):
+        row = rows.setdefault(own.step, {"step": str(own.step)})
+        row |= {"hours": own.hours, "machines": write_codes(own.machines)}
+    return [rows[number] for number in sorted(rows)]
 
 
 class OrderForm(RecordForm[Order]):
@@ -62,7 +108,10 @@ class OrderForm(RecordForm[Order]):
         return own_step_rows(self.data if self.is_bound else None, self.original)
 
     def is_valid(self) -> bool:
-        """A form that was sent without rows for its own steps leaves them as they are."""
+        """Validate the order, and take its own steps from their rows.
+
+        A form that was sent without rows for its own steps leaves them as they are.
+        """
         if super().is_valid() and self.parts:
             plant_times = PlantTimes()
             route, codes = plant_times.route(self.instance.product_id), MachineCodes(plant_times)
@@ -125,27 +174,12 @@ class CloseForm(OrderQuestion):
         orders.close(actor, order, self.cleaned_data["finished_at"], version=version)
 
 
-class PromiseForm(forms.ModelForm[Order]):
-    """An order that is only being asked about."""
-
-    class Meta:
-        model = Order
-        fields = ["product", "quantity", "shade", "release_at", "due_until"]
-        formfield_callback = form_field
-        field_classes = FIELD_CLASSES
-        labels = {"due_until": _("Wanted by")}
-        help_texts = HELP_TEXTS | {
-            "due_until": _("Optional. A date, or +5 for five days from today.")
-        }
-
-    def __init__(self, data: QueryDict | None) -> None:
-        super().__init__(data)
-        self.fields["due_until"].required = False
-        self.fields["product"].widget.attrs["autofocus"] = not data
+class MakeUpForm(forms.Form):
+    quantity = Quantity(label=_("Quantity"))
 
 
 def next_reference() -> str:
-    """The number after the one entered last, with the same letters and leading zeros."""
+    """Return the number after the one entered last, with the same letters and leading zeros."""
     last = Order.objects.order_by("-id").values_list("reference", flat=True).first()
     if last is None:
         return FIRST_REFERENCE

@@ -28,7 +28,7 @@ class KindForm(forms.Form):
 
 
 class EditForm(forms.Form):
-    """It keeps only the box that its kind of change takes, if any."""
+    """Asks for the one value that a kind of change takes, if any."""
 
     days = forms.IntegerField(
         label=gettext_lazy("Days later"),
@@ -88,7 +88,10 @@ def change(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 def _chosen(request: HttpRequest) -> list[str]:
-    """Once chosen, the orders travel with the form, so that a filter cannot find others later."""
+    """Return the numbers of the orders to change.
+
+    Once chosen, the orders travel with the form, so that a filter cannot find others later.
+    """
     if "chosen" in request.POST:
         return request.POST["chosen"].replace("\r", "").split("\n")
     if "all" in request.POST:

@@ -11,12 +11,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from frontend.access.guards import requires
-from frontend.editing import Editor
+from frontend.display import number, when
+from frontend.forms.editing import Editor
 from frontend.forms.submission import posted_number, submitted
-from frontend.orders.forms import CloseForm, HoldForm, OrderForm, OrderQuestion
-from frontend.orders.lot_forms import MakeUpForm
+from frontend.orders.forms import CloseForm, HoldForm, MakeUpForm, OrderForm, OrderQuestion
 from frontend.refusals import refusals_as_messages, refusals_on
-from frontend.templatetags.display import number, when
 from planner.access import change_log
 from planner.access.actors import Actor
 from planner.drafts import adjusting
@@ -43,7 +42,10 @@ STATUS_ACTIONS: dict[str, Callable[..., None]] = {
 
 @requires(Role.PLANNER)
 def new(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """The query string may fill boxes in: from the order entered before, or from a promise."""
+    """Enter a new order.
+
+    The query string may fill boxes in: from the order entered before, or from a promise.
+    """
     editor = Editor(request, OrderForm)
     editor.form.initial.update({key: request.GET[key] for key in PREFILLED if key in request.GET})
     return _enter(request, actor, editor)
@@ -112,8 +114,8 @@ def close(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
 @requires(Role.PLANNER)
 @require_POST
 def unpin(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    lot = posted_number(request, "lot") if "lot" in request.POST else 1
-    adjusting.unpin(actor, find_order(reference), posted_number(request, "step"), lot)
+    step, lot = posted_number(request, "step"), posted_number(request, "lot")
+    adjusting.unpin(actor, find_order(reference), step, lot)
     messages.success(request, _("The next plan is free to move this step."))
     return redirect("order", reference)
 
@@ -143,7 +145,7 @@ def _enter(request: HttpRequest, actor: Actor, editor: Editor) -> HttpResponse:
 
 
 def _saved(order: Order) -> str:
-    """Spells out how the quantity and the date were read."""
+    """Confirm a saved order, spelling out how its quantity and date were read."""
     return _("Order %(order)s is saved: %(quantity)s %(unit)s of %(product)s, due by %(due)s.") % {
         "order": order,
         "quantity": number(order.quantity, 3),

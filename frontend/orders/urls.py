@@ -1,14 +1,15 @@
-"""The verb comes before the order's number, so that no number can be taken for a route."""
+"""The addresses of orders.
+
+The verb comes before the order's number, so that no number can be taken for a route.
+"""
 
 from django.urls import path
 
-from frontend import converters  # noqa: F401
-from frontend.orders import lots, many_orders, order_list, orders, promise
+from frontend.orders import lots, many_orders, order_list, orders
 
 urlpatterns = [
     path("orders/", order_list.order_list, name="orders"),
     path("orders/new/", orders.new, name="new-order"),
-    path("orders/promise/", promise.promise, name="promise"),
     path("orders/show/<any_code:reference>/", orders.show, name="order"),
     path("orders/edit/<any_code:reference>/", orders.edit, name="edit-order"),
     path("orders/copy/<any_code:reference>/", orders.copy, name="copy-order"),

@@ -51,7 +51,7 @@ def completion_drawing(completion: Triangle, window: tuple[float, float]) -> Com
 
 
 def penalty_curve(points: Sequence[Point]) -> Curve | None:
-    """The best penalty over time, as a staircase down towards zero."""
+    """Draw the best penalty over time, as a staircase down towards zero."""
     if not points:
         return None
     highest, (seconds, lowest) = points[0][1], points[-1]

@@ -5,8 +5,7 @@ and reads epoch numbers in the browser's zone, so moments go as naive plant-loca
 """
 
 import html
-from collections.abc import Iterable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils import timezone
@@ -14,9 +13,7 @@ from django.utils.dates import MONTHS_3, WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 from msgspec import Struct
 
-from frontend.planning.local_times import LocalTimes
-from frontend.templatetags.display import duration, number, percent, risk_level
-from frontend.templatetags.lots import step_id
+from frontend.display import duration, number, percent, risk_level, step_id
 from planner.plans.plan import MachineFacts, OrderFacts, Outcome, Plan, TimedStep
 
 
@@ -56,7 +53,11 @@ def how_full(plan: Plan, load: Sequence[TimedStep]) -> str:
     """Word a load's weight against its machine's limit, or return a blank if either is unknown."""
     if not (fill := plan.fill(load)):
         return ""
-    return _fill_in_words(fill, _kg(load), plan.machines[load[0].machine].max_load_kg)
+    kg, limit = sum(step.kg for step in load), plan.machines[load[0].machine].max_load_kg
+    facts = {"kg": number(kg, 1), "most": number(limit, 1), "fill": percent(fill)}
+    if fill > 1:
+        return _("%(kg)s kg, in several loads of at most %(most)s kg") % facts
+    return _("%(kg)s of %(most)s kg, %(fill)s full") % facts
 
 
 class _Chart:
@@ -67,11 +68,9 @@ class _Chart:
         self.loads = {
             load[0].key: load for code in plan.machines for load in plan.loads(code) if load[0].kg
         }
-        self.local = LocalTimes(plan.clock).text
-        self.lot_name = _("Lot %(number)s")
-        # Thousands of bars share their names, amounts and lengths.
-        self.plain, self.number, self.duration = cache(_plain), cache(number), cache(duration)
-        self.fill_in_words = cache(_fill_in_words)
+
+    def local(self, hours: float) -> str:
+        return self.plan.clock.moment(hours).isoformat()[:16]
 
     def machine(self, facts: MachineFacts) -> dict[str, Any]:
         return {
@@ -83,7 +82,7 @@ class _Chart:
 
     def order(self, facts: OrderFacts) -> dict[str, Any]:
         outcome = self.plan.outcomes.get(facts.reference)
-        amount = f"{self.number(facts.quantity)} {facts.unit}"
+        amount = f"{number(facts.quantity)} {facts.unit}"
         about = (facts.product_name or facts.product, amount, facts.shade, facts.customer)
         return {
             "reference": facts.reference,  # For links and the search box, never for Plotly.
@@ -101,7 +100,7 @@ class _Chart:
             order=self.order_places[step.order],
             machine=self.machine_places[step.machine],
             id=step_id(step),
-            name=self.plain(step.name),
+            name=_plain(step.name),
             state=step.state,
             begins=local(step.begins),
             changeover_ends=local(step.changeover_ends),
@@ -119,7 +118,8 @@ class _Chart:
         if order.lots > 1:
             bar.lot, bar.about_lot = step.lot, self._about_lot(step, order)
         if step.kg and step.state != "done" and (load := self.loads.get(step.key)):
-            bar.fill, bar.about_fill = self._fill(load)
+            bar.fill = round(self.plan.fill(load) or 0.0, 3)
+            bar.about_fill = _plain(how_full(self.plan, load))
         return bar
 
     def _risk(self, outcome: Outcome) -> str:
@@ -127,28 +127,11 @@ class _Chart:
 
     def _changeover(self, step: TimedStep) -> str:
         families = " → ".join(filter(None, (step.previous_family, step.family)))
-        return _plain(f"{self.duration(step.changeover.likely)} ({families})")
+        return _plain(f"{duration(step.changeover.likely)} ({families})")
 
     def _about_lot(self, step: TimedStep, order: OrderFacts) -> str:
-        name = self.lot_name % {"number": step.lot}
-        return self.plain(f"{name} · {self.number(step.quantity)} {order.unit}")
-
-    def _fill(self, load: Sequence[TimedStep]) -> tuple[float, str]:
-        if not (fill := self.plan.fill(load)):
-            return 0.0, ""
-        limit = self.plan.machines[load[0].machine].max_load_kg
-        return round(fill, 3), self.plain(self.fill_in_words(fill, _kg(load), limit))
-
-
-def _kg(load: Iterable[TimedStep]) -> float:
-    return sum(step.kg for step in load)
-
-
-def _fill_in_words(fill: float, kg: float, limit: float | None) -> str:
-    facts = {"kg": number(kg, 1), "most": number(limit, 1), "fill": percent(fill)}
-    if fill > 1:
-        return _("%(kg)s kg, in several loads of at most %(most)s kg") % facts
-    return _("%(kg)s of %(most)s kg, %(fill)s full") % facts
+        name = _("Lot %(number)s") % {"number": step.lot}
+        return _plain(f"{name} · {number(step.quantity)} {order.unit}")
 
 
 def _marks(step: TimedStep) -> tuple[str, ...]:

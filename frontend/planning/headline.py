@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from frontend.templatetags.display import number
+from frontend.display import number
 from planner.plans.plan import Summary
 
 

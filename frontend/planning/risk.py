@@ -15,7 +15,6 @@ from frontend.planning.drawings import Completion, completion_drawing
 from frontend.planning.schedule import overview
 from frontend.planning.shown import Shown, shown_by
 from planner.access.actors import Actor
-from planner.hindsight import scoring
 from planner.models import Order, Role
 from planner.orders import orders
 from planner.planning.selection import Selection
@@ -88,13 +87,6 @@ def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     else:
         raise Http404
     return render(request, "planning/templates/order_risk.html", context)
-
-
-@require_safe
-@requires(Role.VIEWER)
-def score(request: HttpRequest, actor: Actor) -> HttpResponse:
-    context = {"score": scoring.score(), "enough": scoring.ENOUGH_ORDERS, "days": scoring.DAYS}
-    return render(request, "hindsight/templates/score.html", context)
 
 
 def _export_query(shown: Shown | None, search: str) -> str:

@@ -39,7 +39,7 @@ def gantt(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 
 def overview(shown: Shown | None) -> dict[str, Any]:
-    """A schedule's figures, and what its reader should know before trusting them."""
+    """Return a schedule's figures, and what its reader should know before trusting them."""
     lacking = lacking_from(shown.plan if shown else None)
     due_soon = sum(map(is_due_soon, lacking))
     context = {
@@ -62,7 +62,7 @@ def overview(shown: Shown | None) -> dict[str, Any]:
 
 
 def _newer_draft(run: Run) -> Run | None:
-    """Return the latest, passing over any made by hand whose changes are all undone."""
+    """Return the latest draft after a run, unless it was made by hand and is all undone."""
     changes = DraftChange.objects.filter(run=OuterRef("pk"))
     has_news = ~Exists(changes) | Exists(changes.filter(undone=False))
     return drafts().filter(has_news, pk__gt=run.pk, comparison=None).first()

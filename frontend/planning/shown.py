@@ -31,7 +31,7 @@ class Shown:
 
     @property
     def query(self) -> str:
-        """Keeps a link on this schedule."""
+        """The query string that keeps a link on this schedule."""
         return "" if self.live else f"?run={self.run.pk}"
 
     @property
@@ -40,7 +40,7 @@ class Shown:
 
 
 def shown_by(request: HttpRequest) -> Shown | None:
-    """The forecast; before anything is published, the latest draft; None before any plan."""
+    """Return the run asked for, or else the forecast, or else the latest draft, or else None."""
     if "run" in request.GET:
         return Shown.of(finished_run(request.GET["run"]))
     if (publication := Publication.current()) and (plan := forecast()):

@@ -1,11 +1,11 @@
 from django.urls import path
 
-from frontend.planning import risk, schedule
+from frontend.planning import promise, risk, schedule
 
 urlpatterns = [
+    path("orders/promise/", promise.promise, name="promise"),
     path("schedule/", schedule.schedule, name="schedule"),
     path("schedule/gantt/", schedule.gantt, name="gantt"),
     path("risk/", risk.dashboard, name="risk"),
-    path("risk/-/score/", risk.score, name="risk-score"),  # "score" may be an order's number.
     path("risk/<path:reference>/", risk.order_risk, name="order-risk"),
 ]

@@ -97,7 +97,7 @@ def _offer_code(form: RecordForm[Any], letter: str) -> None:
 
 
 def _hide_retired_machines(form: RecordForm[Any], name: str) -> None:
-    """Those that are ticked already stay, or saving would drop them."""
+    """Leave retired machines out of a field, unless ticked, as saving would drop those."""
     ticked = [machine.pk for machine in form.initial.get(name, [])]
     field: Any = form.fields[name]
     field.queryset = Machine.objects.filter(Q(retired=False) | Q(pk__in=ticked))

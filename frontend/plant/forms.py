@@ -179,7 +179,7 @@ class ShadeForm(RecordForm[Shade]):
             self.fields["group_colour"] = forms.BooleanField(label=label, required=False)
 
     def folds(self) -> list[Fold]:
-        """With no groups, a shade has no other colour to take."""
+        """Fold a shade's own colour away, unless there is no group to take one from."""
         return super().folds() if ShadeGroup.objects.exists() else []
 
     def clean(self) -> dict[str, Any]:
@@ -195,7 +195,7 @@ def _place_last(form: RecordForm[Any]) -> None:
 
 
 def offer_machines(form: RecordForm[Any], link: str) -> None:
-    """Lets a calendar or matrix be given to many machines at once.
+    """Add a field that gives a calendar or matrix to many machines at once.
 
     It only ever adds, so that a stale page cannot undo a choice made on a machine's own page.
     """

@@ -25,7 +25,7 @@ class Guide(NamedTuple):
 
 
 def guide() -> Guide | None:
-    """None once a schedule has been published."""
+    """Return the stages of setting up, or None once a schedule has been published."""
     if models.Publication.objects.exists():
         return None
     draft = (

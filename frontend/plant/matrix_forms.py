@@ -112,7 +112,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
         ]
 
     def bands(self) -> list[tuple[int, str, str]]:
-        """Each page's number, with its first and last row."""
+        """Return each page's number, with its first and last row."""
         return [(page.number, page[0], page[-1]) for page in self.page.paginator if len(page)]
 
     def has_shades_left_out(self) -> bool:
@@ -151,7 +151,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
         return {(each, each): Entry(NO_TIME) for each in families if each not in self.groups}
 
     def _families(self) -> list[str]:
-        """All that the matrix names, and all that its machines could meet."""
+        """Return the shades, groups and classes that the matrix names or its machines could meet."""
         steps = RouteStep.objects.filter(work_center__machines__changeover_matrix=self.instance)
         by_shade = steps.filter(changeover_class="")
         shades = self._shades | self.groups.keys()

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from frontend.access.guards import requires
-from frontend.editing import Editor
+from frontend.forms.editing import Editor
 from frontend.forms.submission import posted_number, search_words
 from frontend.plant.guide import guide
 from frontend.plant.matrix_forms import MatrixForm
@@ -76,7 +76,7 @@ def delete(request: HttpRequest, actor: Actor, section: Section, code: str) -> H
 
 @requires(Role.PLANNER)
 def new_step(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """A blank step, numbered after those on the page."""
+    """Show a blank step, numbered after those on the page."""
     typed = [text for name, text in request.GET.dict().items() if name.endswith("-number")]
     last = max((int(text) for text in typed if text.isdecimal() and len(text) < 6), default=0)
     number = last - last % NUMBER_GAP + NUMBER_GAP
@@ -87,7 +87,7 @@ def new_step(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @requires(Role.PLANNER)
 def step_machines(request: HttpRequest, actor: Actor, key: str) -> HttpResponse:
-    """The machines of the work center that has just been chosen for a step."""
+    """Show the machines of the work center that has just been chosen for a step."""
     step = StepForm(None, key, StepChoices(), work_center=request.GET.get(f"{key}-work_center"))
     return render(request, "plant/templates/step_machines.html", {"step": step})
 

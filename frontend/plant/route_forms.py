@@ -69,7 +69,7 @@ class ProductForm(RouteForm[Product]):
 
     @cached_property
     def stored_route(self) -> list[Step]:
-        """A follower's steps of its own start out as its shared route's."""
+        """The steps to start from: the product's own, or else its shared route's."""
         owner = self.initial.get("shared_route") or self.original
         return master_data.route_of(owner) if owner else []
 
@@ -88,7 +88,7 @@ class ProductForm(RouteForm[Product]):
 
 
 def _keys(data: Mapping[str, Any]) -> list[str]:
-    """Of the steps on the page that are not wholly blank."""
+    """Return the keys of the steps on the page that are not wholly blank."""
     inputs = (STEP_INPUT.fullmatch(name) for name in data if data.get(name))
     keys = list(dict.fromkeys(match[1] for match in inputs if match))
     return keys[: limits.MAX_ROUTE_STEPS + 1]  # Enough for the route to be refused as too long.

@@ -1,6 +1,5 @@
 from django.urls import URLPattern, path
 
-from frontend import converters  # noqa: F401
 from frontend.plant import overview, records, starting
 from frontend.plant.sections import SECTIONS, Section
 
@@ -24,9 +23,6 @@ urlpatterns = [
     path("plant/start/", starting.start, name="plant-start"),
     path("plant/remove-demo/", starting.remove_demo, name="remove-demo"),
     path("plant/settings/", overview.settings, name="plant-settings"),
-    path("plant/times/", overview.times, name="plant-times"),
-    path("plant/times/correlation/", overview.accept_correlation, name="accept-correlation"),
-    path("plant/times/accept/<any_code:code>/", overview.accept_times, name="accept-times"),
     path("plant/products/step/", records.new_step, name="new-step"),
     path("plant/products/step/<slug:key>/", records.step_machines, name="step-machines"),
     *(route for section in SECTIONS for route in routes_of(section)),

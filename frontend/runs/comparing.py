@@ -1,7 +1,8 @@
 """Two schedules side by side, and all methods on the same orders."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from statistics import fmean
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
@@ -12,7 +13,6 @@ from frontend.access.guards import requires
 from frontend.planning.headline import headline
 from frontend.planning.shown import finished_run
 from frontend.refusals import refusals_as_messages
-from frontend.runs.savings import deciding_measure, figure_of, mean_saving, method_rows
 from planner.access.actors import Actor
 from planner.models import UNFINISHED, Plant, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
@@ -25,12 +25,57 @@ from planner.runs.presence import run_progress
 
 RECENT_RUNS = 50
 ROWS_AT_FIRST = 50
+SIMULATED = ("expected_cost", "expected_late_orders")  # Runs of 0.1.0 have neither.
+MEASURES = (*SIMULATED, "penalty", "possibly_late", "mean_late_possibility")
+
+
+class MethodRow(NamedTuple):
+    run: Run
+    savings: dict[str, float | None]  # In percent, by measure; negative for a loss.
+
+
+def method_rows(runs: Sequence[Run], reference: Run | None) -> list[MethodRow]:
+    return [
+        MethodRow(run, {measure: _saving(reference, run, measure) for measure in MEASURES})
+        for run in runs
+    ]
+
+
+def deciding_measure(done: Sequence[Run], aim: str) -> str:
+    """Return the measure that says which run is best: the plant's aim, if all runs have it."""
+    simulated = all(figure_of(run, "expected_cost") is not None for run in done)
+    return "expected_cost" if aim == Plant.Aim.EXPECTED and simulated else "penalty"
+
+
+def figure_of(run: Run, measure: str) -> float | None:
+    figure: float | None = (run.summary or {}).get(measure)
+    return figure
+
+
+def mean_saving(rows: Sequence[MethodRow], measure: str) -> float | None:
+    savings = [saving for row in rows if (saving := row.savings[measure]) is not None]
+    return fmean(savings) if savings else None
+
+
+def _saving(reference: Run | None, other: Run, measure: str) -> float | None:
+    """Return the percentage that `reference` saves over `other`, or None if there is none to take."""
+    if reference is None or other == reference:
+        return None
+    ours, theirs = figure_of(reference, measure), figure_of(other, measure)
+    if ours is None or theirs is None:
+        return None
+    if round(theirs, 6) == 0:
+        return 0.0 if round(ours, 6) == 0 else None
+    return 100 * (theirs - ours) / theirs
 
 
 @require_safe
 @requires(Role.VIEWER)
 def compare(request: HttpRequest, actor: Actor) -> HttpResponse:
-    """`?before=` and `?after=` name runs. A blank one stands for the schedule as it is now."""
+    """Show two schedules side by side.
+
+    `?before=` and `?after=` name runs. A blank one stands for the schedule as it is now.
+    """
     before, after = (
         finished_run(number) if (number := request.GET.get(side)) else None
         for side in ("before", "after")
@@ -54,7 +99,10 @@ def latest_methods(request: HttpRequest, actor: Actor) -> HttpResponse:
 @require_safe
 @requires(Role.VIEWER)
 def methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpResponse:
-    """Savings are those of the method named by `?of=`, or else of the best so far."""
+    """Show what every method made of the same orders, as in the paper's Tables 2, 5 and 6.
+
+    Savings are those of the method named by `?of=`, or else of the best so far.
+    """
     runs = get_list_or_404(Run.objects.order_by("id"), comparison=comparison)
     done = [run for run in runs if run.status == Status.DONE]
     measure = deciding_measure(done, Plant.load().aim)

@@ -1,26 +1,30 @@
 """A run's life: planning it, following it, reading its result and publishing it."""
 
+from dataclasses import asdict
 from typing import Any
 
 import msgspec
+from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from frontend.access.guards import requires
+from frontend.display import number
+from frontend.forms.fields import Number
+from frontend.forms.submission import submitted
 from frontend.planning.drawings import penalty_curve
 from frontend.planning.headline import headline
 from frontend.planning.shown import Shown
 from frontend.refusals import refusals_as_messages, refusals_on
-from frontend.runs.forms import TABLE_1, PlanForm
-from frontend.templatetags.display import number
 from planner.access.actors import Actor
 from planner.drafts import drafts
-from planner.models import Publication, Role, Run, Status
+from planner.models import Method, Publication, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning import publishing
 from planner.plans.difference import difference
@@ -28,14 +32,67 @@ from planner.plans.plan import Summary
 from planner.plant_now import forecast
 from planner.runs import control
 from planner.runs.presence import run_progress
+from planner.runs.request import RunRequest
+from scheduling import METHODS, GeneticSettings
 
 RUNS_A_PAGE = 30
+TABLE_1 = asdict(GeneticSettings())
+
+
+def _rate(label: Any) -> Number:
+    return Number(
+        label=label, required=False, validators=[MinValueValidator(0), MaxValueValidator(1)]
+    )
+
+
+class PlanForm(forms.Form):
+    """The advanced choices of a run. Every field may be left out."""
+
+    method = forms.ChoiceField(
+        label=_("Method"),
+        required=False,
+        choices=[(method, Method(method).label) for method in METHODS],
+        help_text=_("Search suits daily planning."),
+    )
+    seconds = Number(
+        label=_("Effort (seconds)"),
+        required=False,
+        help_text=_("Leave blank to suit the method and the number of orders."),
+    )
+    seed = forms.IntegerField(
+        label=_("Seed"), required=False, help_text=_("Another seed tries other schedules.")
+    )
+    workers = forms.IntegerField(
+        label=_("Workers"),
+        required=False,
+        help_text=_("Leave blank to search on all that are running."),
+    )
+    population = forms.IntegerField(label=_("Population"), required=False, min_value=2)
+    generations = forms.IntegerField(
+        label=_("Generations"), required=False, min_value=1, max_value=10**9
+    )
+    elitism_rate = _rate(_("Elitism rate"))
+    crossover_rate = _rate(_("Crossover rate"))
+    mutation_rate = _rate(_("Mutation rate"))
+
+    def general_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name not in TABLE_1]
+
+    def genetic_fields(self) -> list[forms.BoundField]:
+        return [field for field in self if field.name in TABLE_1]
+
+    def run_request(self) -> RunRequest:
+        given = {
+            name: value for name, value in self.cleaned_data.items() if value not in (None, "")
+        }
+        genetic = GeneticSettings(**{name: given.pop(name) for name in TABLE_1 if name in given})
+        return RunRequest(**given, genetic=None if genetic == GeneticSettings() else genetic)
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
 @requires(Role.PLANNER)
 def plan(request: HttpRequest, actor: Actor) -> HttpResponse:
-    form = PlanForm(request.POST if request.method == "POST" else None, initial=TABLE_1)
+    form = PlanForm(submitted(request), initial=TABLE_1)
     if form.is_valid():
         from_a_plain_button = request.POST.keys().isdisjoint(form.fields)
         with refusals_as_messages(request) if from_a_plain_button else refusals_on(form):
@@ -152,7 +209,7 @@ def effect(summary: Summary, before: Summary) -> list[tuple[str, str]]:
         (_("Expected cost"), summary.expected_cost, before.expected_cost, ""),
     )
     return [
-        (label, ("+" if new > old else "\N{MINUS SIGN}") + number(abs(new - old), 1) + unit)
+        (str(label), ("+" if new > old else "\N{MINUS SIGN}") + number(abs(new - old), 1) + unit)
         for label, new, old, unit in figures
         if new is not None and old is not None and round(new - old, 1)
     ]

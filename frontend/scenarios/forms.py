@@ -14,7 +14,10 @@ from planner.plans.scenario_changes import NewMachine, NewOrder, ScenarioChange
 
 
 class ChangeForm(forms.Form):
-    """Its fields are named as those of its change. It offers what `earlier` changes add too."""
+    """One change to a scenario.
+
+    Its fields are named as those of its change. It offers what `earlier` changes add too.
+    """
 
     what: str
     title: Any

@@ -31,7 +31,7 @@ class ComparedFigure(NamedTuple):
 
     @property
     def difference(self) -> float:
-        """Negative is better, for every figure."""
+        """The change in the figure. Negative is better, for every figure."""
         return round(self.after - self.before, 1)
 
 
@@ -89,7 +89,7 @@ def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 @requires(Role.PLANNER)
 def add_change(request: HttpRequest, actor: Actor, pk: int | None = None) -> HttpResponse:
-    """`?what=` names the kind of change. With no scenario, it starts one."""
+    """Add the kind of change that `?what=` names to a scenario, or start one with it."""
     scenario = None if pk is None else get_object_or_404(Scenario, pk=pk)
     if (kind := CHANGE_FORMS.get(request.GET.get("what", ""))) is None:
         raise Http404

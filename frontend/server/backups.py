@@ -47,7 +47,7 @@ def download(request: HttpRequest, actor: Actor, name: str) -> FileResponse:
 
 
 def warning(request: HttpRequest) -> dict[str, Any]:
-    """What every page tells an admin while the daily backup fails or is overdue."""
+    """Give every page a warning for an admin while the daily backup fails or is overdue."""
     user = getattr(request, "user", None)
     if not isinstance(user, User) or user.role != Role.ADMIN:
         return {}
@@ -60,7 +60,7 @@ def warning(request: HttpRequest) -> dict[str, Any]:
 
 
 def _listed() -> tuple[list[Backup], str]:
-    """The backups, or why their folder cannot be read."""
+    """Return the backups, or why their folder cannot be read."""
     try:
         return backup_files.own_backups(), ""
     except (Conflict, OSError) as error:

@@ -1,4 +1,4 @@
-"""While the database is away or the disk is full, every page and API route says so.
+"""Saying on every page and API route that the database is away or the disk is full.
 
 None needs a restart after.
 """
@@ -40,7 +40,10 @@ class DatabaseOutageMiddleware:
 
 
 class WatchedSessions(Sessions):
-    """Django saves a session after the view, and would blame a failure on the visitor."""
+    """Sessions that report a failure to save as an outage.
+
+    Django saves a session after the view, and would blame a failure on the visitor.
+    """
 
     def __call__(self, request: HttpRequest) -> Any:
         try:

@@ -1,3 +1,5 @@
+"""Telling who sent a request, by its token."""
+
 from django.utils.translation import gettext as _
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed

@@ -14,6 +14,7 @@ from planner.api.fields import (
     ByCode,
     ByReference,
     Code,
+    LotNumber,
     Moment,
     StepNumber,
     Strict,
@@ -40,14 +41,14 @@ NEW_DRAFT = {201: RunDetailSerializer}
 class StepSerializer(Strict):
     order = ByReference()
     step = StepNumber()
-    lot = serializers.IntegerField(min_value=1, max_value=32_767, default=1)
+    lot = LotNumber(default=1)
     in_place = serializers.BooleanField(
         required=False,
         help_text="Change this run itself, if it is your own unpublished draft by hand.",
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        """Name the step as `planner.actions.adjusting` does."""
+        """Name the step as `planner.drafts.adjusting` does."""
         order = attrs.pop("order")
         return attrs | {"step": StepKey(order.reference, attrs["step"], attrs.pop("lot"))}
 
@@ -57,7 +58,10 @@ class StepOnMachineSerializer(StepSerializer):
 
 
 class MoveSerializer(StepOnMachineSerializer):
-    """With none of `before`, `last` and `at`, the step keeps about the same time."""
+    """A step, and where it is to go.
+
+    With none of `before`, `last` and `at`, the step keeps about the same time.
+    """
 
     before = StepSerializer(required=False, help_text="The step that it is to run ahead of.")
     last = serializers.BooleanField(required=False, help_text="Put it at the end of the queue.")

@@ -33,7 +33,7 @@ class Number(serializers.FloatField):
 
 
 class Moment(serializers.DateTimeField):
-    """ISO 8601. With no offset it is plant time, and a bare date is the start of that day."""
+    """A moment in ISO 8601. With no offset it is plant time, and a bare date is that day's start."""
 
     default_error_messages = {
         "invalid": gettext_lazy(
@@ -73,7 +73,7 @@ class Moment(serializers.DateTimeField):
 
 
 class Deadline(Moment):
-    """A bare date is the end of that day."""
+    """A moment for which a bare date is the end of that day."""
 
     def on_day(self, day: date) -> datetime:
         return self._plant.end_of_day(day)
@@ -147,8 +147,16 @@ class StepNumber(serializers.IntegerField):
         super().__init__(min_value=1, max_value=32_767, **options)
 
 
+class LotNumber(serializers.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=32_767, **options)
+
+
 class Strict(serializers.Serializer[Any]):
-    """Names unknown fields. Read-only ones are passed over, so an answer can be sent back."""
+    """A serializer that refuses unknown fields by name.
+
+    Read-only ones are passed over, so an answer can be sent back.
+    """
 
     def to_internal_value(self, data: Any) -> Any:
         faults = self._unknown_fields(data) if isinstance(data, Mapping) else {}

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 from django.utils import timezone, translation
 
-from frontend.templatetags.display import duration, number, percent, when
+from frontend.display import duration, number, percent, when
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planner.api.endpoint import Endpoint, find, operation
-from planner.api.fields import Code, StepNumber, Strict, validated
+from planner.api.fields import Code, LotNumber, StepNumber, Strict, validated
 from planner.floor import catching_up, undoing
 from planner.floor.unreported import UnreportedStep
 from planner.models import Report, Role
@@ -50,7 +50,10 @@ class UnreportedSteps(Struct):
 
 
 class CatchUpResult(Struct):
-    """`held_back` would follow a step that is not done. With nothing assumed, `id` is null."""
+    """The steps that were taken as done as planned, and those that were not.
+
+    `held_back` would follow a step that is not done. With nothing assumed, `id` is null.
+    """
 
     id: UUID | None
     assumed: list[Unreported]
@@ -60,7 +63,7 @@ class CatchUpResult(Struct):
 class CatchUpStepSerializer(Strict):
     order = Code()  # Looked up all together, as a list can be long.
     step = StepNumber()
-    lot = serializers.IntegerField(min_value=1, max_value=32_767, default=1)
+    lot = LotNumber(default=1)
 
     def validate(self, attrs: dict[str, Any]) -> StepKey:
         return StepKey(attrs["order"], attrs["step"], attrs["lot"])

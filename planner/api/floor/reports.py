@@ -18,6 +18,7 @@ from planner.api.fields import (
     ByReference,
     Code,
     Deadline,
+    LotNumber,
     Moment,
     StepNumber,
     StrictModel,
@@ -63,12 +64,8 @@ EVENTS = {
 @extend_schema_serializer(examples=[OpenApiExample("A start", EXAMPLE, request_only=True)])
 class ReportSerializer(StrictModel):
     order = ByReference(required=False, allow_null=True, help_text="For start, finish and redo.")
-    lot = serializers.IntegerField(
-        min_value=1,
-        max_value=32_767,
-        required=False,
-        allow_null=True,
-        help_text="With none, all the order's lots at that step.",
+    lot = LotNumber(
+        required=False, allow_null=True, help_text="With none, all the order's lots at that step."
     )
     step = StepNumber(source="step_number", required=False, allow_null=True)
     machine = ByCode(

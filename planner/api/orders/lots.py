@@ -7,7 +7,6 @@ from typing import Annotated, Any, Self
 from django.urls import path
 from django.utils import timezone
 from msgspec import Meta, Struct
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -15,6 +14,7 @@ from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import (
     ByCode,
     ByReference,
+    LotNumber,
     Number,
     StepNumber,
     Strict,
@@ -85,16 +85,12 @@ class OrderLots(Struct):
         return cls(order.reference, progress.quantity, progress.scrap, progress.shortfall, listed)
 
 
-def _lot_number() -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=1, max_value=32_767, default=1)
-
-
 class LotQuery(Strict):
     order = ByReference()
 
 
 class NamedLotSerializer(LotQuery):
-    lot = _lot_number()
+    lot = LotNumber(default=1)
 
 
 class NewLotSerializer(NamedLotSerializer):
@@ -113,7 +109,7 @@ class ExtraStepSerializer(StrictModel):
     """It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre."""
 
     order = ByReference()
-    lot = _lot_number()
+    lot = LotNumber(default=1)
     after = StepNumber(required=False, help_text="A step ahead. With none, it comes next.")
     work_center = ByCode(WorkCenter)
 

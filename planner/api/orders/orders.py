@@ -1,8 +1,9 @@
 """Orders. All that follows `orders/` is the reference, so no reference can clash with a route."""
 
 from collections import Counter
+from datetime import datetime
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from django.core.exceptions import ValidationError as InvalidValue
 from django.urls import path
@@ -23,7 +24,6 @@ from planner.api.errors import Fault, Refusal, faults_in, invalid
 from planner.api.fields import ByCode, Code, Deadline, Moment, StrictModel, Text, validated
 from planner.api.limits import MAX_ITEMS
 from planner.api.orders.filters import narrowed
-from planner.api.orders.order_states import OrderState
 from planner.api.orders.own_steps import OwnSteps, merged_own_steps
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.errors import Conflict
@@ -34,6 +34,36 @@ from planner.orders.orders import SaveResult
 
 ORDERS = Order.objects.select_related("product", "shade")
 EXAMPLE = {"product": "JERSEY", "quantity": 450, "due_until": "2027-03-31"}
+SET_STATUS = {"open": orders.reopen, "cancelled": orders.cancel}
+
+
+class OrderState(NamedTuple):
+    status: str | None
+    hold_reason: str | None
+    finished_at: datetime | None
+
+    @classmethod
+    def taken_from(cls, values: dict[str, Any]) -> Self:
+        return cls(*(values.pop(name, None) for name in cls._fields))
+
+    def apply(self, actor: Actor, order: Order) -> bool:
+        """Bring a stored order into this state, and return whether that changed it."""
+        version = order.version
+        if self.finished_at and (self.status, order.status) == (None, Order.Status.OPEN):
+            raise InvalidValue({"finished_at": _("Send this with the status “done”.")})
+        ends_done = (self.status or order.status) == Order.Status.DONE
+        if ends_done and (self.status != order.status or self.finished_at):
+            orders.close(actor, order, self.finished_at)
+        elif self.status and self.status != order.status:
+            SET_STATUS[self.status](actor, order)
+        # Closing lifts a hold, so an answer can be sent back with only its status changed.
+        stays_open = self.status in (None, Order.Status.OPEN)
+        if stays_open and self.hold_reason not in (None, order.hold_reason):
+            if self.hold_reason:
+                orders.hold(actor, order, self.hold_reason)
+            else:
+                orders.release(actor, order)
+        return order.version != version
 
 
 @extend_schema_serializer(examples=[OpenApiExample("The least", EXAMPLE, request_only=True)])

@@ -17,6 +17,7 @@ from planner.limits import MAX_PLAN_HOURS
 from planner.planning.selection import Selection
 from planner.planning.unplanned import Kind, Unplanned, explained, lacking_from
 from planner.plans.clock import Clock
+from planner.plans.difference import OrderChange
 from planner.plans.explanation import Reason, explain, machine_loads, main_cause
 from planner.plans.notices import Notice
 from planner.plans.plan import Outcome, Summary, TimedStep
@@ -229,6 +230,24 @@ class OrderOutlook(Struct):
     steps: list[ScheduledStep]
     last_lot: Annotated[int, Meta(description="Ready last; `hours` and `waits` are this lot's.")]
     cause: Annotated[Cause | None, Meta(description="Null unless the order is at risk.")]
+
+
+class MovedOrder(Struct):
+    """`before` and `after` are likely completions; `hours` is negative when it ends earlier."""
+
+    order: str
+    before: datetime
+    after: datetime
+    hours: float
+    late_possibility_before: Possibility
+    late_possibility_after: Possibility
+    late_chance_before: Chance
+    late_chance_after: Chance
+
+    @classmethod
+    def of(cls, change: OrderChange) -> Self:
+        before, after = timezone.localtime(change.before), timezone.localtime(change.after)
+        return cls(**change._replace(before=before, after=after)._asdict())
 
 
 class PlanQuery(Strict):

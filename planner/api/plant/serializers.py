@@ -1,6 +1,6 @@
 """The plant's set-up as JSON. Each record travels with its parts: shifts, entries or route."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import time
 from typing import Any, ClassVar, cast
 
@@ -83,10 +83,11 @@ class PartSerializer(MasterDataSerializer):
     matched_by: ClassVar[list[str]]  # The fields that tell it from the other rows.
 
 
-# One kind of record. `planner.api.plant` makes its routes from what is declared here.
+# One kind of record. `master_data.py` makes its routes from what is declared here.
 class RecordSerializer(MasterDataSerializer):
     key: ClassVar[str] = "code"  # The field that stands in the path.
     parts: ClassVar[str] = ""  # The field that lists its parts.
+    save_with_parts: ClassVar[Callable[..., object]]  # Takes the actor, the record and its parts.
     # The field to name when a check that spans several fails.
     constraint_field: ClassVar[str | None] = None
     prefetch: ClassVar[list[str]] = []  # What its parts need. Its own relations are fetched anyway.
@@ -98,10 +99,6 @@ class RecordSerializer(MasterDataSerializer):
             name for name in editable_fields(model) if model._meta.get_field(name).is_relation
         ]
         return model._default_manager.prefetch_related(*related, *cls.prefetch)
-
-    @staticmethod
-    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
-        raise NotImplementedError
 
 
 class CodedSerializer(RecordSerializer):
@@ -127,14 +124,11 @@ class MachineSerializer(CodedSerializer):
 
     work_centers = Codes(child=ByCode(models.WorkCenter), max_length=MOST_PARTS, required=False)
     calendar = ByCode(models.Calendar, help_text="With none, around the clock.", **OPTIONAL)
+    save_with_parts = staticmethod(master_data.save_machine)
 
     class Meta:
         model = models.Machine
         fields = _fields_of(model)
-
-    @staticmethod
-    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
-        master_data.save_machine(actor, record, parts)
 
 
 class ShadeGroupSerializer(CodedSerializer):
@@ -231,25 +225,20 @@ class RouteOwnerSerializer(CodedSerializer):
 class SharedRouteSerializer(RouteOwnerSerializer):
     """A route that many products follow."""
 
+    save_with_parts = staticmethod(master_data.save_shared_route)
+
     class Meta:
         model = models.SharedRoute
         fields = _fields_of(model, "steps")
 
-    @staticmethod
-    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
-        master_data.save_shared_route(actor, record, parts)
-
 
 class ProductSerializer(RouteOwnerSerializer):
     lots_behind = LotsBehindField()
+    save_with_parts = staticmethod(master_data.save_product)
 
     class Meta:
         model = models.Product
         fields = _fields_of(model, "steps", "lots_behind")
-
-    @staticmethod
-    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
-        master_data.save_product(actor, record, parts)
 
 
 class ShiftSerializer(PartSerializer):
@@ -294,14 +283,11 @@ class HolidaySerializer(RecordSerializer):
         required=False,
         help_text="They work as usual.",
     )
+    save_with_parts = staticmethod(master_data.save_holiday)
 
     class Meta:
         model = models.Holiday
         fields = _fields_of(model)
-
-    @staticmethod
-    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
-        master_data.save_holiday(actor, record, parts)
 
 
 class DatedHoursSerializer(CodedSerializer):
@@ -312,14 +298,11 @@ class DatedHoursSerializer(CodedSerializer):
 
     machines = Codes(child=ByCode(models.Machine), max_length=MOST_PARTS)
     ends_at = Deadline(help_text="A bare date, or 23:59, means the midnight that ends the day.")
+    save_with_parts = staticmethod(master_data.save_dated_hours)
 
     class Meta:
         model = models.DatedHours
         fields = _fields_of(model)
-
-    @staticmethod
-    def save_with_parts(actor: Actor, record: Any, parts: list[Any]) -> None:
-        master_data.save_dated_hours(actor, record, parts)
 
 
 class MaintenanceSerializer(CodedSerializer):

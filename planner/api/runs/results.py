@@ -1,11 +1,9 @@
 """What a run has produced: its files, its plan, and how that differs from another."""
 
 from datetime import datetime
-from typing import Self
 
 from django.http import Http404, HttpResponse
 from django.urls import path
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from msgspec import Struct
@@ -17,11 +15,10 @@ from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Strict
 from planner.api.limits import MAX_ID
 from planner.api.planning.plans import (
-    Chance,
+    MovedOrder,
     OrderOutlook,
     Plan,
     PlanQuery,
-    Possibility,
     local_clock,
     order_in,
     plan_of,
@@ -29,28 +26,10 @@ from planner.api.planning.plans import (
 from planner.errors import Conflict
 from planner.models import Role, Run, Status
 from planner.planning import storage
-from planner.plans.difference import OrderChange, difference
+from planner.plans.difference import difference
 from planner.plans.plan import Plan as StoredPlan
 from planner.plans.plan import Summary
 from planner.plant_now import forecast
-
-
-class MovedOrder(Struct):
-    """`before` and `after` are likely completions; `hours` is negative when it ends earlier."""
-
-    order: str
-    before: datetime
-    after: datetime
-    hours: float
-    late_possibility_before: Possibility
-    late_possibility_after: Possibility
-    late_chance_before: Chance
-    late_chance_after: Chance
-
-    @classmethod
-    def of(cls, change: OrderChange) -> Self:
-        before, after = timezone.localtime(change.before), timezone.localtime(change.after)
-        return cls(**change._replace(before=before, after=after)._asdict())
 
 
 class MovedStep(Struct):

@@ -9,7 +9,7 @@ from frontend.orders.forms import next_reference
 from planner.access.actors import Actor
 from planner.drafts import adjusting
 from planner.floor import reporting
-from planner.models import Change, Machine, Order, Pin, Run
+from planner.models import Machine, Order, Pin
 from planner.orders import orders
 from planner.plans.keys import StepKey
 from tests import plants
@@ -224,22 +224,3 @@ def test_an_orders_page_shows_progress_and_pins(planner, jersey):
 
     orders.cancel(plants.PLANNER, order)
     assert "Running DYE-1 Mon 1 Mar 08:00 20 DRY Not started" in Visit(planner, page.path).text
-
-
-def test_a_promise_stores_nothing_and_leads_on_to_the_order(planner):
-    changes = Change.objects.count()
-    page = Visit(planner, "/orders/promise/?product=jersey&quantity=1,200&shade=NAVY")
-    # With the allowance, dyeing takes under 6 h 42 min 9 times in 10, and 4 h 56 min 5 in 10.
-    assert "Safe to promise for Mon 1 Mar 15:4" in page.text
-    assert "5 times in 10 Mon 1 Mar 13:5" in page.text
-    assert (Change.objects.count(), Run.objects.count()) == (changes, 0)
-
-    Visit(planner, next(link for link in page.links if link.startswith("/orders/new/"))).send()
-    order = Order.objects.get()
-    assert (order.quantity, order.due_until) == (1200, plants.local("2027-03-01 23:59"))
-
-
-def test_a_promise_that_cannot_be_made_says_why(planner):
-    plants.product("BARE")
-    assert "has no route" in Visit(planner, "/orders/promise/?product=BARE&quantity=1").text
-    assert "above zero" in Visit(planner, "/orders/promise/?product=BARE&quantity=0").text

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from frontend.access.part_details import part_details
+from frontend.access.tags import part_details
 from planner import models
 from planner.floor import reporting
 from planner.models import Changeover, Machine, Product, SharedRoute, StepShade

@@ -9,8 +9,6 @@ from django.utils import timezone
 from frontend.plant.forms import SettingsForm
 from frontend.plant.sections import SECTIONS
 from planner import models
-from planner.floor import reporting
-from planner.hindsight import accuracy
 from planner.models import Changeover, Machine, Product, RouteStep, StepMachine
 from planner.plant import master_data
 from tests import plants
@@ -301,24 +299,6 @@ def test_maintenance_is_offered_a_code(planner, jets):
     stop = models.Maintenance.objects.get(code="M-0001")
     assert stop.ends_at - stop.starts_at == timedelta(hours=23, minutes=59)
     assert page["code"] == "M-0002"
-
-
-def test_accepting_suggested_times(planner, jets):
-    product = plants.product("RIB", plants.step("DYE", 4))
-    assert "No step has been timed yet" in Visit(planner, "/plant/times/").text
-    for lot in range(accuracy.ENOUGH_REPORTS):
-        order, began = (
-            plants.order(f"A{lot}", product),
-            timezone.now() - timedelta(hours=70 - 7 * lot),
-        )
-        reporting.start(plants.SUPERVISOR, order, 10, jets[0], at=began)
-        reporting.finish(plants.SUPERVISOR, order, 10, at=began + timedelta(hours=6))
-    page = Visit(planner, "/plant/times/")
-    assert "6 / 6 / 6 Accept 4 / 4 / 4" in page.text
-    assert "changed RIB" in page.post("/plant/times/accept/RIB/", step=10, version=9).text
-    page = page.post("/plant/times/accept/RIB/", step=10, version=page["version"])
-    assert "The times are right" in page.text
-    assert RouteStep.objects.get().fixed_likely == 6
 
 
 def test_queries_do_not_grow_with_the_plant(as_role, time_machine):

@@ -1,12 +1,14 @@
-"""Starting a new plant from a template."""
+"""Starting one's own plant: removing the demo, and taking a template."""
 
 from django.urls import path
+from msgspec import Struct
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import Strict, validated
+from planner.demo.removal import remove_demo
 from planner.models import Role
 from planner.plant import plant_templates
 from planner.plant.template_figures import TEMPLATES
@@ -29,4 +31,25 @@ class PlantTemplate(Endpoint):
         return Response(values, 201)
 
 
-urlpatterns = [path("plant/template/", PlantTemplate.as_view())]
+class RemovedDemo(Struct):
+    """`backup` names the file, in the folder of backups, that holds what was removed."""
+
+    backup: str
+
+
+class DemoRemoval(Endpoint):
+    @operation(Role.ADMIN, {200: RemovedDemo})
+    def post(self, request: Request) -> Response:
+        """Back up the demo plant, and remove it with all that was entered beside it.
+
+        Accounts, tokens, wall screen links and the change log stay, and the settings go back to
+        their defaults. A plant that is not the demo is refused with 409.
+        """
+        validated(Strict, self.body)
+        return Response(RemovedDemo(remove_demo(self.actor).name))
+
+
+urlpatterns = [
+    path("plant/template/", PlantTemplate.as_view()),
+    path("plant/remove-demo/", DemoRemoval.as_view()),
+]

@@ -1,50 +1,53 @@
 """How values read, on every page and in every chart. Templates have these without a `load`."""
 
-from datetime import date, datetime
-from functools import lru_cache
+from datetime import datetime
 
 from django import template
 from django.template.context import RequestContext
+from django.template.defaulttags import querystring
 from django.utils import dateformat, timezone
 from django.utils.html import format_html
-from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from planner.plans.clock import Clock
+from planner.plans.keys import lot_name
+from planner.plans.plan import Plan, TimedStep
 from planner.regional import format_number
+from scheduling import Triangle
 
 register = template.Library()
+register.simple_tag(lot_name)
 LIKELY_LATE = 0.5
 WORTH_STATING = 0.01
 
 
 @register.filter
 def when(moment: datetime | None) -> str:
-    """Mon 21 Dec 14:30, with the year if that is not evident."""
+    """Write a moment as Mon 21 Dec 14:30, with the year if that is not evident."""
     if not moment:
         return ""
     local = timezone.localtime(moment)
     evident = abs((local - timezone.now()).days) < 120
-    return _day_and_time(local, "D j M" if evident else "D j M Y")
+    return dateformat.format(local, "D j M H:i" if evident else "D j M Y H:i")
 
 
 @register.filter
 def soon(moment: datetime) -> str:
-    """Mon 14:30, for as long as the weekday alone tells the day."""
+    """Write a moment as Mon 14:30, for as long as the weekday alone tells the day."""
     if not -2 <= (moment - timezone.now()).days < 5:
         return when(moment)
-    return _day_and_time(timezone.localtime(moment), "D")
+    return dateformat.format(timezone.localtime(moment), "D H:i")
 
 
 @register.filter
 def on(hours: float, clock: Clock) -> datetime:
-    """A plan's hours as a moment: `step.begins|on:clock|when`."""
+    """Turn a plan's hours into a moment: `step.begins|on:clock|when`."""
     return clock.moment(hours)
 
 
 @register.filter
 def duration(hours: float) -> str:
-    """6 h 30 min."""
+    """Write hours as 6 h 30 min."""
     whole, minutes = divmod(round(abs(hours) * 60), 60)
     parts = [f"{number(whole)} h"] * bool(whole) + [f"{minutes} min"] * bool(minutes)
     return " ".join(parts) or "0 h"
@@ -52,7 +55,7 @@ def duration(hours: float) -> str:
 
 @register.filter
 def number(value: float | None, places: int = 2) -> str:
-    """In the reader's convention, with no trailing zeros."""
+    """Write a number in the reader's convention, with no trailing zeros."""
     if value is None:
         return ""
     digits = f"{round(value, places) + 0.0:.{places}f}"
@@ -61,7 +64,7 @@ def number(value: float | None, places: int = 2) -> str:
 
 @register.filter
 def fixed(value: float | None, places: int = 1) -> str:
-    """In the reader's convention, with as many decimals as the rest of its column."""
+    """Write a number in the reader's convention, with as many decimals as its column has."""
     if value is None:
         return ""
     return format_number(f"{round(value, places) + 0.0:.{places}f}", grouped=True)
@@ -69,7 +72,7 @@ def fixed(value: float | None, places: int = 1) -> str:
 
 @register.filter
 def percent(share: float) -> str:
-    """Never rounds a small chance to none, or a large one to certainty."""
+    """Write a share in percent, never rounding a small one to none or a large one to all."""
     rounded = round(share * 100)
     if rounded == 0 and share > 0:
         return "<1%"
@@ -91,28 +94,38 @@ def risk_badge(context: RequestContext, chance: float, threshold: float | None =
     """
     level = risk_level(chance, threshold or vars(context.request)["plant"].risk_percent / 100)
     if level == "ok" and chance < WORTH_STATING:
-        return _badge(level, _("On time"), "")
-    word = _("Late") if level == "late" else _("At risk") if level == "risk" else _("Low risk")
-    return _badge(level, word, percent(chance) if chance < 1 else "")
+        word, figure = _("On time"), ""
+    else:
+        word = _("Late") if level == "late" else _("At risk") if level == "risk" else _("Low risk")
+        figure = percent(chance) if chance < 1 else ""
+    return format_html('<span class="badge {}">{} {}</span>', level, word, figure)
 
 
 @register.simple_tag
-@lru_cache(maxsize=1024)
 def swatch(colour: str) -> str:
     if not colour:
         return ""
     return format_html('<span class="swatch" style="background:{}"></span>', colour)
 
 
-@lru_cache(maxsize=256)
-def _badge(level: str, word: str, figure: str) -> str:
-    return format_html('<span class="badge {}">{} {}</span>', level, word, figure)
+@register.filter
+def corners(hours: Triangle) -> str:
+    return " / ".join(map(number, hours))
 
 
-def _day_and_time(local: datetime, day_format: str) -> str:
-    return f"{_day(local.date(), day_format, get_language())} {local.hour:02}:{local.minute:02}"
+@register.filter
+def step_id(step: TimedStep) -> str:
+    """Name a step within its order, for links and forms: 20, or 20.2 in the second lot."""
+    return str(step.number) if step.lot == 1 else f"{step.number}.{step.lot}"
 
 
-@lru_cache(maxsize=1024)  # A page's hundreds of moments fall on a few days.
-def _day(day: date, day_format: str, _language: str) -> str:
-    return dateformat.format(day, day_format)
+@register.filter
+def lot_in(step: TimedStep, plan: Plan) -> str:
+    """Return the step's order number, with the lot if the order has several."""
+    return lot_name(step.order, step.lot, plan.orders[step.order].lots > 1)
+
+
+@register.simple_tag(takes_context=True)
+def page_link(context: RequestContext, number: int, parameter: str) -> str:
+    """Return the query string of another page of a list, with its filters kept."""
+    return querystring(context, None, **{parameter or "page": number})

@@ -45,7 +45,7 @@ class Editor:
         self._options = options
 
     def save(self, actor: Actor) -> bool:
-        """False if nothing was sent, or if the form has something to say."""
+        """Store the form if it was sent and is valid, and return whether it was stored."""
         if not self.form.is_bound:
             return False
         actor.require(Role.PLANNER)
