@@ -1,5 +1,6 @@
 """Django settings. Whatever differs between installations comes from the environment."""
 
+import gc
 import hashlib
 import os
 import ssl
@@ -13,10 +14,10 @@ import environ
 from platformdirs import user_data_path
 
 from planner import limits
-from planner.runtime import environment, garbage, zones
+from planner.runtime import environment, zones
 from planner.runtime.data_folder import secret_key
 
-garbage.collect_less_often()
+gc.set_threshold(50_000)  # A large plan has so many objects that the default of 700 slows it.
 zones.prefer_pinned_data()
 django_stubs_ext.monkeypatch()
 environment.allow_underscores_in_hosts()

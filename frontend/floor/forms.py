@@ -42,15 +42,10 @@ class StepsField(forms.Field):
 
 
 class ReportForm(forms.Form):
-    """Any report on a machine, or on the lots in `steps`, or on all of `order` at `step`.
-
-    Of several lots, `good` and `scrap` are the first one's.
-    """
+    """Any report, on a machine or on the lots in `steps`. `good` and `scrap` are the first's."""
 
     kind = forms.ChoiceField(choices=KINDS)
     steps = StepsField(required=False)
-    order = forms.ModelChoiceField(Order.objects.all(), to_field_name="reference", required=False)
-    step = forms.IntegerField(min_value=1, max_value=32_767, required=False)
     machine = forms.ModelChoiceField(Machine.objects.all(), to_field_name="code", required=False)
     at = forms.DateTimeField(
         label=_("When, if not now"),
@@ -69,7 +64,7 @@ class ReportForm(forms.Form):
         """The orders, or else the machine, that the validated form names."""
         data = self.cleaned_data
         orders = dict.fromkeys(step.order for step in data.get("steps", ()))
-        return ", ".join(orders) or str(data.get("order") or data.get("machine") or "")
+        return ", ".join(orders) or str(data.get("machine") or "")
 
     def save(self, actor: Actor) -> list[Report]:
         data = self.cleaned_data
@@ -77,8 +72,6 @@ class ReportForm(forms.Form):
             return [self._on_machine(actor, self._needed("machine"))]
         if data["kind"] != Kind.FINISH and (data["good"], data["scrap"]) != (None, None):
             raise ValidationError(_("Good quantity and scrap go with a finish only."))
-        if data["order"]:
-            return [self._on_order(actor, data["order"], self._needed("step"))]
         if not data["steps"]:
             raise ValidationError(_("Tick at least one lot."))
         return self._on_lots(actor, data["steps"])
@@ -91,15 +84,6 @@ class ReportForm(forms.Form):
             return reporting.redo_load(actor, steps, at=at, reason=data["reason"])
         outputs = {steps[0]: Output(data["good"], data["scrap"], data["reason"])}
         return reporting.finish_load(actor, steps, data["machine"], at=at, outputs=outputs)
-
-    def _on_order(self, actor: Actor, order: Order, step: int) -> Report:
-        data, at = self.cleaned_data, self.cleaned_data["at"]
-        if data["kind"] == Kind.START:
-            return reporting.start(actor, order, step, self._needed("machine"), at=at)
-        if data["kind"] == Kind.REDO:
-            return reporting.redo(actor, order, step, at=at, reason=data["reason"])
-        output = {name: data[name] for name in Output._fields}
-        return reporting.finish(actor, order, step, data["machine"], at=at, **output)
 
     def _on_machine(self, actor: Actor, machine: Machine) -> Report:
         data, at = self.cleaned_data, self.cleaned_data["at"]

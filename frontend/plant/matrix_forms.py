@@ -151,7 +151,7 @@ class MatrixForm(RecordForm[ChangeoverMatrix]):
         return {(each, each): Entry(NO_TIME) for each in families if each not in self.groups}
 
     def _families(self) -> list[str]:
-        """Return the shades, groups and classes that the matrix names or its machines could meet."""
+        """Return the shades and classes that the matrix names or its machines could meet."""
         steps = RouteStep.objects.filter(work_center__machines__changeover_matrix=self.instance)
         by_shade = steps.filter(changeover_class="")
         shades = self._shades | self.groups.keys()

@@ -58,7 +58,7 @@ def mean_saving(rows: Sequence[MethodRow], measure: str) -> float | None:
 
 
 def _saving(reference: Run | None, other: Run, measure: str) -> float | None:
-    """Return the percentage that `reference` saves over `other`, or None if there is none to take."""
+    """Return the percentage that `reference` saves over `other`, if that can be told."""
     if reference is None or other == reference:
         return None
     ours, theirs = figure_of(reference, measure), figure_of(other, measure)

@@ -29,7 +29,7 @@ MOMENTS = {
 
 
 class Edit(Struct):
-    """Both values as text; blank for none."""
+    """One field that changed, with both values as text; blank for none."""
 
     field: str
     before: str

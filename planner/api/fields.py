@@ -33,7 +33,7 @@ class Number(serializers.FloatField):
 
 
 class Moment(serializers.DateTimeField):
-    """A moment in ISO 8601. With no offset it is plant time, and a bare date is that day's start."""
+    """An ISO 8601 moment. With no offset it is plant time, and a bare date is that day's start."""
 
     default_error_messages = {
         "invalid": gettext_lazy(

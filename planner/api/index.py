@@ -39,7 +39,10 @@ class Schema(Endpoint):
 
 
 class BrowsablePage(SpectacularSwaggerSplitView):
-    """Its script is a request of its own, since the content security policy bars inline ones."""
+    """The page on which to read and try the API.
+
+    Its script is a request of its own, since the content security policy bars inline ones.
+    """
 
     authentication_classes = TOKEN_OR_SIGNED_IN
     template_name = "api_docs.html"
@@ -63,7 +66,10 @@ class BrowsablePage(SpectacularSwaggerSplitView):
 
 @extend_schema(exclude=True)
 class Unknown(Endpoint):
-    """Django would redirect a path with no final slash, and clients follow that with a GET."""
+    """Answers 404 for any other path, and says if it only lacks its final slash.
+
+    Django would redirect a path with no final slash, and clients follow that with a GET.
+    """
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         self.format_kwarg = None

@@ -32,7 +32,10 @@ class TokenThrottle(SimpleRateThrottle):
 
 
 def check_size(request: Request) -> None:
-    """By the declared length, before a byte is read. Django reads no further than that."""
+    """Refuse a request that is too large by its declared length, before a byte is read.
+
+    Django reads no further than that length.
+    """
     length = request.headers.get("Content-Length", "")
     if length.isdecimal() and float(length) > MAX_BODY_MEGABYTES * 2**20:
         message = _("A request may hold at most %(most)d MB.") % {"most": MAX_BODY_MEGABYTES}

@@ -18,7 +18,10 @@ from planner.api.limits import MAX_NESTING
 
 
 class JsonParser(BaseParser):
-    """NaN and its like get through here, so that the field which refuses them is named."""
+    """Reads a JSON body that is not nested too deeply.
+
+    NaN and its like get through here, so that the field which refuses them is named.
+    """
 
     media_type = "application/json"
 
@@ -36,7 +39,7 @@ class JsonParser(BaseParser):
 
 
 class JsonRenderer(BaseRenderer):
-    """Takes serializers' data and msgspec structs alike."""
+    """Writes serializers' data and msgspec structs alike as JSON."""
 
     media_type = "application/json"
     format = "json"
@@ -47,7 +50,7 @@ class JsonRenderer(BaseRenderer):
 
 
 class OneFormat(DefaultContentNegotiation):
-    """Each route answers in one format, whatever a client's library puts in `Accept`."""
+    """Answers each route in its one format, whatever a client's library puts in `Accept`."""
 
     def select_renderer(
         self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
@@ -68,7 +71,7 @@ def encode(data: Any) -> bytes:
 
 
 def _plain(value: object) -> str | float:
-    """msgspec leaves subclasses of the built-in types, such as NumPy's floats, to us."""
+    """Turn a subclass of a built-in type, such as NumPy's float, into one that msgspec writes."""
     if isinstance(value, float):
         return float(value)
     if isinstance(value, str | Promise):

@@ -17,7 +17,7 @@ COMPONENTS = "#/components/schemas/{name}"
 
 class OperationSchema(AutoSchema):
     def get_operation_id(self) -> str:
-        """Such as `put_orders_by_reference`."""
+        """Name an operation by its method and path, such as `put_orders_by_reference`."""
         path = self.path.removeprefix("/api/v1").replace("{", "by_")
         return "_".join([self.method.lower(), *re.findall("[a-z0-9]+", path)])
 
@@ -31,7 +31,7 @@ class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-c
 
 
 class StructSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
-    """Computed answers are msgspec structs, which write thousands of steps in milliseconds."""
+    """Describes msgspec structs, which computed answers are made of."""
 
     target_class = "msgspec.Struct"
     match_subclasses = True
@@ -52,12 +52,12 @@ class StructSchema(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
 
 
 def plumbing_classes() -> list[type]:
-    """Those whose docstrings say nothing about the API, and so stay out of its schema."""
+    """Return the classes whose docstrings say nothing about the API, and stay out of its schema."""
     return [*get_lib_doc_excludes(), Strict]  # type: ignore[no-untyped-call]
 
 
 def struct_field(struct: Any, **options: Any) -> JSONField:
-    """A serializer's field whose value has the shape of a struct."""
+    """Return a serializer's field whose value has the shape of a struct."""
 
     @extend_schema_field(struct)
     class Described(JSONField):

@@ -24,7 +24,10 @@ SINCE = "updated_at__gte"
 
 
 class PageQuery(Strict):
-    """A subclass adds filters, each with a Django lookup as its `source`."""
+    """The query string of a list.
+
+    A subclass adds filters, each with a Django lookup as its `source`.
+    """
 
     limit = serializers.IntegerField(min_value=1, max_value=MAX_PAGE_SIZE, default=100)
     cursor = serializers.RegexField(
@@ -43,7 +46,7 @@ class ChangedSinceQuery(PageQuery):
 
 @cache
 def page_of(row: type[serializers.Serializer[Any]]) -> Any:
-    """The schema of a page."""
+    """Return the schema of a page."""
     fields: dict[str, Any] = {
         "count": serializers.IntegerField(help_text="Over all pages."),
         "next": serializers.CharField(allow_null=True, help_text="The next page's address."),

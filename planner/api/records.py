@@ -47,7 +47,10 @@ def answer_unless_known(
 
 
 def check_preconditions(request: Request, stored: Record | None) -> None:
-    """Call it under the writers' lock, so that the answer holds until the write."""
+    """Refuse a write whose If-Match or If-None-Match header does not hold.
+
+    Call it under the writers' lock, so that the answer holds until the write.
+    """
     expected = request.headers.get("If-Match")
     if expected is not None and not _matches(expected, stored):
         raise Refusal(412, "precondition_failed", _why_stale(stored))
@@ -75,7 +78,7 @@ def merged(serializer: Serializer[Any], stored: Mapping[str, Any] | None, body: 
 
 
 def keyed(body: Any, key: str, in_path: str) -> Any:
-    """The body with the key from the path, which it may repeat but not contradict."""
+    """Return the body with the key from the path, which it may repeat but not contradict."""
     if not isinstance(body, Mapping):
         return body
     if str(body.get(key, in_path)) != in_path:

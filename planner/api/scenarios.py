@@ -93,7 +93,10 @@ class ApplyScenarioSerializer(Strict):
 
 
 class ScenarioComparison(Struct):
-    """`orders` are those in one plan only, and those whose expected hours late differ."""
+    """A scenario's plan against that of the unchanged plant.
+
+    `orders` are those in one plan only, and those whose expected hours late differ.
+    """
 
     before: Summary
     after: Summary

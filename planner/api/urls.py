@@ -1,4 +1,7 @@
-"""No route goes on after one of the ERP's codes, which may hold slashes or be any word."""
+"""Every route of the API.
+
+No route goes on after one of the ERP's codes, which may hold slashes or be any word.
+"""
 
 from django.urls import re_path
 

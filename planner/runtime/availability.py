@@ -16,7 +16,7 @@ def is_outage(error: Exception) -> bool:
 
 
 def database_answers() -> bool:
-    """Connects afresh if this thread's connection was cut."""
+    """Return whether the database answers, connecting afresh if this thread's link was cut."""
     try:
         if connection.connection is not None and not connection.is_usable():
             connection.close()

@@ -25,7 +25,10 @@ def stored_secret_key(folder: Path) -> str:
 
 
 def secret_key(folder: Path) -> str:
-    """A passing key if the folder is unusable: `solve` needs none, and `start` refuses to serve."""
+    """Return the stored key, or a passing one if the folder is unusable.
+
+    `solve` needs none, and `start` then refuses to serve.
+    """
     try:
         return stored_secret_key(folder)
     except OSError:

@@ -42,7 +42,10 @@ def data_disk_is_full() -> bool:
 
 
 def database_has_room() -> bool:
-    """Only a write shows a quota or another machine's disk, so one is tried after a refusal."""
+    """Return whether the database can be written to.
+
+    Only a write shows a quota or another machine's disk, so one is tried after a refusal.
+    """
     if connection.vendor == "sqlite" and data_disk_is_full():
         return False
     if _write_refused.is_set():
@@ -55,7 +58,7 @@ def database_has_room() -> bool:
 
 
 def _try_a_write() -> None:
-    """As an expired session, which pruning deletes if this cannot."""
+    """Write an expired session and delete it. Pruning deletes it if this cannot."""
     Session.objects.create(
         session_key=secrets.token_hex(16),
         session_data=secrets.token_urlsafe(TRIAL_BYTES),

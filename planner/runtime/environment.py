@@ -43,7 +43,10 @@ def hosts(name: str) -> list[str]:
 
 
 def allow_underscores_in_hosts() -> None:
-    """Django has no setting for this, and would answer 400 even to a host that is allowed."""
+    """Let a host's name hold an underscore.
+
+    Django has no setting for this, and would answer 400 even to a host that is allowed.
+    """
     request.host_validation_re = HOST_AND_PORT
 
 

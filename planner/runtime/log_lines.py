@@ -8,7 +8,7 @@ SECRET = re.compile(r"(tnt_|/wall/|/welcome/)[\w-]{16,}", re.IGNORECASE)
 
 
 class WithoutSecrets(logging.Formatter):
-    """Hides them in the finished line, so it covers every logger and every traceback."""
+    """Hides secrets in the finished line, so that it covers every logger and traceback."""
 
     def format(self, record: logging.LogRecord) -> str:
         return SECRET.sub(r"\1[hidden]", super().format(record))

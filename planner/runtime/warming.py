@@ -12,13 +12,19 @@ _compiling = threading.Lock()
 
 
 def warm_up() -> None:
-    """Returns at once. Django's and Numba's own objects are then left out of every collection."""
+    """Load the engine's kernels in the background, and return at once.
+
+    Django's and Numba's own objects are then left out of every garbage collection.
+    """
     gc.freeze()
     in_thread("warm-up", _load_kernels)
 
 
 def exit_if_compiling() -> None:
-    """The last step of a clean stop. An ordinary exit would pull LLVM from under its thread."""
+    """Exit at once if kernels are being compiled, as the last step of a clean stop.
+
+    An ordinary exit would pull LLVM from under its thread.
+    """
     if _compiling.locked():
         sys.stdout.flush()
         os._exit(0)

@@ -5,6 +5,9 @@ from importlib.resources import files
 
 
 def prefer_pinned_data() -> None:
-    """Python would prefer the system's, which may be years old. That still serves other names."""
+    """Read time zones from the tzdata package first.
+
+    Python would prefer the system's, which may be years old. That still serves other names.
+    """
     zoneinfo.reset_tzpath([str(files("tzdata") / "zoneinfo"), *zoneinfo.TZPATH])
     zoneinfo.ZoneInfo.clear_cache()

@@ -28,7 +28,10 @@ from planner.planning.progress import LotProgress, progress_of
 
 
 class LotStep(Struct):
-    """`unreported` is a step that later reports show the lot to have passed."""
+    """One step of a lot, and how far it is.
+
+    `unreported` is a step that later reports show the lot to have passed.
+    """
 
     step: int
     name: str
@@ -106,7 +109,10 @@ class StepOfLotSerializer(NamedLotSerializer):
 
 
 class ExtraStepSerializer(StrictModel):
-    """It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre."""
+    """A step to add to one lot.
+
+    It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre.
+    """
 
     order = ByReference()
     lot = LotNumber(default=1)

@@ -38,6 +38,8 @@ SET_STATUS = {"open": orders.reopen, "cancelled": orders.cancel}
 
 
 class OrderState(NamedTuple):
+    """The fields of an order that actions of their own set, and that stay when left out."""
+
     status: str | None
     hold_reason: str | None
     finished_at: datetime | None
@@ -141,7 +143,10 @@ class Saved(Struct):
 
 
 class BatchResult(Struct):
-    """`results` are in the order of the request."""
+    """What a batch did to its orders.
+
+    `results` are in the order of the request.
+    """
 
     created: int
     updated: int
@@ -220,7 +225,7 @@ class OrderDetail(Endpoint):
 
 
 class Batch:
-    """Goes on past a bad item, so that one answer can name them all."""
+    """Many orders in one request. It goes on past a bad item, so that one answer names them all."""
 
     def __init__(self, items: Any) -> None:
         if not isinstance(items, list):

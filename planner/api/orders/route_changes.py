@@ -27,7 +27,10 @@ class StepAhead(Struct):
 
 
 class LotBehind(Struct):
-    """If both lists are alike, the steps differ in their times, machines or settings."""
+    """A started lot that keeps an older route than its product's.
+
+    If both lists are alike, the steps differ in their times, machines or settings.
+    """
 
     order: str
     lot: int

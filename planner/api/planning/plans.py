@@ -37,7 +37,7 @@ class Hours(Struct):
 
 
 class Times(Struct):
-    """If all goes fast, as is likely, and if all goes slowly."""
+    """When something ends if all goes fast, as is likely, and if all goes slowly."""
 
     low: datetime
     likely: datetime
@@ -165,7 +165,7 @@ class ScheduledLoad(Struct):
 
 
 class MachineLoad(Struct):
-    """Likely hours from now to the end of the last step on any machine."""
+    """A machine's likely hours, from now to the end of the last step on any machine."""
 
     machine: str
     processing_hours: float
@@ -174,7 +174,10 @@ class MachineLoad(Struct):
 
 
 class Plan(Struct):
-    """Orders come with the most at risk first, and steps by their start."""
+    """A plan with its dates.
+
+    Orders come with the most at risk first, and steps by their start.
+    """
 
     run: int
     as_of: datetime
@@ -233,7 +236,10 @@ class OrderOutlook(Struct):
 
 
 class MovedOrder(Struct):
-    """`before` and `after` are likely completions; `hours` is negative when it ends earlier."""
+    """An order that ends at another time.
+
+    `before` and `after` are likely completions; `hours` is negative when it ends earlier.
+    """
 
     order: str
     before: datetime
@@ -320,7 +326,7 @@ def _outlook(plan: StoredPlan, reference: str) -> OrderOutlook:
 
 
 def local_clock(plan: StoredPlan) -> Clock:
-    """In the plant's time zone of today, which a stored plan may predate."""
+    """Return a plan's clock in the plant's time zone of today, which the plan may predate."""
     return replace(plan.clock, time_zone=timezone.get_current_timezone_name())
 
 

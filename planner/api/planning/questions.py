@@ -1,4 +1,4 @@
-"""Can we plan? When can we promise a new order?"""
+"""Whether the plant can be planned, and which date a new order can be promised for."""
 
 from typing import Annotated, Self
 
@@ -16,7 +16,10 @@ from planner.planning import promising, readiness
 
 
 class Readiness(Struct):
-    """`ready` is true when nothing is blocking. Blocking items come first."""
+    """What stands between the plant and a schedule.
+
+    `ready` is true when nothing is blocking. Blocking items come first.
+    """
 
     ready: bool
     items: list[Remark]
@@ -51,7 +54,10 @@ class Offer(Struct):
 
 
 class Promise(Struct):
-    """`fitted_in` costs other orders least; `rushed` goes ahead of all that may still move."""
+    """Two offers for a new order.
+
+    `fitted_in` costs other orders least; `rushed` goes ahead of all that may still move.
+    """
 
     fitted_in: Offer
     rushed: Offer

@@ -22,7 +22,10 @@ from planner.plant_now import forecast
 
 
 class Schedule(Plan):
-    """Orders come with the most at risk first, and steps by their start."""
+    """The published schedule as it stands now.
+
+    Orders come with the most at risk first, and steps by their start.
+    """
 
     published_at: datetime
     published_by: str

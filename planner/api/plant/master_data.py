@@ -166,7 +166,10 @@ def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
 
 
 def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
-    """A save that changes nothing is taken back, or a nightly sync would outdate every draft."""
+    """Save a record from a request's body, and return it as stored.
+
+    A save that changes nothing is taken back, or a nightly sync would outdate every draft.
+    """
     before = _content(kind, stored) if stored else None
     values = validated(kind, records.merged(kind(), before, body))
     parts = values.pop(kind.parts, None)

@@ -25,7 +25,7 @@ OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True, "allow_blank"
 
 @extend_schema_field({"type": "string", "pattern": "^[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?$"})
 class TimeOfDay(serializers.TimeField):
-    """By the plant's clock, so with no offset."""
+    """A time of day by the plant's clock, so with no offset."""
 
     input_formats = ["%H:%M", "%H:%M:%S"]
 
@@ -173,7 +173,7 @@ class ChangeoverMatrixSerializer(CodedSerializer):
 
 
 class StepMachineSerializer(PartSerializer):
-    """One machine is ruled out for the step, or has times of its own."""
+    """A machine that is ruled out for the step, or has times of its own."""
 
     matched_by = ["machine"]
 
@@ -193,7 +193,10 @@ class StepShadeSerializer(PartSerializer):
 
 
 class RouteStepSerializer(PartSerializer):
-    """It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre."""
+    """One step of a route.
+
+    It takes `fixed_` hours for each load, plus `rate_` minutes for each kg or metre.
+    """
 
     matched_by = ["number"]
 
@@ -242,7 +245,10 @@ class ProductSerializer(RouteOwnerSerializer):
 
 
 class ShiftSerializer(PartSerializer):
-    """One that does not end after it starts runs into the next day. 23:59 means midnight."""
+    """One shift of the week.
+
+    One that does not end after it starts runs into the next day. 23:59 means midnight.
+    """
 
     matched_by = ["weekday", "starts"]
 
@@ -271,7 +277,10 @@ class CalendarSerializer(CodedSerializer):
 
 
 class HolidaySerializer(RecordSerializer):
-    """It cancels the shifts that start on it. A machine with no calendar stops for the day."""
+    """A day on which the plant is closed.
+
+    It cancels the shifts that start on it. A machine with no calendar stops for the day.
+    """
 
     key = "day"
     parts = "spared_machines"

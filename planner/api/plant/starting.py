@@ -32,7 +32,10 @@ class PlantTemplate(Endpoint):
 
 
 class RemovedDemo(Struct):
-    """`backup` names the file, in the folder of backups, that holds what was removed."""
+    """The outcome of removing the demo.
+
+    `backup` names the file, in the folder of backups, that holds what was removed.
+    """
 
     backup: str
 

@@ -33,7 +33,7 @@ RUNS = Run.objects.annotate(
 
 
 class GeneticSerializer(Strict):
-    """For the method `ga`. The defaults are the paper's."""
+    """The settings of the method `ga`. The defaults are the paper's."""
 
     population = serializers.IntegerField(min_value=2, max_value=MAX_POPULATION, required=False)
     generations = serializers.IntegerField(min_value=1, max_value=MAX_ITERATIONS, required=False)
@@ -90,7 +90,10 @@ class RunSerializer(StrictModel):
 
 
 class Progress(Struct):
-    """`curve` has the seconds and the best penalty at each improvement."""
+    """How far a run is.
+
+    `curve` has the seconds and the best penalty at each improvement.
+    """
 
     fraction: float
     curve: list[tuple[float, float]]
@@ -122,7 +125,10 @@ class RunQuery(ChangedSinceQuery):
 
 
 class ComparedRun(Struct):
-    """`saving` is the share of this method's penalty that the best method so far avoids."""
+    """One method's run in a comparison.
+
+    `saving` is the share of this method's penalty that the best method so far avoids.
+    """
 
     id: int
     method: str

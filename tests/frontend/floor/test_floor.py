@@ -11,20 +11,10 @@ from planner.drafts import adjusting
 from planner.models import Product, Report, WallLink
 from planner.planning import publishing
 from planner.plans.keys import StepKey
-from tests.plants import (
-    PLANNER,
-    machine,
-    matrix,
-    order,
-    product,
-    publish,
-    shade,
-    step,
-    work_center,
-)
+from tests.plants import PLANNER, machine, matrix, order, product, publish, shade, step, work_center
 
 HTMX = {"HX-Request": "true"}
-START = {"kind": "start", "order": "WH/1", "step": 10, "machine": "JET-1"}
+START = {"kind": "start", "steps": "10:1:WH/1", "machine": "JET-1"}
 
 
 @pytest.fixture
@@ -78,7 +68,7 @@ def test_a_report_answers_with_the_board_and_can_be_undone(run, as_role):
     [
         {},
         {"kind": "start"},
-        START | {"order": "a\0"},
+        START | {"steps": "10:1:a\0"},
         START | {"at": "tomorrow"},
         {"kind": "breakdown", "machine": "JET-1"},
         {"kind": "breakdown", "machine": "JET-1", "hours": "nan"},
@@ -96,7 +86,7 @@ def test_any_order_can_be_found_and_reported_on(run, as_role):
     supervisor = as_role("supervisor")
     assert "Next: Dye" in supervisor.get("/floor/order/?reference=sh-7").text
     page = supervisor.post(
-        "/floor/report/?reference=RUSH-7", START | {"order": "RUSH-7"}, follow=True
+        "/floor/report/?reference=RUSH-7", START | {"steps": "10:1:RUSH-7"}, follow=True
     )
     assert "Dye is running on JET-1" in page.text
     assert "No open order" in supervisor.get("/floor/order/?reference=none").text
@@ -129,7 +119,9 @@ def test_queries_do_not_grow_with_the_orders(run, as_role, time_machine, path):
     for batch in range(2):
         for number in range(5):
             lot = order(f"O{batch}{number}", Product.objects.get())
-            supervisor.post("/floor/report/", START | {"kind": "finish", "order": lot.reference})
+            supervisor.post(
+                "/floor/report/", START | {"kind": "finish", "steps": f"10:1:{lot.reference}"}
+            )
         publish()
         with CaptureQueriesContext(connection) as queries:
             supervisor.get(path)

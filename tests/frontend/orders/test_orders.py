@@ -219,7 +219,7 @@ def test_an_orders_page_shows_progress_and_pins(planner, jersey):
     assert "10 DYE Running DYE-1 Mon 1 Mar 08:00 Mon 1 Mar 12:00 20 DRY Planned" in page.text
     assert "Step 20 is pinned to DRY-1" in page.text
     assert "ana Pinned or held Step: 20 Machine: DRY-1" in page.text
-    page.post("/orders/unpin/A/", step=20)
+    page.post("/orders/unpin/A/", step=20, lot=1)
     assert not Pin.objects.exists()
 
     orders.cancel(plants.PLANNER, order)
