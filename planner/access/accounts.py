@@ -18,7 +18,7 @@ ACCESS_FIELDS = ["role", "is_active"]
 
 
 def first_account_path() -> str | None:
-    """The secret page that makes the first admin. None once anybody has an account."""
+    """Return the secret page that makes the first admin, or None once there is an account."""
     if User.objects.exists():
         return None
     # Derived from the secret key, so that every process of an installation agrees on it.
@@ -59,7 +59,7 @@ def access_version(user: User) -> int:
 def set_access(
     actor: Actor, user: User, role: str, *, active: bool, version: int | None = None
 ) -> None:
-    """`version` is the `access_version` that the caller saw; with `None` this overwrites."""
+    """Set a role, and whether the person may sign in. `version` is the `access_version` seen."""
     actor.require(Role.ADMIN)
     with locking.exclusive():
         _check_access_version(user, version)
@@ -78,7 +78,7 @@ def set_access(
 
 
 def change_password(actor: Actor, user: User, password: str) -> None:
-    """One's own, or as an admin anybody's. It ends their sessions and lifts a lockout."""
+    """Set one's own password, or as an admin anybody's. It ends sessions and lifts a lockout."""
     if actor.name != user.username:
         actor.require(Role.ADMIN)
     _set_password(user, password)
@@ -89,7 +89,7 @@ def change_password(actor: Actor, user: User, password: str) -> None:
 
 
 def choose_language(user: User, language: str) -> None:
-    """Blank follows the browser."""
+    """Store a person's language. Blank follows the browser."""
     user.language = language
     user.clean_fields()
     user.save(update_fields=["language"])
@@ -106,14 +106,14 @@ def _check_access_version(user: User, expected: int | None) -> None:
 
 
 def _end_sessions(user: User) -> None:
-    """Django only ignores an inactive person's sessions, so they would work again later."""
+    """Delete a person's sessions, which Django would only ignore while they are inactive."""
     for session in Session.objects.filter(expire_date__gt=timezone.now()):
         if session.get_decoded().get(SESSION_KEY) == str(user.pk):
             session.delete()
 
 
 def _set_password(user: User, password: str) -> None:
-    """Hashing is slow on purpose, so this comes before taking the lock."""
+    """Check and hash a password. That is slow on purpose, so it comes before the lock."""
     try:
         validate_password(password, user)
     except ValidationError as error:

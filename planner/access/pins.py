@@ -1,4 +1,4 @@
-"""Storing pins and holds. The caller holds the lock and has checked the role."""
+"""Reading and storing pins and holds. To store, the caller holds the lock and checks the role."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping

@@ -174,13 +174,13 @@ CUSTOMERS = [f"Demo {trade}" for trade in ("Sportswear", "Uniforms", "Kidswear",
 
 
 def jet_cleaning(previous: int, following: int) -> float:
-    """By places in `GROUPS`: a rinse going darker, and up to five hours from black to white."""
+    """Return the hours between two places in `GROUPS`: a rinse going darker, else up to five."""
     if following >= previous:
         return 0.5
     return round(0.6 + 1.1 * (previous - following), 2)
 
 
 def temperature_change(previous: int, following: int) -> float:
-    """Cooling down takes twice as long as heating up."""
+    """Return the hours between two temperatures. Cooling takes twice as long as heating."""
     rise = following - previous
     return round(0.1 + (rise / 120 if rise > 0 else -rise / 60), 2)

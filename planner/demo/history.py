@@ -16,7 +16,7 @@ from planner.plans.plan import Plan
 from planner.plans.routes import encode_route
 from planner.plans.snapshot import Snapshot
 from planner.plant.times import PlantTimes
-from scheduling import solve
+from scheduling import Schedule, solve
 
 HOURS_AGO = range(696, 100, -84)  # When each batch was planned. One takes four or five days.
 DUE_SOONER = timedelta(hours=32)  # Than the open orders are, so that some were late.
@@ -56,11 +56,17 @@ def _new_orders(batch: int, since: datetime, chance: random.Random, by: str) -> 
     return orders
 
 
-def _plan(actor: Actor, snapshot: Snapshot, since: datetime) -> Run:
+def stored_run(actor: Actor, snapshot: Snapshot, schedule: Schedule, since: datetime) -> Run:
+    """Store a schedule as a run that began at `since`."""
     run = Run.objects.create(method=Method.SEARCH, created_by=actor.name, created_at=since)
     RunFiles.objects.create(run=run, **storage.snapshot_files(snapshot))
-    schedule = solve(snapshot.problem, iterations=MOVES, threads=1).schedule
     store_result(run, final_result(snapshot, schedule))
+    return run
+
+
+def _plan(actor: Actor, snapshot: Snapshot, since: datetime) -> Run:
+    schedule = solve(snapshot.problem, iterations=MOVES, threads=1).schedule
+    run = stored_run(actor, snapshot, schedule, since)
     Run.objects.filter(pk=run.pk).update(finished_at=since, updated_at=since)
     return run
 

@@ -31,7 +31,7 @@ def make_orders(seed: int, since: datetime, first_number: int = 1001) -> Iterato
 
 
 def _lots(chance: random.Random) -> Iterator[Order]:
-    """Mostly single loads, and now and then a pair to dye together, a large one or a recipe."""
+    """Yield orders: mostly single loads, and at times a pair, a large one or a recipe."""
     products, shades = Product.objects.in_bulk(field_name="code"), list(Shade.objects.all())
     for turn in count():
         shade = chance.choice(shades)

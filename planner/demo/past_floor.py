@@ -24,7 +24,7 @@ SCRAP_REASONS = {"Creases": 4, "Holes": 3, "Oil stains": 2, "Width out of tolera
 
 
 class PastFloor:
-    """Keeps the plan's loads, sequences and holds, as its simulation does, but has breakdowns."""
+    """A floor that keeps the plan's loads, sequences and holds, but has breakdowns."""
 
     def __init__(self, plan: Plan, problem: Problem, chance: random.Random) -> None:
         self.plan, self.chance = plan, chance
@@ -84,7 +84,7 @@ class PastFloor:
         return {"scrap": scrap, "reason": self._reason(SCRAP_REASONS)}
 
     def _next_opening(self, step: TimedStep, hour: float) -> float:
-        """A machine that cannot pause waits until the whole step is likely to fit."""
+        """Return when a step can start. A machine that cannot pause waits until it likely fits."""
         machine = self.rules[step.machine]
         needed = 0.0 if machine.pauses else step.processing.likely
         for since, until in machine.downtime:

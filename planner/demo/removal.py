@@ -56,7 +56,7 @@ def was_removed() -> bool:
 
 
 def _empty_plant(actor: Actor) -> None:
-    """A worker finds its share gone at its next heartbeat, and stops as if it were cancelled."""
+    """Delete the plant's data. A worker finds its share gone, and stops as if cancelled."""
     with replacing.logged(actor):
         for model in REMOVED:
             model._default_manager.all().delete()

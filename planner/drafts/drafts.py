@@ -183,7 +183,7 @@ def placed_by_hand(run: Run) -> set[StepKey]:
 
 
 def _reversed(change: DraftChange, placements: Placements) -> Placements:
-    """A pin that somebody has changed since stays as it is now."""
+    """Return the pins with a change undone or redone. One that was changed since stays."""
     result = dict(placements)
     for step, before, after in msgspec.convert(change.pins, list[PinChange]):
         expected, wanted = (before, after) if change.undone else (after, before)

@@ -15,7 +15,7 @@ from scheduling import Operation
 
 
 class LoadChoices:
-    """Each `why_not` method returns the reason for a refusal, or blank if there is none."""
+    """Where one load may go. Each `why_not` method gives a refusal's reason, or blank."""
 
     def __init__(self, plan: Plan, load: Load) -> None:
         self.plan, self.load = plan, load

@@ -10,7 +10,7 @@ from planner.access import locking
 from planner.access.actors import AUTOMATIC, Actor
 from planner.floor.unreported import UnreportedStep, read_unreported
 from planner.models import Plant, Report, Role
-from planner.orders import orders
+from planner.orders import order_batches, orders
 from planner.planning import recording
 from planner.planning.progress import LotProgress, read_progress
 from planner.plans.keys import LotKey, StepKey
@@ -61,7 +61,8 @@ def _assume(actor: Actor, steps: Sequence[UnreportedStep], chosen: Collection[St
 
 def _store(actor: Actor, result: CatchUp) -> None:
     plant_times = PlantTimes()
-    concerned = list(orders.find_all(list({step.key.order for step in result.assumed})).values())
+    references = list({step.key.order for step in result.assumed})
+    concerned = list(order_batches.find_all(references).values())
     lots = {lot.history.key: lot for o in read_progress(plant_times, concerned) for lot in o.lots}
     reports, now = [], timezone.now()
     for step, load in zip(result.assumed, _loads(result.assumed), strict=True):

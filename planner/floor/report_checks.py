@@ -90,7 +90,7 @@ def require_machine_free(plant_times: PlantTimes, work: Work, time: ReportTime) 
 
 
 def require_machine_up(plant_times: PlantTimes, machine: str, time: ReportTime) -> None:
-    """A late start may fall before a breakdown's expected end, as its repair can follow."""
+    """Refuse a start on a machine that is down. A late one may precede its repair's report."""
     known = (o for o in plant_times.outages[machine] if o.repaired or not time.is_late)
     if any(outage.began <= time.at < outage.ends for outage in known):
         raise Conflict(

@@ -14,7 +14,7 @@ from planner.floor import corrections
 from planner.floor import report_checks as checks
 from planner.floor.report_checks import ReportTime
 from planner.models import Machine, Order, Report, Role
-from planner.orders import orders
+from planner.orders import order_batches, orders
 from planner.planning import recording
 from planner.planning.operation_builder import YEAR
 from planner.planning.progress import LotProgress, progress_of
@@ -45,7 +45,7 @@ class Entry:
         actor.require(Role.SUPERVISOR)
         self.actor, self.time, self.reopens = actor, ReportTime.of(at), reopens
         self.plant_times = PlantTimes()
-        found = orders.find_all([step.order for step in steps])
+        found = order_batches.find_all([step.order for step in steps])
         self.before = {name: progress_of(order, self.plant_times) for name, order in found.items()}
         self.lots = {step: self._lot(step) for step in steps}
         if not steps or len({step.lot_key for step in steps}) < len(steps):
@@ -208,7 +208,7 @@ def unfinished_work(history: LotHistory, number: int) -> Work | None:
 
 
 def _place_in_time(report: Report, history: LotHistory, work: Work | None) -> None:
-    """A finish with no time of its own is now only for the load that is on the machine."""
+    """Date a finish that has no time. It is now only for the load that is on the machine."""
     if work is None:
         report.untimed = True
         if any(step.number == report.step_number for step in history.steps_passed_unreported):

@@ -1,4 +1,4 @@
-"""What supervisors report from the floor. `at` is now unless the report comes late.
+"""Reporting starts, finishes, repeats and moves. `at` is now unless the report comes late.
 
 A report that names no lot covers all the order's lots that it fits, as one load.
 """

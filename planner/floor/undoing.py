@@ -71,7 +71,7 @@ def _is_latest(report: Report) -> bool:
 
 
 def _require_machine_kept(before: LotProgress, after: LotProgress) -> None:
-    """A lot cannot go back on a machine that has since taken another load."""
+    """Refuse to put a lot back on a machine that has since taken another load."""
     work = after.history.works[-1] if after.history.works else None
     if (
         not (work and work.start and work.lacks_finish)

@@ -24,7 +24,7 @@ COMPARED_SHARES = np.array([0.1, 0.5, 0.9])  # The corners themselves swing with
 
 
 class StepAccuracy(NamedTuple):
-    """Hours are for the mean lot of the reports."""
+    """A step's planned and reported hours, for the mean lot of the reports."""
 
     subject: Subject
     products: list[Product]  # All that follow the route.
@@ -76,11 +76,6 @@ def review() -> Accuracy:
     return Accuracy(
         steps, _repeat_rates(routes, finishes), _correlation(judged, routes.plant_times.plant)
     )
-
-
-def step_accuracies() -> list[StepAccuracy]:
-    """Return every step with a measured report."""
-    return review().steps
 
 
 def _accuracy(
@@ -141,7 +136,7 @@ def _repeat_rate(subject: Subject, products: list[Product], lots: int, repeated:
 
 
 def _correlation(steps: Iterable[list[Measurement]], plant: Plant) -> Correlation:
-    """Each time is set against its own step's, so that wrong master data is no correlation."""
+    """Measure the correlation. Each time is set against its step's, so wrong times add none."""
     days, zone = defaultdict(list), plant.zone
     for taken in steps:
         logs = [math.log(each.ratio) for each in taken]

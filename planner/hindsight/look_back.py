@@ -1,4 +1,4 @@
-"""Adds the counts up for a whole period, for each of its parts, and by reason."""
+"""Look back: the counts added up for a whole period, for each of its parts, and by reason."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
@@ -129,7 +129,7 @@ def _amounts(
 
 
 def _by_reason(lost: Iterable[Loss]) -> list[ReasonTotal]:
-    """Reasons are typed by hand, so those that differ only in case or spacing are one."""
+    """Total the losses by reason. Those that differ only in case or spacing are one."""
     totals: dict[str, ReasonTotal] = {}
     for _part, typed, amount in sorted(lost, key=lambda loss: loss.reason):
         reason = " ".join(typed.split())

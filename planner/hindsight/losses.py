@@ -23,7 +23,7 @@ class Loss(NamedTuple):
 
 
 def repeats(period: Period) -> list[Loss]:
-    """Lots that were sent back together count once."""
+    """List the period's repeats. Lots that were sent back together count once."""
     rows = reports_in(period, Report.Kind.REDO).values_list("id", "load", "at", "reason")
     loads = {load or pk: Loss(period.part_at(at), reason, 1) for pk, load, at, reason in rows}
     return list(loads.values())

@@ -41,7 +41,7 @@ class Band(NamedTuple):
 
 
 class Score(NamedTuple):
-    """Shares are None, and there are no bands, with too few orders."""
+    """How the forecasts came out. With too few orders, shares are None and there are no bands."""
 
     orders: int
     stated: float | None = None

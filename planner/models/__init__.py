@@ -1,11 +1,13 @@
+"""The tables, all of which are imported from here."""
+
+# mypy: implicit-reexport
+# ruff: noqa: F401
 from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade, ShadeGroup
 from planner.models.exchange import ColumnMapping, IdempotencyKey, RememberedAnswer, StagedImport
-from planner.models.forecasts import Forecast
-from planner.models.lots import Lot
 from planner.models.machines import Machine, WorkCenter
-from planner.models.orders import Order, Pin
+from planner.models.orders import Lot, Order, Pin
 from planner.models.people import ApiToken, Change, Credential, Role, User, WallLink
 from planner.models.planned_starts import PlannedStart
 from planner.models.plant import Plant, Revision
@@ -21,6 +23,7 @@ from planner.models.reports import Report
 from planner.models.runs import (
     UNFINISHED,
     DraftChange,
+    Forecast,
     Method,
     Publication,
     Run,
@@ -30,53 +33,3 @@ from planner.models.runs import (
     Worker,
 )
 from planner.models.scenarios import Scenario
-
-__all__ = [
-    "UNFINISHED",
-    "ApiToken",
-    "Calendar",
-    "Change",
-    "Changeover",
-    "ChangeoverMatrix",
-    "CodedRecord",
-    "ColumnMapping",
-    "Credential",
-    "DatedHours",
-    "DraftChange",
-    "Forecast",
-    "Holiday",
-    "IdempotencyKey",
-    "Lot",
-    "Machine",
-    "Maintenance",
-    "Method",
-    "Order",
-    "Pin",
-    "PlannedStart",
-    "Plant",
-    "Product",
-    "Publication",
-    "Record",
-    "RememberedAnswer",
-    "Report",
-    "Revision",
-    "Role",
-    "RouteStep",
-    "Run",
-    "RunFiles",
-    "Scenario",
-    "Shade",
-    "ShadeGroup",
-    "Share",
-    "SharedRoute",
-    "Shift",
-    "StagedImport",
-    "Status",
-    "StepMachine",
-    "StepShade",
-    "StepTimes",
-    "User",
-    "WallLink",
-    "WorkCenter",
-    "Worker",
-]

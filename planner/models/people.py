@@ -11,7 +11,7 @@ from planner.models.validation import MOMENT, TEXT
 
 
 class Role(models.TextChoices):
-    """In rising order: each role may do all that the ones before it may."""
+    """What a person or token may do. Each role may do all that the ones before it may."""
 
     VIEWER = "viewer", _("Viewer")
     SUPERVISOR = "supervisor", _("Supervisor")
@@ -23,7 +23,7 @@ class Users(UserManager["User"]):
     use_in_migrations = False
 
     def create_superuser(self, *args: Any, **fields: Any) -> "User":
-        """Roles alone give rights here, so `createsuperuser` must make an admin."""
+        """Create an admin, as roles alone give rights here."""
         return super().create_superuser(*args, **{"role": Role.ADMIN, **fields})
 
 
@@ -65,7 +65,7 @@ class ApiToken(Credential):
 
 
 class WallLink(Credential):
-    """Signs a wall screen in to the floor pages, read-only."""
+    """A link that signs a wall screen in to the floor pages, read-only."""
 
     work_center = models.ForeignKey(
         WorkCenter,

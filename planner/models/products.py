@@ -106,7 +106,7 @@ class StepTimes(models.Model):
 
 
 class RouteStep(StepTimes):
-    """Lots copy their route at their first report, so a change here spares work in progress."""
+    """A step of a route. Lots copy theirs at their first report, so a change spares those."""
 
     product = models.ForeignKey(Product, models.CASCADE, null=True, related_name="steps")
     shared_route = models.ForeignKey(

@@ -2,6 +2,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from planner.models.orders import Order
+
 
 class Status(models.TextChoices):
     QUEUED = "queued", _("Waiting")
@@ -155,3 +157,19 @@ class Publication(models.Model):
     @classmethod
     def current(cls) -> "Publication | None":
         return cls.objects.select_related("run").filter(is_current=True).first()
+
+
+class Forecast(models.Model):
+    """What a published plan said of one order, kept to be scored once the order is finished."""
+
+    publication = models.ForeignKey(Publication, models.CASCADE, related_name="forecasts")
+    order = models.ForeignKey(Order, models.CASCADE, related_name="forecasts")
+    made_at = models.DateTimeField()  # When the plan read the plant.
+    due_until = models.DateTimeField()  # As it was then.
+    hours_ahead = models.FloatField()  # From the one to the other.
+    late_chance = models.FloatField()
+    ready_p50 = models.DateTimeField()
+    ready_p90 = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]

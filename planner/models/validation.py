@@ -27,7 +27,7 @@ def validate_text(value: str) -> None:
 
 
 def validate_code(value: str) -> None:
-    """Codes stand in API paths, so they must survive a URL's normalisation."""
+    """Refuse a code that a URL's normalisation would change, as codes stand in API paths."""
     segments = value.split("/")
     if value != value.strip() or not value.isprintable() or {"", ".", ".."} & set(segments):
         raise ValidationError(

@@ -7,7 +7,7 @@ from django.db.models import Count
 from planner.access import locking
 from planner.access.actors import Actor
 from planner.models import Order, Role
-from planner.orders import lot_resizing, orders
+from planner.orders import lot_resizing, order_batches, orders
 from planner.planning.progress import progress_of
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.snapshot import Snapshot
@@ -27,7 +27,7 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
     if not changed:
         return snapshot
     with locking.exclusive(preparing=True):
-        for order in orders.find_all(changed).values():
+        for order in order_batches.find_all(changed).values():
             # The snapshot was read before the lock, so the order may have moved on.
             if order.version == versions[order.reference] and not progress_of(order).has_begun:
                 _resplit(actor, order, facts[order.reference].lots)

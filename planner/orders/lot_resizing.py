@@ -14,7 +14,8 @@ Changes = Sequence[tuple[Order, Order]]  # Each order before and after.
 
 
 def create_first_lots(orders: Sequence[Order]) -> None:
-    bulk.insert([lot for order in orders for lot in equal_lots(order, lots_for_product(order))])
+    lots = (lot for order in orders for lot in equal_lots(order, lots_for_product(order)))
+    Lot.objects.bulk_create(lots)
 
 
 def replace_lots(order: Order, count: int) -> None:

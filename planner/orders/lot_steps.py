@@ -75,7 +75,7 @@ def _unworked(history: LotHistory, step: StepSpec) -> LotStep:
 
 
 def _scrap_by_report(history: LotHistory) -> dict[int, float]:
-    """A report may give only the good quantity, so its scrap depends on those before it."""
+    """Return each report's scrap, by replaying, as one may give only the good quantity."""
     replayed = LotHistory(
         history.key, history.route, history.initial_quantity, history.first_number
     )

@@ -117,7 +117,7 @@ def _check(edit: Edit) -> None:
 
 
 def _find(references: Sequence[str]) -> list[Order]:
-    found = orders.find_all(references)
+    found = order_batches.find_all(references)
     if missing := [reference for reference in references if reference not in found]:
         raise ValidationError({"orders": _("There is no order %(order)s.") % {"order": missing[0]}})
     return [found[reference] for reference in dict.fromkeys(references)]

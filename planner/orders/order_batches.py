@@ -55,11 +55,7 @@ class BadOrders(Exception):
 
 def find_all(references: Sequence[str]) -> dict[str, Order]:
     """Return the orders by reference. They share one object for each product and shade."""
-    found = {
-        order.reference: order
-        for batch in bulk.batches(references)
-        for order in Order.objects.filter(reference__in=batch).order_by()
-    }
+    found = Order.objects.order_by().in_bulk(references, field_name="reference")
     products = Product.objects.select_related("default_shade").in_bulk(
         {order.product_id for order in found.values()}
     )
@@ -179,7 +175,7 @@ def _create(orders: Sequence[Order]) -> None:
 
 
 def _update(changes: Sequence[tuple[Order, Order]]) -> None:
-    """Each pair is an order before and after."""
+    """Store changed orders and their lots. Each pair is an order before and after."""
     if changes:
         bulk.update([new for _old, new in changes], WRITTEN_FIELDS)
         lot_resizing.follow_orders(changes)

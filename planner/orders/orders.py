@@ -208,7 +208,7 @@ def _set_hold(actor: Actor, order: Order, reason: str, version: int | None) -> N
 
 
 def _resume(actor: Actor, order: Order) -> None:
-    """A lot whose machine has taken another load meanwhile must do that step anew."""
+    """Make a reopened order available. A lot whose machine has moved on must redo its step."""
     order_batches.mark_available([order.pk])
     for lot in progress_of(order).lots:
         work = lot.history.works[-1] if lot.history.works else None

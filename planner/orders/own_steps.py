@@ -120,7 +120,7 @@ def _keeps_product(old: Order | None, new: Order) -> bool:
 
 
 def _entered(old: Order | None, new: Order) -> list[OwnStep]:
-    """What was sound when it was stored must not stand in the way of other changes."""
+    """Return the new entries. What was sound when stored must not block other changes."""
     kept = old.own_steps if old and _keeps_product(old, new) else []
     fresh = [own for own in new.own_steps if own not in kept]
     return from_stored(fresh) if fresh else []

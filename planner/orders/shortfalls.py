@@ -17,7 +17,7 @@ def shortfalls(orders: QuerySet[Order]) -> dict[str, float]:
 
 
 def _possibly_short(orders: QuerySet[Order]) -> QuerySet[Order]:
-    """Spares replaying the many orders that have lost nothing."""
+    """Narrow the orders to those that may have lost something, which spares replaying all."""
     reports = Report.objects.in_force().filter(order__in=orders.order_by())
     losses = reports.filter(Q(scrap__gt=0) | Q(good__isnull=False) & ~Q(good=F("quantity")))
     lots = Lot.objects.filter(order=OuterRef("pk")).order_by().values("order")

@@ -45,7 +45,7 @@ class Matrix:
 
     @cached_property
     def families(self) -> set[str]:
-        """All that it has entries for."""
+        """Return the families that the matrix has entries for."""
         return {family for pair in self.entries for family in pair}
 
 

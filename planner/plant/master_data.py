@@ -1,4 +1,4 @@
-"""Changing the plant's set-up. Pages, the API and the workbook all come through here.
+"""Changing the plant's set-up and calendars, for pages, the API and the workbook alike.
 
 Each function takes unsaved or edited model instances, validates them, and stores all or nothing.
 `version` is the one that the caller last saw; with `None` the save overwrites.
@@ -173,7 +173,7 @@ def _store_route(route: Sequence[Step], **owner: models.Model) -> None:
 
 
 def _require_no_lot_needs(record: Record) -> None:
-    """A lot's own route names work centers by code, which the database cannot protect."""
+    """Refuse to delete a work center that a lot's own route names, unknown to the database."""
     if isinstance(record, WorkCenter):
         lots = Lot.objects.filter(order__status=Order.Status.OPEN).exclude(route="")
         users = [
@@ -186,7 +186,7 @@ def _require_no_lot_needs(record: Record) -> None:
 
 
 def _release_dependants(actor: Actor, record: Record) -> None:
-    """The database would cascade to these unlogged, and "changed since" would miss them."""
+    """Take a record out of those that list it. The database would do so unlogged."""
     altered: Iterable[Record] = ()
     if isinstance(record, WorkCenter):
         altered = record.machines.all()
@@ -212,7 +212,7 @@ def _release_dependants(actor: Actor, record: Record) -> None:
 
 
 def _drop_shade_times(actor: Actor, record: Shade | ShadeGroup) -> None:
-    """Steps name a shade or group by its code, which one of each kind may share."""
+    """Delete the steps' times for a shade or group, unless one of the other kind has its code."""
     other_kind = ShadeGroup if isinstance(record, Shade) else Shade
     if not other_kind.objects.filter(code=record.code).exists():
         for owner in {s.owner for s in RouteStep.objects.filter(shade_times__shade=record.code)}:

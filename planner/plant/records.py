@@ -27,7 +27,7 @@ class MasterData:
 
     @cached_property
     def machines(self) -> dict[str, Machine]:
-        """By code, in the order of their work centers. Retired ones are included."""
+        """The machines by code, in the order of their work centers, retired ones included."""
 
         def place(machine: Machine) -> tuple[float, str]:
             centers = [(center.position, center.code) for center in machine.work_centers.all()]
@@ -38,7 +38,7 @@ class MasterData:
 
     @cached_property
     def work_centers_of(self) -> dict[str, tuple[str, ...]]:
-        """Their codes, by the machine's."""
+        """The codes of each machine's work centers, by its own code."""
         return {
             code: tuple(center.code for center in machine.work_centers.all())
             for code, machine in self.machines.items()
@@ -67,7 +67,7 @@ class MasterData:
 
     @cached_property
     def shared_routes(self) -> dict[int, int | None]:
-        """Their ids, by the id of each product that follows one."""
+        """The id of the shared route that each product follows, by the product's id."""
         return dict(Product.objects.exclude(shared_route=None).values_list("id", "shared_route"))
 
     @cached_property

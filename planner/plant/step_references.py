@@ -25,11 +25,11 @@ def kept_through(actor: Actor, record: Record) -> Iterator[None]:
         following = list(order.lots.filter(route="").values_list("number", flat=True))
         pins.renumber(actor, order.pins.filter(lot__in=following), renumbering)
         if len(following) == order.lots.count():
-            renumber_own_steps(actor, order, renumbering)
+            _renumber_own_steps(actor, order, renumbering)
 
 
-def renumber_own_steps(actor: Actor, order: Order, renumbering: Renumbering) -> None:
-    """What is given for a step that is gone stays, unless another step takes its number."""
+def _renumber_own_steps(actor: Actor, order: Order, renumbering: Renumbering) -> None:
+    """Renumber an order's own steps. One that is gone stays, unless another takes its number."""
     stored = Order.objects.get(pk=order.pk)
     order.refresh_from_db()
     order.own_steps = [

@@ -18,7 +18,7 @@ PATIENCE_SECONDS = 1.0
 
 
 def send_soon(shares: QuerySet[Share], patience: float | None = PATIENCE_SECONDS) -> None:
-    """Wait for the broker no longer than `patience`; the sweep sends what did not get through."""
+    """Send the shares, waiting at most `patience`. The sweep sends what did not get through."""
     ids = list(shares.values_list("id", flat=True))
     if not ids:
         return

@@ -68,7 +68,7 @@ def plan_around(actor: Actor, draft: Run, request: RunRequest | None = None) -> 
 
 
 def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Run]:
-    """One run of every method on one problem, each from scratch and on one worker.
+    """Queue one run of every method on one problem, each from scratch and on one worker.
 
     `seconds` applies to the search and the exact model; the paper's methods use its counts.
     """

@@ -16,7 +16,7 @@ IMPORTANCE = 1000  # Against the most important order.
 
 
 class KeptLoads:
-    """`problem` and `start` are for the engine; `restored` reads its answer back."""
+    """A problem that holds some loads of a draft in place. `restored` reads its answer back."""
 
     def __init__(self, problem: Problem, draft: Schedule, steps: Collection[OperationKey]) -> None:
         planned = {entry.job for queue in draft.machines.values() for entry in queue}
@@ -60,7 +60,7 @@ class KeptLoads:
             yield replace(rest, id=name, operations=job.operations[first:])
 
     def _fixed(self, operation: Operation, job: str, index: int) -> Operation:
-        """A load pays its dearest member's cost once, so kept lots that part pay this again."""
+        """Tie an operation to its load. A load pays one member's cost, so parting costs more."""
         load, timing = self._draft.loads[job, index], self._draft.timings[job, index]
         shared = len(load.operations) > 1
         return replace(

@@ -1,4 +1,4 @@
-"""Whether anybody is there to do the work, and why a run is waiting."""
+"""Whether anybody is there to do the work, how far a run has come, and why it is waiting."""
 
 from datetime import timedelta
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from planner.models import UNFINISHED, Run, Status, Worker
 
 
 def silence() -> timedelta:
-    """After this long with no sign of life, a worker counts as lost."""
+    """Return how long a worker may give no sign of life before it counts as lost."""
     return timedelta(seconds=settings.WORKER_SILENCE_SECONDS)
 
 
@@ -29,7 +29,7 @@ def live_workers(host: str = "") -> int:
 
 
 def waiting_reason(run: Run) -> str:
-    """A sentence for the planner; blank while the run is making progress or has ended."""
+    """Say why a run is waiting. It is blank while the run makes progress, or has ended."""
     if run.is_finished:
         return ""
     if not live_workers():

@@ -41,7 +41,7 @@ class Sweeper:
         _send_again()
 
     def _recover_lost_shares(self) -> None:
-        """Only on a second look: after an outage of the database, every worker seems silent."""
+        """Recover shares that are silent twice running, as after an outage all seem so once."""
         suspects, self.suspects = self.suspects, set()
         silent = _running().filter(heartbeat_at__lt=timezone.now() - presence.silence())
         self.suspects = set(silent.values_list("id", "heartbeat_at"))
@@ -52,7 +52,7 @@ class Sweeper:
 
 
 def requeue_running_shares() -> None:
-    """For when it is certain that no worker has them: after a restart, or a restore."""
+    """Recover every running share. After a restart or a restore, no worker has them."""
     with locking.exclusive():
         for share in _running():
             _recover(share)
@@ -83,14 +83,14 @@ def _recover(share: Share) -> None:
 
 
 def _conclude_stranded_runs() -> None:
-    """Their last worker was lost, or died between its result and the run's."""
+    """End the runs whose last worker was lost, or died between its result and the run's."""
     stranded = Run.objects.filter(status__in=UNFINISHED).exclude(shares__status__in=UNFINISHED)
     for run_id in stranded.values_list("id", flat=True):
         results.conclude(run_id)
 
 
 def _send_again() -> None:
-    """A message that seemed to get through is repeated only if a worker is free to take it."""
+    """Send the unsent shares, and those that seemed to get through if a worker is free."""
     due = Q(sent_at=None)
     if presence.live_workers() > _running().count():
         due |= Q(sent_at__lt=timezone.now() - presence.silence() / 2)

@@ -37,7 +37,7 @@ class _WorkerLeaves(Exception):
 
 
 def work_on(share_id: int, worker: str, leaving: threading.Event | None = None) -> None:
-    """Does nothing unless the share is still queued, so a repeated message is harmless.
+    """Solve a share and store its result, if it is still queued. A repeat is harmless.
 
     Once `leaving` is set, the share goes back to the queue for another worker.
     """
@@ -78,7 +78,7 @@ def _claim(share_id: int, worker: str) -> Share | None:
 
 
 class _Attempt:
-    """Solves in a second thread, so that the heart beats while kernels compile or run."""
+    """One try at a share. It solves in a second thread, so that its heart goes on beating."""
 
     def __init__(self, share: Share) -> None:
         self.share = share
@@ -129,7 +129,7 @@ class _Attempt:
         logger.info("%s: handed back, as its worker is stopping", self.share.run)
 
     def _row(self) -> QuerySet[Share]:
-        """Empty once the share is cancelled, or was given to another worker."""
+        """Select the share's row, unless it was cancelled or given to another worker."""
         share = self.share
         return Share.objects.filter(
             pk=share.pk, status=Status.RUNNING, worker=share.worker, attempts=share.attempts
@@ -156,7 +156,7 @@ class _Attempt:
 
 
 def _in_background(work: Callable[[], T]) -> Future[T]:
-    """A daemon thread, unlike an executor's, lets the process exit in mid-run."""
+    """Start work in a daemon thread, which, unlike an executor's, lets the process exit."""
     outcome: Future[T] = Future()
 
     def run() -> None:
@@ -171,7 +171,7 @@ def _in_background(work: Callable[[], T]) -> Future[T]:
 
 
 def _give_way_to_pages() -> None:
-    """Only on Linux does this lower just one thread, and the threads that it starts."""
+    """Lower this thread's priority. Only Linux can do so for less than the whole process."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.nice(NICENESS)

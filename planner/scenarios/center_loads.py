@@ -16,7 +16,7 @@ FULL_SHARE = 0.9
 
 
 class DayLoad(NamedTuple):
-    """Machine hours on likely times. Changeovers count as busy."""
+    """A work center's busy and open hours on a day, on likely times. Changeovers count as busy."""
 
     day: date
     busy_hours: float
@@ -24,7 +24,7 @@ class DayLoad(NamedTuple):
 
     @property
     def share(self) -> float | None:
-        """None on a day when every machine is closed."""
+        """The busy part of the open hours. None on a day when every machine is closed."""
         return round(self.busy_hours / self.open_hours, 4) if self.open_hours else None
 
     @property

@@ -13,7 +13,7 @@ OVERTIME_HOURS = 4
 
 
 class Overtime:
-    """Reads every machine's time off once, for as many days as the heat map shows."""
+    """The extra hours that machines could work, on the days that the heat map shows."""
 
     def __init__(self) -> None:
         plant_times, until = PlantTimes(), 24 * DAYS_SHOWN + WEEK

@@ -19,7 +19,7 @@ class OrderProspect(Struct):
 
 
 class OrderEffect(Struct):
-    """`before` is null for an order that only the scenario plans, and `after` for the reverse."""
+    """An order's prospects without the changes and with them. Null where it is not planned."""
 
     order: str
     before: OrderProspect | None

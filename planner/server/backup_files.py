@@ -32,7 +32,7 @@ def location() -> Path:
 
 
 def folder() -> Path:
-    """The location, ready for use. One that was set is never made: its disk may be unmounted."""
+    """Return the backups' folder. One that was set is never made: its disk may be unmounted."""
     if not settings.BACKUP_DIR:
         location().mkdir(mode=0o700, parents=True, exist_ok=True)
     return existing(location())
@@ -50,7 +50,7 @@ def new_name(plant: str, label: str) -> str:
 
 
 def own_backups() -> list[Backup]:
-    """This installation's, newest first. Others may share the folder."""
+    """List this installation's backups, newest first. Others may share the folder."""
     name = re.compile(
         rf"tenter-(\d{{8}}-\d{{6}}-\d{{6}})-(.+)-{settings.INSTALLATION}-([\w-]+)\.sqlite3\.gz"
     )

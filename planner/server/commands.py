@@ -11,7 +11,7 @@ from planner.errors import Conflict
 
 @contextmanager
 def plain_errors() -> Iterator[None]:
-    """A sentence in place of a traceback, for faults that whoever typed the command can mend."""
+    """Give a sentence in place of a traceback, for faults that the command's user can mend."""
     try:
         yield
     except (Conflict, OSError) as error:

@@ -28,7 +28,7 @@ LONGEST_FAILURE = 300
 
 
 class Status(msgspec.Struct, frozen=True):
-    """Kept in the data folder, so that pages need not wait for a network disk."""
+    """How the last backup went. It is in the data folder, so pages wait for no network disk."""
 
     made_at: datetime | None = None
     failure: str = ""
@@ -93,7 +93,7 @@ def _clear_leftovers() -> None:
 
 
 def _record(outcome: Status) -> None:
-    """In place and at one size, which still works once the disk is full."""
+    """Write the status, in place and at one size, which still works once the disk is full."""
     with os.fdopen(os.open(_status_file(), os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:
         file.write(msgspec.json.encode(outcome).ljust(STATUS_BYTES))
 

@@ -22,7 +22,7 @@ LARGE_TABLES = ("planner_runfiles", "planner_stagedimport")
 
 
 def save_copy(path: Path) -> None:
-    """The database as it stood at one moment, under whichever migrations it has had."""
+    """Copy the database as it stands at one moment, under whichever migrations it has had."""
     with _connected(connections[DEFAULT_DB_ALIAS].settings_dict) as live:
         if live.vendor == "sqlite":
             live.cursor().execute("VACUUM INTO %s", [str(path)])
@@ -39,7 +39,7 @@ def save_copy(path: Path) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Database]:
-    """A scratch file: a crash loses nothing, so it need not wait for the disk."""
+    """Connect to a scratch file. A crash loses nothing, so it need not wait for the disk."""
     file = {"ENGINE": SQLITE, "NAME": path, "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"}}
     with _connected(connections[DEFAULT_DB_ALIAS].settings_dict | file) as database:
         yield database
@@ -62,7 +62,7 @@ def migrate(database: Database, wanted: list[tuple[str, str]] | None = None) -> 
 
 
 def replace_rows(apps: Apps, source: Database, target: Database) -> None:
-    """Needs a transaction on the target, which defers foreign keys so that any order will do."""
+    """Replace the target's rows with the source's, in a transaction that the caller opens."""
     for model in apps.get_models(include_auto_created=True):
         if model._meta.db_table.startswith(LOCAL_TABLES):
             continue
@@ -83,7 +83,7 @@ def _erase_local_rows(path: Path) -> None:
 
 
 def _advance_sequence(model: type[models.Model], target: Database) -> None:
-    """Never backwards, as Django's own reset may go: a rollback does not undo `setval`."""
+    """Move a table's next id past its rows. Never back, as a rollback does not undo `setval`."""
     key = model._meta.auto_field
     if key is None or target.vendor != "postgresql":
         return
@@ -97,7 +97,7 @@ def _advance_sequence(model: type[models.Model], target: Database) -> None:
 
 @contextmanager
 def _connected(settings: dict[str, object]) -> Iterator[Database]:
-    """A connection of this thread's own, which queries reach by `using(database.alias)`."""
+    """Open a connection of this thread's own, which queries reach by `using(database.alias)`."""
     alias, backend = uuid.uuid4().hex, load_backend(str(settings["ENGINE"]))
     with closing(backend.DatabaseWrapper(settings, alias)) as database:
         connections[alias] = database

@@ -36,7 +36,7 @@ LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 @contextmanager
 def until_stopped() -> Iterator[None]:
-    """Ctrl-C, SIGTERM and closing the terminal all leave the block quietly."""
+    """Run the block until Ctrl-C, SIGTERM or closing the terminal, which all end it quietly."""
     numbers = [signal.SIGINT, signal.SIGTERM]
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
         numbers.append(signal.SIGHUP)
@@ -87,7 +87,7 @@ def listening(port: int) -> socket.socket:
 
 
 def address(listener: socket.socket) -> str:
-    """Where people will find the server."""
+    """Return the address at which people will find the server."""
     host, port = listener.getsockname()[:2]
     names = [name for name in settings.PUBLIC_HOSTS if not name.startswith(("*", "."))]
     if settings.HTTPS and names:

@@ -8,7 +8,7 @@ from whitenoise.middleware import WhiteNoiseMiddleware
 
 
 class CompressingWhiteNoise(WhiteNoiseMiddleware):  # type: ignore[misc]
-    """WhiteNoise itself needs compressed copies on disk, and the install may be read-only."""
+    """WhiteNoise that compresses in memory, as the install may be read-only."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -9,7 +9,7 @@ from planner.runtime.disk_space import database_has_room
 @require_safe
 @never_cache
 def health(request: HttpRequest) -> HttpResponse:
-    """No request gets this far unless the database answers."""
+    """Say whether the server can work. No request gets this far unless the database answers."""
     if not database_has_room():
         return HttpResponse("disk full\n", content_type="text/plain", status=503)
     return HttpResponse("ok\n", content_type="text/plain")

@@ -39,12 +39,12 @@ def test_a_forgotten_tap_does_not_stretch_the_suggestion(dye):
     knit = product("P", step("JET", 2))
     for hours in [3] * 7 + [20]:
         dye(hours, knit)
-    assert accuracy.step_accuracies()[0].suggested == pytest.approx((3, 3, 3))
+    assert accuracy.review().steps[0].suggested == pytest.approx((3, 3, 3))
 
 
 def test_reports_count_at_once_whichever_day_they_are_about(dye, jet, time_machine):
     def reported():
-        (row,) = accuracy.step_accuracies()
+        (row,) = accuracy.review().steps
         return row.reports, row.reported
 
     knit = product("P", step("JET", 2))
@@ -69,7 +69,7 @@ def test_products_on_a_shared_route_teach_its_times_together(dye):
     products = [product(code, shared_route=shared) for code in "PQ"]
     for each in products * 4:
         dye(3, each)
-    (row,) = accuracy.step_accuracies()
+    (row,) = accuracy.review().steps
     assert (row.subject.owner, row.products, row.reports) == (shared, products, 8)
     calibration.accept(PLANNER, products[1], 10)
     assert RouteStep.objects.get().fixed_likely == 3
@@ -81,7 +81,7 @@ def test_a_shade_with_its_own_times_teaches_only_those(dye):
     for _lot in range(8):
         dye(5, knit, shade=navy)
     dye(2, knit)
-    assert [(r.subject.shade, r.reports) for r in accuracy.step_accuracies()] == [
+    assert [(r.subject.shade, r.reports) for r in accuracy.review().steps] == [
         ("", 1),
         ("NAVY", 8),
     ]
@@ -92,13 +92,13 @@ def test_a_shade_with_its_own_times_teaches_only_those(dye):
 def test_a_shared_load_is_one_report_on_its_slowest_step(dye):
     quick, slow = product("QUICK", step("JET", 2)), product("SLOW", step("JET", 4))
     dye(5, quick, slow, slow)
-    (row,) = accuracy.step_accuracies()
+    (row,) = accuracy.review().steps
     assert (row.products, row.reports, row.reported, row.planned.likely) == ([slow], 1, 5, 4)
 
 
 def test_an_order_with_its_own_hours_teaches_no_times(dye):
     dye(9, product("P", step("JET", 2)), own_steps=[{"step": 10, "hours": [9, 9, 9]}])
-    assert accuracy.step_accuracies() == []
+    assert accuracy.review().steps == []
 
 
 def test_a_lot_that_is_split_while_it_runs_teaches_no_times(jet, time_machine):
@@ -108,7 +108,7 @@ def test_a_lot_that_is_split_while_it_runs_teaches_no_times(jet, time_machine):
     lots.split(PLANNER, running, 40)
     time_machine.shift(timedelta(hours=1))
     reporting.finish(SUPERVISOR, running, 10)
-    assert accuracy.step_accuracies() == []
+    assert accuracy.review().steps == []
 
 
 def test_accepting_reaches_started_lots_unless_their_route_differs_already(dye, jet):

@@ -90,20 +90,20 @@ def test_enough_reports_suggest_a_triangle_that_can_be_accepted(clock):
     jet = machine("JET-1", changeover_matrix=matrix("M", 1), last_family="RED")
     knit = product("P", step("JET", (1.5, 2, 2.5)))
     for day, hours in enumerate([3, 3, 4, 4, 4, 4, 6, 6], start=1):
-        assert [row.suggested for row in accuracy.step_accuracies()] in ([], [None])
+        assert [row.suggested for row in accuracy.review().steps] in ([], [None])
         clock(f"2027-03-0{day} 09:00")
         lot = order(f"O{day}", knit)
         reporting.start(SUPERVISOR, lot, 10, jet)
         clock(f"2027-03-0{day} {10 + hours}:00")
         reporting.finish(SUPERVISOR, lot, 10)
 
-    (row,) = accuracy.step_accuracies()
+    (row,) = accuracy.review().steps
     assert (row.reports, row.reported, row.within_range) == (8, 4.25, 0)
     suggested = row.suggested
     assert (suggested.low < 3, suggested.high > 6) == (True, True)
     assert sum(suggested) / 3 == pytest.approx(4.25, abs=0.1)
     calibration.accept(PLANNER, knit, 10)
-    (row,) = accuracy.step_accuracies()
+    (row,) = accuracy.review().steps
     assert row.planned == pytest.approx(suggested, abs=0.01)
     assert (row.within_range, row.suggested) == (1, None)
 
