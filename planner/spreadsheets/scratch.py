@@ -1,14 +1,13 @@
 """A private copy of the plant's master data, to try an import on while everybody else works."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from django.apps import apps
-from django.db import DEFAULT_DB_ALIAS, connections, models, transaction
+from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.sqlite3.base import DatabaseWrapper
 
-from planner.access import bulk
 from planner.models import Revision
 from planner.spreadsheets.plant.layout import SHEETS
 
@@ -18,11 +17,10 @@ IN_MEMORY = {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:", "OPTION
 @contextmanager
 def scratch_copy(*more: "models.QuerySet[Any]") -> Iterator[None]:
     """Send this thread's queries to a copy in memory of the master data, and of `more` rows."""
-    live, tables = (
-        connections[DEFAULT_DB_ALIAS],
-        _with_their_links([*(s.model for s in SHEETS), Revision]),
-    )
-    rows = _consistent_rows([*(model._base_manager.all() for model in tables), *more])
+    kinds: list[type[models.Model]] = [Revision, *(sheet.model for sheet in SHEETS)]
+    links = [field.remote_field.through for kind in kinds for field in kind._meta.many_to_many]
+    queries = [*(kind._base_manager.all() for kind in (*kinds, *links) if kind), *more]
+    live, rows = connections[DEFAULT_DB_ALIAS], _consistent_rows(queries)
     scratch = DatabaseWrapper(live.settings_dict | IN_MEMORY)
     connections[DEFAULT_DB_ALIAS] = scratch
     try:
@@ -30,9 +28,8 @@ def scratch_copy(*more: "models.QuerySet[Any]") -> Iterator[None]:
             for model in apps.get_app_config("planner").get_models():
                 editor.create_model(model)
         scratch.disable_constraint_checking()  # An order may go between two of the readings.
-        with transaction.atomic():
-            for records in rows:
-                bulk.insert(records, with_keys=True)
+        for query, records in zip(queries, rows, strict=True):
+            query.model._base_manager.bulk_create(records)
         yield
     finally:
         connections[DEFAULT_DB_ALIAS] = live
@@ -46,19 +43,3 @@ def _consistent_rows(queries: "list[models.QuerySet[Any]]") -> list[list[models.
         rows = [list(query.order_by()) for query in queries]
         if Revision.load().master_data == before:
             return rows
-
-
-def _with_their_links(given: Iterable[type[models.Model]]) -> set[type[models.Model]]:
-    """Add the models that these refer to, and the tables of their many-to-many fields."""
-    found: set[type[models.Model]] = set()
-    waiting = list(given)
-    while waiting:
-        if (model := waiting.pop()) not in found:
-            found.add(model)
-            waiting += [
-                f.related_model for f in model._meta.fields if isinstance(f.related_model, type)
-            ]
-            waiting += [
-                f.remote_field.through for f in model._meta.many_to_many if f.remote_field.through
-            ]
-    return found

@@ -16,7 +16,7 @@ from planner.plans.routes import OwnStep
 from planner.plant.times import PlantTimes
 from planner.spreadsheets.orders.table import Table
 from planner.spreadsheets.orders.vocabulary import STEP_FIELDS
-from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text, read_code
+from planner.spreadsheets.reading.cells import BadCell, Cell, Row, as_text, corners_of, read_code
 from planner.spreadsheets.reading.conventions import Conventions, Undecided
 from planner.spreadsheets.reading.numbers import write_number
 from scheduling import Triangle
@@ -51,7 +51,8 @@ class StepCells:
         self.fields = [field for field in table.fields if field.partition(":")[0] in STEP_FIELDS]
         self.numbers = {
             field: conventions.numbers(
-                table.header_of(field), (p for cell in table.column(field) for p in _corners(cell))
+                table.header_of(field),
+                (p for cell in table.column(field) for p in corners_of(cell)),
             )
             for field in self.fields
             if not field.startswith("machines")
@@ -75,7 +76,7 @@ class StepCells:
 
     def restated(self, field: str, cell: Cell) -> Cell:
         """Return a time so that it has one reading, whatever else is in its column."""
-        return time_cell([self.numbers[field](corner) for corner in _corners(cell)], ".")
+        return time_cell([self.numbers[field](corner) for corner in corners_of(cell)], ".")
 
     def _read(
         self, row: Row, field: str, product: Product, earlier: list[StepCell]
@@ -116,7 +117,7 @@ class StepCells:
             corners = [length / timedelta(hours=1)]
         else:
             per_hour = 60 if field.startswith("minutes") else 1
-            corners = [self.numbers[field](corner) / per_hour for corner in _corners(cell)]
+            corners = [self.numbers[field](corner) / per_hour for corner in corners_of(cell)]
         if len(corners) not in (1, 3):
             raise BadCell(_("Enter one number, or low/likely/high such as 1/2/4."))
         if not any(corners):  # What ERPs write where there is no recipe.
@@ -124,10 +125,6 @@ class StepCells:
         hours = Triangle(*corners) if len(corners) == 3 else Triangle.crisp(corners[0])
         validate_own_steps(to_stored([OwnStep(1, hours)]))
         return hours
-
-
-def _corners(cell: Cell) -> list[Cell]:
-    return [part.strip() for part in cell.split("/")] if isinstance(cell, str) else [cell]
 
 
 def _length(cell: Cell) -> timedelta | None:

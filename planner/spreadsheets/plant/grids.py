@@ -21,6 +21,7 @@ from planner.spreadsheets.reading.cells import (
     Cell,
     Row,
     as_text,
+    corners_of,
     filled_rows,
     header_key,
     read_code,
@@ -51,7 +52,7 @@ class _Grids:
         body = [row for row in self.rows if row.at(FROM) != ""]
         cells = [_unmarked(cell) for row in body for cell in row.cells[FIRST_CELL:]]
         self.has_marks |= any(forbidden for forbidden, _hours in cells)
-        hours = [part for _forbidden, cell in cells for part in _split(cell)]
+        hours = [part for _forbidden, cell in cells for part in corners_of(cell)]
         self.read_hours = partial(_triangle, self.workbook.conventions.numbers(self.title, hours))
         self.find_matrix = self.workbook.finder(matrices.owners)
         self.shades = shades_and_groups()
@@ -109,13 +110,9 @@ def _unmarked(cell: Cell) -> tuple[bool, Cell]:
     return read_mark(cell) if isinstance(cell, str) else (False, cell)
 
 
-def _split(cell: Cell) -> list[Cell]:
-    return [part.strip() for part in cell.split("/")] if isinstance(cell, str) else [cell]
-
-
 def _triangle(number: Callable[[Cell], float], cell: Cell) -> dict[str, float]:
     forbidden, cell = _unmarked(cell)
-    parts = _split(cell or 0.0) if forbidden else _split(cell)
+    parts = corners_of(cell or 0.0) if forbidden else corners_of(cell)
     if len(parts) not in (1, 3) or not isinstance(cell, str | float):
         raise BadCell(_("Enter hours as one number, or as low / likely / high in a text cell."))
     hours = [CHANGEOVERS.field("low").clean(number(part), None) for part in parts]

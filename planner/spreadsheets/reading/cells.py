@@ -75,6 +75,11 @@ def as_text(cell: Cell) -> str:
     return cell.isoformat(" ", "minutes") if isinstance(cell, datetime) else str(cell)
 
 
+def corners_of(cell: Cell) -> list[Cell]:
+    """Split a cell such as "1 / 2 / 4" into its low, likely and high part."""
+    return [part.strip() for part in cell.split("/")] if isinstance(cell, str) else [cell]
+
+
 def as_saved(value: object) -> object:
     """Return a value as a cell gives it back, without microseconds, 17th digit or outer spaces."""
     if isinstance(value, datetime):
