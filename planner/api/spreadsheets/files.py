@@ -97,16 +97,12 @@ class BytesParser(BaseParser):
 
 class Import(Endpoint):
     parser_classes = [MultiPartParser, BytesParser]
-    reader: type[OrderImport | PlantImport]
 
-    def prepare(self) -> None:
-        answers = {k: v for k, v in self.query.items() if k not in ("dry_run", "fingerprint")}
-        self._read = self.reader(self.actor, self._content(), Options(**answers))
-
-    def answer(self) -> Response:
-        dry_run, fingerprint = self.query["dry_run"], self.query.get("fingerprint")
+    def answer(self, reader: type[OrderImport | PlantImport]) -> Response:
+        dry_run, fingerprint = self.query.pop("dry_run"), self.query.pop("fingerprint", None)
+        read = reader(self.actor, self._content(), Options(**self.query))
         try:
-            result = self._read.preview if dry_run else self._read.store(fingerprint)
+            result = read.preview if dry_run else read.store(fingerprint)
             result.confirm(fingerprint)
         except Refused as refusal:
             raise invalid(_faults(refusal.preview)) from None
@@ -124,8 +120,6 @@ class Import(Endpoint):
 
 
 class OrderUpload(Import):
-    reader = OrderImport
-
     @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=OrderImportQuery)
     def post(self, request: Request) -> Response:
         """Import orders from a CSV, TSV, xlsx, xls or ods file, all or nothing.
@@ -133,16 +127,14 @@ class OrderUpload(Import):
         A refusal lists every fault with its `row`, and its column as `field`. Where the file can
         be read in two ways, `field` is the parameter that settles it.
         """
-        return self.answer()
+        return self.answer(OrderImport)
 
 
 class PlantUpload(Import):
-    reader = PlantImport
-
     @operation(Role.PLANNER, {200: ImportResult}, body=UPLOAD, query=ImportQuery)
     def post(self, request: Request) -> Response:
         """Import the plant's workbook, all or nothing. It deletes no record."""
-        response = self.answer()
+        response = self.answer(PlantImport)
         if response.data.stored:
             response.data.lots_behind = list(map(LotBehind.of, lots_behind()))
         return response
