@@ -1,7 +1,5 @@
 """Changing a draft from the Gantt chart: dragging, undo and redo, going back and planning on."""
 
-from collections.abc import Callable
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -51,14 +49,13 @@ def drop(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @require_POST
 @requires(Role.PLANNER)
-def undo(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    return _reverse(drafts.undo, actor, pk)
-
-
-@require_POST
-@requires(Role.PLANNER)
-def redo(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    return _reverse(drafts.redo, actor, pk)
+def undo(request: HttpRequest, actor: Actor, pk: int, redo: bool = False) -> HttpResponse:
+    """Take back a draft's last change or, with `redo`, make it again."""
+    action = drafts.redo if redo else drafts.undo
+    try:
+        return adjusted(action(actor, get_object_or_404(Run, pk=pk)))
+    except Conflict as conflict:
+        return _refused(str(conflict))
 
 
 @require_POST
@@ -84,13 +81,6 @@ def adjusted(draft: Run) -> HttpResponse:
     """Tell the chart's script where the draft is. With no redirect, the chart stays as it is."""
     where = {"url": reverse("run", args=[draft.pk]), "data": f"{reverse('gantt')}?run={draft.pk}"}
     return trigger_client_event(HttpResponse(status=204), "adjusted", where)
-
-
-def _reverse(action: Callable[[Actor, Run], Run], actor: Actor, pk: int) -> HttpResponse:
-    try:
-        return adjusted(action(actor, get_object_or_404(Run, pk=pk)))
-    except Conflict as conflict:
-        return _refused(str(conflict))
 
 
 def _refused(reason: str) -> HttpResponse:

@@ -8,7 +8,7 @@ urlpatterns = [
     path("schedule/targets/", drafts.targets, name="drop-targets"),
     path("schedule/drop/", drafts.drop, name="drop"),
     path("schedule/runs/<int:pk>/undo/", drafts.undo, name="run-undo"),
-    path("schedule/runs/<int:pk>/redo/", drafts.redo, name="run-redo"),
+    path("schedule/runs/<int:pk>/redo/", drafts.undo, {"redo": True}, "run-redo"),
     path("schedule/runs/<int:pk>/discard/", drafts.discard, name="run-discard"),
     path("schedule/runs/<int:pk>/plan-around/", drafts.plan_around, name="run-around"),
 ]

@@ -14,7 +14,7 @@ from frontend.access.guards import requires
 from frontend.display import number, when
 from frontend.forms.editing import Editor
 from frontend.forms.submission import posted_number, submitted
-from frontend.orders.forms import CloseForm, HoldForm, MakeUpForm, OrderForm, OrderQuestion
+from frontend.orders.forms import MakeUpForm, OrderForm, OrderQuestion
 from frontend.refusals import refusals_as_messages, refusals_on
 from planner.access import change_log
 from planner.access.actors import Actor
@@ -102,13 +102,16 @@ def set_status(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
 
 
 @requires(Role.PLANNER)
-def hold(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    return _ask(request, actor, find_order(reference), HoldForm(submitted(request)))
-
-
-@requires(Role.PLANNER)
-def close(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
-    return _ask(request, actor, find_order(reference), CloseForm(submitted(request)))
+def ask(
+    request: HttpRequest, actor: Actor, kind: type[OrderQuestion], reference: str
+) -> HttpResponse:
+    """Ask what it takes to hold or close an order, and then do so."""
+    order, form = find_order(reference), kind(submitted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            form.apply(actor, order, posted_number(request, "version"))
+            return redirect("order", reference)
+    return render(request, "orders/templates/ask.html", {"order": order, "form": form})
 
 
 @requires(Role.PLANNER)
@@ -153,14 +156,6 @@ def _saved(order: Order) -> str:
         "product": order.product,
         "due": when(order.due_until),
     }
-
-
-def _ask(request: HttpRequest, actor: Actor, order: Order, form: OrderQuestion) -> HttpResponse:
-    if form.is_valid():
-        with refusals_on(form):
-            form.apply(actor, order, posted_number(request, "version"))
-            return redirect("order", order.reference)
-    return render(request, "orders/templates/ask.html", {"order": order, "form": form})
 
 
 def _lots(progress: OrderProgress, plan: Plan | None) -> list[tuple[LotProgress, list[LotStep]]]:

@@ -6,6 +6,7 @@ The verb comes before the order's number, so that no number can be taken for a r
 from django.urls import path
 
 from frontend.orders import lots, many_orders, order_list, orders
+from frontend.orders.forms import CloseForm, HoldForm
 
 urlpatterns = [
     path("orders/", order_list.order_list, name="orders"),
@@ -14,8 +15,8 @@ urlpatterns = [
     path("orders/edit/<any_code:reference>/", orders.edit, name="edit-order"),
     path("orders/copy/<any_code:reference>/", orders.copy, name="copy-order"),
     path("orders/status/<any_code:reference>/", orders.set_status, name="order-status"),
-    path("orders/hold/<any_code:reference>/", orders.hold, name="hold-order"),
-    path("orders/close/<any_code:reference>/", orders.close, name="close-order"),
+    path("orders/hold/<any_code:reference>/", orders.ask, {"kind": HoldForm}, "hold-order"),
+    path("orders/close/<any_code:reference>/", orders.ask, {"kind": CloseForm}, "close-order"),
     path("orders/change/", many_orders.change, name="change-orders"),
     path("orders/lot/<int:number>/<any_code:reference>/", lots.edit, name="edit-lot"),
     path("orders/make-up/<any_code:reference>/", lots.make_up, name="make-up"),

@@ -9,14 +9,7 @@ from rest_framework.response import Response
 
 from planner import limits
 from planner.api.endpoint import Endpoint, operation
-from planner.api.fields import (
-    ByCode,
-    Moment,
-    Number,
-    Strict,
-    Text,
-    validated,
-)
+from planner.api.fields import ByCode, Moment, Number, Strict, Text, validated
 from planner.api.floor.reports import NEEDED, NOT_TAKEN, ReportSerializer, without_blanks
 from planner.api.orders.lots import LotChange, NewLotSerializer, OrderLots, StepOfLotSerializer
 from planner.floor import reporting

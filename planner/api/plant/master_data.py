@@ -58,19 +58,22 @@ class SettingsQuery(Strict):
     )
 
 
+changes_settings = operation(
+    Role.PLANNER,
+    {200: PlantSerializer},
+    body=PlantSerializer,
+    query=SettingsQuery,
+    parameters=records.ON_WRITE,
+)
+
+
 class Settings(Endpoint):
     @operation(Role.VIEWER, {200: PlantSerializer, 304: None}, parameters=records.ON_READ)
     def get(self, request: Request) -> Response:
         """Read the plant's settings."""
         return records.answer_unless_known(request, PlantSerializer, Plant.load())
 
-    @operation(
-        Role.PLANNER,
-        {200: PlantSerializer},
-        body=PlantSerializer,
-        query=SettingsQuery,
-        parameters=records.ON_WRITE,
-    )
+    @changes_settings
     def put(self, request: Request) -> Response:
         """Change the plant's settings.
 
@@ -78,13 +81,7 @@ class Settings(Endpoint):
         """
         return self._save(self.body)
 
-    @operation(
-        Role.PLANNER,
-        {200: PlantSerializer},
-        body=PlantSerializer,
-        query=SettingsQuery,
-        parameters=records.ON_WRITE,
-    )
+    @changes_settings
     def patch(self, request: Request) -> Response:
         """Change the plant's settings, as PUT does."""
         return self._save(self.body)
