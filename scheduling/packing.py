@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import chain, repeat
 from math import inf
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,12 +22,10 @@ from scheduling.kernels.layout import (
 )
 from scheduling.problem import (
     Cleaning,
-    CostMatrix,
     Job,
     Machine,
     Operation,
     Problem,
-    SetupMatrix,
     Weights,
 )
 
@@ -61,8 +59,8 @@ def pack(problem: Problem) -> Shop:
         options=_options(problem.machines, operations),
         machines=_machines(problem.machines, downtime, matrices, cost_matrices, families),
         downtime=np.array(list(chain.from_iterable(downtime)), DOWNTIME),
-        setups=_setups(problem.setup_matrices, matrices, families),
-        setup_costs=_setup_costs(problem.cost_matrices, cost_matrices, families),
+        setups=_stacked(problem.setup_matrices, matrices, families, ZERO),
+        setup_costs=_stacked(problem.cost_matrices, cost_matrices, families, 0.0),
         makespan_rate=float(weights.makespan),
         underfill_rate=float(weights.underfill),
         overwait_rate=float(weights.overwait),
@@ -192,23 +190,15 @@ def without_overlaps(intervals: Iterable[tuple[float, float]]) -> list[tuple[flo
     return merged
 
 
-def _setups(given: Mapping[str, SetupMatrix], matrices: Numbering, families: Numbering) -> Floats:
-    setups = np.zeros((len(matrices), len(families), len(families), 3))
-    named = [family for family in families if family is not None]
-    for name in given.keys() & matrices.keys():
-        for previous in given[name].keys() & named:
-            row = map(given[name][previous].get, named, repeat(ZERO))
-            setups[matrices[name], families[previous], 1:] = triangle_rows(row)
-    return setups
-
-
-def _setup_costs(
-    given: Mapping[str, CostMatrix], matrices: Numbering, families: Numbering
+def _stacked(
+    given: Mapping[str, Any], matrices: Numbering, families: Numbering, zero: Any
 ) -> Floats:
-    costs = np.zeros((len(matrices), len(families), len(families)))
+    """Return times or costs by matrix, previous family and next family, with `zero` for none."""
+    stack = np.zeros((len(matrices), len(families), len(families), *np.shape(zero)))
     named = [family for family in families if family is not None]
     for name in given.keys() & matrices.keys():
         for previous in given[name].keys() & named:
-            row = map(given[name][previous].get, named, repeat(0.0))
-            costs[matrices[name], families[previous], 1:] = list(row)
-    return costs
+            row = list(map(given[name][previous].get, named, repeat(zero)))
+            values = triangle_rows(row) if zero is ZERO else row
+            stack[matrices[name], families[previous], 1:] = values
+    return stack

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 from hashlib import blake2b
 from itertools import pairwise
 from math import inf
@@ -152,9 +152,8 @@ def _odds(ends: Floats, closes: Floats) -> list[list[float]]:
     return rows
 
 
-@lru_cache(maxsize=2)  # The planner always plays with one seed, and one of two counts.
 def _draws(seed: int, count: int) -> tuple[Floats, Floats]:
-    """Draw `Luck.pool` and `Luck.common`, which callers share and must not change."""
+    """Draw `Luck.pool` and `Luck.common`."""
     random = np.random.default_rng(seed % 2**64)
     pool = random.permutation(np.resize(_normal_tables()[0], max(POOL_SIZE, count)))
     return np.append(pool, pool[:count]), random.standard_normal(count)

@@ -15,9 +15,8 @@ from scheduling.kernels.layout import Decisions, Shop
 from scheduling.methods.exact.solving import exact, load_solver
 from scheduling.methods.expected.aiming import search_for_expected_cost
 from scheduling.methods.genetic import genetic_algorithm
-from scheduling.methods.monte_carlo import monte_carlo
 from scheduling.methods.request import GeneticSettings, Solution, SolveRequest
-from scheduling.methods.rules import RULES, follow_rule
+from scheduling.methods.rules import RULES, follow_rule, monte_carlo
 from scheduling.methods.search.phases import search
 from scheduling.packing import pack
 from scheduling.problem import Job, Machine, Operation, Problem

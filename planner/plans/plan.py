@@ -11,7 +11,6 @@ from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
@@ -199,13 +198,6 @@ class Plan(Struct, frozen=True, dict=True):
                 (s.changeover.likely for s in self.steps if s.state != "done" and not s.joins), 0.0
             ),
         )
-
-    def with_outcomes(self, outcomes: dict[str, Outcome], *, is_simulated: bool = False) -> "Plan":
-        """Return the same steps with other outcomes, and spare sorting them again."""
-        plan = replace(self, outcomes=outcomes, is_simulated=is_simulated)
-        vars(plan).update(vars(self))
-        vars(plan).pop("summary", None)
-        return plan
 
     def is_at_risk(self, outcome: Outcome) -> bool:
         return outcome.late_chance >= self.risk_threshold

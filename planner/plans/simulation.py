@@ -216,7 +216,7 @@ def with_samples(plan: Plan, replay: Replay, as_priced: Callable[[str], OrderFac
         )
         for order, chance, quantiles, hours_late, hours_early, cost in rows
     }
-    return plan.with_outcomes(outcomes, is_simulated=True)
+    return replace(plan, outcomes=outcomes, is_simulated=True)
 
 
 def _mean_excess(hours: Samples, limits: Samples) -> Samples:

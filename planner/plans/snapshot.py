@@ -112,7 +112,9 @@ class Snapshot:
         downtime = {machine.id: machine.downtime for machine in self.problem.machines}
         last_hour = max([timed.makespan.high, *(step.end.high for step in metadata.settled)])
         missed = [_missed_hours(steps)] if last_hour >= limits.MAX_PLAN_HOURS else []
-        plan = Plan(
+        in_time = tuple(sorted(steps, key=attrgetter("begins")))
+        routes = routes_of(in_time)
+        return Plan(
             clock=metadata.clock,
             machines={
                 code: replace(
@@ -122,17 +124,13 @@ class Snapshot:
             },
             orders=metadata.orders,
             risk_threshold=metadata.risk_threshold,
-            steps=tuple(sorted(steps, key=attrgetter("begins"))),
-            outcomes={},
+            steps=in_time,
+            outcomes={o: self._outcome(o, routes[o]) for o in self.orders if o in routes},
             notices=(*metadata.notices, *missed),
             broken_rules=(*metadata.broken_rules, *broken, *broken_rules.between_steps(steps)),
             running_cost=metadata.settled_cost
             + timed.running_cost
             - self._pin_cost(planned.values()),
-        )
-        orders = filter(plan.steps_of, self.orders)
-        return plan.with_outcomes(
-            {each: self._outcome(each, plan.steps_of(each)) for each in orders}
         )
 
     def _outcome(self, order: str, route: Iterable[TimedStep]) -> Outcome:

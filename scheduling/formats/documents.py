@@ -2,8 +2,7 @@
 
 import dataclasses
 from collections import Counter
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Mapping
 from typing import Any
 
 from scheduling.errors import ProblemError
@@ -179,25 +178,13 @@ def _check_references(problem: Problem) -> None:
 
 def _plain(value: Any) -> Any:
     """Any part of a problem as JSON values. The dataclasses' fields are the format's keys."""
-    kind: Any = type(value)
-    return _writer(kind)(value)
-
-
-@cache
-def _writer(kind: Any) -> Callable[[Any], Any]:
-    """Choose how to write a type: once, as a large problem has a hundred thousand values."""
-    if issubclass(kind, Triangle):
-        return lambda hours: hours.likely if hours.low == hours.high else list(hours)
-    if issubclass(kind, tuple | list):
-        return lambda items: list(map(_plain, items))
-    if issubclass(kind, Mapping):
-        return lambda items: dict(zip(items, map(_plain, items.values()), strict=True))
-    if not dataclasses.is_dataclass(kind):
-        return lambda value: value
-    defaults = [
-        (field.name, {} if field.default_factory is dict else field.default)
-        for field in dataclasses.fields(kind)
-    ]
-    return lambda value: {
-        key: _plain(part) for key, default in defaults if (part := getattr(value, key)) != default
-    }
+    if isinstance(value, Triangle):
+        return value.likely if value.low == value.high else list(value)
+    if isinstance(value, tuple | list):
+        return list(map(_plain, value))
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if not dataclasses.is_dataclass(value):
+        return value
+    parts = ((field, getattr(value, field.name)) for field in dataclasses.fields(value))
+    return {field.name: _plain(part) for field, part in parts if part not in (field.default, {})}

@@ -1,17 +1,20 @@
-"""The paper's priority rules (Sections 4.1 to 4.3): rank the jobs, then place them one by one."""
+"""The paper's simple methods: priority rules and random sequences (Sections 4.1 to 4.4)."""
 
 from collections.abc import Callable
+from math import inf
 
 import numpy as np
 
 from scheduling.evaluation import penalty_of
 from scheduling.kernels.assignment import assign_machines
+from scheduling.kernels.evaluator import score
 from scheduling.kernels.layout import INDEX, Decisions, Floats, Shop, TimingBuffer
 from scheduling.methods.request import Solution, SolveRequest
 from scheduling.packing import mean_route_times
 
 Rule = Callable[[Shop], Floats]
 """Gives each job a rank. The lowest goes first, and ties keep the problem's order."""
+PAPER_SAMPLES = 2000
 
 
 def due_dates(shop: Shop) -> Floats:
@@ -29,6 +32,7 @@ RULES: dict[str, Rule] = {"edd": due_dates, "cr": critical_ratios, "spt": mean_r
 
 
 def follow_rule(rule: Rule, request: SolveRequest) -> Solution:
+    """Rank the jobs by a priority rule, then place them one by one."""
     return Solution(schedule_by(request.shop, rule))
 
 
@@ -44,3 +48,23 @@ def best_known(request: SolveRequest) -> Decisions:
     candidates = [] if request.start is None else [request.start]
     candidates += [schedule_by(request.shop, rule) for rule in RULES.values()]
     return min(candidates, key=lambda decisions: penalty_of(request.shop, decisions))
+
+
+def monte_carlo(request: SolveRequest) -> Solution:
+    """Return the best of many random sequences, which the paper calls Monte Carlo simulation."""
+    shop, budget = request.shop, request.budget
+    if budget.unlimited:
+        budget.iterations = PAPER_SAMPLES
+    random = np.random.default_rng(request.seed)
+    sample, buffer = Decisions.blank(shop), TimingBuffer.blank(shop)
+    best, least = sample, inf
+    while True:
+        # A job's nth gene stands for its nth operation, which keeps every route in order.
+        genes = random.permutation(shop.operations["job"])
+        sample.order[np.argsort(genes, kind="stable")] = np.arange(len(genes))
+        assign_machines(shop, sample, buffer)
+        penalty = score(shop, sample, buffer)
+        if penalty < least:
+            best, least = sample.copy(), penalty
+        if not budget.spend(1, least) or least == 0:
+            return Solution(best)

@@ -12,7 +12,7 @@ from scheduling.kernels.rng import new_rng
 from scheduling.kernels.search.annealing import Goal
 from scheduling.methods.rules import due_dates, schedule_by
 from scheduling.methods.search.annealer import Annealer, Subproblem
-from scheduling.methods.search.flow import start_late
+from scheduling.methods.search.phases import start_late
 from scheduling.packing import pack
 from tests.scheduling.samples import (
     examples,

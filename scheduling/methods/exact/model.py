@@ -10,8 +10,14 @@ from ortools.sat.python.cp_model import CpModel, CpSolverSolutionCallback, Linea
 from scheduling.kernels.corners import LIKELY
 from scheduling.kernels.evaluator import locate_setups, score
 from scheduling.kernels.layout import INDEX, NONE, Decisions, Floats, Shop, TimingBuffer
-from scheduling.methods.exact.downtime import Calendar, ends_a_pause, latest_ends
-from scheduling.methods.exact.grid import horizon_of, rate_grid, time_grid
+from scheduling.methods.exact.grid import (
+    Calendar,
+    ends_a_pause,
+    horizon_of,
+    latest_ends,
+    rate_grid,
+    time_grid,
+)
 
 # In the model, work that ends as a pause begins may count as ending after it. To come true, it
 # has to start this many hours later.

@@ -11,8 +11,7 @@ from scheduling.evaluation import penalty_of
 from scheduling.kernels.evaluator import score
 from scheduling.kernels.layout import Decisions, Floats, Shop, TimingBuffer
 from scheduling.methods.expected.calibration import calibrated
-from scheduling.methods.expected.gaps import with_gaps_filled
-from scheduling.methods.expected.holds import alternatives, with_late_releases
+from scheduling.methods.expected.holds import alternatives, with_gaps_filled, with_late_releases
 from scheduling.methods.request import Solution, SolveRequest
 from scheduling.methods.search.parallel import ParallelAnnealer
 from scheduling.methods.search.phases import DEFAULT_SECONDS, search
