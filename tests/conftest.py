@@ -2,7 +2,7 @@ import pytest
 from django.test import Client
 from django.utils import translation
 
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.models import Role, User
 
 PASSWORD = "tenter-hooks-and-pins"

@@ -13,7 +13,7 @@ from frontend.floor.route import RouteRow, route_rows
 from frontend.floor.stations import Ticket, tickets_ahead
 from planner.access.actors import Actor
 from planner.models import Role
-from planner.orders import orders
+from planner.orders import order_batches
 from planner.planning.progress import LotProgress, read_progress
 from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, TimedStep
@@ -36,7 +36,7 @@ def cards(request: HttpRequest, actor: Actor) -> HttpResponse:
     named = list(dict.fromkeys(name.replace("\0", "") for name in request.GET.getlist("order")))
     beginning = _beginning(plan, hours) if plan and not named else []
     references = named or list(dict.fromkeys(lot.order for lot in beginning))
-    found = orders.find_all(references)
+    found = order_batches.find_all(references)
     shown = [
         _card(plan, lot, has_siblings=len(order.lots) > 1)
         for order in read_progress(PlantTimes(), [found[r] for r in references if r in found])

@@ -13,7 +13,7 @@ from frontend.orders.filters import COLUMNS, OrderSelection
 from frontend.orders.many_orders import KindForm
 from planner.access.actors import Actor
 from planner.models import Order, Product, Role
-from planner.orders import orders
+from planner.orders import order_batches
 from planner.orders.shortfalls import shortfalls
 from planner.planning.unplanned import explained
 
@@ -36,7 +36,7 @@ def order_list(request: HttpRequest, actor: Actor) -> HttpResponse:
     selection = OrderSelection(request)
     references, sort = selection.references(), selection.sorted_by
     page = Paginator(references, PAGE_SIZE).get_page(request.GET.get("page"))
-    found = orders.find_all(list(page))
+    found = order_batches.find_all(list(page))
     shows_done = selection.status == Order.Status.DONE
     columns = COLUMNS | ({"forecast": _("Finished on"), "risk": _("Status")} if shows_done else {})
     short = shortfalls(Order.objects.open())

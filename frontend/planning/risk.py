@@ -16,7 +16,7 @@ from frontend.planning.schedule import overview
 from frontend.planning.shown import Shown, shown_by
 from planner.access.actors import Actor
 from planner.models import Order, Role
-from planner.orders import orders
+from planner.orders import order_batches
 from planner.planning.selection import Selection
 from planner.planning.unplanned import explained
 from planner.plans.explanation import explain, machine_loads, main_cause
@@ -80,7 +80,7 @@ def order_risk(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     context: dict[str, Any] = {"shown": shown, "reference": reference}
     if shown and reference in shown.plan.outcomes:
         context |= _explanation(shown.plan, reference)
-    elif reference.isprintable() and (order := orders.find_all([reference]).get(reference)):
+    elif reference.isprintable() and (order := order_batches.find_all([reference]).get(reference)):
         context["order"] = order
         if order.status == Order.Status.OPEN:
             [context["unplanned"]] = explained(shown.plan if shown else None, [order])

@@ -14,12 +14,6 @@ def batches(items: Sequence[Item], size: int = MOST_ROWS) -> Iterator[Sequence[I
     return (items[first : first + size] for first in range(0, len(items), size))
 
 
-def insert(records: Sequence[models.Model], *, with_keys: bool = False) -> None:
-    """Add records of one model."""
-    if records:
-        type(records[0])._base_manager.bulk_create(records)
-
-
 def update(records: Sequence[models.Model], names: Sequence[str]) -> None:
     """Write these fields of stored records of one model."""
     if records:

@@ -41,9 +41,6 @@ class Endpoint(APIView):
         """The parsed JSON. No body at all counts as an empty object."""
         return self.request.data if self.request.stream else {}
 
-    def prepare(self) -> None:
-        """Read what the handler needs from the request."""
-
     def check_permissions(self, request: Request) -> None:
         if not request.successful_authenticator:
             raise NotAuthenticated(_("Send a token in the header “Authorization: Bearer TOKEN”."))
@@ -71,7 +68,6 @@ def operation(
             limits.check_size(request)
             limits.check_address(request, path_values)
             view.query = validated(query or Strict, _single_values(request))
-            view.prepare()
             act = partial(handler, view, request, **path_values)
             return idempotency.at_most_once(request, act) if is_post else act()
 

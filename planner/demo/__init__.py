@@ -1,5 +1,1 @@
 """A synthetic finishing plant with a day in progress."""
-
-from planner.demo.loading import load_demo
-
-__all__ = ["load_demo"]

@@ -15,10 +15,7 @@ from planner.access.actors import Actor
 from planner.errors import Conflict
 from planner.models import Change, Order, Plant, Report, Role
 from planner.orders import order_batches
-from planner.orders.order_batches import BadOrders as BadOrders
-from planner.orders.order_batches import Reviewed as Reviewed
-from planner.orders.order_batches import SaveResult as SaveResult
-from planner.orders.order_batches import find_all as find_all
+from planner.orders.order_batches import BadOrders, Reviewed, SaveResult
 from planner.planning import recording
 from planner.planning.progress import LotProgress, OrderProgress, finished_at, progress_of
 

@@ -13,7 +13,7 @@ from django.utils import timezone
 from planner import models
 from planner.access import accounts, change_log, credentials, locking
 from planner.access.actors import COMMAND_LINE
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.models import Change, Plant
 from planner.models.planned_starts import START_TOLERANCE
 from planner.planning import storage

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from planner.access import credentials
 from planner.access.actors import COMMAND_LINE
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.floor import reporting
 from planner.models import Order, Plant, Report, WallLink
 from planner.orders import lots

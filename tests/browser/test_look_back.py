@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.models import Report
 
 pytestmark = pytest.mark.browser

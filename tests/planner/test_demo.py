@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from frontend.orders.forms import next_reference
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.hindsight.look_back import look_back
 from planner.hindsight.period import Period
 from planner.hindsight.scoring import score

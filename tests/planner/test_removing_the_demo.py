@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from planner import models
 from planner.access import change_log, credentials
 from planner.access.actors import COMMAND_LINE
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.demo.removal import remove_demo, was_removed
 from planner.drafts import adjusting
 from planner.errors import Conflict

@@ -20,7 +20,7 @@ def build():
     from planner import models
     from planner.access import accounts, credentials
     from planner.access.actors import Actor
-    from planner.demo import load_demo
+    from planner.demo.loading import load_demo
     from planner.drafts import adjusting
     from planner.floor import breakdowns, reporting, undoing
     from planner.orders import lots, orders

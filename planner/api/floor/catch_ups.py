@@ -17,7 +17,7 @@ from planner.api.fields import Code, LotNumber, StepNumber, Strict, validated
 from planner.floor import catching_up, undoing
 from planner.floor.unreported import UnreportedStep
 from planner.models import Report, Role
-from planner.orders import orders
+from planner.orders import order_batches
 from planner.plans.keys import StepKey
 from planner.plant_now import plant_now
 
@@ -86,7 +86,7 @@ class CatchUpSerializer(Strict):
     def validate(self, attrs: dict[str, list[StepKey]]) -> dict[str, list[StepKey]]:
         for name, steps in attrs.items():
             references = sorted({step.order for step in steps})
-            if unknown := set(references) - orders.find_all(references).keys():
+            if unknown := set(references) - order_batches.find_all(references).keys():
                 message = _("There is no order %(order)s.") % {"order": min(unknown)}
                 raise serializers.ValidationError({name: message})
         return attrs

@@ -30,7 +30,7 @@ from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
 from planner.models.search import pattern
 from planner.orders import order_batches, orders
-from planner.orders.orders import SaveResult
+from planner.orders.order_batches import SaveResult
 
 ORDERS = Order.objects.select_related("product", "shade")
 EXAMPLE = {"product": "JERSEY", "quantity": 450, "due_until": "2027-03-31"}
@@ -265,20 +265,20 @@ class Batch:
                 self.states[place] = OrderState.taken_from(values)
                 self.values[place] = values
 
-    def _store_sound_orders(self, actor: Actor) -> list[orders.Reviewed]:
+    def _store_sound_orders(self, actor: Actor) -> list[order_batches.Reviewed]:
         places = list(self.values)
-        stored = orders.find_all([values["reference"] for values in self.values.values()])
+        stored = order_batches.find_all([values["reference"] for values in self.values.values()])
         for place, values in self.values.items():
             self.orders[place] = _order_from(stored.get(values["reference"]), values, self.plant)
         try:
             return orders.save_all(actor, list(self.orders.values()), stored)
-        except orders.BadOrders as bad:
+        except order_batches.BadOrders as bad:
             for position, error in bad.faults.items():
                 self._blame(places[position], faults_in(error))
                 del self.orders[places[position]]
         return orders.save_all(actor, list(self.orders.values()), stored)
 
-    def _settle(self, actor: Actor, place: int, item: orders.Reviewed) -> Saved:
+    def _settle(self, actor: Actor, place: int, item: order_batches.Reviewed) -> Saved:
         outcome = item.outcome
         try:
             if self.states[place].apply(actor, item.order) and item.stored:

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
 
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.server import backups
 from planner.server.commands import plain_errors
 

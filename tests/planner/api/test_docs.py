@@ -11,7 +11,7 @@ import pytest
 
 from planner.access import credentials
 from planner.access.actors import COMMAND_LINE
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.models import ApiToken
 from tests.browser.conftest import worker  # noqa: F401
 from tests.planner.api.conftest import ORDER, holds

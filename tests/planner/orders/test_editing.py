@@ -11,7 +11,7 @@ from planner.access.actors import Actor
 from planner.errors import Conflict, EditedMeanwhile
 from planner.floor import reporting
 from planner.models import Machine, Maintenance, Order, Product, RouteStep, StepMachine
-from planner.orders import orders
+from planner.orders import order_batches, orders
 from planner.planning import readiness
 from planner.plant import master_data
 from tests.plants import (
@@ -70,7 +70,7 @@ def test_a_bad_value_is_refused_on_its_field(knit, field, value):
 
 def test_a_batch_is_all_or_nothing_and_names_every_fault(knit):
     batch = [fresh("A", knit), fresh("B", knit, quantity=-1), fresh("A", knit)]
-    with pytest.raises(orders.BadOrders) as refusal:
+    with pytest.raises(order_batches.BadOrders) as refusal:
         orders.save_all(PLANNER, batch)
     assert (list(refusal.value.faults), Order.objects.count()) == ([1, 2], 0)
 

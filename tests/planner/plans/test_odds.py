@@ -2,7 +2,7 @@
 
 import pytest
 
-from planner.demo import load_demo
+from planner.demo.loading import load_demo
 from planner.floor import reporting
 from planner.orders import lots
 from planner.planning.forecast import freeze_published, published_plan
