@@ -7,15 +7,18 @@ waits for it only straight after a change.
 import threading
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple
 from uuid import UUID
 
 from planner.floor.unreported import UnreportedStep, unreported_in
 from planner.models import Order, Publication, Revision
+from planner.planning import readiness
 from planner.planning.forecast import timed_again
 from planner.planning.progress import progress_of_all
 from planner.planning.storage import plan_of
 from planner.plans.clock import Clock
+from planner.plans.notices import Notice
 from planner.plans.plan import Plan
 from planner.plant.times import shared_plant_times
 from planner.runtime.background import repeat
@@ -45,6 +48,11 @@ class PlantNow:
     def overdue_reports(self) -> int:
         """How many steps should have ended and have no report."""
         return sum(step.overdue for step in self.unreported)
+
+    @cached_property
+    def setup_notices(self) -> tuple[Notice, ...]:
+        """The plant's check. Only one page shows it, so no other waits for it."""
+        return tuple(readiness.check())
 
 
 _latest: PlantNow | None = None
@@ -80,7 +88,7 @@ def keep_fresh(stop: threading.Event) -> None:
         nonlocal last_seen
         seen_before, last_seen = last_seen, Revision.load().forecast
         if seen_before == last_seen:
-            plant_now()
+            _worked_out = plant_now().setup_notices
 
     repeat("forecast", renew, LOOK_SECONDS, stop)
 

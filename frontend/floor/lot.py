@@ -25,7 +25,7 @@ from planner.models import Order, Role
 from planner.models.search import matching
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.plans.keys import LotKey
-from planner.plans.loading import Loading
+from planner.plans.plan import Loading
 from planner.plant.times import PlantTimes, family_of, mass_of
 from planner.plant_now import forecast
 

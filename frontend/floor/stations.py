@@ -7,8 +7,7 @@ from planner.floor.out_of_turn import forbidden_now
 from planner.models import Product, WorkCenter
 from planner.planning.selection import Selection
 from planner.plans.keys import LotKey, StepKey
-from planner.plans.loading import Loading
-from planner.plans.plan import MachineFacts, OrderFacts, Plan, TimedStep
+from planner.plans.plan import Loading, MachineFacts, OrderFacts, Plan, TimedStep
 from planner.plant.times import shared_plant_times
 
 

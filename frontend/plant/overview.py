@@ -12,12 +12,12 @@ from frontend.plant.guide import guide
 from frontend.plant.sections import SECTIONS
 from planner.access.actors import Actor
 from planner.models import Plant, Role
-from planner.planning import readiness
+from planner.plant_now import plant_now
 
 
 @requires(Role.VIEWER)
 def overview(request: HttpRequest, actor: Actor) -> HttpResponse:
-    notices, way = readiness.check(), guide()
+    notices, way = list(plant_now().setup_notices), guide()
     if way:  # It already says what is yet to be added, and in which order.
         notices = [notice for notice in notices if notice.fix and notice.fix[1]]
     context = {

@@ -10,7 +10,7 @@ from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.routes import NO_TIME
 from scheduling import Problem, Triangle
-from scheduling.replay import end_of_work
+from scheduling.decided_work import end_of_work
 
 Kind = Report.Kind
 Load = Sequence[TimedStep]

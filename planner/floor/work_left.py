@@ -8,7 +8,7 @@ from planner.models import Product
 from planner.planning.reported_work import changeover_on_machine, pauses
 from planner.plans.clock import Clock
 from planner.plans.history import Work
-from planner.plans.loading import load_count
+from planner.plans.plan import load_count
 from planner.plans.working_time import WEEK, overlap
 from planner.plant.times import PlantTimes, mass_of
 

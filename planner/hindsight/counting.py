@@ -27,7 +27,7 @@ from planner.hindsight.period import Period
 from planner.models import Order, PlannedStart, Product, Report
 from planner.models.planned_starts import START_TOLERANCE
 from planner.models.reports import ReportQuerySet
-from planner.plans.loading import load_count
+from planner.plans.plan import load_count
 
 KG_PER_UNIT = Case(
     When(order__product__unit=Product.Unit.KG, then=1.0), default=F("order__product__kg_per_metre")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from planner.models import Machine, Order
-from planner.plans.loading import load_count
+from planner.plans.plan import load_count
 from planner.plans.routes import StepSpec
 from planner.plant.changeovers import Entry
 from planner.plant.cleaning import soil_of_load
@@ -37,14 +37,13 @@ class Costs:
     def of_changeover(self, entry: Entry) -> float:
         return self.forbidden if entry.forbidden else self.changeover_hour * entry.hours.likely
 
-    def weights(self, *, underfill: bool, overwait: bool, scatter: bool) -> Weights:
-        """Price only the rules in play, so that a plant with none gets a problem of format 1."""
+    def weights(self) -> Weights:
         return Weights(
             self._plant.tardiness_weight,
             self._plant.earliness_weight,
-            underfill=underfill * self.broken_rule,
-            overwait=overwait * self.broken_rule / HOURS_TO_A_BROKEN_WAIT,
-            scatter=scatter * self.broken_rule,
+            underfill=self.broken_rule,
+            overwait=self.broken_rule / HOURS_TO_A_BROKEN_WAIT,
+            scatter=self.broken_rule,
         )
 
 

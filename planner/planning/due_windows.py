@@ -18,7 +18,7 @@ from planner.plans.keys import LotKey
 from planner.plans.snapshot import Snapshot
 from planner.plans.working_time import Interval
 from scheduling import Job, Triangle
-from scheduling.replay import WorkingHours
+from scheduling.decided_work import WorkingHours
 
 USUAL_PACE = 1.2  # Mean hours to likely ones, with the whole allowance.
 SLOW_ROUTE = 0.3  # The share by which several steps together may overrun their likely hours.

@@ -1,6 +1,5 @@
 """How many equal lots an order that has not begun should go in."""
 
-import math
 from bisect import bisect_left
 from collections.abc import Callable
 
@@ -10,6 +9,7 @@ from planner.planning.operation_builder import OperationBuilder
 from planner.planning.progress import LotProgress, OrderProgress
 from planner.plans.history import LotHistory
 from planner.plans.keys import LotKey
+from planner.plans.plan import load_count
 from planner.plans.routes import Route, StepSpec
 from planner.plant.times import Member, mass_of
 
@@ -79,4 +79,4 @@ def lots_that_fit(order: Order, route: Route, operations: OperationBuilder) -> i
 
 
 def _lots_of_at_most(quantity: float, largest: float) -> int:
-    return min(limits.MAX_LOTS, max(1, math.ceil(quantity / largest - 1e-9)))
+    return min(limits.MAX_LOTS, load_count(quantity, largest))

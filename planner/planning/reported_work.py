@@ -15,7 +15,7 @@ from planner.plans.routes import NO_TIME
 from planner.plans.working_time import WEEK, Interval, merge
 from planner.plant.times import Member, PlantTimes, mass_of
 from scheduling import Triangle
-from scheduling.replay import end_of_work
+from scheduling.decided_work import end_of_work
 
 # A step that is past its pessimistic end has no forecast left; it is taken to need this much more.
 OVERRUN = Triangle(0.25, 0.5, 1.0)

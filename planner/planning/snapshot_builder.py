@@ -112,8 +112,6 @@ class _SnapshotBuilder:
         costs, name = self.job_builder.costs, self.job_builder.families.name
         last_families = {m.code: name(plant_times.last_families[m.code]) or None for m in machines}
         setups = setup_matrices(plant_times, last_families, self.jobs, costs)
-        operations = [operation for job in self.jobs for operation in job.operations]
-        waits = [*(job.max_wait for job in self.jobs), *(each.max_wait for each in operations)]
         problem = Problem(
             machines=tuple(
                 self._machine(m, running.get(m.code), last_families[m.code], setups)
@@ -121,11 +119,7 @@ class _SnapshotBuilder:
             ),
             jobs=tuple(self.jobs),
             setup_matrices=setups.times,
-            weights=costs.weights(
-                underfill=any(machine.min_load_kg for machine in machines),
-                overwait=any(limit is not None for limit in waits),
-                scatter=any(operation.tie for operation in operations),
-            ),
+            weights=costs.weights(),
             cost_matrices=setups.costs,
             correlation=plant.correlation,
         )

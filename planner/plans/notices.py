@@ -1,7 +1,5 @@
 """What the planner should know about a plan. Stored as data, worded in the reader's language."""
 
-from collections.abc import Sequence
-
 from django.utils.translation import gettext_lazy as _
 from msgspec import Struct
 
@@ -114,19 +112,9 @@ class Notice(Struct, frozen=True):
 
     @property
     def text(self) -> str:
-        return _text(self, str(MESSAGES[self.kind]))
-
-
-def texts_of(notices: Sequence[Notice]) -> list[str]:
-    """Word many notices, translating each kind's message once."""
-    messages = {kind: str(MESSAGES[kind]) for kind in {notice.kind for notice in notices}}
-    return [_text(notice, messages[notice.kind]) for notice in notices]
-
-
-def _text(notice: Notice, message: str) -> str:
-    text = message % {name: _word(fact) for name, fact in notice.facts.items()}
-    advice = ADVICE.get(str(notice.facts.get("advice")))
-    return f"{text} {advice}" if advice else text
+        text = MESSAGES[self.kind] % {name: _word(fact) for name, fact in self.facts.items()}
+        advice = ADVICE.get(str(self.facts.get("advice")))
+        return f"{text} {advice}" if advice else text
 
 
 def _word(fact: str | float) -> str:

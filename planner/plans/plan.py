@@ -4,21 +4,23 @@ Runs store these as JSON; `formats` says how they may change.
 All times are hours on the plan's `clock`.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
+from django.utils.translation import ngettext
 from msgspec import Struct
 
 from planner.plans.clock import Clock
 from planner.plans.formats import FORMAT
 from planner.plans.keys import LotKey, Placement, Placements, StepKey
-from planner.plans.loading import Loading
 from planner.plans.notices import Notice
 from planner.plans.routes import step_title
 from planner.plans.working_time import Interval
+from planner.regional import format_number
 from scheduling import Job, Triangle, Weights, assess, job_penalty
 
 
@@ -43,6 +45,30 @@ class OrderFacts(Struct, frozen=True):
 class Consumption(NamedTuple):
     water: float = 0.0  # Litres.
     energy: float = 0.0  # kWh.
+
+
+def load_count(kg: float, limit: float) -> int:
+    """Return the fewest loads that hold so many kg, which is at least one."""
+    return max(1, math.ceil(min(kg / limit, 1e12) - 1e-9))  # Neither overflow nor rounding counts.
+
+
+class Loading(NamedTuple):
+    """How many loads of what weight a batch machine is to run."""
+
+    loads: int
+    kg: float  # Of each load.
+
+    @classmethod
+    def of(cls, kg: float | None, limit: float | None) -> "Loading | None":
+        """Share the kg among the fewest equal loads. None if either figure is unknown."""
+        if not kg or not limit:
+            return None
+        loads = load_count(kg, limit)
+        return cls(loads, kg / loads)
+
+    def __str__(self) -> str:
+        text = ngettext("%(count)s load of %(kg)s kg", "%(count)s loads of %(kg)s kg", self.loads)
+        return text % {"count": self.loads, "kg": format_number(f"{round(self.kg, 2):.10g}")}
 
 
 class MachineFacts(Struct, frozen=True):

@@ -18,7 +18,7 @@ from planner.plans.plan import OrderFacts, Plan, ReadyBy, TimedStep, routes_of
 from planner.plans.routes import NO_TIME
 from planner.plans.working_time import Interval, overlap
 from scheduling import Machine, Problem, Triangle
-from scheduling.replay import DECIDED_WORK, end_of_work, start_replay, work_of
+from scheduling.decided_work import DECIDED_WORK, end_of_work, start_replay, work_of
 from scheduling.timed_schedule import TimedSchedule
 
 SAMPLES = 1000

@@ -10,7 +10,7 @@ import msgspec
 
 from planner.models import Machine, Order, Product
 from planner.plans.history import Outage
-from planner.plans.loading import load_count
+from planner.plans.plan import load_count
 from planner.plans.routes import NO_TIME, OwnStep, Route, StepSpec, Times, for_shade, with_own
 from planner.plans.working_time import WorkingTime
 from planner.plant.changeovers import NO_SHADE, Matrix, Shades

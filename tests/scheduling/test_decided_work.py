@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from scheduling import Triangle, simulate
-from scheduling.replay import end_of_work, start_replay, work_of
+from scheduling.decided_work import end_of_work, start_replay, work_of
 from scheduling.timed_schedule import TimedSchedule
 from tests.scheduling.samples import examples, scheduled_dye_houses
 
