@@ -9,6 +9,8 @@ SLOW_MARKERS = ("browser", "services")
 
 def pytest_addoption(parser):
     parser.addoption("--exhaustive", action="store_true", help="also run the tests so marked")
+    parser.addoption("--minutes", type=float, default=0, help="how long the stateful test goes on")
+    parser.addoption("--first-seed", type=int, default=0, help="of the stateful test")
     parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
     parser.addoption(
         "--database-only", action="store_true", help="run only tests that use the test database"

@@ -127,6 +127,7 @@ class Lot(models.Model):
     first_number = models.PositiveSmallIntegerField(default=0)  # Of a lot that was split off.
     available_at = models.DateTimeField(null=True, blank=True)  # It cannot have gone on earlier.
     is_automatic = models.BooleanField(default=False)  # Split off by Tenter, which may resize it.
+    split_from = models.PositiveSmallIntegerField(null=True, blank=True)  # Whose turns it shares.
     is_make_up = models.BooleanField(default=False)
 
     class Meta:

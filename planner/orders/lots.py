@@ -31,7 +31,9 @@ def split(actor: Actor, order: Order, quantity: float, *, lot: int = 1) -> Lot:
         if not history.has_begun:
             parent.lot.quantity -= quantity
             parent.lot.save(update_fields=["quantity"])
-            return _add(actor, order, Lot(quantity=quantity, route=parent.lot.route))
+            return _add(
+                actor, order, Lot(quantity=quantity, route=parent.lot.route, split_from=lot)
+            )
         if history.is_finished:
             raise Conflict(_("Order %(order)s has no step left to do.") % {"order": order})
         return split_off(actor, parent, quantity, history.next_number, _rested_at(parent))
@@ -115,6 +117,8 @@ def split_off(
         route=parent.lot.route,
         first_number=first_number,
         available_at=available_at,
+        # The part that is through a running step goes on ahead, and so takes turns of its own.
+        split_from=None if parent.history.running else parent.lot.number,
     )
     _add(actor, parent.order, child)
     now = floor_time()

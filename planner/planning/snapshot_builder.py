@@ -18,7 +18,7 @@ from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_counts import resized
 from planner.planning.measurements import read_evidence
 from planner.planning.operation_builder import Unplannable
-from planner.planning.progress import OrderProgress, progress_of_all, read_progress
+from planner.planning.progress import LotProgress, OrderProgress, progress_of_all, read_progress
 from planner.planning.reported_work import reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
@@ -90,6 +90,8 @@ class _SnapshotBuilder:
         self.jobs: list[Job] = []
         self.facts: dict[str, OrderFacts] = {}
         self.pending: dict[str, tuple[StepFacts, ...]] = {}
+        self.split_from: dict[str, str] = {}
+        self.make_ups: set[str] = set()
         self.notices = [_overdue(step) for step in self.settled if step.overdue]
 
     def add(self, progress: OrderProgress) -> None:
@@ -103,6 +105,15 @@ class _SnapshotBuilder:
         else:
             self.pending |= {job.id: steps for job, steps in built}
             self.jobs += [job for job, steps in built if steps]
+            for lot in progress.lots:
+                self._note_origin(lot)
+
+    def _note_origin(self, progress: LotProgress) -> None:
+        lot, key = progress.lot, progress.history.key
+        if parent := lot.split_from or (lot.is_automatic and lot.number - 1):
+            self.split_from[key.job_id] = key._replace(lot=parent).job_id
+        elif lot.is_make_up and not progress.history.has_begun:
+            self.make_ups.add(key.job_id)
 
     def snapshot(self, data_version: DataVersion) -> Snapshot:
         plant_times, plant = self.plant_times, self.plant_times.plant
@@ -132,6 +143,8 @@ class _SnapshotBuilder:
             },
             orders=self.facts,
             pending=self.pending,
+            split_from=self.split_from,
+            make_ups=frozenset(self.make_ups),
             settled=tuple(self.settled),
             notices=(
                 *self.notices,

@@ -63,7 +63,7 @@ def _slots(
     job: Job, snapshot: Snapshot, earlier: Plan, elapsed: float, holds_pay: bool
 ) -> Iterator[_Slot]:
     lot, pending = LotKey.of_job(job.id), snapshot.metadata.pending[job.id]
-    known = earlier.ranked_steps.get(lot, {})
+    known = _earlier_steps(job.id, snapshot.metadata.split_from, earlier)
     found = [known.get((facts.number, facts.attempt), NEW) for facts in pending]
     machines = [
         _machine(operation, step or known.get((facts.number, 1), NEW)[1], snapshot)
@@ -71,6 +71,10 @@ def _slots(
     ]
     awaits_fabric = snapshot.metadata.orders[lot.order].release == job.release.likely > 0
     begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
+    if not known and job.id in snapshot.metadata.make_ups:  # Until a new plan fits it in.
+        last_turns = (queue[-1].begins for code in machines[:1] if (queue := earlier.queue(code)))
+        delay = max([0.0, *(turn + MINUTE - begins[0] for turn in last_turns)])
+        begins = [hour + delay for hour in begins]
     place, tick_share = -math.inf, TICK / max(1, len(earlier.steps))
     for index, (rank, step) in enumerate(found):
         turn = begins[index] + rank * tick_share
@@ -79,6 +83,15 @@ def _slots(
         hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
         entry, pinned_load = Assignment(job.id, index, hold), pending[index].pinned_load
         yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load)
+
+
+def _earlier_steps(
+    job_id: str, split_from: Mapping[str, str], earlier: Plan
+) -> dict[tuple[int, int], tuple[int, TimedStep]]:
+    """Return a lot's steps in the earlier plan, or those of the lot that it was split from."""
+    while LotKey.of_job(job_id) not in earlier.ranked_steps and job_id in split_from:
+        job_id = split_from[job_id]
+    return earlier.ranked_steps.get(LotKey.of_job(job_id), {})
 
 
 def _gather_pinned_loads(routes: Mapping[str, list[_Slot]]) -> None:

@@ -60,6 +60,8 @@ class Metadata(Struct, frozen=True):
     broken_rules: tuple[Notice, ...] = ()
     opens_sooner: dict[str, float] = {}  # By order: the hours before its window that cost nothing.
     evidence: dict[str, dict[str, Evidence]] = {}  # By product and the step's title.
+    split_from: dict[str, str] = {}  # By job id: the job whose turns a new lot shares.
+    make_ups: frozenset[str] = frozenset()  # The job ids of those that have not begun.
 
     def as_priced(self, reference: str) -> OrderFacts:
         """Return an order with the window that its costs go by."""
