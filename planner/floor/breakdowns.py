@@ -1,5 +1,7 @@
 """Reporting that a machine is down, and that it runs again."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
@@ -8,7 +10,7 @@ from django.utils.translation import gettext as _
 from planner.access import locking
 from planner.access.actors import Actor
 from planner.errors import Conflict
-from planner.floor import corrections
+from planner.floor import side_effects
 from planner.floor.report_checks import ReportTime, check_moment
 from planner.models import Machine, Report, Role
 from planner.planning import recording
@@ -63,15 +65,21 @@ def lacks_breakdown(repair: Report) -> bool:
     return previous is None or previous.kind == Kind.REPAIR
 
 
-def remeasure_since_outage(machine: Machine, moment: datetime) -> None:
-    """Measure anew the work that the machine's outage at `moment` may have held up."""
-    reports = Report.objects.in_force().filter(machine=machine, kind=Kind.BREAKDOWN, at__lte=moment)
-    latest = reports.order_by("at").last()
-    corrections.remeasure_machine(machine, latest.at if latest else moment)
+@contextmanager
+def following_outages() -> Iterator[None]:
+    """Measure anew the work that was held up by the outages which the block changes."""
+    before = read_outages()
+    yield
+    after = read_outages()
+    for code in before.keys() | after.keys():
+        if spans := {each[:2] for each in before[code]} ^ {each[:2] for each in after[code]}:
+            moments = [moment for span in spans for moment in span]
+            machine = Machine.objects.get(code=code)
+            side_effects.remeasure_machine(machine, min(moments), max(moments))
 
 
 def _store(actor: Actor, machine: Machine, time: ReportTime, report: Report) -> Report:
     report.machine, report.at, report.entered_at = machine, time.at, time.entered
-    recording.store(actor, report)
-    remeasure_since_outage(machine, time.at)
+    with following_outages():
+        recording.store(actor, report)
     return report

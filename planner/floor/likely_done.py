@@ -42,9 +42,11 @@ def steps_likely_done(
     metadata = snapshot.metadata
     busy = _busy_times(plant_times, published, lots)
     found: list[FittedStep] = []
-    for history in (lot.history for lot in lots):
+    for lot in lots:
+        history = lot.history
         if history.key.job_id in metadata.pending and not history.running:
             released = metadata.clock.moment(max(0.0, metadata.orders[history.key.order].release))
+            released = max(released, lot.lot.available_at or released)
             fitted = list(_fit_route(published, history, released, busy))
             found += fitted if any(each.is_overtaken for each in fitted) else []
     return found

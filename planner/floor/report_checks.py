@@ -3,6 +3,7 @@
 A report for now must follow on from what is known. A late one may leave gaps for other late ones.
 """
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from planner.errors import Conflict
-from planner.models import Order, Report
+from planner.models import Machine, Order, Report
 from planner.models.validation import validate_moment
+from planner.planning.operation_builder import YEAR
 from planner.planning.progress import other_work, progress_of
 from planner.planning.recording import floor_time
 from planner.plans.history import Event, LotHistory, Work
@@ -20,6 +22,7 @@ from planner.plant.times import PlantTimes
 
 Kind = Report.Kind
 CLOCK_SKEW = timedelta(minutes=5)
+JOINING_TIME = timedelta(hours=1)  # For so long after its start, a load can take another lot.
 
 
 class ReportTime(NamedTuple):
@@ -69,7 +72,7 @@ def require_consistent(before: LotHistory, after: LotHistory, report: Report) ->
     if report.kind == Kind.REDO or not (work := after.work_with(report.pk)):
         return
     earlier = after.works[: after.works.index(work)]
-    if earlier and earlier[-1].lacks_finish and not _may_have_ended(earlier[-1], report.at):
+    if earlier and earlier[-1].lacks_finish and not may_have_ended(earlier[-1], report.at):
         raise _still_running(earlier[-1])
 
 
@@ -79,7 +82,7 @@ def require_machine_free(plant_times: PlantTimes, work: Work, time: ReportTime) 
     if work.start_known and work.end_known:
         inside = others.filter(at__gt=work.started_at, at__lt=work.finished_at).first()
         if inside:
-            raise _taken(inside)
+            raise machine_taken(inside)
     starts = others.filter(kind=Kind.START).reverse()
     if work.start and work.start_known:
         _require_over(
@@ -98,6 +101,16 @@ def require_machine_up(plant_times: PlantTimes, machine: str, time: ReportTime) 
         )
 
 
+def require_able(
+    machine: Machine, hours: Sequence[float] | None, history: LotHistory, number: int
+) -> None:
+    """Refuse a machine that has no `hours` for a step."""
+    if not hours or hours[-1] > YEAR:
+        step = history.step(number)
+        facts = {"machine": machine, "step": step and step.title, "order": history.key.order}
+        raise Conflict(_("%(machine)s cannot do step %(step)s of order %(order)s.") % facts)
+
+
 def machine_busy(report: Report) -> Conflict:
     return Conflict(
         _("%(machine)s is running order %(order)s. Report that finished first.")
@@ -111,7 +124,8 @@ def _require_over(
     """Refuse unless the load that began with `start` can have ended by `moment`."""
     if start is None:
         return
-    members = Report.objects.in_force().filter(kind=Kind.START, load=start.load, at=start.at)
+    members = Report.objects.in_force().filter(kind=Kind.START, load=start.load)
+    members = members.filter(machine=start.machine_id, at__gte=start.at - JOINING_TIME)
     for member in members.select_related("order") if start.load else [start]:
         assert member.order
         lot = progress_of(member.order, plant_times).lot(member.lot or 1)
@@ -119,10 +133,10 @@ def _require_over(
         if not work:
             continue
         if work.end and work.end_known and work.end.at > moment:
-            raise _taken(member)
+            raise machine_taken(member)
         if work.end or member.order.status != Order.Status.OPEN:
             continue
-        if not (_may_have_ended(work, moment) if time.is_late else _was_over(work, moment)):
+        if not (may_have_ended(work, moment) if time.is_late else _was_over(work, moment)):
             raise machine_busy(member)
 
 
@@ -131,11 +145,11 @@ def _was_over(work: Work, moment: datetime) -> bool:
     return work.ended_by is not None and work.ended_by < moment
 
 
-def _may_have_ended(work: Work, moment: datetime) -> bool:
+def may_have_ended(work: Work, moment: datetime) -> bool:
     return not work.start_known or work.started_at + timedelta(hours=work.processing.low) <= moment
 
 
-def _taken(other: Report) -> Conflict:
+def machine_taken(other: Report) -> Conflict:
     return Conflict(
         _("%(machine)s was running order %(order)s at that time. Check the time and the machine.")
         % {"machine": other.machine, "order": other.order}
@@ -151,9 +165,11 @@ def _still_running(work: Work) -> Conflict:
 
 
 def _contradiction(history: LotHistory, clash: Event, report: Report) -> Exception:
-    if clash.kind == Kind.SPLIT or clash.good or clash.scrap:
+    if clash.kind == Kind.SPLIT or (clash.scrap or 0) > history.quantity_before(clash):
         message = _("That is more than the lot holds.")
-        return ValidationError({"good" if report.good else "scrap": message})
+        if clash.id != report.pk:
+            message = _("That leaves less than was split off or scrapped later.")
+        return ValidationError({"scrap" if report.scrap else "good": message})
     facts = {"step": step_title(clash.step_number, clash.step_name), "order": history.key.order}
     if clash.id != report.pk and (clash.step_number, clash.kind) != (
         report.step_number,

@@ -3,9 +3,11 @@
 A report that names no lot covers all the order's lots that it fits, as one load.
 """
 
+import uuid
 from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 
+from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,7 +18,7 @@ from planner.floor.report_entry import Entry, Output, unfinished_work
 from planner.models import Lot, Machine, Order, Report, Role
 from planner.orders import lots
 from planner.planning.progress import progress_of
-from planner.plans.history import LotHistory
+from planner.plans.history import ROUNDING, LotHistory
 from planner.plans.keys import StepKey
 
 
@@ -28,10 +30,11 @@ def start(
     *,
     lot: int | None = None,
     at: datetime | None = None,
+    despite_hold: bool = False,
 ) -> Report:
     with locking.exclusive():
         steps = _steps(order, step_number, lot, lambda history: _is_due(history, step_number))
-        return _done(order, start_load(actor, steps, machine, at=at))
+        return _done(order, start_load(actor, steps, machine, at=at, despite_hold=despite_hold))
 
 
 def finish(
@@ -66,19 +69,45 @@ def redo(
     lot: int | None = None,
     at: datetime | None = None,
     reason: str = "",
+    part: float | None = None,
 ) -> Report:
-    """Send the lot back to a step, as for a re-dye. It follows its route from there."""
+    """Send the lot, or a `part` of it, back to a step. It follows its route from there."""
     with locking.exclusive():
         steps = _steps(order, step_number, lot, lambda history: history.next_number > step_number)
-        return _done(order, redo_load(actor, steps, at=at, reason=reason))
+        return _done(order, redo_load(actor, steps, at=at, reason=reason, part=part))
+
+
+def move(
+    actor: Actor,
+    order: Order,
+    step_number: int,
+    machine: Machine,
+    *,
+    lot: int | None = None,
+    at: datetime | None = None,
+    reason: str = "",
+) -> Report:
+    """Send a running or waiting lot to another machine."""
+
+    def is_on_it(history: LotHistory) -> bool:
+        return history.running is not None and history.running.number == step_number
+
+    with locking.exclusive():
+        steps = _steps(order, step_number, lot, is_on_it, lambda h: _is_due(h, step_number))
+        return _done(order, move_load(actor, steps, machine, at=at, reason=reason))
 
 
 def start_load(
-    actor: Actor, steps: Sequence[StepKey], machine: Machine, *, at: datetime | None = None
+    actor: Actor,
+    steps: Sequence[StepKey],
+    machine: Machine,
+    *,
+    at: datetime | None = None,
+    despite_hold: bool = False,
 ) -> list[Report]:
-    """Start steps of several lots together."""
+    """Start steps of several lots together. They join a load of their shade that has just begun."""
     with locking.exclusive():
-        return Entry(actor, steps, at).start(machine)
+        return Entry(actor, steps, at).start(machine, despite_hold=despite_hold)
 
 
 def finish_load(
@@ -95,11 +124,57 @@ def finish_load(
 
 
 def redo_load(
-    actor: Actor, steps: Sequence[StepKey], *, at: datetime | None = None, reason: str = ""
+    actor: Actor,
+    steps: Sequence[StepKey],
+    *,
+    at: datetime | None = None,
+    reason: str = "",
+    part: float | None = None,
 ) -> list[Report]:
-    """Send several lots back together. Others in their load are not touched."""
+    """Send lots back together, to be one load again. Others in their load are not touched.
+
+    A `part` of a single lot goes back as a new lot.
+    """
     with locking.exclusive():
-        return Entry(actor, steps, at, reopens=True).redo(reason)
+        entry = Entry(actor, steps, at, reopens=True)
+        if part is None:
+            return entry.redo(reason)
+        if len(steps) > 1:
+            raise ValidationError({"part": _("Name the one lot that this is a part of.")})
+        parent = entry.lots[steps[0]]
+        history = parent.history
+        if abs(part - history.quantity) <= ROUNDING:
+            return entry.redo(reason)
+        if not ROUNDING < part < history.quantity:
+            message = _("Enter a quantity above zero and below %(limit)s.")
+            raise ValidationError({"part": message % {"limit": f"{history.quantity:.10g}"}})
+        # Like any split, it counts from now.
+        child = lots.split_off(actor, parent, part, history.next_number, timezone.now())
+        step = steps[0]._replace(lot=child.number)
+        return Entry(actor, [step], None, reopens=True, tap=_tap_of_split(child)).redo(reason)
+
+
+def move_load(
+    actor: Actor,
+    steps: Sequence[StepKey],
+    machine: Machine,
+    *,
+    at: datetime | None = None,
+    reason: str = "",
+) -> list[Report]:
+    """Send running or waiting lots to a machine, where every plan keeps them as one load.
+
+    A step that was running has to start again, and counts as no repeat.
+    """
+    with locking.exclusive():
+        return Entry(actor, steps, at).move(machine, reason)
+
+
+def _tap_of_split(child: Lot) -> uuid.UUID:
+    """Return a tap that begins with the split which made a lot."""
+    tap = uuid.uuid4()
+    Report.objects.in_force().filter(order=child.order, new_lot=child.number).update(tap=tap)
+    return tap
 
 
 def _steps(
@@ -137,5 +212,6 @@ def move_rest(actor: Actor, order: Order, quantity: float, *, lot: int = 1) -> L
         if work is None:
             raise Conflict(_("This lot is not running, so split it instead."))
         child = lots.split_off(actor, parent, quantity, work.number, timezone.now())
-        finish(actor, order, work.number, lot=lot)
+        Entry(actor, [work.key], None, tap=_tap_of_split(child)).finish(None, {})
+        order.refresh_from_db()
         return child

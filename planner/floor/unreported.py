@@ -1,6 +1,6 @@
 """Steps that the published plan has behind it, and that nobody has reported."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
@@ -82,11 +82,27 @@ def unreported_in(
     overtaken = steps_likely_done(plant_times, published, snapshot, lots)
     snapshot = snapshot.only(published.outcomes.keys() - {each.step.order for each in overtaken})
     expected = snapshot.plan(carry_over(published, snapshot), simulated=False)
+    ahead = (_as_expected(expected, step, now) for step in expected.steps)
     return [
         *(gap for lot in lots for gap in _gaps(plant_times, published, lot)),
-        *map(_as_published, overtaken),
-        *filter(None, (_as_expected(expected, step, now) for step in expected.steps)),
+        *_while_machines_ran(plant_times, [*map(_as_published, overtaken), *filter(None, ahead)]),
     ]
+
+
+def _while_machines_ran(
+    plant_times: PlantTimes, steps: Iterable[UnreportedStep]
+) -> Iterator[UnreportedStep]:
+    """Leave out the work that needs a machine which nobody has seen running since it broke."""
+    stopped = set()
+    for step in (step for step in steps if step.key.lot_key not in stopped):
+        last = next(reversed(plant_times.outages[step.machine]), None)
+        down = last.began if last and not (last.repaired or last.resumed) else None
+        if down is None or (step.finished_at and step.finished_at <= down):
+            yield step
+            continue
+        stopped.add(step.key.lot_key)
+        if step.started_at and step.started_at < down:
+            yield step._replace(finished_at=None, overdue=False)
 
 
 def latest_catch_ups(most: int) -> list[PastCatchUp]:

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import chain
 from typing import NamedTuple
+from uuid import UUID
 
 from django.db.models import (
     Case,
@@ -14,6 +16,7 @@ from django.db.models import (
     Max,
     OuterRef,
     Q,
+    Subquery,
     Sum,
     TextField,
     Value,
@@ -110,18 +113,43 @@ def changeovers(period: Period) -> Iterator[tuple[int, float]]:
 
 
 def fillings(period: Period) -> Iterator[Filling]:
-    """Yield each part's finished loads on machines with a limit. A lot above it takes several."""
+    """Yield each part's ended loads on machines with a limit. A lot above it takes several."""
     rows = (
         reports_in(period, Report.Kind.FINISH)
         .filter(machine__max_load_kg__gt=0)
         .annotate(part=period.part_of("at"), alone=Case(When(Q(load=None), then="id")))
         .values("load", "alone", "machine__max_load_kg")
         .annotate(last_part=Max("part"), kg=Sum(F("quantity") * KG_PER_UNIT))
+        .values_list("load", "alone", "last_part", "kg", "machine__max_load_kg")
     )
+    ended: dict[object, tuple[int, float, float]] = {}
+    for load, alone, part, kg, limit in chain(rows, _ended_by_repeats(period)):
+        last_part, so_far, _limit = ended.get((load or alone, limit), (part, 0.0, limit))
+        ended[load or alone, limit] = max(part, last_part), so_far + (kg or 0.0), limit
     by_part = defaultdict(list)
-    for part, kg, limit in rows.values_list("last_part", "kg", "machine__max_load_kg"):
+    for part, kg, limit in ended.values():
         if kg and limit:
             loads = load_count(kg, limit)
             by_part[part].append((loads, kg, loads * limit))
     for part, filled in by_part.items():
         yield Filling(part, *map(sum, zip(*filled, strict=True)))
+
+
+def _ended_by_repeats(period: Period) -> Iterator[tuple[UUID | None, int, int, float, float]]:
+    """Yield the load, start, part, kg and limit of each lot that a repeat took off its machine."""
+    before = Report.objects.in_force().filter(
+        Q(at__lt=OuterRef("at")) | Q(at=OuterRef("at"), id__lt=OuterRef("id")),
+        order=OuterRef("order"),
+        lot=OuterRef("lot"),
+        new_lot=None,
+    )
+    previous = Subquery(before.order_by("-at", "-id").values("id")[:1])
+    repeats = reports_in(period, Report.Kind.REDO).annotate(previous=previous)
+    ends = dict(repeats.values_list("previous", "at"))
+    starts = Report.objects.filter(pk__in=repeats.values("previous"), machine__max_load_kg__gt=0)
+    rows = starts.annotate(kg=F("quantity") * KG_PER_UNIT)
+    for kind, load, pk, kg, limit in rows.values_list(
+        "kind", "load", "id", "kg", "machine__max_load_kg"
+    ):
+        if kind == Report.Kind.START:
+            yield load, pk, period.part_at(ends[pk]), kg, limit

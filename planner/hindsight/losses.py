@@ -6,14 +6,16 @@ from datetime import datetime
 from itertools import pairwise
 from typing import NamedTuple
 
-from django.db.models import F, OuterRef, Q, Subquery, Sum
+from django.db.models import Exists, F, OuterRef, Q
 from django.utils import timezone
 
 from planner.hindsight.counting import KG_PER_UNIT, reports_in
 from planner.hindsight.period import Period
-from planner.models import Report
+from planner.models import Order, Report
+from planner.planning.progress import progress_of_all
 from planner.plans.history import ROUNDING
 from planner.plant.machine_states import read_outages
+from planner.plant.times import shared_plant_times
 
 
 class Loss(NamedTuple):
@@ -31,28 +33,28 @@ def repeats(period: Period) -> list[Loss]:
 
 def scrap(period: Period) -> tuple[list[Loss], list[Loss]]:
     """Return scrap in kg, and in metres for the products whose mass is unknown."""
-    moved_on = Report.objects.in_force().filter(
-        order=OuterRef("order"),
-        lot=OuterRef("lot"),
-        new_lot__isnull=False,
-        step_number__gt=OuterRef("step_number"),
-        id__lt=OuterRef("id"),
+    splits = Report.objects.in_force().filter(
+        order=OuterRef("order"), lot=OuterRef("lot"), new_lot__isnull=False
     )
-    rows = (
+    finishes = (
         reports_in(period, Report.Kind.FINISH)
         .filter(Q(scrap__gt=0) | Q(good__lt=F("quantity")))
-        .annotate(
-            kg_per_unit=KG_PER_UNIT,
-            moved_on=Subquery(moved_on.values("order").annotate(sum=Sum("quantity")).values("sum")),
-        )
-        .values_list("at", "reason", "quantity", "good", "scrap", "moved_on", "kg_per_unit")
+        .annotate(kg_per_unit=KG_PER_UNIT)
     )
+    # Only a replay tells what was split off from what was lost.
+    in_parts = finishes.filter(Exists(splits), good__isnull=False).values("order")
+    replayed = {
+        work.report.id: work.scrap
+        for order in progress_of_all(shared_plant_times(), Order.objects.filter(pk__in=in_parts))
+        for lot in order.lots
+        for work in lot.history.done
+    }
+    rows = finishes.values_list("id", "at", "reason", "quantity", "good", "scrap", "kg_per_unit")
     kg: list[Loss] = []
     metres: list[Loss] = []
-    for at, reason, quantity, good, stated, ahead, kg_per_unit in rows:
-        # A part that was split off during the step, and went on ahead, is not lost.
-        missing = 0.0 if good is None else (quantity or 0.0) - (ahead or 0.0) - good
-        if (lost := max(stated or 0.0, missing)) > ROUNDING:
+    for pk, at, reason, quantity, good, stated, kg_per_unit in rows:
+        missing = 0.0 if good is None else (quantity or 0.0) - good
+        if (lost := replayed.get(pk, max(stated or 0.0, missing))) > ROUNDING:
             loss = Loss(period.part_at(at), reason, lost * (kg_per_unit or 1))
             (kg if kg_per_unit else metres).append(loss)
     return kg, metres

@@ -24,6 +24,7 @@ class Report(models.Model):
         START = "start", _("Started")
         FINISH = "finish", _("Finished")
         REDO = "redo", _("To be repeated")
+        MOVE = "move", _("Moved to another machine")
         SPLIT = "split", _("Split")
         BREAKDOWN = "breakdown", _("Breakdown")
         REPAIR = "repair", _("Running again")
@@ -53,6 +54,11 @@ class Report(models.Model):
     )
     reason = models.CharField(_("reason"), max_length=120, blank=True, validators=TEXT)
     load = models.UUIDField(null=True, blank=True)  # Shared by lots that ran together.
+    tap = models.UUIDField(null=True, blank=True, db_index=True)  # Made, and undone, together.
+    # Of a move or a repeat: where the lots go, and the machines that they were pinned to then.
+    sent_to = models.ForeignKey(Machine, models.PROTECT, null=True, blank=True, related_name="+")
+    overruled = models.JSONField(null=True, blank=True)
+    displaced = models.JSONField(null=True, blank=True)  # Assumed reports' times before it, by id.
     untimed = models.BooleanField(default=False)  # Ticked off afterwards: it had ended by `at`.
     assumed = models.BooleanField(default=False)  # Taken from the plan, and seen by nobody.
     catch_up = models.UUIDField(null=True, blank=True, db_index=True)  # Assumed together.
@@ -79,7 +85,7 @@ class Report(models.Model):
             models.CheckConstraint(
                 name="report_names_its_subject",
                 condition=models.Q(
-                    kind__in=["start", "finish", "redo", "split"],
+                    kind__in=["start", "finish", "redo", "move", "split"],
                     order__isnull=False,
                     step_number__isnull=False,
                 )
@@ -90,3 +96,12 @@ class Report(models.Model):
 
     def __str__(self) -> str:
         return str(self.pk)
+
+    @property
+    def same_tap(self) -> models.Q:
+        """What finds the reports that were made with it. Assumed and older ones have no `tap`."""
+        if self.tap:
+            return models.Q(tap=self.tap)
+        if self.load:
+            return models.Q(tap=None, load=self.load, kind=self.kind, entered_at=self.entered_at)
+        return models.Q(pk=self.pk)

@@ -4,6 +4,7 @@ The caller holds the lock and has checked the role.
 """
 
 from collections.abc import Iterable
+from copy import copy
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -16,7 +17,8 @@ from planner.planning.progress import LotProgress
 from planner.plans.routes import encode_route
 
 LONGEST_STEP_BACK = timedelta(hours=2)  # Beyond this, it is the earlier time that was wrong.
-LOGGED = "kind", "order", "step_number", "machine"
+LOGGED = "kind", "order", "step_number", "machine", "sent_to"
+DERIVED = "processing", "untimed", "catch_up", "undone_by"
 
 
 def store(actor: Actor, *reports: Report) -> None:
@@ -24,7 +26,7 @@ def store(actor: Actor, *reports: Report) -> None:
     moment = change_log.next_moment()
     for report in reports:
         report.reported_by, report.updated_at = actor.name, moment
-        report.clean_fields(exclude=["order", "machine"])
+        report.clean_fields(exclude=["order", "machine", "sent_to"])
     Report.objects.bulk_create(reports)
     _log(actor, Change.Action.CREATED, reports)
 
@@ -36,6 +38,19 @@ def strike_out(actor: Actor, reports: QuerySet[Report]) -> None:
         moment = change_log.next_moment()
         found.update(undone_at=moment, updated_at=moment, undone_by=actor.name)
         _log(actor, Change.Action.UNDONE, struck)
+
+
+def amend(actor: Actor, report: Report, **values: object) -> None:
+    """Change a stored report, and log what it said before."""
+    before = copy(report)
+    for name, value in values.items():
+        setattr(report, name, value)
+    report.clean_fields(exclude=["order", "machine", "sent_to"])
+    if fields := change_log.changed_fields(before, report):
+        report.updated_at = change_log.next_moment()
+        report.save(update_fields=[*values, "updated_at"])
+        said = {name: both for name, both in fields.items() if name not in DERIVED}
+        change_log.record(actor, Change.Action.EDITED, report, said)
 
 
 def keep_route(lot: LotProgress) -> None:

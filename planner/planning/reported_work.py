@@ -1,7 +1,10 @@
 """Times for steps that the floor has started or finished."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
+from uuid import UUID
 
 from msgspec.structs import replace
 
@@ -9,7 +12,7 @@ from planner.models import Machine
 from planner.planning.costs import tie_of
 from planner.planning.progress import LotProgress
 from planner.plans.clock import Clock
-from planner.plans.history import Work
+from planner.plans.history import STILL_RUNNING, Work
 from planner.plans.plan import TimedStep
 from planner.plans.routes import NO_TIME
 from planner.plans.working_time import WEEK, Interval, merge
@@ -19,6 +22,7 @@ from scheduling.decided_work import end_of_work
 
 # A step that is past its pessimistic end has no forecast left; it is taken to need this much more.
 OVERRUN = Triangle(0.25, 0.5, 1.0)
+MINUTE = 1 / 60  # Hour 0 is the start of the present minute.
 
 
 def reported_steps(
@@ -30,9 +34,16 @@ def reported_steps(
         if work := lot.history.running:
             loads[work.load or work.key].append((lot, work))
     processing = {load: _running_hours(plant_times, members) for load, members in loads.items()}
+    loaded: dict[UUID, datetime] = {}  # A load begins when its last lot is in.
+    for work in (work for lot in lots for work in lot.history.works):
+        if work.load and work.start_known:
+            loaded[work.load] = max(work.started_at, loaded.get(work.load, work.started_at))
     steps, seen = [], set()
     for lot in lots:
         for work in lot.history.works:
+            if work.load in loaded and work.start_known and work.started_at < loaded[work.load]:
+                began = min(loaded[work.load], work.finished_at or STILL_RUNNING)
+                work = dataclasses.replace(work, started_at=began)
             step = _finished_step(plant_times, clock, lot, work, joins=work.load in seen)
             seen |= {work.load} - {None}
             if work.finished_at is None:
@@ -63,7 +74,7 @@ def _running_hours(plant_times: PlantTimes, load: Sequence[tuple[LotProgress, Wo
     """Return a running step's hours, for the quantity that it has now."""
     first = load[0][1]
     if all(work.quantity == work.report.quantity for _lot, work in load):
-        return first.processing
+        return max((work.processing for _lot, work in load), key=lambda hours: hours.likely)
     members = [
         Member(lot.order, step, work.quantity)
         for lot, work in load
@@ -113,6 +124,10 @@ def _still_running(step: TimedStep, plant_times: PlantTimes, clock: Clock) -> Ti
     overdue = ends.high < 0
     if overdue:
         ends = end_of_work(0.0, OVERRUN, rests)
+    elif _is_down(plant_times, step.machine, clock):
+        repaired = end_of_work(0.0, OVERRUN, rests).low  # It cannot come off before that.
+        ends = Triangle(*(end if end > MINUTE else repaired for end in ends))
+        ends = Triangle(min(ends), min(ends.likely, ends.high), ends.high)
     return replace(
         step,
         state="running",
@@ -120,3 +135,8 @@ def _still_running(step: TimedStep, plant_times: PlantTimes, clock: Clock) -> Ti
         end=Triangle(*(max(0.0, end) for end in ends)),
         overdue=overdue,
     )
+
+
+def _is_down(plant_times: PlantTimes, machine: str, clock: Clock) -> bool:
+    last = plant_times.outages[machine][-1:]
+    return any(clock.hours(each.began) <= MINUTE < clock.hours(each.ends) for each in last)

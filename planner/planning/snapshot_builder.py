@@ -14,6 +14,7 @@ from planner import limits
 from planner.access.pins import stored_pins
 from planner.models import Change, Machine, Order, Publication, Report, Revision
 from planner.planning.due_windows import with_reachable_windows
+from planner.planning.floor_placements import with_floor_placements
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_counts import resized
 from planner.planning.measurements import read_evidence
@@ -86,6 +87,7 @@ class _SnapshotBuilder:
         self.plant_times = plant_times
         self.clock = Clock(since, zone) if since else Clock.starting_now(zone)
         self.settled = reported_steps(plant_times, self.clock, lots)
+        placements = with_floor_placements(placements, lots)
         self.job_builder = JobBuilder(plant_times, self.clock, lots, self.settled, placements)
         self.jobs: list[Job] = []
         self.facts: dict[str, OrderFacts] = {}
@@ -110,6 +112,8 @@ class _SnapshotBuilder:
 
     def _note_origin(self, progress: LotProgress) -> None:
         lot, key = progress.lot, progress.history.key
+        if progress.history.first_number < lot.first_number:
+            return  # It was sent back to where its parent's turns are over.
         if parent := lot.split_from or (lot.is_automatic and lot.number - 1):
             self.split_from[key.job_id] = key._replace(lot=parent).job_id
         elif lot.is_make_up and not progress.history.has_begun:

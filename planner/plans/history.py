@@ -17,7 +17,7 @@ from planner.plans.keys import LotKey, StepKey
 from planner.plans.routes import Route, StepSpec
 from scheduling import Triangle
 
-START, FINISH, REDO, SPLIT = "start", "finish", "redo", "split"
+START, FINISH, REDO, MOVE, SPLIT = "start", "finish", "redo", "move", "split"
 ROUNDING = 1e-6
 
 
@@ -59,6 +59,8 @@ class Work:
     finished_at: datetime | None = None
     ended_by: datetime | None = None  # With no `end`: when later work shows that it was over.
     was_split: bool = False
+    scrap: float = 0.0
+    gain: float = 0.0  # What it weighed above what went in.
 
     @property
     def report(self) -> Event:
@@ -126,6 +128,8 @@ class LotHistory:
     events: list[Event] = field(default_factory=list)
     contradictions: list[Event] = field(default_factory=list)
     scrap: float = 0.0
+    gain: float = 0.0  # Fabric may come out heavier than it went in.
+    sent_back: Event | None = None  # The repeat or move that it has yet to act on.
     is_weighed: bool = False  # A report has given its good quantity.
 
     def __post_init__(self) -> None:
@@ -185,6 +189,9 @@ class LotHistory:
     def quantity_at(self, moment: datetime) -> float:
         return self._only(event for event in self.events if event.at <= moment).quantity
 
+    def quantity_before(self, event: Event) -> float:
+        return self._only(self.events[: self.events.index(event)]).quantity
+
     def without_assumed_from(self, number: int) -> "LotHistory":
         """Return the history as it would be had nothing been assumed from that step on."""
         return self._only(e for e in self.events if not e.assumed or e.step_number < number)
@@ -225,21 +232,27 @@ class LotHistory:
 
     def _precedence(self, event: Event) -> tuple[bool, float, bool]:
         ends_running = self.running is not None and event.step_number == self.running.number
-        goes_back = event.kind == REDO and event.step_number < self.next_number
+        sends_back = event.kind in (REDO, MOVE)
+        goes_back = sends_back and event.step_number < self.next_number
         if event.kind == SPLIT or (event.kind == FINISH and ends_running) or goes_back:
-            return False, 0, event.kind == REDO
-        waits = event.kind == REDO or event.step_number < self.next_number
+            return False, 0, sends_back
+        waits = sends_back or event.step_number < self.next_number
         return True, math.inf if waits else event.step_number, event.kind != START
 
     def _can_follow(self, event: Event) -> bool:
-        taken = event.quantity if event.kind == SPLIT else (event.good or 0) + (event.scrap or 0)
+        taken = event.quantity if event.kind == SPLIT else event.scrap or 0
         if taken > self.quantity + ROUNDING:
             return False
         if event.kind == FINISH and self.running and self.running.number == event.step_number:
             return self.running.machine == event.machine
+        if event.kind == MOVE and self.running and self.running.number == event.step_number:
+            return True
         return event.kind in (REDO, SPLIT) or event.step_number >= self.next_number
 
     def _apply(self, event: Event) -> None:
+        back = self.sent_back
+        if back and event.kind in (START, FINISH) and event.step_number >= back.step_number:
+            self.sent_back = None
         if event.kind == START:
             self.leave_machine_by(event.at)
             self.running = self._work(event, event.at, start=event)
@@ -249,6 +262,11 @@ class LotHistory:
         elif event.kind == REDO:
             self._end(self.running, event)
             self.next_number = self._number_after_steps_before(event.step_number)
+            self.first_number, self.sent_back = min(self.first_number, self.next_number), event
+        elif event.kind == MOVE:
+            if self.running and self.running.number == event.step_number:  # It counts as no go.
+                self.running, self.next_number = None, event.step_number
+            self.sent_back = event
         else:
             self._split(event)
 
@@ -261,7 +279,10 @@ class LotHistory:
             earlier_ends = [work.finished_at for work in self.done[-1:] if work.finished_at]
             self._end(self._work(event, max([likely_start, *earlier_ends]), start=None), event)
         left = self.quantity - (event.scrap or 0.0) if event.good is None else event.good
-        self.scrap, self.quantity = self.scrap + self.quantity - left, left
+        work = self.done[-1]
+        work.scrap = max(self.quantity - left, event.scrap or 0.0)
+        work.gain = max(0.0, left + work.scrap - self.quantity)
+        self.scrap, self.gain, self.quantity = self.scrap + work.scrap, self.gain + work.gain, left
         self.is_weighed = self.is_weighed or event.good is not None
         self.next_number = event.step_number + 1
 

@@ -178,6 +178,6 @@ def test_undo_never_leaves_the_floor_in_an_impossible_state(jet, knit, lot):
     with pytest.raises(Conflict, match="Undo that first"):
         undoing.undo(SUPERVISOR, started)
     reporting.start(SUPERVISOR, order("B", knit), 10, jet)
-    with pytest.raises(Conflict, match="JET-1 is running order B"):
+    with pytest.raises(Conflict, match="JET-1 has taken order B since"):
         undoing.undo(SUPERVISOR, finished)
     assert find(forecast(), "A").state == "done"

@@ -1,6 +1,8 @@
-"""Correcting the reports that a new or undone one bears on. The caller holds the lock."""
+"""Adjusting the reports that a new, corrected or undone one bears on. The caller holds the lock."""
 
 from datetime import datetime
+
+from django.db.models import QuerySet
 
 from planner.access import change_log
 from planner.access.actors import Actor
@@ -9,7 +11,7 @@ from planner.planning.progress import LotProgress, progress_of, read_progress
 from planner.planning.recording import strike_out
 from planner.planning.reported_work import changeover_on_machine, pauses
 from planner.plans.clock import Clock
-from planner.plans.history import FINISH, LotHistory, Work
+from planner.plans.history import FINISH, STILL_RUNNING, LotHistory, Work
 from planner.plans.working_time import WEEK, overlap
 from planner.plant.machine_states import last_work
 from planner.plant.times import Member, PlantTimes
@@ -23,18 +25,21 @@ def correct_assumed_reports(actor: Actor, report: Report, history: LotHistory) -
     own = (report.step_number, report.kind == Kind.FINISH)
     struck, too_late = [], []
     for event in (e for e in history.events[max(repeats, default=-1) + 1 :] if e.assumed):
+        if event.id == report.pk:  # It is being corrected.
+            continue
         place = (event.step_number, event.kind == Kind.FINISH)
         elsewhere = place[0] == own[0] and report.machine and event.machine != report.machine.code
         if place == own or elsewhere or (place > own and event.at <= report.at):
             struck.append(event.id)
         elif place < own and event.at > report.at:
             too_late.append(event.id)
+    _note_displaced(report, Report.objects.filter(pk__in=struck + too_late))
     strike_out(actor, Report.objects.filter(pk__in=struck))
     for report_id in too_late:
-        _update(report_id, at=report.at)
+        update(report_id, at=report.at)
 
 
-def stop_assuming(actor: Actor, running: Work) -> None:
+def stop_assuming(actor: Actor, report: Report, running: Work) -> None:
     """Strike out the assumed start of another load on a machine that really runs this one."""
     starts = Report.objects.in_force().filter(machine__code=running.machine, assumed=True)
     latest = starts.order_by("-at", "-id").first()
@@ -42,7 +47,17 @@ def stop_assuming(actor: Actor, running: Work) -> None:
         lot = progress_of(latest.order).lot(latest.lot or 1)
         work = lot and lot.history.work_with(latest.pk)
         if work and work.end is None:
-            strike_out(actor, starts.filter(kind=Kind.START, at=latest.at))
+            struck = starts.filter(kind=Kind.START, at=latest.at)
+            _note_displaced(report, struck)
+            strike_out(actor, struck)
+
+
+def _note_displaced(report: Report, assumed: QuerySet[Report]) -> None:
+    """Keep what undoing the report needs to bring assumed ones back."""
+    if times := {str(pk): at.isoformat() for pk, at in assumed.values_list("id", "at")}:
+        report.displaced = times | (report.displaced or {})
+        if report.pk:
+            update(report.pk, displaced=report.displaced)
 
 
 def follow_quantities(plant_times: PlantTimes, before: LotProgress, after: LotProgress) -> None:
@@ -56,13 +71,13 @@ def follow_quantities(plant_times: PlantTimes, before: LotProgress, after: LotPr
                     [Member(after.order, step, quantity)], work.machine
                 )
                 processing = event.processing if work.load else hours or event.processing
-                _update(event.id, quantity=quantity, processing=processing)
+                update(event.id, quantity=quantity, processing=processing)
 
 
-def remeasure_machine(machine: Machine, since: datetime) -> None:
-    """Work out anew the changeovers and measured hours of a machine's loads that end after `since`.
+def remeasure_machine(machine: Machine, since: datetime, until: datetime) -> None:
+    """Work out anew the changeovers and measured hours of the loads that a span of time bears on.
 
-    A late report, or an undone one, changes what ran before them and when they stood still.
+    Those are the loads in it, and the next. Others keep the figures that they got in their day.
     """
     plant_times = PlantTimes()
     reports = Report.objects.in_force().filter(machine=machine, at__gte=since)
@@ -77,12 +92,15 @@ def remeasure_machine(machine: Machine, since: datetime) -> None:
     works.sort(key=lambda work: (work.started_at, (work.start or work.report).id))
     stored = dict(reports.values_list("id", "measured_hours"))
     previous = None
-    for work in works:
+    # Where loads are counted towards a cleaning, each bears on all that follow.
+    later = [] if machine.needs_cleaning else [w for w in works if w.started_at > until]
+    following = next((work.started_at for work in later if work.start), STILL_RUNNING)
+    for work in (work for work in works if work.started_at <= following):
         _redo_changeover(plant_times, machine, work, previous, since)
         if work.end and work.end.kind == FINISH:
             hours = _measure(plant_times, machine, work)
             if hours != stored.get(work.end.id):
-                _update(work.end.id, measured_hours=hours)
+                update(work.end.id, measured_hours=hours)
         previous = work
 
 
@@ -98,7 +116,7 @@ def _redo_changeover(
         hours = plant_times.changeover_at(machine, family, work.start.family, work.start.at)
     if hours != work.changeover:
         work.start = work.start._replace(changeover=hours)
-        _update(work.start.id, changeover=hours)
+        update(work.start.id, changeover=hours)
 
 
 def _family_before(work: Work) -> str:
@@ -122,5 +140,5 @@ def _measure(plant_times: PlantTimes, machine: Machine, work: Work) -> float | N
     )
 
 
-def _update(report_id: int, **fields: object) -> None:
+def update(report_id: int, **fields: object) -> None:
     Report.objects.filter(pk=report_id).update(**fields, updated_at=change_log.next_moment())
