@@ -53,6 +53,7 @@ class Order(Record):
     hold_reason = models.CharField(
         _("reason for the hold"), max_length=200, blank=True, validators=TEXT, editable=False
     )
+    hold_when_closed = models.CharField(max_length=200, blank=True, editable=False)
     # Of a done order: its last lot's last finish and rest, or what somebody said, or unknown.
     finished_at = models.DateTimeField(_("finished"), null=True, blank=True, editable=False)
     closed_at = models.DateTimeField(null=True, blank=True, editable=False)  # Marked as done.

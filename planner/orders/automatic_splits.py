@@ -8,14 +8,17 @@ from planner.access import locking
 from planner.access.actors import Actor
 from planner.models import Order, Role
 from planner.orders import lot_resizing, order_batches, orders
-from planner.planning.progress import progress_of
+from planner.planning.lot_counts import may_resize
+from planner.planning.progress import progress_of, progress_of_all
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.snapshot import Snapshot
+from planner.plant.times import shared_plant_times
 
 
 def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
     """Split the open orders that need it, and return the plant as it then is."""
     actor.require(Role.PLANNER)
+    _split_waiting_lots(actor)
     snapshot = build_snapshot(split=True, since=since)
     facts, versions = snapshot.metadata.orders, snapshot.metadata.data_version.order_versions
     counts = Order.objects.open().annotate(count=Count("lots"))
@@ -32,6 +35,20 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
             if order.version == versions[order.reference] and not progress_of(order).has_begun:
                 _resplit(actor, order, facts[order.reference].lots)
     return build_snapshot(since=since)
+
+
+def _split_waiting_lots(actor: Actor) -> None:
+    """Split what has become too large in the orders that cannot be divided afresh."""
+    plant_times = shared_plant_times()
+    divided = Order.objects.open().filter(lots__number__gt=1).distinct()
+    fixed = [each for each in progress_of_all(plant_times, divided) if not may_resize(each)]
+    for seen, _counts in lot_resizing.oversized(plant_times, fixed) if fixed else ():
+        with locking.exclusive(preparing=True):
+            seen.order.refresh_from_db()
+            progress = progress_of(seen.order, plant_times)
+            for order in lot_resizing.split_oversized(plant_times, [progress]):
+                counts = [str(len(progress.lots)), str(order.lots.count())]
+                orders.record_change(actor, order, {"lots": counts})
 
 
 def _resplit(actor: Actor, order: Order, count: int) -> None:

@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
-from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -11,12 +10,14 @@ from planner import limits
 from planner.access import locking
 from planner.access.actors import Actor
 from planner.errors import Conflict
-from planner.models import Lot, Order, Pin, Report, Role
-from planner.orders import orders
+from planner.models import Lot, Order, Report, Role
+from planner.orders import lot_resizing, orders
 from planner.planning import recording
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
 from planner.planning.recording import floor_time
 from planner.plans.history import ROUNDING
+from planner.plans.plan import load_count
+from planner.plant.times import shared_plant_times
 
 
 def split(actor: Actor, order: Order, quantity: float, *, lot: int = 1) -> Lot:
@@ -31,16 +32,20 @@ def split(actor: Actor, order: Order, quantity: float, *, lot: int = 1) -> Lot:
         if not history.has_begun:
             parent.lot.quantity -= quantity
             parent.lot.save(update_fields=["quantity"])
-            return _add(
-                actor, order, Lot(quantity=quantity, route=parent.lot.route, split_from=lot)
-            )
+            child = Lot(quantity=quantity, route=parent.lot.route, split_from=lot)
+            child.available_at = parent.lot.available_at
+            lot_resizing.copy_pins(parent.lot, _add(actor, order, child), same_loads=True)
+            return child
         if history.is_finished:
             raise Conflict(_("Order %(order)s has no step left to do.") % {"order": order})
         return split_off(actor, parent, quantity, history.next_number, _rested_at(parent))
 
 
 def make_up(actor: Actor, order: Order, quantity: float | None = None) -> Lot:
-    """Add a lot that starts from the first step; by default, of the order's shortfall."""
+    """Add a lot that starts from the first step; by default, of the order's shortfall.
+
+    Too much for one lot goes in several equal ones, of which this returns the first.
+    """
     actor.require(Role.PLANNER)
     with locking.exclusive():
         order.refresh_from_db()
@@ -49,10 +54,14 @@ def make_up(actor: Actor, order: Order, quantity: float | None = None) -> Lot:
         if quantity is None and not (quantity := progress_of(order).shortfall):
             raise Conflict(_("Order %(order)s is not short.") % {"order": order})
         _check_quantity(quantity, limits.MAX_QUANTITY)
+        if largest := order.product.max_lot:
+            _require_room(order, load_count(quantity, largest))
         lot = _add(
             actor, order, Lot(quantity=quantity, available_at=timezone.now(), is_make_up=True)
         )
+        lot_resizing.split_oversized(shared_plant_times(), [progress_of(order)])
         orders.follow_progress(actor, progress_of(order), may_reopen=True)
+        lot.refresh_from_db()
         return lot
 
 
@@ -64,12 +73,14 @@ def remove(actor: Actor, order: Order, lot: int) -> None:
         progress = progress_of(order)
         leaving = orders.require_lot(progress, lot)
         if not can_remove(progress, leaving):
-            raise Conflict(_("Only lots that have not begun can be put together or removed."))
+            refusal = _("Only lots that have not begun can be put together or removed.")
+            if order.product.max_lot and not leaving.history.has_begun:
+                refusal += " " + _("Together they may not pass the product’s largest lot.")
+            raise Conflict(refusal)
         if earlier := lot_to_rejoin(progress, leaving):
             earlier.quantity += leaving.lot.quantity
             earlier.save(update_fields=["quantity"])
-        Pin.objects.filter(order=order, lot=lot).delete()
-        leaving.lot.delete()
+        lot_resizing.drop_lot(leaving.lot)
         orders.record_change(actor, order, {"lots": [_in_words(leaving.lot), ""]})
         orders.follow_progress(actor, progress_of(order), may_reopen=False)
 
@@ -79,8 +90,9 @@ def can_remove(progress: OrderProgress, lot: LotProgress) -> bool:
 
 
 def lot_to_rejoin(progress: OrderProgress, lot: LotProgress) -> Lot | None:
-    """Return the nearest earlier lot that has not begun. Make-up lots join none."""
-    waiting = [each.lot for each in progress.lots if not each.history.has_begun]
+    """Return the nearest earlier lot that has not begun and has room. Make-up lots join none."""
+    room = (progress.order.product.max_lot or limits.MAX_QUANTITY) - lot.lot.quantity + ROUNDING
+    waiting = [e.lot for e in progress.lots if not e.history.has_begun and e.lot.quantity <= room]
     earlier = [each for each in waiting if each.number < lot.lot.number and not each.is_make_up]
     return earlier[-1] if earlier and not lot.lot.is_make_up else None
 
@@ -112,15 +124,17 @@ def split_off(
     actor: Actor, parent: LotProgress, quantity: float, first_number: int, available_at: datetime
 ) -> Lot:
     recording.keep_route(parent)
+    held_until = parent.lot.available_at or available_at
     child = Lot(
         quantity=quantity,
         route=parent.lot.route,
         first_number=first_number,
-        available_at=available_at,
+        available_at=max(available_at, held_until) if held_until > timezone.now() else available_at,
         # The part that is through a running step goes on ahead, and so takes turns of its own.
         split_from=None if parent.history.running else parent.lot.number,
     )
     _add(actor, parent.order, child)
+    lot_resizing.copy_pins(parent.lot, child, parent.history.next_number, same_loads=True)
     now = floor_time()
     report = Report(kind=Report.Kind.SPLIT, at=now, entered_at=now, order=parent.order)
     report.lot, report.new_lot = parent.lot.number, child.number
@@ -129,13 +143,14 @@ def split_off(
     return child
 
 
-def _add(actor: Actor, order: Order, lot: Lot) -> Lot:
-    if order.lots.count() >= limits.MAX_LOTS:
+def _require_room(order: Order, more: int) -> None:
+    if order.lots.count() + more > limits.MAX_LOTS:
         raise Conflict(_("An order has at most %(most)d lots.") % {"most": limits.MAX_LOTS})
-    # Undone reports keep their lot's number, so it is never given again.
-    used = [order.lots.aggregate(n=Max("number")), order.reports.aggregate(n=Max("new_lot"))]
-    lot.order, lot.number = order, 1 + max(each["n"] or 0 for each in used)
-    lot.save()
+
+
+def _add(actor: Actor, order: Order, lot: Lot) -> Lot:
+    _require_room(order, 1)
+    lot_resizing.add_lot(order, lot)
     orders.record_change(actor, order, {"lots": ["", _in_words(lot)]})
     return lot
 

@@ -13,11 +13,11 @@ from django.utils.translation import gettext as _
 from planner.access import bulk, change_log
 from planner.access.actors import Actor
 from planner.access.change_log import STAMPS
-from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
-from planner.orders import lot_resizing
+from planner.models import Change, Lot, Order, Plant, Product, Shade
+from planner.orders import lot_resizing, made_work
 from planner.orders.own_steps import own_step_faults
 
-STATE_FIELDS = ["status", "hold_reason", "finished_at", "closed_at"]
+STATE_FIELDS = ["status", "hold_reason", "hold_when_closed", "finished_at", "closed_at"]
 KEPT_FIELDS = ["id", "created_at", *STATE_FIELDS]
 WRITTEN_FIELDS = [f.name for f in Order._meta.fields if f.name not in ("reference", *KEPT_FIELDS)]
 ACTIONS = {Order.Status.DONE: Change.Action.CLOSED, Order.Status.CANCELLED: Change.Action.CANCELLED}
@@ -90,9 +90,7 @@ def review(orders: Sequence[Order], stored: Mapping[str, Order] | None = None) -
     reviewed = [compare(orders[place], stored.get(name)) for name, place in valid.items()]
     with_own_steps = [(item.stored, item.order) for item in reviewed if item.order.own_steps]
     faults |= {valid[name]: fault for name, fault in own_step_faults(with_own_steps).items()}
-    for reference in _started_with_another_product(reviewed):
-        message = _("Work on this order has begun, so its product cannot change.")
-        faults[valid[reference]] = ValidationError({"product": message})
+    faults |= {valid[name]: fault for name, fault in _contradictions(reviewed).items()}
     if faults:
         raise BadOrders(dict(sorted(faults.items())))
     return reviewed
@@ -103,7 +101,7 @@ def still_holds(
 ) -> bool:
     """Say whether a review made without the lock, of what `find_all` gave then, is still true."""
     versions = {reference: order.version for reference, order in stored.items()}
-    return versions_of(references) == versions and not _started_with_another_product(reviewed)
+    return versions_of(references) == versions and not _contradictions(reviewed)
 
 
 def store(actor: Actor, reviewed: Sequence[Reviewed]) -> None:
@@ -137,8 +135,15 @@ def change_states(actor: Actor, changes: Sequence[StateChange]) -> None:
 
 
 def set_state(order: Order, status: str, hold_reason: str, finished_at: datetime | None) -> None:
-    """Set an order's status and hold. When it was closed says nothing of when it was finished."""
+    """Set an order's status and hold. When it was closed says nothing of when it was finished.
+
+    A hold is put aside while the order is not open, and is there again when it reopens.
+    """
     is_done = status == Order.Status.DONE
+    if status != Order.Status.OPEN:
+        order.hold_when_closed = order.hold_reason
+    elif order.status != Order.Status.OPEN:
+        hold_reason, order.hold_when_closed = order.hold_when_closed, ""
     order.status, order.hold_reason = status, hold_reason
     order.finished_at, order.closed_at = (finished_at, timezone.now()) if is_done else (None, None)
 
@@ -160,16 +165,15 @@ def compare(order: Order, stored: Order | None) -> Reviewed:
     return Reviewed(order, SaveResult.UPDATED if fields else SaveResult.UNCHANGED, stored, fields)
 
 
-def _started_with_another_product(reviewed: Sequence[Reviewed]) -> set[str]:
-    swapped = [item.order.pk for item in reviewed if "product" in item.fields]
-    started = Report.objects.in_force().values_list("order__reference", flat=True)
-    return {name for batch in bulk.batches(swapped) for name in started.filter(order__in=batch)}
+def _contradictions(reviewed: Sequence[Reviewed]) -> dict[str, ValidationError]:
+    return made_work.contradictions([(item.stored, item.order) for item in reviewed if item.stored])
 
 
 def _create(orders: Sequence[Order]) -> None:
     for order in orders:
         # A copy of a stored order carries these.
         order.pk, order.hold_reason, order.finished_at, order.closed_at = None, "", None, None
+        order.hold_when_closed = ""
     Order.objects.bulk_create(orders, bulk.MOST_ROWS)
     lot_resizing.create_first_lots(orders)
 

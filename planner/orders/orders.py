@@ -14,10 +14,11 @@ from planner.access import bulk, change_log, locking
 from planner.access.actors import Actor
 from planner.errors import Conflict
 from planner.models import Change, Order, Plant, Report, Role
-from planner.orders import order_batches
+from planner.orders import lot_resizing, order_batches
 from planner.orders.order_batches import BadOrders, Reviewed, SaveResult
 from planner.planning import recording
 from planner.planning.progress import LotProgress, OrderProgress, finished_at, progress_of
+from planner.plant.times import shared_plant_times
 
 
 def with_values(stored: Order | None, values: Mapping[str, Any], plant: Plant) -> Order:
@@ -207,7 +208,11 @@ def _set_hold(actor: Actor, order: Order, reason: str, version: int | None) -> N
 def _resume(actor: Actor, order: Order) -> None:
     """Make a reopened order available. A lot whose machine has moved on must redo its step."""
     order_batches.mark_available([order.pk])
-    for lot in progress_of(order).lots:
+    progress = progress_of(order)
+    if progress.shortfall and not progress.has_begun:  # It was raised while marked as done.
+        lot_resizing.resize(progress, progress.shortfall)
+        lot_resizing.split_oversized(shared_plant_times(), [progress_of(order)])
+    for lot in progress.lots:
         work = lot.history.works[-1] if lot.history.works else None
         if work and work.lacks_finish and work.ended_by:
             report = Report(kind=Report.Kind.REDO, order=order, lot=work.key.lot, assumed=True)

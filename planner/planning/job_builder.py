@@ -48,6 +48,12 @@ class JobBuilder:
         self.last_steps = {step.key.lot_key: step for step in reported}
         self.closing: dict[str, list[ClosingStep]] = {}  # Of the jobs built so far, by id.
 
+    @classmethod
+    def for_trying(cls, plant_times: PlantTimes, orders: Sequence[OrderProgress]) -> "JobBuilder":
+        """Return a builder that only tells whether the orders can be planned, and in what lots."""
+        clock = Clock.starting_now(plant_times.plant.time_zone)
+        return cls(plant_times, clock, [lot for each in orders for lot in each.lots], (), {})
+
     @property
     def notices(self) -> list[Notice]:
         return self.operations.notices

@@ -6,6 +6,7 @@ from hypothesis.stateful import rule
 from planner import time_zones
 from planner.models import Machine, Order, Plant, Product
 from planner.orders import lot_routes, lots, orders
+from planner.planning.progress import progress_of
 from planner.plant import master_data
 from tests import plants
 from tests.plants import PLANNER
@@ -16,8 +17,9 @@ class OrderRules(Mill):
     @rule(order=ORDERS, more=st.sampled_from([50, 100]))
     def raise_quantity(self, order, more):
         stored = Order.objects.get(reference=order)
+        before = progress_of(stored)
         plants.edit(stored, quantity=stored.quantity + more)
-        self.put_in[order] += more
+        self.put_in[order] += progress_of(stored).quantity - before.quantity
 
     @rule(order=ORDERS, action=st.sampled_from(["cancel", "reopen", "reopen", "hold", "release"]))
     def change_status(self, order, action):
@@ -28,7 +30,10 @@ class OrderRules(Mill):
     @rule(order=ORDERS)
     def make_up(self, order):
         with self.may_be_refused():
-            self.put_in[order] += lots.make_up(PLANNER, Order.objects.get(reference=order)).quantity
+            stored = Order.objects.get(reference=order)
+            short = progress_of(stored).shortfall
+            lots.make_up(PLANNER, stored)
+            self.put_in[order] += short
 
     @rule(names=st.permutations(list(CENTERS)), gap=st.sampled_from([1, 10]), along=st.booleans())
     def change_route(self, names, gap, along):

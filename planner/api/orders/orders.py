@@ -50,7 +50,7 @@ class OrderState(NamedTuple):
 
     def apply(self, actor: Actor, order: Order) -> bool:
         """Bring a stored order into this state, and return whether that changed it."""
-        version = order.version
+        version, shown_hold = order.version, order.hold_reason
         if self.finished_at and (self.status, order.status) == (None, Order.Status.OPEN):
             raise InvalidValue({"finished_at": _("Send this with the status “done”.")})
         ends_done = (self.status or order.status) == Order.Status.DONE
@@ -58,9 +58,9 @@ class OrderState(NamedTuple):
             orders.close(actor, order, self.finished_at)
         elif self.status and self.status != order.status:
             SET_STATUS[self.status](actor, order)
-        # Closing lifts a hold, so an answer can be sent back with only its status changed.
+        # A closed order shows no hold. An answer can be sent back with only its status changed.
         stays_open = self.status in (None, Order.Status.OPEN)
-        if stays_open and self.hold_reason not in (None, order.hold_reason):
+        if stays_open and self.hold_reason not in (None, shown_hold, order.hold_reason):
             if self.hold_reason:
                 orders.hold(actor, order, self.hold_reason)
             else:

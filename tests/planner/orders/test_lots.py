@@ -68,11 +68,12 @@ def reroute(knit, *steps):
     master_data.save_product(PLANNER, knit, route)
 
 
-def test_a_quantity_corrected_after_the_start_changes_the_end(lot):
+def test_a_quantity_raised_after_the_start_leaves_the_load_as_it_is(lot):
     started = reporting.start(SUPERVISOR, lot, 10, named("JET-1"))
     edit(lot, quantity=4000)
-    assert span(planned(), "A") == ("Mon 09:00", "Mon 17:00")
-    assert (dye(lot).quantity, Report.objects.get(pk=started.pk).quantity) == (4000, 1000)
+    assert span(planned(), "A") == ("Mon 09:00", "Mon 11:00")
+    assert (dye(lot).quantity, Report.objects.get(pk=started.pk).quantity) == (1000, 1000)
+    assert progress_of(lot).shortfall == 3000
 
 
 def test_a_started_lot_keeps_its_route_until_it_is_brought_along(knit, lot):
