@@ -22,10 +22,11 @@ class BrokenRule(Struct, frozen=True, gc=False):
     | underfill | The load's | The size that it lacks |
     | overwait | The one that the job waited for | Hours past the limit |
     | scatter | The tie's | Machines beyond the first |
+    | target | The one that begins late | Hours past its `target_start` |
     | changeover | The load's after it | 1; `families` has the previous and the next |
     """
 
-    rule: Literal["underfill", "overwait", "scatter", "changeover"]
+    rule: Literal["underfill", "overwait", "scatter", "target", "changeover"]
     operations: tuple[Key, ...]
     cost: float
     amount: float = 1.0
@@ -42,6 +43,7 @@ def broken_rules(timed: TimedSchedule, least_changeover: float = 0.0) -> tuple[B
         *_underfills(timed),
         *_overwaits(timed),
         *_scatters(timed),
+        *_missed_targets(timed),
     ]
     return tuple(sorted(rules, key=lambda rule: (-rule.cost, rule.rule, rule.operations)))
 
@@ -69,6 +71,13 @@ def _overwaits(timed: TimedSchedule) -> Iterator[BrokenRule]:
     for op in np.flatnonzero(overwaits > ROUNDING).tolist():
         hours = float(overwaits[op])
         yield BrokenRule("overwait", (timed.keys[op],), rate * hours, hours)
+
+
+def _missed_targets(timed: TimedSchedule) -> Iterator[BrokenRule]:
+    delays, rates = timed.buffer.operations["past_target"], timed.shop.operations["target_rate"]
+    for op in np.flatnonzero(delays).tolist():
+        hours = float(delays[op])
+        yield BrokenRule("target", (timed.keys[op],), float(rates[op]) * hours, hours)
 
 
 def _scatters(timed: TimedSchedule) -> Iterator[BrokenRule]:

@@ -66,6 +66,7 @@ def pack(problem: Problem) -> Shop:
         overwait_rate=float(weights.overwait),
         scatter_rate=float(weights.scatter),
         correlation=float(problem.correlation),
+        has_targets=any(operation.target_start is not None for operation in operations),
     )
 
 
@@ -137,6 +138,11 @@ def _operations(jobs: Sequence[Job], operations: list[Operation], families: Numb
     routes = ([job.max_wait, *(op.max_wait for op in job.operations[:-1])] for job in jobs)
     limits = chain.from_iterable(routes)
     packed["max_wait_before"] = [inf if limit is None else limit for limit in limits]
+    packed["target_start"] = inf
+    for op, operation in enumerate(operations):
+        if (target := operation.target_start) is not None:
+            packed["not_before"][op] = max(operation.not_before, target)
+            packed["target_start"][op], packed["target_rate"][op] = target, operation.target_weight
     return packed
 
 

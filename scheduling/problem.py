@@ -78,6 +78,8 @@ class Operation:
     tie: str | None = None  # operations of one tie should use one machine
     max_wait: float | None = None  # after this operation and its `wait_after`
     repeat_chance: float = 0.0  # that it must be done twice, in a simulation
+    target_start: float | None = None  # it begins no sooner, and pays for beginning later
+    target_weight: float = 1.0  # what each hour later costs, on likely times
 
 
 @dataclass(frozen=True, slots=True)

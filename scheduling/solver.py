@@ -73,6 +73,7 @@ def solve(
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     aim: str = "penalty",
+    judge: Callable[[Schedule], float] | None = None,
 ) -> Result:
     """Find a schedule, and return the best so far once a limit is reached or `should_stop` says so.
 
@@ -93,6 +94,8 @@ def solve(
         should_stop: Asked as often, in the same thread. Answer True to end early.
         aim: One of `AIMS`. `search` minimises the paper's penalty or, with "expected", the
             expected cost of `simulate`, which `on_progress` then estimates.
+        judge: With "expected", the cost by which `search` chooses among the schedules that it
+            finds, in place of its own simulation. It is called some dozens of times.
 
     Raises:
         ValueError: For an unknown method or aim, or a limit that is out of range.
@@ -112,8 +115,9 @@ def solve(
     if problem.jobs:
         start = None if earlier is None else _starting_point(problem, shop, earlier)
         threads = threads or _available_cores()
+        cost = (lambda found: judge(to_schedule(problem, shop, found))) if judge else None
         request = SolveRequest(
-            shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic
+            shop, budget, seed % 2**64, threads, start, float(safety_margin), genetic, cost
         )
         solution = run(request)
     else:

@@ -136,6 +136,8 @@ def _operation(value: Any) -> Operation:
         "tie": text,
         "max_wait": amount,
         "repeat_chance": share,
+        "target_start": number,
+        "target_weight": amount,
     }
     operation = Operation(**fields(value, readers, required=["options"]))
     if not operation.options:

@@ -8,10 +8,12 @@ from scheduling.kernels.penalty import completion_penalty
 from scheduling.kernels.timing import (
     LoadTerms,
     Work,
+    after_start,
     changeover,
     empty_load,
     is_underfilled,
     overwait,
+    past_target,
     start_and_end,
     with_member,
 )
@@ -94,6 +96,10 @@ def _run_load(
             job_ready[LIKELY], end[LIKELY], load.processing[LIKELY], operation.max_wait_before
         )
         cost += shop.overwait_rate * times.overwait
+        if shop.has_targets:
+            hours = after_start(machine, work)[LIKELY]
+            times.past_target = past_target(shop, machine, operation, start[LIKELY], hours)
+            cost += operation.target_rate * times.past_target
         write(times.start, start)
         write(times.setup, change.setup)
         write(times.end, end)

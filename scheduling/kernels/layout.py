@@ -35,7 +35,7 @@ OPERATION = record(
     family=INDEX,
     first_option=INDEX,
     option_count=INDEX,
-    not_before=HOURS,
+    not_before=HOURS,  # includes `target_start`
     wait_after=HOURS,
     batch=INDEX,  # one number for each pair of batch and family; NONE runs alone
     tie=INDEX,  # from 0, or NONE
@@ -43,6 +43,8 @@ OPERATION = record(
     soil=np.float64,
     max_wait_before=HOURS,  # the previous operation's `max_wait`, or the job's; else infinite
     repeat_chance=np.float64,
+    target_start=HOURS,  # infinite with no target
+    target_rate=np.float64,  # 0 with no target
 )
 OPTION = record(machine=INDEX, time=TRIANGLE, cost=np.float64)
 MACHINE = record(
@@ -79,6 +81,7 @@ class Shop(NamedTuple):
     overwait_rate: float
     scatter_rate: float
     correlation: float
+    has_targets: bool
 
 
 class Decisions(NamedTuple):
@@ -121,6 +124,7 @@ TIMES = record(
     job_ready=HOURS,  # on likely times
     machine_ready=HOURS,
     overwait=HOURS,
+    past_target=HOURS,
     is_cleaned=np.bool_,  # a cleaning came before its load
 )
 MACHINE_STATE = record(ready=TRIANGLE, family=INDEX, soil=np.float64)

@@ -3,9 +3,10 @@
 The evaluator, the rules, insertion, the search and the simulation all time their work here.
 """
 
+from math import inf
 from typing import NamedTuple
 
-from scheduling.kernels.calendar import TOLERANCE, finish_corners
+from scheduling.kernels.calendar import TOLERANCE, finish_corners, first_working_moment
 from scheduling.kernels.compiler import inline
 from scheduling.kernels.corners import HIGH, LIKELY, LOW, Corners, crisp, larger, later, plus, read
 from scheduling.kernels.layout import Record, Shop
@@ -135,3 +136,13 @@ def is_underfilled(machine: Record, size: float) -> bool:
 def overwait(ready: float, end: float, processing: float, limit: float) -> float:
     """The hours past `limit` that a job waits for a load, from likely times."""
     return max(0.0, end - processing - ready - limit)
+
+
+@inline
+def past_target(shop: Shop, machine: Record, operation: Record, start: float, work: float) -> float:
+    """The hours after an operation's target at which its load is taken up, from likely times."""
+    target: float = operation.target_start
+    if target == inf:
+        return 0.0
+    hours = first_working_moment(shop.downtime, machine, start, work) - target
+    return max(0.0, hours - TOLERANCE)

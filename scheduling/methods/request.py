@@ -1,5 +1,6 @@
 """What every method is given, and what it gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,6 +39,7 @@ class SolveRequest:
     start: Decisions | None = None
     safety_margin: float = 0.0
     genetic: GeneticSettings | None = None
+    judge: Callable[[Decisions], float] | None = None
 
 
 class Solution(NamedTuple):

@@ -58,7 +58,10 @@ def load_after(problem, machine, before, steps, operations):
         size=size,
         soil=soil,
         cleaned=cleaned,
-        hold=max(*(step.hold for step in steps), *(op.not_before for op in operations)),
+        hold=max(
+            *(step.hold for step in steps),
+            *(max(op.not_before, op.target_start or 0) for op in operations),
+        ),
         setup=tuple(map(max, setup, cleaning.time)) if cleaned else setup,
         processing=[max(op.options[machine.id][c] for op in operations) for c in range(3)],
         cost=max(op.costs.get(machine.id, 0) for op in operations),
@@ -115,6 +118,28 @@ def broken_amounts(problem, schedule):
     }
 
 
+def taken_up(machine, start, work):
+    """When the machine begins: at the first working moment, or that of a gap with room."""
+    if not machine.pauses:
+        return end_of(machine, start, work) - work
+    for down, up in sorted(machine.downtime):
+        if down - 1e-9 <= start < up and start + work > down + 1e-9:
+            start = up
+    return start
+
+
+def hours_past_targets(problem, schedule):
+    """For each operation with a target, its hourly cost and how late it begins."""
+    found, spans = loads(problem, schedule), times(problem, schedule)
+    for job in problem.jobs:
+        for index, operation in enumerate(job.operations):
+            if operation.target_start is not None:
+                load, start = found[job.id, index], spans[job.id, index][0][1]
+                work = load.processing[1] + (0 if load.machine.sets_up_ahead else load.setup[1])
+                begins = taken_up(load.machine, start, work)
+                yield operation.target_weight, begins - operation.target_start
+
+
 def distinct(found):
     return [load for key, load in found.items() if key == load.keys[0]]
 
@@ -122,6 +147,7 @@ def distinct(found):
 def running_cost(problem, schedule):
     amounts = broken_amounts(problem, schedule)
     broken = sum(getattr(problem.weights, rule) * amount for rule, amount in amounts.items())
+    broken += sum(weight * hours for weight, hours in hours_past_targets(problem, schedule))
     return broken + sum(x.cost + x.changeover_cost for x in distinct(loads(problem, schedule)))
 
 

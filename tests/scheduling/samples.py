@@ -114,7 +114,7 @@ def random_problem(seed, jobs=6, machines=3, fuzzy=True, downtime=True):
 def random_dye_house(seed, **options):
     """`random_problem` with every key of format 2 as well."""
     problem, random = random_problem(seed, **options), Random(seed)
-    pick = random.choice
+    pick, targets = random.choice, Random(f"targets {seed}")
 
     def machine(plain):
         cleaning = Cleaning(pick([1, 3]), Triangle(1, 2, 3), pick([0, 2]), pick([0, 2]))
@@ -138,6 +138,8 @@ def random_dye_house(seed, **options):
             tie=pick(["s", "t", None]),
             max_wait=pick([0, 2, None]),
             repeat_chance=pick([0, 0, 0.3]),
+            target_start=targets.choice([None] * 6 + [2, 9]) if seed % 3 != 1 else None,
+            target_weight=targets.choice([0, 1, 5]),
         )
 
     def job(plain):

@@ -101,7 +101,8 @@ def test_it_weighs_the_cost_of_a_changeover_against_lateness(price, penalty):
 
 def test_it_names_the_rules_that_it_refuses():
     rules = (
-        "shared loads, minimum fill, costs of loads, cleaning, setups ahead, longest waits, ties"
+        "shared loads, minimum fill, costs of loads, cleaning, setups ahead, longest waits, ties,"
+        " target starts"
     )
     with pytest.raises(UnsupportedProblem, match=f"cannot plan with {rules}; use search"):
         exact(random_dye_house(0, machines=8))

@@ -45,6 +45,9 @@ def test_loads_and_broken_rules_equal_the_reference(case):
     for rule, amount in reference.broken_amounts(*case).items():
         cost = sum(broken.cost for broken in evaluation.broken_rules if broken.rule == rule)
         assert cost == pytest.approx(getattr(weights, rule) * amount, abs=1e-6)
+    cost = sum(broken.cost for broken in evaluation.broken_rules if broken.rule == "target")
+    delays = reference.hours_past_targets(*case)
+    assert cost == pytest.approx(sum(weight * hours for weight, hours in delays), abs=1e-6)
 
 
 def test_each_broken_rule_is_listed_with_its_operations_the_dearest_first():

@@ -57,7 +57,7 @@ NODE = record(
     setup=TRIANGLE,  # on a leader, like the next two
     processing=TRIANGLE,
     allowed=HOURS,  # the start that holds and `not_before` allow
-    penalty=np.float64,  # of the job, on its last operation
+    penalty=np.float64,  # of its target and, on a last operation, of the job
     #
     number=LINK,
     sentinel=LINK,  # of its machine
@@ -75,7 +75,7 @@ NODE = record(
     overwait=HOURS,
     latest=TRIANGLE,  # for flow: the last start that changes no completion
     floor_time=HOURS,  # for flow: its part in the time that jobs spend on the floor
-    is_pinned=np.bool_,  # for flow: to end any later would make its wait too long
+    is_pinned=np.bool_,  # for flow: to end any later would make its wait too long, or miss a target
     padding=(np.uint8, 23),
 )
 STATUS = record(

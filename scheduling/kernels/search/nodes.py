@@ -1,7 +1,7 @@
 """The work, costs and times of one load in the graph, given those of what it waits for."""
 
 from scheduling.kernels.calendar import latest_start
-from scheduling.kernels.compiler import inline
+from scheduling.kernels.compiler import inline, routine
 from scheduling.kernels.corners import LIKELY, LOW, Corners, crisp, larger, later, plus, read, write
 from scheduling.kernels.layout import Record, Shop
 from scheduling.kernels.penalty import completion_penalty, ideal_low_end
@@ -13,6 +13,7 @@ from scheduling.kernels.timing import (
     empty_load,
     is_underfilled,
     overwait,
+    past_target,
     start_and_end,
     with_member,
 )
@@ -97,12 +98,23 @@ def set_times(shop: Shop, graph: Graph, node: Record, start: Corners, end: Corne
     is_earlier = start[LIKELY] < node.start[LIKELY] - NEGLIGIBLE_HOURS
     write(node.start, start)
     write(node.end, end)
-    if node.is_last:
-        penalty = completion_penalty(job_of(shop, node.number), end)
+    if node.is_last or shop.has_targets:
+        penalty = completion_penalty(job_of(shop, node.number), end) if node.is_last else 0.0
+        if shop.has_targets:
+            penalty += target_cost(shop, graph, node)
         graph.status[0].change += penalty - node.penalty
         node.penalty = penalty
     if node.has_wait_limit:
         _renew_wait(shop, graph, node, is_earlier)
+
+
+@routine
+def target_cost(shop: Shop, graph: Graph, node: Record) -> float:
+    """Return what a timed operation pays for beginning after its target."""
+    leader, operation = graph.nodes[node.leader], shop.operations[node.number]
+    machine, hours = machine_of(shop, graph, leader), run_time(shop, graph, leader)[LIKELY]
+    rate: float = operation.target_rate
+    return rate * past_target(shop, machine, operation, node.start[LIKELY], hours)
 
 
 @inline

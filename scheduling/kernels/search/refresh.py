@@ -26,6 +26,7 @@ from scheduling.kernels.search.nodes import (
     renew_load,
     run_time,
     set_times,
+    target_cost,
     time_load,
 )
 from scheduling.kernels.search.queue import insert_sorted
@@ -173,6 +174,8 @@ def _cost_of_delay(shop: Shop, graph: Graph, leader: Record) -> Corners:
             marginal = plus(marginal, marginal_costs(job_of(shop, member), read(node.end)))
         if node.overwait > NEGLIGIBLE_HOURS:
             marginal = plus(marginal, (0.0, shop.overwait_rate, 0.0))
+        if shop.has_targets and target_cost(shop, graph, node) > 0:
+            marginal = plus(marginal, (0.0, shop.operations[member].target_rate, 0.0))
         member = node.mate
     return plus(marginal, read(graph.nodes[leader.after].machine_marginal))
 

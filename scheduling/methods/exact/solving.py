@@ -91,6 +91,7 @@ def _unsupported_rules(shop: Shop) -> list[str]:
         "setups ahead": machines["sets_up_ahead"].any() and shop.setups.any(),
         "longest waits": shop.overwait_rate and np.isfinite(operations["max_wait_before"]).any(),
         "ties": shop.scatter_rate and (operations["tie"] != NONE).any(),
+        "target starts": operations["target_rate"].any(),
     }
     return [rule for rule, is_used in in_use.items() if is_used]
 

@@ -1,6 +1,6 @@
 """Search on calibrated triangles, then choose among schedules and holds by simulation."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
@@ -32,10 +32,9 @@ BAD_DAY_WEIGHT = 0.5  # of its tardiness, as most days are better
 HEAT = 0.4  # of the search's own polishing, so that loads and most sequences survive
 
 
-class _Played(NamedTuple):
+class _Judged(NamedTuple):
     decisions: Decisions
     cost: float
-    completions: Floats
 
 
 def search_for_expected_cost(request: SolveRequest) -> Solution:
@@ -50,11 +49,17 @@ def search_for_expected_cost(request: SolveRequest) -> Solution:
     polishing = has_repeats * POLISHING_SHARE * min(1.0, LONG / len(shop.operations))
     found = list(_searches(request, until=SEARCH_END - polishing))[::-1]
     held = [each for decisions in found for each in alternatives(shop, decisions)]
-    played = _first_cheapest(simulator, [*held, *found])
-    best = _polish(request, simulator, played) if has_repeats else played.decisions
-    best = _first_cheapest(simulator, [with_gaps_filled(shop, best), best]).decisions
-    released = with_late_releases(shop, best, request.safety_margin)
-    return Solution(_first_cheapest(simulator, [released, best]).decisions)
+    judge = _judging(request.judge or (lambda decisions: simulator.run(decisions)[0]))
+    best = _first_cheapest(map(judge, [*held, *found]))
+    if has_repeats:
+        best = _polish(request, simulator, judge, best)
+    best = _first_cheapest([judge(with_gaps_filled(shop, best.decisions)), best])
+    released = with_late_releases(shop, best.decisions, request.safety_margin)
+    return Solution(_first_cheapest([judge(released), best]).decisions)
+
+
+def _judging(cost_of: Callable[[Decisions], float]) -> Callable[[Decisions], _Judged]:
+    return lambda decisions: _Judged(decisions, cost_of(decisions))
 
 
 def _searches(request: SolveRequest, until: float) -> Iterator[Decisions]:
@@ -69,7 +74,12 @@ def _searches(request: SolveRequest, until: float) -> Iterator[Decisions]:
         request = replace(request, start=found)
 
 
-def _polish(request: SolveRequest, simulator: Simulator, best: _Played) -> Decisions:
+def _polish(
+    request: SolveRequest,
+    simulator: Simulator,
+    judge: Callable[[Decisions], _Judged],
+    best: _Judged,
+) -> _Judged:
     """Try two ways of leaving more room in turn, and keep what the simulation prefers.
 
     A repeat is rare and long, and delays all that is queued behind it. No triangle has that shape,
@@ -81,13 +91,13 @@ def _polish(request: SolveRequest, simulator: Simulator, best: _Played) -> Decis
         if request.budget.stopped or best.cost <= NOTHING or request.budget.fraction >= until:
             continue
         start = best.decisions
-        shop = cautious if turn % 2 else with_room_for_delays(wary, start, best.completions)
+        shop = cautious if turn % 2 else with_room_for_delays(wary, start, simulator.run(start)[1])
         with request.budget.lend(until) as budget:
             found = _polished(
                 replace(request, shop=shop, budget=budget, seed=request.seed ^ turn), start
             )
-        best = _first_cheapest(simulator, [start, *alternatives(request.shop, found), found])
-    return best.decisions
+        best = _first_cheapest([best, *map(judge, [*alternatives(request.shop, found), found])])
+    return best
 
 
 def with_room_for_delays(shop: Shop, decisions: Decisions, simulated: Floats) -> Shop:
@@ -111,7 +121,8 @@ def _polished(request: SolveRequest, start: Decisions) -> Decisions:
         return parallel.cool(request.shop, start, cooler, until=1.0)
 
 
-def _first_cheapest(simulator: Simulator, candidates: list[Decisions]) -> _Played:
-    played = [_Played(candidate, *simulator.run(candidate)) for candidate in candidates]
-    enough = min(each.cost for each in played) * (1 + EQUAL) + NOTHING
-    return next(each for each in played if each.cost <= enough)
+def _first_cheapest(candidates: Iterable[_Judged]) -> _Judged:
+    judged = list(candidates)
+    least = min(each.cost for each in judged)
+    enough = least + abs(least) * EQUAL + NOTHING
+    return next(each for each in judged if each.cost <= enough)

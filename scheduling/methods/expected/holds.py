@@ -36,6 +36,7 @@ def with_late_releases(shop: Shop, decisions: Decisions, safety_margin: float) -
     """Hold first operations, so that lots do not lie half-finished for longer than is of use."""
     timed, is_last = _timed(shop, decisions), _is_last(shop)
     is_fixed = is_last | np.isfinite(shop.operations["max_wait_before"])
+    is_fixed |= shop.operations["target_rate"] > 0
     is_fixed |= shop.jobs["earliness_rate"][shop.operations["job"]] == 0
     needed, starts = np.zeros(len(shop.machines)), np.zeros(len(shop.operations))
     margins = np.where(is_last, safety_margin, 0.0)

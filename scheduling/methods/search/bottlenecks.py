@@ -35,7 +35,7 @@ def shadow_prices(shop: Shop) -> Floats:
 
 
 def costly_operations(shop: Shop) -> Flags:
-    """Mark the operations that may share a load, have a tie, or have a cost wherever they run."""
+    """Mark the operations that may share a load, or have a tie, a target or a cost anywhere."""
     machines = shop.machines[shop.options["machine"]]
     has_cost = (
         (shop.options["cost"] > 0)
@@ -43,7 +43,8 @@ def costly_operations(shop: Shop) -> Flags:
         | (shop.underfill_rate * machines["minimum"] > 0)
     )
     is_linked = (sharing_batches(shop) != NONE) | (shop.operations["tie"] != NONE)
-    return np.asarray(is_linked | confined_to(shop, has_cost))
+    has_target = shop.operations["target_rate"] > 0
+    return np.asarray(is_linked | has_target | confined_to(shop, has_cost))
 
 
 def scarce_machines(shop: Shop, prices: Floats) -> tuple[Flags, Flags]:

@@ -72,6 +72,7 @@ def _add_routes(shop: Shop, nodes: Records) -> None:
     operations["family"] = shop.operations["family"]
     operations["wait_after"] = shop.operations["wait_after"]
     operations["is_last"][last] = True
+    operations["is_pinned"] = shop.operations["target_rate"] > 0
     operations["pays_earliness"][last] = shop.jobs["earliness_rate"] > 0
     if shop.overwait_rate > 0:
         operations["has_wait_limit"] = np.isfinite(shop.operations["max_wait_before"])

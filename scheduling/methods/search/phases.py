@@ -131,7 +131,7 @@ def start_late(annealer: Annealer) -> Decisions:
             return decisions
         nodes["is_pinned"] |= too_long
         annealer.find_latest_starts()
-    nodes["is_pinned"] = is_limited
+    nodes["is_pinned"] |= is_limited
     annealer.find_latest_starts()
     return _held_to_latest_starts(annealer)
 
