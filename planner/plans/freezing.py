@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from planner.plans.broken_rules import OperationKey
@@ -46,6 +46,32 @@ def cost_of(timed: TimedSchedule, frozen: Frozen) -> float:
         if all(key in frozen for key in rule.operations)
     )
     return sum(load.cost + load.changeover_cost for load in loads) + sum(broken)
+
+
+def tie_correction(timed: TimedSchedule, settled: Iterable[TimedStep]) -> float:
+    """Return what makes partly frozen ties cost as they would with nothing frozen.
+
+    The engine pays for each load that strays from the frozen machine, and a plan for each machine.
+    """
+    frozen = [step for step in settled if step.frozen and step.tie]
+    tied, price = {step.tie: step.machine for step in frozen}, timed.problem.weights.scatter
+    if not tied:
+        return 0.0
+    operations = dict(zip(timed.keys, timed.operations, strict=True))
+    left = {key: operation for key, operation in operations.items() if operation.tie in tied}
+
+    def own_cost(operation: Operation, machine: str) -> float:
+        strays = tied.get(operation.tie or "", machine) != machine
+        return operation.costs.get(machine, 0.0) - price * strays
+
+    charged = sum(
+        load.cost - max(own_cost(operations[key], load.machine) for key in load.operations)
+        for load in dict.fromkeys(timed.loads_by_key[key] for key in left)
+    )
+    used = {(operation.tie, timed.loads_by_key[key].machine) for key, operation in left.items()}
+    ties = {tie for tie, _machine in used}
+    further = {(step.tie, step.machine) for step in frozen if step.tie in ties} - used
+    return price * len(further) - charged
 
 
 def preferring(operation: Operation, machine: str, cost: float) -> Operation:

@@ -186,6 +186,12 @@ class Summary(Struct, frozen=True):
     expected_hours_early: float | None = None
     expected_cost: float | None = None  # With the running cost.
 
+    def cost(self, aim: str) -> float:
+        """Return the one figure by which plans are chosen and compared, for a plant's aim."""
+        return (
+            self.penalty if aim == "penalty" or self.expected_cost is None else self.expected_cost
+        )
+
 
 class Plan(Struct, frozen=True, dict=True):
     """Every step with its times, and how each order will end."""

@@ -130,6 +130,7 @@ class Snapshot:
             broken_rules=(*metadata.broken_rules, *broken, *broken_rules.between_steps(steps)),
             running_cost=metadata.settled_cost
             + timed.running_cost
+            + freezing.tie_correction(timed, metadata.settled)
             - self._pin_cost(planned.values()),
         )
 

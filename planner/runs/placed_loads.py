@@ -1,85 +1,69 @@
-"""Planning around the loads that a planner has placed by hand.
+"""The loads that a planner has placed by hand, as targets for the engine."""
 
-The engine cannot fix an operation in time, but it can keep one from starting early, and a job from
-ending late. So a route is cut after each kept step, and the part that ends there is due when the
-step ends now, at worst, and is far too important to be late.
-"""
-
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 
 from planner.plans.broken_rules import OperationKey
-from planner.plans.keys import SEPARATOR
-from scheduling import Assignment, Job, Operation, Problem, Schedule, Triangle, evaluate
+from planner.plans.keys import LotKey
+from planner.plans.snapshot import Snapshot
+from scheduling import Job, Operation, Schedule, evaluate
 
-IMPORTANCE = 1000  # Against the most important order.
+IMPORTANCE = 1000  # Parting a load costs so many hours of the most important order's lateness.
+PARTINGS_AN_HOUR = 100  # So no gain elsewhere pays for a delay that shows on the clock.
+ROUNDING = 1e-6
 
 
-class KeptLoads:
-    """A problem that holds some loads of a draft in place. `restored` reads its answer back."""
+class PlacedLoads:
+    """Some loads of a draft, and the `problem` in which they keep machine, lots and time."""
 
-    def __init__(self, problem: Problem, draft: Schedule, steps: Collection[OperationKey]) -> None:
-        planned = {entry.job for queue in draft.machines.values() for entry in queue}
-        jobs = tuple(job for job in problem.jobs if job.id in planned)
-        self._draft = evaluate(replace(problem, jobs=jobs), draft)
-        self._kept = {key for step in steps for key in self._draft.loads[step].operations}
-        dearest = max((job.weight for job in problem.jobs), default=1.0)
-        self._hour_late = IMPORTANCE * max(1.0, dearest) * max(1.0, problem.weights.tardiness)
-        self._new_keys: dict[OperationKey, OperationKey] = {}
-        parts = tuple(part for job in problem.jobs for part in self._parts(job))
-        self.problem = replace(problem, jobs=parts)
-        self.start = _renamed(draft, self._new_keys, {})
+    def __init__(
+        self, snapshot: Snapshot, draft: Schedule, steps: Collection[OperationKey]
+    ) -> None:
+        jobs = {entry.job for queue in draft.machines.values() for entry in queue}
+        part, timed = snapshot.only({LotKey.of_job(job).order for job in jobs}).evaluate(draft)
+        self._free = free = snapshot.with_horizon(part.metadata.horizon).problem
+        loads = {timed.loads_by_key[step] for step in steps if step[0] in jobs}
+        self._loads = {key: load for load in loads for key in load.operations}
+        queued = timed.queued()
+        begins = zip(queued.tolist(), timed.times(queued).begins, strict=True)
+        self._begins = {timed.keys[op]: at for op, at in begins if timed.keys[op] in self._loads}
+        dearest = max([1.0, *(job.weight for job in free.jobs)]) * max(1.0, free.weights.tardiness)
+        self._parting = max(IMPORTANCE * dearest, snapshot.metadata.forbidden_cost)
+        self.problem = replace(free, jobs=tuple(map(self._fixed_job, free.jobs)))
+        # What `problem` charges a schedule that keeps them all.
+        self.surcharge = self._parting * sum(len(load.operations) > 1 for load in loads)
 
-    def restored(self, schedule: Schedule) -> Schedule:
-        """Return the schedule for the uncut routes, with a hold where a kept load must wait."""
-        waits, holds = evaluate(self.problem, schedule).waits, {}
-        for key in self._kept:
-            if waits[self._new_keys[key]].cause == "hold":
-                holds[key] = self._draft.timings[key].begins
-        return _renamed(schedule, {new: old for old, new in self._new_keys.items()}, holds)
+    def held(self, schedule: Schedule) -> Schedule:
+        """Hold the placed loads that would begin early without their targets."""
+        timings = evaluate(self._free, schedule).timings
+        holds = {key: at for key, at in self._begins.items() if timings[key].begins < at - ROUNDING}
+        queues = {
+            machine: tuple(entry._replace(hold=holds.get(entry[:2], entry.hold)) for entry in queue)
+            for machine, queue in schedule.machines.items()
+        }
+        return replace(schedule, machines=queues)
 
-    def _parts(self, job: Job) -> Iterator[Job]:
-        rest, first = job, 0
-        for index, operation in enumerate(job.operations):
-            name = f"{job.id}{SEPARATOR}{first}+" if first else job.id
-            self._new_keys[job.id, index] = name, index - first
-            if (job.id, index) in self._kept:
-                end = self._draft.timings[job.id, index].end
-                operations = (*job.operations[first:index], self._fixed(operation, job.id, index))
-                yield replace(
-                    rest,
-                    id=name,
-                    operations=operations,
-                    window=(0.0, end.high),
-                    weight=1.0,
-                    tardiness_weight=self._hour_late,
-                )
-                rested = Triangle(*(hour + operation.wait_after for hour in end))
-                rest, first = replace(job, release=rested, max_wait=operation.max_wait), index + 1
-        if first < len(job.operations):
-            yield replace(rest, id=name, operations=job.operations[first:])
+    def breach(self, schedule: Schedule) -> float:
+        """Return the price of the placed loads that the schedule delays or parts."""
+        found = evaluate(self.problem, schedule)
+        partings = len({found.loads[key] for key in self._loads}) - len(set(self._loads.values()))
+        delays = sum(rule.cost for rule in found.broken_rules if rule.rule == "target")
+        return delays + self._parting * partings
 
-    def _fixed(self, operation: Operation, job: str, index: int) -> Operation:
+    def _fixed_job(self, job: Job) -> Job:
+        route = (self._fixed(each, (job.id, index)) for index, each in enumerate(job.operations))
+        return replace(job, operations=tuple(route))
+
+    def _fixed(self, operation: Operation, key: OperationKey) -> Operation:
         """Tie an operation to its load. A load pays one member's cost, so parting costs more."""
-        load, timing = self._draft.loads[job, index], self._draft.timings[job, index]
+        if (load := self._loads.get(key)) is None:
+            return operation
         shared = len(load.operations) > 1
         return replace(
             operation,
             options={load.machine: operation.options[load.machine]},
-            costs={load.machine: operation.costs.get(load.machine, 0.0) + self._hour_late * shared},
+            costs={load.machine: operation.costs.get(load.machine, 0.0) + self._parting * shared},
             batch=str(load.operations[0]) if shared else None,
-            not_before=timing.begins,
+            target_start=self._begins[key],
+            target_weight=PARTINGS_AN_HOUR * self._parting,
         )
-
-
-def _renamed(
-    schedule: Schedule,
-    keys: Mapping[OperationKey, OperationKey],
-    holds: Mapping[OperationKey, float],
-) -> Schedule:
-    def renamed(entry: Assignment) -> Assignment:
-        key = keys[entry[:2]]
-        return Assignment(*key, max(entry.hold, holds.get(key, 0.0)))
-
-    queues = {machine: tuple(map(renamed, queue)) for machine, queue in schedule.machines.items()}
-    return Schedule(queues, frozenset(keys[key] for key in schedule.joins))

@@ -18,7 +18,7 @@ logger = logging.getLogger(__name__)
 class ShareResult(msgspec.Struct, frozen=True):
     """One share's result."""
 
-    schedule: dict[str, Any]  # A schedule file.
+    schedule: dict[str, Any]  # A schedule file, whose penalty ranks it among the run's shares.
     seconds: float
     bound: float | None = None
     optimal: bool = False

@@ -58,7 +58,7 @@ def test_pages_keep_the_real_window_and_the_cost_is_the_one_that_chose_the_plan(
     for plan in (plan_of(publish("search", aim=aim)), forecast()):
         window = tuple(map(plan.clock.moment, plan.orders["A"].window))
         assert window == (sunday.due_from, sunday.due_until)
-        assert plan.summary.penalty < 0.5  # From Friday to the window's opening would cost 14.
+        assert plan.summary.cost(aim) < 0.5  # From Friday to the window's opening would cost 14.
 
 
 def test_a_window_with_room_is_kept(aim):

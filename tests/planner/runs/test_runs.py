@@ -79,7 +79,7 @@ def test_the_best_share_wins(demo):
     run = plan("montecarlo", iterations=5, workers=3)
     penalties = [share.penalty for share in run.shares.all()]
     assert len(set(penalties)) == 3
-    assert f'"penalty":{min(penalties)}' in storage.read(run, "solution")
+    assert min(penalties) + run.settings["settled_penalty"] == pytest.approx(run.penalty)
 
 
 def test_a_comparison_gives_every_method_the_same_problem(lot):
