@@ -5,7 +5,13 @@
 from planner.models.base import CodedRecord, Record
 from planner.models.calendars import Calendar, DatedHours, Holiday, Maintenance, Shift
 from planner.models.changeovers import Changeover, ChangeoverMatrix, Shade, ShadeGroup
-from planner.models.exchange import ColumnMapping, IdempotencyKey, RememberedAnswer, StagedImport
+from planner.models.exchange import (
+    ColumnMapping,
+    IdempotencyKey,
+    RememberedAnswer,
+    SentForm,
+    StagedImport,
+)
 from planner.models.machines import Machine, WorkCenter
 from planner.models.orders import Lot, Order, Pin
 from planner.models.people import ApiToken, Change, Credential, Role, User, WallLink

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from planner.models.people import ApiToken
 
-KEPT_FOR = timedelta(days=7)  # An `IdempotencyKey`.
+KEPT_FOR = timedelta(days=7)  # An `IdempotencyKey` or a `SentForm`.
 
 
 class ColumnMapping(models.Model):
@@ -59,3 +59,12 @@ class IdempotencyKey(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_answer_per_key", fields=["token", "key"])]
+
+
+class SentForm(models.Model):
+    """A page's form that has changed something, kept so that a repeat does nothing."""
+
+    fingerprint = models.CharField(max_length=64, primary_key=True)
+    sending = models.UUIDField()
+    answer = models.JSONField(null=True)  # Null until the view has ended.
+    created_at = models.DateTimeField(default=timezone.now, db_index=True)
