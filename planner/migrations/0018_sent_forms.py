@@ -7,7 +7,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('planner', '0016_floor_taps'),
+        ('planner', '0017_hold_when_closed'),
     ]
 
     operations = [
