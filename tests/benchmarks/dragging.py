@@ -15,7 +15,7 @@ from tests.services.installation import PASSWORD, Installation
 ORDERS, DROPS = 300, 10
 PIXELS, DRAG_MS = 60, 500
 PUBLISHED_PLANT = f"""
-from planner.actions import accounts
+from planner.access import accounts
 from tests import plants
 accounts.create_first_admin("admin", "{PASSWORD}")
 print(plants.publish("search", seconds=10).pk)

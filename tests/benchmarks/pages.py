@@ -38,7 +38,7 @@ PAGES = {
     "Reported times": "/plant/times/",
 }
 SMALL_PLANT = """
-from planner.actions import accounts
+from planner.access import accounts
 from tests import plants
 accounts.create_first_admin("admin", "never-used-to-sign-in")
 print(plants.plan("spt").pk)
