@@ -29,6 +29,11 @@ LABELS = {
     "order": gettext_lazy("order"),
     "step_number": gettext_lazy("step"),
     "machine": gettext_lazy("machine"),
+    "sent_to": gettext_lazy("Moved to"),
+    "at": gettext_lazy("When"),
+    "until": gettext_lazy("Expected back"),
+    "assumed": gettext_lazy("Assumed"),
+    "undone_at": gettext_lazy("Undone"),
     "hold_until": gettext_lazy("held until"),
 }
 

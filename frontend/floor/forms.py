@@ -1,17 +1,20 @@
 """The floor's reports, as its pages send them."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from frontend.forms.fields import Quantity
 from planner import limits
 from planner.access.actors import Actor
-from planner.floor import breakdowns, reporting
+from planner.floor import breakdowns, correcting, doubts, reporting
+from planner.floor.dyeing import back_to_dyeing
 from planner.floor.report_checks import ReportTime
 from planner.floor.report_entry import Output
 from planner.models import Lot, Machine, Order, Report
@@ -19,7 +22,8 @@ from planner.orders import lots
 from planner.plans.keys import StepKey
 
 Kind = Report.Kind
-KINDS = [(kind, label) for kind, label in Kind.choices if kind != Kind.SPLIT]
+REDYE = "redye"  # A repeat of the dyeing, whichever step the lot has reached.
+KINDS = [(kind, kind) for kind in [*Kind.values, REDYE] if kind != Kind.SPLIT]
 INCOMPLETE = _("The report is incomplete. Reload the page and try again.")
 
 
@@ -41,23 +45,56 @@ class StepsField(forms.Field):
         raise ValidationError(INCOMPLETE)
 
 
-class ReportForm(forms.Form):
+class TextsField(forms.Field):
+    widget = forms.MultipleHiddenInput
+
+
+def moment_field(label: Any, **options: Any) -> forms.Field:
+    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
+    return forms.DateTimeField(label=label, widget=widget, **options)
+
+
+class AskingForm(forms.Form):
+    """Stores reports, but first asks about what is unlikely in them. A yes covers only that."""
+
+    confirmed = TextsField(required=False)
+    doubts: Sequence[str] = ()
+
+    def save(self, actor: Actor) -> list[Report]:
+        """Return the reports, or none if there are `doubts` to answer."""
+        try:
+            return doubts.asking(lambda: self.store(actor), self.cleaned_data["confirmed"] or ())
+        except doubts.Doubtful as question:
+            self.doubts = question.doubts
+            return []
+
+    def store(self, actor: Actor) -> list[Report]:
+        raise NotImplementedError
+
+    @property
+    def sent(self) -> list[tuple[str, str]]:
+        """What to send again with a yes."""
+        assert isinstance(self.data, QueryDict)
+        names = (name for name in self.data if name.removeprefix("initial-") in self.fields)
+        again = [(n, value) for n in names if n != "confirmed" for value in self.data.getlist(n)]
+        return [*again, *(("confirmed", doubt) for doubt in self.doubts)]
+
+
+class ReportForm(AskingForm):
     """Any report, on a machine or on the lots in `steps`. `good` and `scrap` are the first's."""
 
     kind = forms.ChoiceField(choices=KINDS)
     steps = StepsField(required=False)
     machine = forms.ModelChoiceField(Machine.objects.all(), to_field_name="code", required=False)
-    at = forms.DateTimeField(
-        label=_("When, if not now"),
-        required=False,
-        widget=forms.DateTimeInput({"type": "datetime-local"}),
-    )
+    at = moment_field(_("When, if not now"), required=False)
     good = Quantity(label=_("Good quantity"), required=False)
     scrap = Quantity(label=_("Scrap"), required=False)
     reason = forms.CharField(label=_("Reason"), max_length=120, required=False)
     hours = forms.FloatField(min_value=0.01, max_value=limits.MAX_HOURS, required=False)
     until = forms.DateTimeField(required=False)
     still_down = forms.BooleanField(required=False)
+    despite_hold = forms.BooleanField(required=False)
+    part = Quantity(label=_("Quantity, if not all"), required=False)
 
     @property
     def subject(self) -> str:
@@ -66,12 +103,14 @@ class ReportForm(forms.Form):
         orders = dict.fromkeys(step.order for step in data.get("steps", ()))
         return ", ".join(orders) or str(data.get("machine") or "")
 
-    def save(self, actor: Actor) -> list[Report]:
+    def store(self, actor: Actor) -> list[Report]:
         data = self.cleaned_data
         if data["kind"] in (Kind.BREAKDOWN, Kind.REPAIR):
             return [self._on_machine(actor, self._needed("machine"))]
         if data["kind"] != Kind.FINISH and (data["good"], data["scrap"]) != (None, None):
             raise ValidationError(_("Good quantity and scrap go with a finish only."))
+        if data["kind"] not in (Kind.REDO, REDYE) and data["part"] is not None:
+            raise ValidationError({"part": _("This goes with a re-dye or a repeat only.")})
         if not data["steps"]:
             raise ValidationError(_("Tick at least one lot."))
         return self._on_lots(actor, data["steps"])
@@ -79,9 +118,16 @@ class ReportForm(forms.Form):
     def _on_lots(self, actor: Actor, steps: list[StepKey]) -> list[Report]:
         data, at = self.cleaned_data, self.cleaned_data["at"]
         if data["kind"] == Kind.START:
-            return reporting.start_load(actor, steps, self._needed("machine"), at=at)
-        if data["kind"] == Kind.REDO:
-            return reporting.redo_load(actor, steps, at=at, reason=data["reason"])
+            machine, despite = self._needed("machine"), data["despite_hold"]
+            return reporting.start_load(actor, steps, machine, at=at, despite_hold=despite)
+        if data["kind"] == Kind.MOVE:
+            machine = self._needed("machine")
+            return reporting.move_load(actor, steps, machine, at=at, reason=data["reason"])
+        if data["kind"] in (Kind.REDO, REDYE):
+            steps = back_to_dyeing(steps) if data["kind"] == REDYE else steps
+            return reporting.redo_load(
+                actor, steps, at=at, reason=data["reason"], part=data["part"]
+            )
         outputs = {steps[0]: Output(data["good"], data["scrap"], data["reason"])}
         return reporting.finish_load(actor, steps, data["machine"], at=at, outputs=outputs)
 
@@ -110,11 +156,38 @@ class ReportForm(forms.Form):
 
 
 class LotReportForm(ReportForm):
-    """A report from one lot's page. The others in its load start and finish with it, no more."""
+    """A report from one lot's page. Others go back with it only if they are ticked for that."""
+
+    also_back = StepsField(required=False)
 
     def clean(self) -> None:
-        if self.cleaned_data.get("kind") == Kind.REDO:
-            self.cleaned_data["steps"] = self.cleaned_data.get("steps", [])[:1]
+        data = self.cleaned_data
+        if data.get("kind") in (Kind.REDO, REDYE):
+            data["steps"] = data.get("steps", [])[:1] + data.get("also_back", [])
+
+
+class CorrectionForm(AskingForm):
+    """The values of a stored report. Only those that were changed on the page are stored."""
+
+    at = moment_field(_("When"))
+    machine = forms.ModelChoiceField(
+        Machine.objects.all(), label=_("Machine"), to_field_name="code", empty_label=None
+    )
+    until = moment_field(_("Expected back"))
+    good = Quantity(label=_("Good quantity"), required=False)
+    scrap = Quantity(label=_("Scrap"), required=False)
+    reason = forms.CharField(label=_("Reason"), max_length=120, required=False)
+
+    def __init__(self, data: QueryDict | None, report: Report) -> None:
+        self.report, self.names = report, correcting.CORRECTABLE[report.kind]
+        super().__init__(data, initial={name: correcting.said(report, name) for name in self.names})
+        self.fields = {name: self.fields[name] for name in (*self.names, "confirmed")}
+        for name in self.names:
+            self.fields[name].show_hidden_initial = True
+
+    def store(self, actor: Actor) -> list[Report]:
+        values = {name: self.cleaned_data[name] for name in self.names if name in self.changed_data}
+        return correcting.correct(actor, self.report, **values)
 
 
 class SplitForm(forms.Form):

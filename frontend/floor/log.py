@@ -13,18 +13,16 @@ REPORTS_SEARCHED, REPORTS_READ, TAPS_SHOWN = 1_000, 60, 10
 def for_log(reports: QuerySet[Report]) -> QuerySet[Report]:
     """Add what is needed to put each report in words."""
     siblings = Lot.objects.filter(order=OuterRef("order")).exclude(number=OuterRef("lot"))
-    return reports.select_related("machine", "order__product").annotate(
+    return reports.select_related("machine", "sent_to", "order__product").annotate(
         has_siblings=Exists(siblings)
     )
 
 
 def by_tap(reports: Iterable[Report]) -> list[list[Report]]:
-    """Group the reports that were made together on one load, which one Undo takes back."""
+    """Group the reports that were made together, which one Undo takes back."""
     taps = defaultdict(list)
     for report in reports:
-        taps[report.load or report.pk, report.kind, report.entered_at, report.undone_at].append(
-            report
-        )
+        taps[report.same_tap, report.undone_at].append(report)
     return list(taps.values())
 
 

@@ -16,15 +16,17 @@ from frontend.floor import barcodes
 from frontend.floor.forms import LotReportForm, SplitForm
 from frontend.floor.log import by_tap, for_log
 from frontend.floor.route import RouteRow, next_to_report, route_rows
-from frontend.floor.stations import Ticket, tickets_ahead
+from frontend.floor.stations import Ticket, tickets_ahead, waiting_alike
 from frontend.refusals import refusals_on
 from planner.access.actors import Actor
+from planner.floor.dyeing import dyeing_step
 from planner.floor.out_of_turn import forbidden_now
+from planner.floor.undoing import waiting_parent
 from planner.floor.work_left import likely_quantity_left
-from planner.models import Order, Role
+from planner.models import Order, Report, Role
 from planner.models.search import matching
 from planner.planning.progress import LotProgress, OrderProgress, progress_of
-from planner.plans.keys import LotKey
+from planner.plans.keys import LotKey, StepKey
 from planner.plans.plan import Loading
 from planner.plant.times import PlantTimes, family_of, mass_of
 from planner.plant_now import forecast
@@ -93,7 +95,8 @@ def _save(request: HttpRequest, actor: Actor, lot: LotProgress, forms: dict[str,
             new = form.save(actor, lot.order, lot.lot.number)
             messages.success(request, _split_off(LotKey(lot.order.reference, new.number)))
         else:
-            form.save(actor)
+            if not form.save(actor):
+                return False
             messages.success(request, _("The report is stored."))
         return True
     return False
@@ -114,7 +117,7 @@ def _details(
     request: HttpRequest, plant_times: PlantTimes, progress: OrderProgress, lot: LotProgress
 ) -> dict[str, Any]:
     order, history = lot.order, lot.history
-    rows = route_rows(history)
+    rows = route_rows(history, order.status == Order.Status.OPEN)
     upcoming = next_to_report(history) if order.status == Order.Status.OPEN else None
     asked = request.GET.get("step") or str(upcoming)
     row = next((row for row in rows if str(row.spec.number) == asked), None)
@@ -131,10 +134,39 @@ def _details(
         "may_report": may_report,
         "may_split": upcoming is not None and bool(history.running or history.next_step),
     }
+    details["waiting_splits"] = [
+        each
+        for each in progress.lots
+        if (parent := waiting_parent(progress, each)) and lot in (each, parent)
+    ]
+    if may_report:
+        details |= _ways_back(plant_times, lot, row)
     if row and may_report:
         details["is_next"] = row.spec.number == upcoming
         details |= _step_details(request, plant_times, lot, row, tickets.get(row.key))
     return details
+
+
+def _ways_back(plant_times: PlantTimes, lot: LotProgress, row: RouteRow | None) -> dict[str, Any]:
+    """Return the step that a re-dye or a repeat goes back from, and who shared the dyeing."""
+    history = lot.history
+    behind = [s for s in history.route if s.number < history.next_number and not s.skipped]
+    if not behind:
+        return {}
+    reached = row.spec if row and row.is_behind else behind[-1]
+    dyeing = dyeing_step(plant_times, lot, reached.number)
+    loads = [work.load for work in history.works if work.number == (dyeing or reached).number]
+    shared = Report.objects.in_force().filter(load=loads[-1]) if loads and loads[-1] else None
+    company = {
+        StepKey(str(each.order), each.step_number or 0, each.lot or 1): each
+        for each in (for_log(shared) if shared is not None else ())
+    }
+    return {
+        "reached": reached,
+        "reached_key": history.key.step(reached.number),
+        "dyeing": dyeing,
+        "dyed_with": [(key, each) for key, each in company.items() if key.lot_key != history.key],
+    }
 
 
 def _step_details(
@@ -163,7 +195,10 @@ def _step_details(
         )
         for machine in machines
     ]
+    may_share = row.may_start and not row.is_behind and any(m.may_share for m in machines)
     return {
+        "could_join": waiting_alike(forecast(), ticket) if ticket and may_share else [],
+        "elsewhere": [m for m in machines if m.code != likely] if ticket else [],
         "row": row,
         "ticket": ticket,
         "machines": choices,

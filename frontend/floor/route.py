@@ -12,10 +12,15 @@ class RouteRow(NamedTuple):
     spec: StepSpec
     work: Work | None  # The latest go at it, unless the lot was sent back since.
     is_behind: bool  # The lot has reached it, or gone past it.
+    is_open: bool  # Its order is.
 
     @property
     def is_running(self) -> bool:
-        return self.work is not None and self.work.finished_at is None
+        return self.is_open and self.work is not None and self.work.finished_at is None
+
+    @property
+    def lacks_finish(self) -> bool:
+        return self.work is not None and self.work.end is None and not self.is_running
 
     @property
     def may_start(self) -> bool:
@@ -26,7 +31,7 @@ class RouteRow(NamedTuple):
         return not (self.work and self.work.end and not self.work.end.assumed)
 
 
-def route_rows(history: LotHistory) -> list[RouteRow]:
+def route_rows(history: LotHistory, is_open: bool = True) -> list[RouteRow]:
     latest = {work.number: work for work in history.works if work.number < history.next_number}
     return [
         RouteRow(
@@ -34,6 +39,7 @@ def route_rows(history: LotHistory) -> list[RouteRow]:
             spec,
             latest.get(spec.number),
             is_behind=spec.number < history.next_number,
+            is_open=is_open,
         )
         for spec in history.route
         if spec.number >= history.first_number and not spec.skipped

@@ -1,6 +1,7 @@
 """The forecast, arranged as the floor sees it: machine by machine, and load by load."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from planner.floor.out_of_turn import forbidden_now
@@ -9,6 +10,8 @@ from planner.planning.selection import Selection
 from planner.plans.keys import LotKey, StepKey
 from planner.plans.plan import Loading, MachineFacts, OrderFacts, Plan, TimedStep
 from planner.plant.times import shared_plant_times
+
+COMPANY_SHOWN = 8
 
 
 class Member(NamedTuple):
@@ -72,6 +75,13 @@ class Station(NamedTuple):
     coming: list[Ticket]
     more: int
     closed_until: float | None
+    others: list[str]  # The machines of its work centers, to which a load may move.
+
+    @property
+    def stranded(self) -> Ticket | None:
+        """The load that a breakdown holds up first, if its lots are there."""
+        first = self.running or next(iter(self.coming), None)
+        return first if first and self.machine.broken_until and not first.is_waiting else None
 
 
 def stations(
@@ -107,6 +117,20 @@ def tickets_ahead(plan: Plan | None, lot: LotKey) -> dict[StepKey, Ticket]:
     return {step.key: ticket_of(plan, plan.load_of(step)) for step in steps}
 
 
+def waiting_alike(plan: Plan | None, ticket: Ticket) -> list[Member]:
+    """Return other lots that wait for the same step in the same shade, and could join a load."""
+    own, first = {member.step.key for member in ticket.members}, ticket.step
+    if plan is None:
+        return []
+    alike = (
+        s
+        for s in plan.steps
+        if (s.state, s.name, s.family) == ("planned", first.name, first.family)
+    )
+    members = (_member(plan, step) for step in alike if step.key not in own)
+    return list(islice((member for member in members if not member.waits_for), COMPANY_SHOWN))
+
+
 def _station(
     plan: Plan, machine: MachineFacts, queue: list[list[TimedStep]], loads: int
 ) -> Station:
@@ -119,6 +143,13 @@ def _station(
         coming=[ticket_of(plan, load) for load in planned[:loads]],
         more=sum(map(len, planned[loads:])),
         closed_until=closed[1] if closed and closed[0] <= 0 else None,
+        others=[
+            code
+            for code, other in plan.machines.items()
+            if machine.broken_until
+            and not other.broken_until
+            and set(other.work_centers) & set(machine.work_centers)
+        ],
     )
 
 

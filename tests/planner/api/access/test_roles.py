@@ -113,6 +113,8 @@ CALLS = {
     "GET reports/": Call(VIEWER),
     "POST reports/": Call(SUPERVISOR, 201, DYE_C | {"kind": "start", "machine": "JET-1"}),
     "GET reports/<int:id>/": Call(VIEWER, values={"id": "report"}),
+    "PATCH reports/<int:id>/": Call(SUPERVISOR, body={}, values={"id": "report"}),
+    "POST lots/undo-split/": Call(SUPERVISOR, 409, {"order": "C"}),
     "POST reports/<int:id>/undo/": Call(SUPERVISOR, values={"id": "report"}),
     "POST reports/loads/": Call(
         SUPERVISOR, 201, {"kind": "start", "machine": "JET-1", "lots": [DYE_C]}
