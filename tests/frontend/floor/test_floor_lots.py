@@ -103,11 +103,11 @@ def test_the_rest_on_a_batch_machine_is_whole_loads(supervisor, later):
     reporting.start(SUPERVISOR, order("C", product("Y", step("VAT", 8)), quantity=850), 10, vat)
     later(7)
     page = supervisor.get("/floor/order/?reference=C").text
-    assert ("the whole lot goes again" in page, 'name="quantity" value=' in page) == (True, False)
+    assert ("move the whole load" in page, 'name="quantity" value=' in page) == (True, False)
     later(4.4)
     page = supervisor.get("/floor/order/?reference=C").text
     assert 'name="quantity" value="567"' in page
-    assert ("the whole lot goes again" in page, "Check it at the machine" in page) == (False, True)
+    assert ("move the whole load" in page, "Check it at the machine" in page) == (False, True)
 
 
 def test_part_goes_on_while_the_rest_runs(supervisor, jet):
@@ -176,7 +176,8 @@ def test_a_planned_load_starts_and_finishes_with_one_tap_each(supervisor, later)
 
 def test_a_lots_page_finishes_its_load_but_re_dyes_it_alone(supervisor, jet):
     reporting.start_load(SUPERVISOR, LOAD, jet)
-    steps = re.findall(r'name="steps" value="([^"]+)"', supervisor.get(PAGE).text)
+    form = supervisor.get(PAGE).text.partition("Route card")[0]
+    steps = re.findall(r'name="steps" value="([^"]+)"', form)
     supervisor.post(PAGE, {"kind": "finish", "steps": steps, "scrap": "8"})
     supervisor.post(PAGE, {"kind": "redo", "steps": steps})
     assert list(Report.objects.values_list("kind", "order__reference", "scrap"))[2:] == [
