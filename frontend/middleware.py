@@ -1,4 +1,4 @@
-"""Answering each request in its reader's conventions."""
+"""Answering each request in its reader's conventions, and in the way that its script asks."""
 
 from collections.abc import Callable
 
@@ -26,5 +26,17 @@ def local_conventions(get_response: Handler) -> Handler:
         formats = formats.with_settings(plant.decimal_mark, plant.date_order)
         with timezone.override(plant.zone), regional.override(formats):
             return get_response(request)
+
+    return handle
+
+
+def redirects_for_scripts(get_response: Handler) -> Handler:
+    """Tell a script that asks where a redirect leads. Following it would use up the messages."""
+
+    def handle(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        if "X-Tell-Location" in request.headers and "Location" in response:
+            response.status_code = 204
+        return response
 
     return handle

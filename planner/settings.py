@@ -75,6 +75,8 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "frontend.middleware.local_conventions",
+    "frontend.middleware.redirects_for_scripts",
+    "frontend.forms.sent_twice.DoneOnce",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -93,6 +95,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "frontend.access.guards.page_context",
+                "frontend.access.cookies.csrf_cookie",
                 "frontend.navigation.navigation",
                 "frontend.server.backups.warning",
             ],

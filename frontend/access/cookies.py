@@ -35,3 +35,8 @@ class _MessageCookie(CookieStorage):
 
 class Messages(FallbackStorage):
     storage_classes = (_MessageCookie, SessionStorage)
+
+
+def csrf_cookie(request: HttpRequest) -> dict[str, str]:
+    """Name the cookie from which scripts read the token, which changes with each sign-in."""
+    return {"csrf_cookie": settings.CSRF_COOKIE_NAME}

@@ -1,6 +1,5 @@
 """Who and what may get in, and what they changed. For admins."""
 
-import hashlib
 from typing import Any
 
 from django import forms
@@ -20,6 +19,7 @@ from frontend.access.account_forms import NewAccountForm, PasswordForm
 from frontend.access.guards import requires
 from frontend.forms.fields import Deadline
 from frontend.forms.records import form_field, name_blank_choice
+from frontend.forms.sent_twice import if_sent_again
 from frontend.forms.submission import search_words, submitted
 from frontend.refusals import refusals_on
 from planner.access import accounts, credentials
@@ -183,20 +183,14 @@ def _issue(request: HttpRequest, actor: Actor, form_class: type[CredentialForm])
 
     The secret goes into this one answer: a redirect would have to store it somewhere.
     """
-    # A reload sends the same form again. Any other differs, at least in its CSRF token.
-    submission = hashlib.sha256(f"{request.path}?{request.POST.urlencode()}".encode()).hexdigest()
-    earlier = request.session.get("issuing_forms", [])
-    if submission in earlier:
-        advice = _(
-            "%(name)s was created already, and cannot be shown again. "
-            "If you did not copy it, revoke it and create another."
-        )
-        messages.info(request, advice % {"name": request.POST["name"]})
-        return {"form": form_class()}
     form = form_class(submitted(request))
     if form.is_valid():
         with refusals_on(form):
             secret = credentials.issue(actor, form.instance)
-            request.session["issuing_forms"] = [*earlier, submission]
+            advice = _(
+                "%(name)s was created already, and cannot be shown again. "
+                "If you did not copy it, revoke it and create another."
+            )
+            if_sent_again(request, advice % {"name": form.instance.name})
             return {"form": form_class(), "secret": secret, "issued": form.instance}
     return {"form": form}

@@ -10,6 +10,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.forms.renderers import DjangoTemplates
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.functional import SimpleLazyObject
 from django.utils.html import format_html, format_html_join
@@ -95,15 +96,71 @@ class Day(ParsedField):
         return notation.write_day(value)
 
 
+class TypedTime(str):
+    """A time as it was sent, with the answer to which of two it is, if that was asked."""
+
+    occurrence: int | None = None
+
+
+class MomentInput(forms.TextInput):
+    """A box for a time. If that falls in the hour that repeats, it asks which is meant."""
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> Any:
+        if not isinstance(text := data.get(name), str):
+            return text
+        typed = TypedTime(text)
+        typed.occurrence = {"first": 0, "second": 1}.get(data.get(f"{name}_occurrence"))
+        return typed
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        box = super().render(name, value, attrs, renderer)
+        if not (isinstance(value, TypedTime) and self._occurs_twice(value)):
+            return box
+        context = {"name": name, "occurrence": value.occurrence}
+        return box + render_to_string("forms/occurrence.html", context)
+
+    def _occurs_twice(self, text: str) -> bool:
+        try:
+            notation.read_moment(text[:LONGEST_ENTRY])
+        except ValidationError as error:
+            return isinstance(error, notation.RepeatedTime)
+        return False
+
+
+class PickedMoment(forms.DateTimeField):
+    """A plant-local date and time from the browser's own picker, which suits a phone."""
+
+    widget = MomentInput({"type": "datetime-local"})
+
+    def prepare_value(self, value: Any) -> Any:
+        value = super().prepare_value(value)
+        return value.isoformat(timespec="minutes") if isinstance(value, datetime) else value
+
+    def to_python(self, value: Any) -> datetime | None:
+        try:
+            return super().to_python(value)
+        except ValidationError as error:
+            if error.code != "ambiguous_timezone" or not error.params:
+                raise
+            occurrence = getattr(value, "occurrence", None)
+            return notation.in_plant_time(error.params["datetime"], occurrence)
+
+
 class Moment(Day):
     """A plant-local date and time. A bare date means the start of that day."""
 
+    widget = MomentInput
     stored: datetime | None = None
+    occurrence: int | None = None
+
+    def to_python(self, value: Any) -> Any:
+        self.occurrence = getattr(value, "occurrence", None)
+        return super().to_python(value)
 
     def read(self, text: str) -> datetime:
-        if self.stored and text == self.write(self.stored):
+        if self.stored and self.occurrence is None and text == self.write(self.stored):
             return self.stored  # With the seconds that the box does not show.
-        typed = notation.read_moment(text)
+        typed = notation.read_moment(text, self.occurrence)
         moment = typed if isinstance(typed, datetime) else self.on(typed)
         validate_moment(moment)
         return moment

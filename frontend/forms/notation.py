@@ -24,6 +24,10 @@ DAY_RANGE = re.compile(r"\d\d?\W+\d\d?\D+[^\W\d]\.?")  # 12-14 Jan is not 12 Jan
 RECENT_PAST = timedelta(days=60)
 
 
+class RepeatedTime(ValidationError):
+    """A time that occurs twice, where nobody has said which is meant."""
+
+
 def write_number(value: float) -> str:
     """Write every digit and no grouping, so that it reads back as the same number."""
     text = regional.format_number(f"{Decimal(repr(value)).normalize():f}")
@@ -73,7 +77,7 @@ def read_day(text: str) -> date:
     return days.pop() if len(days) == 1 else _by_date_order(readings)
 
 
-def read_moment(text: str) -> date | datetime:
+def read_moment(text: str, occurrence: int | None = None) -> date | datetime:
     """Read a plant-local moment, or just a date if no time was typed."""
     day_text, clock = dates.split_time(fold(_tidy(text)))
     day = read_day(day_text.rstrip(", "))
@@ -83,7 +87,7 @@ def read_moment(text: str) -> date | datetime:
         moment = dates.at_time(day, clock)
     except (ValueError, OverflowError):
         raise _not_a_time() from None
-    return moment if moment.tzinfo else _in_plant_time(moment)
+    return moment if moment.tzinfo else in_plant_time(moment, occurrence)
 
 
 def read_clock(text: str) -> time:
@@ -123,15 +127,19 @@ def _date_of(written: dates.WrittenDate) -> date:
     return date(earliest.year + ((month, day) < (earliest.month, earliest.day)), month, day)
 
 
-def _in_plant_time(naive: datetime) -> datetime:
+def in_plant_time(naive: datetime, occurrence: int | None) -> datetime:
+    """Return the moment. In the hour that repeats, `occurrence` is 0 for the first, or 1."""
     moment = naive.replace(tzinfo=timezone.get_current_timezone())
     if not dates.clocks_change_at(moment):
         return moment
     if timezone.make_naive(moment.astimezone(UTC)) != naive:
         raise ValidationError(_("The clocks go forward that night, so this time does not exist."))
-    raise ValidationError(
-        _("The clocks go back that night, so this time occurs twice. Choose another.")
-    )
+    if occurrence is None:
+        raise RepeatedTime(
+            _("The clocks go back that night, so this time occurs twice. Say which you mean.")
+        )
+    # Python compares two times of one zone by their clock faces alone.
+    return moment.replace(fold=occurrence).astimezone(UTC)
 
 
 def _not_a_time() -> ValidationError:

@@ -1,7 +1,7 @@
 """What keeps writers apart: one lock, and checks of the version that a writer last saw."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -14,6 +14,8 @@ from planner.models import Change, Record, Revision
 T = TypeVar("T")
 READS_BEFORE_THE_LOCK = 3
 _keep: ContextVar[Callable[[], None] | None] = ContextVar("keep", default=None)
+Turn = Callable[[], AbstractContextManager[None]]
+_turn: ContextVar[Turn] = ContextVar("turn", default=nullcontext)
 
 
 @contextmanager
@@ -29,7 +31,8 @@ def exclusive(*, preparing: bool = False) -> Iterator[None]:
     with transaction.atomic():
         while not Revision.objects.update(id=1):
             Revision.load()
-        yield
+        with nullcontext() if preparing else _turn.get()():
+            yield
 
 
 @contextmanager
@@ -65,6 +68,30 @@ def kept_once_taken(check: Callable[[], None]) -> Iterator[None]:
     with ExitStack() as held:
         held.callback(_keep.reset, _keep.set(keep))
         yield
+
+
+@contextmanager
+def each_turn_within(turn: Turn) -> Iterator[None]:
+    """Enter `turn` each time that the block takes the lock, inside that transaction."""
+    database = connection.atomic_blocks
+
+    @contextmanager
+    def outermost() -> Iterator[None]:
+        on_scratch = connection.atomic_blocks is not database
+        with _turns(nullcontext), nullcontext() if on_scratch else turn():
+            yield
+
+    with _turns(outermost):
+        yield
+
+
+@contextmanager
+def _turns(turn: Turn) -> Iterator[None]:
+    before = _turn.set(turn)
+    try:
+        yield
+    finally:
+        _turn.reset(before)
 
 
 def check_version(stored: Record | None, expected: int | None) -> None:

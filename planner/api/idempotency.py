@@ -1,18 +1,16 @@
 """`Idempotency-Key`: a POST that is sent again gets its first answer, and does nothing."""
 
-import hashlib
 import json
 from collections.abc import Callable
 from typing import Any
 
-from django.core.files import File
 from django.http import HttpResponseBase
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.access import locking
+from planner.access import locking, repeats
 from planner.api.errors import Fault, Refusal, invalid
 from planner.api.media import encode
 from planner.models import IdempotencyKey
@@ -22,23 +20,20 @@ HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
 
 
-class _Answered(Exception):
-    pass
-
-
 def at_most_once(request: Request, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
     """Act, unless the key has an answer. A refusal changes nothing, and leaves the key free."""
     key = request.headers.get(HEADER)
     if key is None:
         return act()
     _check(key)
-    fingerprint, since = _fingerprint(request), timezone.now() - KEPT_FOR
+    fingerprint = repeats.fingerprint(request.get_full_path(), request.data)
+    since = timezone.now() - KEPT_FOR
     owner: dict[str, Any] = {"token": request.auth, "key": key}
     answers = IdempotencyKey.objects.filter(**owner, created_at__gte=since)
 
     def require_unanswered() -> None:
         if answers.exists():
-            raise _Answered
+            raise repeats.Repeat
 
     try:
         require_unanswered()
@@ -71,17 +66,3 @@ def _replay(earlier: IdempotencyKey, fingerprint: str) -> Response:
         raise Refusal(422, "key_reused", message, [Fault(HEADER, message)])
     headers = {"Idempotent-Replayed": "true"}
     return Response(json.loads(earlier.body), earlier.status, headers=headers)
-
-
-def _fingerprint(request: Request) -> str:
-    """Hash the parsed body, since a retry may order its keys or delimit its files differently."""
-    asked = [request.get_full_path(), request.data]
-    return _digest(json.dumps(asked, sort_keys=True, default=_digest).encode())
-
-
-def _digest(content: "bytes | File[bytes]") -> str:
-    if isinstance(content, bytes):
-        return hashlib.sha256(content).hexdigest()
-    digest = _digest(content.read())
-    content.seek(0)
-    return digest

@@ -9,3 +9,17 @@ for (const lot of document.querySelectorAll(".ticks")) {
     });
   });
 }
+
+// After Back, a browser would restore the ticks by their places in a list that may have changed.
+const steps = [...document.querySelectorAll(".ticks input")];
+for (const box of steps) box.autocomplete = "off";
+
+document.addEventListener("change", () => {
+  const unticked = steps.filter((box) => !box.checked).map((box) => box.value);
+  history.replaceState({ unticked }, "");
+});
+
+addEventListener("pageshow", () => {
+  const unticked = new Set(history.state?.unticked);
+  for (const box of steps) box.checked = box.defaultChecked && !unticked.has(box.value);
+});

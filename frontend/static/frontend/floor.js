@@ -88,6 +88,7 @@ document.addEventListener("htmx:beforeRequest", ({ detail, target }) => {
 });
 
 document.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  if (detail.xhr.status === 204) taps.delete(detail.xhr);
   if (!detail.shouldSwap) return;
   const isTap = taps.has(detail.xhr);
   showContact(true);
@@ -103,8 +104,11 @@ document.addEventListener("htmx:beforeSwap", ({ detail }) => {
 });
 
 for (const failure of ["htmx:sendError", "htmx:timeout", "htmx:responseError"]) {
-  document.addEventListener(failure, () => showContact(false));
+  document.addEventListener(failure, ({ detail }) => showContact(detail.xhr.status === 403));
 }
+
+// The answer to a repeated tap has no board.
+document.addEventListener("done-already", () => (isBehind = true));
 
 let liftTimer;
 board.addEventListener("pointerdown", () => {
