@@ -99,6 +99,13 @@ class OrderForm(RecordForm[Order]):
             message = taken % {"reference": free.replace("%", "%%")}
             self.fields["reference"].error_messages["unique"] = message
 
+    def clean(self) -> dict[str, Any]:
+        """Have a new due date take along a window whose opening was left as it was."""
+        data, stored = self.cleaned_data, self.original
+        if stored and data.get("due_until") and data.get("due_from") == stored.due_from:
+            data["due_from"] = orders.window_opening(stored, data["due_until"])
+        return super().clean() or data
+
     def clean_weight(self) -> Any:
         weight = self.cleaned_data["weight"]
         return Order().weight if weight is None else weight

@@ -1,10 +1,11 @@
 """Changing many orders at once: those ticked in the list, or all that its filters find."""
 
+from contextlib import suppress
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.exceptions import BadRequest
+from django.core.exceptions import BadRequest, ValidationError
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -14,10 +15,12 @@ from django.views.decorators.http import require_POST
 
 from frontend.access.guards import requires
 from frontend.forms.fields import Deadline, Number
+from frontend.forms.remarks import show_remarks
 from frontend.orders.filters import OrderSelection
 from frontend.orders.forms import HELP_TEXTS, CloseForm, HoldForm
 from frontend.refusals import refusals_on
 from planner.access.actors import Actor
+from planner.errors import Conflict
 from planner.models import Role
 from planner.orders import many_orders
 from planner.orders.many_orders import VALUE_OF, Edit, Kind
@@ -73,16 +76,19 @@ def change(request: HttpRequest, actor: Actor) -> HttpResponse:
     form = EditForm(kind_form.cleaned_data["kind"], request.POST)
     context: dict[str, Any] = {"form": form, "references": references, "the_list": the_list}
     if form.is_valid():
+        edit = form.edit()
         with refusals_on(form):
-            context["preview"] = many_orders.preview(actor, references, form.edit())
             if fingerprint := request.POST.get("fingerprint"):
-                result = many_orders.apply(actor, references, form.edit(), fingerprint)
+                result = many_orders.apply(actor, references, edit, fingerprint)
                 count = len(result.changed)
                 done = ngettext(
                     "%(count)d order is changed.", "%(count)d orders are changed.", count
                 )
                 messages.success(request, done % {"count": count})
+                show_remarks(request, result.consequences.summary)
                 return redirect(the_list)
+        with suppress(Conflict, ValidationError) if form.errors else refusals_on(form):
+            context["preview"] = many_orders.preview(actor, references, edit)
     context |= {"chosen": "\n".join(references), "most": ROWS_SHOWN, "rows": f":{ROWS_SHOWN}"}
     return render(request, "orders/templates/change_many.html", context)
 

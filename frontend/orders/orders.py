@@ -1,6 +1,7 @@
 """Entering one order, and everything about it afterwards."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from urllib.parse import urlencode
 
 from django.contrib import messages
@@ -13,6 +14,7 @@ from django.views.decorators.http import require_POST
 from frontend.access.guards import requires
 from frontend.display import number, when
 from frontend.forms.editing import Editor
+from frontend.forms.remarks import show_remarks
 from frontend.forms.submission import posted_number, submitted
 from frontend.orders.forms import MakeUpForm, OrderForm, OrderQuestion
 from frontend.refusals import refusals_as_messages, refusals_on
@@ -20,7 +22,7 @@ from planner.access import change_log
 from planner.access.actors import Actor
 from planner.drafts import adjusting
 from planner.models import Order, Product, Role
-from planner.orders import orders
+from planner.orders import consequences, orders
 from planner.orders.lot_steps import LotStep, steps_by_lot
 from planner.orders.own_steps import from_stored
 from planner.orders.route_changes import changes_to
@@ -59,8 +61,7 @@ def copy(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
 @requires(Role.PLANNER)
 def edit(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
     editor = Editor(request, OrderForm, find_order(reference))
-    if editor.save(actor):
-        messages.success(request, _saved(editor.form.instance))
+    if _save(request, actor, editor):
         return redirect("order", reference)
     context = {"editor": editor, "form": editor.form, "reference": reference}
     return render(request, "orders/templates/edit.html", context)
@@ -79,6 +80,7 @@ def show(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
         "progress": progress,
         "lots": _lots(progress, plan),
         "has_siblings": len(progress.lots) > 1,
+        "surplus": max(0.0, round(progress.quantity - order.quantity, 3)),
         "make_up": MakeUpForm(initial={"quantity": round(progress.shortfall, 6)}),
         "route_changes": is_open and changes_to(progress, plant_times),
         "own_steps": [(own.step, own) for own in from_stored(order.own_steps)],
@@ -94,7 +96,7 @@ def set_status(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     order, action = find_order(reference), STATUS_ACTIONS.get(request.POST.get("action", ""))
     if action is None:
         raise Http404
-    with refusals_as_messages(request):
+    with refusals_as_messages(request), _with_remarks(request, reference):
         action(actor, order, version=posted_number(request, "version"))
         facts = {"order": order, "status": order.get_status_display()}
         messages.success(request, _("Order %(order)s now has the status “%(status)s”.") % facts)
@@ -108,7 +110,7 @@ def ask(
     """Ask what it takes to hold or close an order, and then do so."""
     order, form = find_order(reference), kind(submitted(request))
     if form.is_valid():
-        with refusals_on(form):
+        with refusals_on(form), _with_remarks(request, reference):
             form.apply(actor, order, posted_number(request, "version"))
             return redirect("order", reference)
     return render(request, "orders/templates/ask.html", {"order": order, "form": form})
@@ -127,10 +129,25 @@ def find_order(reference: str) -> Order:
     return get_object_or_404(Order.objects.select_related("product", "shade"), reference=reference)
 
 
+@contextmanager
+def _with_remarks(request: HttpRequest, reference: str) -> Iterator[None]:
+    with consequences.watched(consequences.Scope([reference])) as found:
+        yield
+    show_remarks(request, found.summary)
+
+
+def _save(request: HttpRequest, actor: Actor, editor: Editor) -> bool:
+    if not editor.form.is_valid():
+        return False
+    with _with_remarks(request, editor.form.instance.reference):
+        if saved := editor.save(actor):
+            messages.success(request, _saved(editor.form.instance))
+    return saved
+
+
 def _enter(request: HttpRequest, actor: Actor, editor: Editor) -> HttpResponse:
-    if editor.save(actor):
+    if _save(request, actor, editor):
         order = editor.form.instance
-        messages.success(request, _saved(order))
         carried_over = {
             "product": order.product.code,
             "customer": order.customer,

@@ -150,7 +150,10 @@ class MachineForm(RecordForm[Machine]):
 
     def store(self, actor: Actor) -> None:
         centers = list(self.cleaned_data["work_centers"])
-        master_data.save_machine(actor, self.instance, centers, version=self.seen_version)
+        like = self.original if self.is_new else None
+        master_data.save_machine(
+            actor, self.instance, centers, version=self.seen_version, like=like
+        )
 
 
 class ShadeGroupForm(RecordForm[ShadeGroup]):

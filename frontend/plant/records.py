@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from frontend.access.guards import requires
 from frontend.forms.editing import Editor
+from frontend.forms.remarks import show_remarks
 from frontend.forms.submission import posted_number, search_words
 from frontend.plant.guide import guide
 from frontend.plant.matrix_forms import MatrixForm
@@ -24,6 +25,7 @@ from frontend.refusals import refusals_as_messages
 from planner.access.actors import Actor
 from planner.models import Product, Record, Role, SharedRoute
 from planner.models.search import matching
+from planner.orders import consequences
 from planner.orders.route_changes import lots_behind
 from planner.plant import master_data
 
@@ -68,8 +70,15 @@ def edit(request: HttpRequest, actor: Actor, section: Section, code: str) -> Htt
 @require_POST
 def delete(request: HttpRequest, actor: Actor, section: Section, code: str) -> HttpResponse:
     with refusals_as_messages(request):
-        master_data.delete(actor, _find(section, code), version=posted_number(request, "version"))
+        record = _find(section, code)
+        scope = consequences.of_record(record)
+        with consequences.asked_about(scope, request.POST.get("confirmed")) as found:
+            master_data.delete(actor, record, version=posted_number(request, "version"))
+        if not found.is_stored:
+            context = {"section": section, "code": code, "found": found}
+            return render(request, "plant/templates/delete.html", context)
         messages.success(request, _("%(name)s is deleted.") % {"name": code})
+        show_remarks(request, found.summary)
         return redirect(section.path)
     return redirect(f"plant-{section.kind}", code)
 
@@ -101,10 +110,18 @@ def _find(section: Section, code: str) -> Record:
 
 
 def _edit(request: HttpRequest, actor: Actor, section: Section, editor: Editor) -> HttpResponse:
-    if editor.save(actor):
-        messages.success(request, _("%(name)s is saved.") % {"name": editor.form.instance})
-        return redirect(_after_saving(request, section, editor.form))
-    context = {"section": section, "editor": editor, "form": editor.form}
+    found = consequences.Consequences()
+    if editor.form.is_bound:
+        actor.require(Role.PLANNER)
+    if editor.form.is_valid():
+        scope = consequences.of_record(None if editor.form.is_new else editor.form.original)
+        with consequences.asked_about(scope, request.POST.get("confirmed")) as found:
+            saved = editor.save(actor)
+        if saved and found.is_stored:
+            messages.success(request, _("%(name)s is saved.") % {"name": editor.form.instance})
+            show_remarks(request, found.summary)
+            return redirect(_after_saving(request, section, editor.form))
+    context = {"section": section, "editor": editor, "form": editor.form, "found": found}
     return render(request, f"plant/templates/{section.form_template}.html", context)
 
 

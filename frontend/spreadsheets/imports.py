@@ -13,6 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from frontend.access.guards import requires
+from frontend.forms.remarks import show_remarks
 from frontend.refusals import refusals_as_messages
 from frontend.spreadsheets.addition_forms import AdditionsForm
 from frontend.spreadsheets.forms import AnswersForm, PasteForm, UploadForm
@@ -201,6 +202,7 @@ def _store(
         staging.discard(staged)
         summary = _("Imported. New: %(new)d. Changed: %(changed)d. Unchanged: %(unchanged)d.")
         messages.success(request, summary % stored.counts)
+        show_remarks(request, stored.consequences.summary)
         if stored.faulty_rows:
             messages.warning(request, _("These are the rows that were left out."))
             return redirect("review-orders", _hand_back(actor, staged, stored.faulty_rows()).id)

@@ -1,6 +1,6 @@
 """What orders and master data share: a key in the path, an ETag, and PUT and PATCH bodies."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,8 +12,10 @@ from rest_framework.serializers import ListSerializer, Serializer
 
 from planner.api.errors import Refusal
 from planner.api.fields import StrictModel
+from planner.api.remarks import as_data
 from planner.models import Record
 from planner.models.triangles import missing_bounds
+from planner.orders.remarks import Remark
 
 _ETAG = OpenApiParameter(
     "ETag", location="header", response=[200, 201], description="The `version`, in quotes."
@@ -32,9 +34,16 @@ ON_WRITE = [
 ]
 
 
-def answer(serializer: type[StrictModel], record: Record, *, created: bool = False) -> Response:
+def answer(
+    serializer: type[StrictModel],
+    record: Record,
+    *,
+    created: bool = False,
+    remarks: Sequence[Remark] = (),
+) -> Response:
     headers = {"ETag": f'"{record.version}"'}
-    return Response(serializer(record).data, 201 if created else 200, headers=headers)
+    data = {**serializer(record).data, **({"remarks": as_data(remarks)} if remarks else {})}
+    return Response(data, 201 if created else 200, headers=headers)
 
 
 def answer_unless_known(

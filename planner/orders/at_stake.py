@@ -11,7 +11,7 @@ MOST_WAITING = 1000  # So that an edit of ten thousand orders stays quick.
 
 
 def at_stake(references: Sequence[str]) -> list[str]:
-    """Return the stored orders that the floor has reported on, then the others due soonest."""
+    """Return the orders that the floor has reported on, then those due soonest, then new ones."""
     reported = Exists(Report.objects.filter(order=OuterRef("pk")))
     rows = Order.objects.order_by().annotate(reported=reported)
     found = sorted(
@@ -23,4 +23,6 @@ def at_stake(references: Sequence[str]) -> list[str]:
     )
     begun = [reference for _due, reference, is_reported in found if is_reported]
     waiting = [reference for _due, reference, is_reported in found if not is_reported]
+    stored = {*begun, *waiting}
+    waiting += [reference for reference in references if reference not in stored]
     return begun + waiting[:MOST_WAITING]

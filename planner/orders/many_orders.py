@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -19,7 +19,9 @@ from planner.access.actors import Actor
 from planner.errors import Conflict
 from planner.models import Order, Plant, Role
 from planner.models.validation import validate_moment
-from planner.orders import order_batches, orders
+from planner.orders import consequences, order_batches, orders
+from planner.orders.at_stake import at_stake
+from planner.orders.consequences import Consequences
 from planner.orders.order_batches import StateChange
 
 MOST_DAYS = 366 * limits.YEARS_AHEAD
@@ -68,11 +70,20 @@ class Preview:
     changed: list[Effect]
     unchanged: list[Order]  # They are as asked already, or are no longer open.
     fingerprint: str
+    consequences: Consequences = field(default_factory=Consequences)
 
 
 def preview(actor: Actor, references: Sequence[str], edit: Edit) -> Preview:
     """Return what `apply` would do."""
     actor.require(Role.PLANNER)
+    result = _effects(references, edit)
+    if (scope := consequences.of_orders(result.changed)).orders:
+        with consequences.tried(scope) as result.consequences:
+            _store(actor, _effects(at_stake(scope.orders), edit), edit)
+    return result
+
+
+def _effects(references: Sequence[str], edit: Edit) -> Preview:
     _check(edit)
     stored, plant = _find(references), Plant.load()
     is_open = [order for order in stored if order.status == Order.Status.OPEN]
@@ -93,10 +104,11 @@ def apply(
     """Make the change. With a preview's fingerprint, only if it is still what that showed."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
-        result = preview(actor, references, edit)
+        result = _effects(references, edit)
         if fingerprint not in (None, result.fingerprint):
             raise Conflict(_("This is no longer what the preview showed. Nothing was changed."))
-        _store(actor, result, edit)
+        with consequences.watched(consequences.of_orders(result.changed)) as result.consequences:
+            _store(actor, result, edit)
     return result
 
 

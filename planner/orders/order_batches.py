@@ -13,9 +13,11 @@ from django.utils.translation import gettext as _
 from planner.access import bulk, change_log
 from planner.access.actors import Actor
 from planner.access.change_log import STAMPS
-from planner.models import Change, Lot, Order, Plant, Product, Shade
+from planner.models import Change, Lot, Order, Plant, Product, Report, Shade
 from planner.orders import lot_resizing, made_work
 from planner.orders.own_steps import own_step_faults
+from planner.planning.progress import finished_at, read_progress
+from planner.plant.times import shared_plant_times
 
 STATE_FIELDS = ["status", "hold_reason", "hold_when_closed", "finished_at", "closed_at"]
 KEPT_FIELDS = ["id", "created_at", *STATE_FIELDS]
@@ -114,15 +116,31 @@ def store(actor: Actor, reviewed: Sequence[Reviewed]) -> None:
     change_log.record_all(
         [change_log.entry(actor, actions[item.outcome], item.order, item.fields) for item in items]
     )
+    lowered = [
+        item.order for item in items if item.stored and item.order.quantity < item.stored.quantity
+    ]
+    _close_finished(actor, [order for order in lowered if order.status == Order.Status.OPEN])
+
+
+def _close_finished(actor: Actor, lowered: Sequence[Order]) -> None:
+    """Close the orders that were lowered to what is finished, so that their waiting lots went."""
+    for batch in bulk.batches(lowered):
+        begun = set(Report.objects.filter(order__in=batch).values_list("order", flat=True))
+        progress = read_progress(shared_plant_times(), [o for o in batch if o.pk in begun])
+        done = [each for each in progress if each.is_finished]
+        change_states(
+            actor, [StateChange(e.order, Order.Status.DONE, "", finished_at(e)) for e in done]
+        )
 
 
 def change_states(actor: Actor, changes: Sequence[StateChange]) -> None:
-    """Hold, release, close or cancel orders that are stored and open. The caller holds the lock."""
+    """Hold, release, close or cancel the stored orders that are open. The caller holds the lock."""
+    changes = [change for change in changes if change.order.status == Order.Status.OPEN]
     change_log.stamp(actor, [(change.order, change.order) for change in changes])
     log = []
-    for order, status, reason, finished_at in changes:
+    for order, status, reason, finish in changes:
         fields = {} if status in ACTIONS else {"hold_reason": [order.hold_reason, reason]}
-        set_state(order, status, reason, finished_at)
+        set_state(order, status, reason, finish)
         log.append(
             change_log.entry(actor, ACTIONS.get(status, Change.Action.EDITED), order, fields)
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import copy
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -32,25 +32,25 @@ def with_values(stored: Order | None, values: Mapping[str, Any], plant: Plant) -
     order = copy(stored)
     for name, value in values.items():
         setattr(order, name, value)
-    length = stored.due_until - stored.due_from
-    is_default = length == timedelta(hours=plant.default_window_hours)
+    is_default = stored.due_until - stored.due_from == timedelta(hours=plant.default_window_hours)
     if "due_from" not in values and (is_default or order.due_from > order.due_until):
-        order.due_from = max(order.due_until - length, limits.EARLIEST_MOMENT)
+        order.due_from = window_opening(stored, order.due_until)
     if "shade" not in values and order.product_id != stored.product_id:
         order.shade = None if stored.shade_id == stored.product.default_shade_id else stored.shade
     return order
 
 
-def save_all(
-    actor: Actor, orders: Sequence[Order], stored: Mapping[str, Order] | None = None
-) -> list[Reviewed]:
-    """Create or replace orders by reference, all or none. Status and progress are kept.
+def window_opening(stored: Order, due_until: datetime) -> datetime:
+    """Return where the order's window opens if it moves along with a new due date."""
+    length = stored.due_until - stored.due_from
+    return max(due_until.astimezone(UTC) - length, limits.EARLIEST_MOMENT)
 
-    `stored` spares a query, for a caller that has called `find_all` under the lock.
-    """
+
+def save_all(actor: Actor, orders: Sequence[Order]) -> list[Reviewed]:
+    """Create or replace orders by reference, all or none. Status and progress are kept."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
-        reviewed = order_batches.review(orders, stored)
+        reviewed = order_batches.review(orders)
         order_batches.store(actor, reviewed)
     return reviewed
 

@@ -65,9 +65,23 @@ def save_machine(
     work_centers: Sequence[WorkCenter],
     *,
     version: int | None = None,
+    like: Machine | None = None,
 ) -> None:
+    """Store a machine. A new one that is `like` another gets that one's exceptions in routes."""
     with saving(actor, machine, version):
         machine.work_centers.set(work_centers)
+        if like:
+            _copy_exceptions(actor, like, machine)
+
+
+def _copy_exceptions(actor: Actor, original: Machine, machine: Machine) -> None:
+    served = RouteStep.objects.filter(work_center__machines=machine, exceptions__machine=original)
+    for owner in {step.owner for step in served}:
+        with saving(actor, owner, None):
+            found = StepMachine.objects.filter(
+                machine=original, step__in=served & owner.steps.all()
+            )
+            StepMachine.objects.bulk_create(_adopt(list(found), machine=machine))
 
 
 def save_calendar(

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy
 
 from planner.errors import Conflict
 from planner.models import Order
+from planner.orders.consequences import Consequences
 
 if TYPE_CHECKING:
     from planner.spreadsheets.tables import Table
@@ -130,6 +131,7 @@ class Preview:
     unknown: list[Unknown] = field(default_factory=list)
     left_out: list[Fault] = field(default_factory=list)  # The faults that `skip_faulty` passes.
     faulty_rows: "Callable[[], Table] | None" = field(default=None, compare=False)
+    consequences: Consequences = field(default_factory=Consequences, compare=False)
     fingerprint: str = ""  # Of all that would be stored, and of what it would replace.
 
     @property

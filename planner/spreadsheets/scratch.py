@@ -1,6 +1,6 @@
 """A private copy of the plant's master data, to try an import on while everybody else works."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -8,7 +8,8 @@ from django.apps import apps
 from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.sqlite3.base import DatabaseWrapper
 
-from planner.models import Revision
+from planner.access import bulk
+from planner.models import Lot, Order, Pin, Report, Revision
 from planner.spreadsheets.plant.layout import SHEETS
 
 IN_MEMORY = {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:", "OPTIONS": {}}
@@ -35,6 +36,21 @@ def scratch_copy(*more: "models.QuerySet[Any]") -> Iterator[None]:
         connections[DEFAULT_DB_ALIAS] = live
         if scratch.connection:
             scratch.connection.close()  # Django's own `close` spares a database in memory.
+
+
+def parts_of_orders(references: Sequence[str]) -> "list[models.QuerySet[Any]]":
+    """Return the lots, reports and pins of these orders, for a copy."""
+    return [
+        model._base_manager.filter(order__reference__in=batch)
+        for batch in bulk.batches(references)
+        for model in (Lot, Report, Pin)
+    ]
+
+
+def whole_orders(references: Sequence[str]) -> "list[models.QuerySet[Any]]":
+    """Return these orders with their parts, for a copy."""
+    orders = [Order.objects.filter(reference__in=batch) for batch in bulk.batches(references)]
+    return [*orders, *parts_of_orders(references)]
 
 
 def _consistent_rows(queries: "list[models.QuerySet[Any]]") -> list[list[models.Model]]:

@@ -12,6 +12,7 @@ from planner.api.endpoint import Endpoint, operation
 from planner.api.fields import Code, Deadline, Number, Strict, Text, validated
 from planner.api.limits import MAX_ITEMS
 from planner.api.orders.orders import OrderSerializer
+from planner.api.remarks import Remarks
 from planner.models import Role
 from planner.orders import many_orders
 from planner.orders.many_orders import VALUE_OF, Edit, Kind
@@ -43,6 +44,7 @@ class EditedOrdersSerializer(Strict):
     fingerprint = serializers.CharField()
     changed = OrderSerializer(many=True, help_text="As they are, or would be, afterwards.")
     unchanged = serializers.ListField(child=Code(), help_text="So already, or no longer open.")
+    remarks = Remarks()
 
 
 class OrderEdit(Endpoint):
@@ -61,6 +63,7 @@ class OrderEdit(Endpoint):
             "fingerprint": result.fingerprint,
             "changed": [effect.after for effect in result.changed],
             "unchanged": [order.reference for order in result.unchanged],
+            "remarks": result.consequences.remarks,
         }
         return Response(EditedOrdersSerializer(answer).data)
 

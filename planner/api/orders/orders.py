@@ -26,11 +26,14 @@ from planner.api.limits import MAX_ITEMS
 from planner.api.orders.filters import narrowed
 from planner.api.orders.own_steps import OwnSteps, merged_own_steps
 from planner.api.paging import ChangedSinceQuery, page, page_of
+from planner.api.remarks import EditRemark, Remarks, as_data
 from planner.errors import Conflict
 from planner.models import Order, Plant, Product, Role, Shade
 from planner.models.search import pattern
-from planner.orders import order_batches, orders
+from planner.orders import consequences, order_batches, orders
+from planner.orders.consequences import Scope
 from planner.orders.order_batches import SaveResult
+from planner.orders.remarks import Remark
 
 ORDERS = Order.objects.select_related("product", "shade")
 EXAMPLE = {"product": "JERSEY", "quantity": 450, "due_until": "2027-03-31"}
@@ -47,6 +50,10 @@ class OrderState(NamedTuple):
     @classmethod
     def taken_from(cls, values: dict[str, Any]) -> Self:
         return cls(*(values.pop(name, None) for name in cls._fields))
+
+    def changes(self, order: Order) -> bool:
+        asked = (self.status, order.status), (self.hold_reason, order.hold_reason)
+        return any(value not in (None, stored) for value, stored in asked)
 
     def apply(self, actor: Actor, order: Order) -> bool:
         """Bring a stored order into this state, and return whether that changed it."""
@@ -94,13 +101,14 @@ class OrderSerializer(StrictModel):
         allow_null=True,
         help_text="When a done order was finished. Null if nobody knows.",
     )
+    remarks = Remarks()
 
     class Meta:
         model = Order
         fields = [
             *("reference", "product", "quantity", "shade", "customer", "weight", "release_at"),
             *("due_from", "due_until", "note", "own_steps", "status", "hold_reason"),
-            *("finished_at", "created_at", *STAMPS),
+            *("finished_at", "created_at", *STAMPS, "remarks"),
         ]
 
 
@@ -152,6 +160,7 @@ class BatchResult(Struct):
     updated: int
     unchanged: int
     results: list[Saved]
+    remarks: list[EditRemark] = []
 
 
 class OrderList(Endpoint):
@@ -166,9 +175,10 @@ class OrderList(Endpoint):
 
         Send a list of orders, each with its `reference`. A refusal names every bad item.
         """
-        results = Batch(self.body).save(self.actor)
+        results, remarks = Batch(self.body).save(self.actor)
         count = Counter(saved.outcome for saved in results)
-        return Response(BatchResult(**{str(o): count[o] for o in Outcome}, results=results))
+        counts = {str(outcome): count[outcome] for outcome in Outcome}
+        return Response(BatchResult(**counts, results=results, remarks=as_data(remarks)))
 
 
 class OrderDetail(Endpoint):
@@ -209,8 +219,9 @@ class OrderDetail(Endpoint):
         with locking.exclusive():
             order = find(ORDERS, reference=reference)
             records.check_preconditions(request, order)
-            orders.cancel(self.actor, order)
-        return records.answer(OrderSerializer, order)
+            with consequences.watched(Scope([reference])) as found:
+                orders.cancel(self.actor, order)
+        return records.answer(OrderSerializer, order, remarks=found.remarks)
 
     def _save(self, reference: str, stored: Order | None, body: Any) -> Response:
         records.check_preconditions(self.request, stored)
@@ -218,10 +229,11 @@ class OrderDetail(Endpoint):
         values = validated(serializer, records.keyed(body, "reference", reference))
         state = OrderState.taken_from(values)
         order = _order_from(stored, values, Plant.load())
-        outcome = orders.save(self.actor, order)
-        state.apply(self.actor, order)
+        with consequences.watched(Scope([reference])) as found:
+            created = orders.save(self.actor, order) == SaveResult.CREATED
+            state.apply(self.actor, order)
         saved = find(ORDERS, reference=reference)
-        return records.answer(OrderSerializer, saved, created=outcome == SaveResult.CREATED)
+        return records.answer(OrderSerializer, saved, created=created, remarks=found.remarks)
 
 
 class Batch:
@@ -240,13 +252,25 @@ class Batch:
         self.faults: list[Fault] = []
         self._read()
 
-    def save(self, actor: Actor) -> list[Saved]:
+    def save(self, actor: Actor) -> tuple[list[Saved], list[Remark]]:
+        actor.require(Role.PLANNER)
         with locking.exclusive():
-            reviewed = self._store_sound_orders(actor)
-            saved = [self._settle(actor, *each) for each in zip(self.orders, reviewed, strict=True)]
-            if self.faults:  # This takes back all that was stored.
-                raise invalid(sorted(self.faults, key=lambda fault: fault.item or 0))
-        return saved
+            reviewed = self._review_sound_orders()
+            with consequences.watched(self._scope(reviewed)) as found:
+                order_batches.store(actor, list(reviewed.values()))
+                saved = [self._settle(actor, place, item) for place, item in reviewed.items()]
+                if self.faults:  # This takes back all that was stored.
+                    raise invalid(sorted(self.faults, key=lambda fault: fault.item or 0))
+        return saved, found.remarks
+
+    def _scope(self, reviewed: dict[int, order_batches.Reviewed]) -> Scope:
+        edited = consequences.of_orders((item.stored, item.order) for item in reviewed.values())
+        restated = [
+            item.order.reference
+            for place, item in reviewed.items()
+            if item.stored and self.states[place].changes(item.stored)
+        ]
+        return Scope(list(dict.fromkeys([*edited.orders, *restated])))
 
     def _read(self) -> None:
         named = [(self._reference(item) or "").strip() for item in self.items]
@@ -265,18 +289,19 @@ class Batch:
                 self.states[place] = OrderState.taken_from(values)
                 self.values[place] = values
 
-    def _store_sound_orders(self, actor: Actor) -> list[order_batches.Reviewed]:
+    def _review_sound_orders(self) -> dict[int, order_batches.Reviewed]:
         places = list(self.values)
         stored = order_batches.find_all([values["reference"] for values in self.values.values()])
         for place, values in self.values.items():
             self.orders[place] = _order_from(stored.get(values["reference"]), values, self.plant)
         try:
-            return orders.save_all(actor, list(self.orders.values()), stored)
+            reviewed = order_batches.review(list(self.orders.values()), stored)
         except order_batches.BadOrders as bad:
             for position, error in bad.faults.items():
                 self._blame(places[position], faults_in(error))
                 del self.orders[places[position]]
-        return orders.save_all(actor, list(self.orders.values()), stored)
+            reviewed = order_batches.review(list(self.orders.values()), stored)
+        return dict(zip(self.orders, reviewed, strict=True))
 
     def _settle(self, actor: Actor, place: int, item: order_batches.Reviewed) -> Saved:
         outcome = item.outcome

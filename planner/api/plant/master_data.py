@@ -21,7 +21,10 @@ from planner.api.fields import Code, Deadline, Moment, Strict, validated
 from planner.api.paging import ChangedSinceQuery, page, page_of
 from planner.api.plant import serializers as kinds
 from planner.api.plant.serializers import PlantSerializer, RecordSerializer
+from planner.api.remarks import Remarks, as_data
 from planner.models import DatedHours, Plant, Record, Role
+from planner.orders import consequences
+from planner.orders.remarks import Remark
 from planner.plant import master_data
 
 Kind = type[RecordSerializer]
@@ -58,6 +61,14 @@ class SettingsQuery(Strict):
     )
 
 
+class DeletionQuery(Strict):
+    dry_run = serializers.BooleanField(default=False, help_text="Say what would happen instead.")
+
+
+class DeletionPreviewSerializer(Strict):
+    remarks = Remarks()
+
+
 changes_settings = operation(
     Role.PLANNER,
     {200: PlantSerializer},
@@ -90,7 +101,7 @@ class Settings(Endpoint):
         with locking.exclusive():
             records.check_preconditions(self.request, stored := Plant.load())
             earlier_zone = stored.zone
-            plant = _store(self.actor, PlantSerializer, stored, body)
+            plant, _remarks = _store(self.actor, PlantSerializer, stored, body)
             if self.query["keep_clock_times"]:
                 time_zones.keep_clock_times(self.actor, earlier_zone)
         with timezone.override(plant.zone):
@@ -130,8 +141,8 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             with locking.exclusive():
                 stored = kind.rows().filter(**_read(kind, key)).first()
                 records.check_preconditions(request, stored)
-                record = _store(self.actor, kind, stored, body)
-            return records.answer(kind, record, created=stored is None)
+                record, remarks = _store(self.actor, kind, stored, body)
+            return records.answer(kind, record, created=stored is None, remarks=remarks)
 
         @operation(Role.PLANNER, {200: kind}, body=kind, parameters=records.ON_WRITE)
         def patch(self, request: Request, **key: str) -> Response:
@@ -140,15 +151,24 @@ def _detail_view(kind: Kind) -> type[Endpoint]:
             with locking.exclusive():
                 stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
-                record = _store(self.actor, kind, stored, changes)
-            return records.answer(kind, record)
+                record, remarks = _store(self.actor, kind, stored, changes)
+            return records.answer(kind, record, remarks=remarks)
 
-        @operation(Role.PLANNER, {204: None}, parameters=records.ON_WRITE)
+        @operation(
+            Role.PLANNER,
+            {200: DeletionPreviewSerializer, 204: None},
+            query=DeletionQuery,
+            parameters=records.ON_WRITE,
+        )
         def delete(self, request: Request, **key: str) -> Response:
             """Delete a record that nothing uses."""
             with locking.exclusive():
                 stored = find(kind.rows(), **_read(kind, key))
                 records.check_preconditions(request, stored)
+                if self.query["dry_run"]:
+                    with consequences.tried(consequences.of_record(stored)) as found:
+                        master_data.delete(self.actor, stored)
+                    return Response({"remarks": as_data(found.remarks)})
                 master_data.delete(self.actor, stored)
             return Response(status=204)
 
@@ -162,24 +182,27 @@ def _read(kind: Kind, key: dict[str, str]) -> dict[str, Any]:
         raise serializers.ValidationError({kind.key: error.detail}) from None
 
 
-def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> Any:
-    """Save a record from a request's body, and return it as stored.
+def _store(actor: Actor, kind: Kind, stored: Record | None, body: Any) -> tuple[Any, list[Remark]]:
+    """Save a record from a request's body, and return it as stored, with the consequences.
 
     A save that changes nothing is taken back, or a nightly sync would outdate every draft.
     """
     before = _content(kind, stored) if stored else None
-    values = validated(kind, records.merged(kind(), before, body))
+    whole = records.merged(kind(), before, body)
+    values = validated(kind, whole)
     parts = values.pop(kind.parts, None)
     record = kind.rows().model(**values)
     if stored:
         _copy_identity(stored, record)
     with transaction.atomic():
-        _save(actor, kind, record, parts)
+        scope = consequences.of_record(None if whole == before else stored)
+        with consequences.watched(scope) as found:
+            _save(actor, kind, record, parts)
         saved = kind.rows().get(pk=record.pk)
         if stored and _content(kind, saved) == before:
             transaction.set_rollback(True)
-            return stored
-    return saved
+            return stored, []
+    return saved, found.remarks
 
 
 def _copy_identity(stored: Record, record: Record) -> None:

@@ -14,6 +14,7 @@ from planner.access.actors import Actor
 from planner.access.change_log import STAMPS
 from planner.api.fields import EMPTY, ByCode, Code, Deadline, StepNumber, StrictModel
 from planner.api.orders.route_changes import LotsBehindField
+from planner.api.remarks import Remarks
 from planner.models.introspection import editable_fields
 from planner.models.triangles import missing_bounds
 from planner.plant import master_data
@@ -91,6 +92,9 @@ class RecordSerializer(MasterDataSerializer):
     # The field to name when a check that spans several fails.
     constraint_field: ClassVar[str | None] = None
     prefetch: ClassVar[list[str]] = []  # What its parts need. Its own relations are fetched anyway.
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {"remarks": Remarks()}
 
     @classmethod
     def rows(cls) -> QuerySet[Any]:

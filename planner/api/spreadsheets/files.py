@@ -1,5 +1,7 @@
 """Spreadsheets in and out, through the same readers and writers as the pages."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import IO, Annotated, Any
 
 from django.http import HttpResponse
@@ -19,6 +21,7 @@ from planner.api.orders.filters import narrowed
 from planner.api.orders.orders import OrderQuery
 from planner.api.orders.route_changes import LotBehind
 from planner.api.planning.plans import PlanQuery
+from planner.api.remarks import EditRemark, as_data
 from planner.api.spreadsheets.import_queries import ImportQuery, OrderImportQuery
 from planner.models import Order, Plant, Role, Run
 from planner.orders.route_changes import lots_behind
@@ -73,6 +76,7 @@ class ImportResult(Struct):
     lots_behind: Annotated[
         list[LotBehind], Meta(description="Once a workbook is stored: lots with an older route.")
     ]
+    remarks: list[EditRemark] = []
 
 
 class OrderExportQuery(OrderQuery):
@@ -98,7 +102,7 @@ class BytesParser(BaseParser):
 class Import(Endpoint):
     parser_classes = [MultiPartParser, BytesParser]
 
-    def answer(self, reader: type[OrderImport | PlantImport]) -> Response:
+    def answer(self, reader: Callable[..., OrderImport | PlantImport]) -> Response:
         dry_run, fingerprint = self.query.pop("dry_run"), self.query.pop("fingerprint", None)
         read = reader(self.actor, self._content(), Options(**self.query))
         try:
@@ -127,7 +131,7 @@ class OrderUpload(Import):
         A refusal lists every fault with its `row`, and its column as `field`. Where the file can
         be read in two ways, `field` is the parameter that settles it.
         """
-        return self.answer(OrderImport)
+        return self.answer(partial(OrderImport, dry_run=self.query["dry_run"]))
 
 
 class PlantUpload(Import):
@@ -203,6 +207,7 @@ def _result(preview: Preview, *, stored: bool) -> ImportResult:
         **preview.counts,
         fingerprint=preview.fingerprint,
         notes=preview.notes,
+        remarks=as_data(preview.consequences.remarks),
         rows=rows,
         left_out=_faults(preview),
         left_out_csv=rest.content.decode("utf-8-sig") if rest else "",

@@ -135,7 +135,13 @@ class Command(BaseCommand):
             for line in preview.lines
             if line.remark
         ]
-        for text in [*preview.notes, *remarks, *map(str, preview.left_out), *_hints(preview)]:
+        for text in [
+            *preview.notes,
+            *remarks,
+            *preview.consequences.summary,
+            *map(str, preview.left_out),
+            *_hints(preview),
+        ]:
             self.stderr.write(text, style_func=str)
 
 

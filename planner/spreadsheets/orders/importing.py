@@ -8,15 +8,13 @@ from uuid import UUID
 
 from django.utils.translation import gettext as _
 
-from planner.access import bulk, locking
+from planner.access import locking
 from planner.access.actors import Actor
 from planner.models import (
     ColumnMapping,
-    Lot,
     Order,
     Plant,
     RememberedAnswer,
-    Report,
     Revision,
     Role,
 )
@@ -30,7 +28,7 @@ from planner.spreadsheets.orders.unknown import add_unknown
 from planner.spreadsheets.preview import Fault, Options, Preview, Unknown, Unreadable, quoted
 from planner.spreadsheets.reading import encodings
 from planner.spreadsheets.reading.files import read_sheets
-from planner.spreadsheets.scratch import scratch_copy
+from planner.spreadsheets.scratch import parts_of_orders, scratch_copy
 
 ATTEMPTS_WITHOUT_LOCK = 3
 ENCODING = RememberedAnswer.Topic.ENCODING
@@ -39,11 +37,15 @@ ENCODING = RememberedAnswer.Topic.ENCODING
 class OrderImport:
     """A list that has been read and compared with the stored orders, and may now be stored."""
 
-    def __init__(self, actor: Actor, content: bytes, options: Options) -> None:
+    def __init__(
+        self, actor: Actor, content: bytes, options: Options, dry_run: bool = True
+    ) -> None:
+        """Read the list. For a `dry_run`, also try it, so that the preview has its consequences."""
         actor.require(Role.PLANNER)
         self.actor, self.content, self.options = actor, content, options
         self._master_data: UUID | None = None
         self._added: list[Unknown] = []
+        self._dry_run = dry_run
         self._refresh()
 
     def store(self, fingerprint: str | None = None) -> Preview:
@@ -76,11 +78,7 @@ class OrderImport:
     def _compare_with_additions(self, listing: Listing) -> None:
         """Add the new shades and products to a copy of the plant, and read the list there."""
         listed = {reference_in(listing.table, row) for row in listing.table.rows}
-        parts = [
-            model.objects.filter(order__reference__in=batch)
-            for batch in bulk.batches([name for name in listed if name.isprintable()])
-            for model in (Lot, Report)
-        ]
+        parts = parts_of_orders([name for name in listed if name.isprintable()])
         wholes = (model.objects.all() for model in (Order, ColumnMapping, RememberedAnswer))
         with scratch_copy(*wholes, *parts):
             self._added = add_unknown(self.actor, self._as_read.unknown, self.options)
@@ -102,6 +100,8 @@ class OrderImport:
         read, listing = self._as_read, self._listing
         self.preview = replace(read, lines=[*read.lines], faults=[*read.faults], endings=[])
         self._match = Match(listing, self.preview, self.options) if listing else None
+        if self._match and self._dry_run and self.preview.is_ready:
+            self.preview.consequences = self._match.try_out(self.actor)
         faults = self.preview.faults + self.preview.left_out
         if listing and faults and all(fault.row for fault in faults):
             self.preview.faulty_rows = partial(faulty_rows, listing, faults, Plant.load().zone)
@@ -110,7 +110,7 @@ class OrderImport:
         if self._added:
             add_unknown(self.actor, self._added, self.options)
             match.link_by_code()
-        match.store(self.actor)
+        self.preview.consequences = match.store(self.actor)
         remember(match.table, self.options)
         statuses.remember(self.options.statuses)
         if self.options.encoding and (chosen := self.preview.encoding):
@@ -126,7 +126,7 @@ def preview_orders(actor: Actor, content: bytes, options: Options) -> Preview:
 def import_orders(
     actor: Actor, content: bytes, options: Options, fingerprint: str | None = None
 ) -> Preview:
-    return OrderImport(actor, content, options).store(fingerprint)
+    return OrderImport(actor, content, options, dry_run=False).store(fingerprint)
 
 
 def order_as_read(order: Order, zone: tzinfo) -> dict[str, Any]:

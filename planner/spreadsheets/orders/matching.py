@@ -9,10 +9,12 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from planner import limits
+from planner.access import bulk, change_log
 from planner.access.actors import Actor
-from planner.models import Order, Product, Shade
-from planner.orders import order_batches
+from planner.models import Change, Order, Product, Shade
+from planner.orders import consequences, order_batches, orders
+from planner.orders.at_stake import at_stake
+from planner.orders.consequences import Consequences, Scope
 from planner.orders.order_batches import StateChange
 from planner.spreadsheets.orders.left_out import with_their_orders
 from planner.spreadsheets.orders.reader import Ending, Entry, Listing
@@ -22,6 +24,7 @@ from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.preview import Difference, Fault, Line, Options, Preview, Verdict, excerpt
 from planner.spreadsheets.reading.cells import as_saved
 from planner.spreadsheets.report import own_step_differences
+from planner.spreadsheets.scratch import scratch_copy, whole_orders
 
 COMPARED = [field for field in FIELDS if field in order_batches.WRITTEN_FIELDS]
 _compared_values = attrgetter(
@@ -42,11 +45,11 @@ class Match:
         self._without_lines = _stored_without_lines(listing)
         self._labels = {field: str(label) for field, label in FIELDS.items()}
         self._state_changes: list[StateChange] = []
-        drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
+        drafts = self._drafts(listing)
         self._reviewed = self._review(drafts)
         if options.skip_faulty and preview.faults and all(fault.row for fault in preview.faults):
             listing = self._leave_out_faulty(listing)
-            drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
+            drafts = self._drafts(listing)
             self._reviewed = self._review(drafts)
         preview.lines += [self._line(entry, order) for entry, order in drafts]
         self._add_endings(listing, options.close_orders)
@@ -65,9 +68,40 @@ class Match:
             order.product = products[order.product.code]
             order.shade = order.shade and shades[order.shade.code]
 
-    def store(self, actor: Actor) -> None:
-        order_batches.store(actor, self._reviewed)
-        order_batches.change_states(actor, self._state_changes)
+    def store(self, actor: Actor) -> Consequences:
+        with consequences.watched(self._scope()) as found:
+            order_batches.store(actor, self._reviewed)
+            order_batches.change_states(actor, self._state_changes)
+        return found
+
+    def try_out(self, actor: Actor) -> Consequences:
+        """Store the rows that may have consequences in a copy of the plant, and read those."""
+        if not (scope := self._scope()).orders:
+            return Consequences()
+        tried = set(at_stake(scope.orders))
+        # Storing writes into the orders, and the preview's must stay as they are.
+        reviewed, states = copy.deepcopy(
+            (
+                [item for item in self._reviewed if item.order.reference in tried],
+                [change for change in self._state_changes if change.order.reference in tried],
+            )
+        )
+        with scratch_copy(*whole_orders(list(tried))), consequences.watched(scope) as found:
+            order_batches.store(actor, reviewed)
+            order_batches.change_states(actor, states)
+        return found
+
+    def _scope(self) -> Scope:
+        edited = consequences.of_orders((item.stored, item.order) for item in self._reviewed)
+        restated = (change.order.reference for change in self._state_changes if change.order.pk)
+        return Scope(list(dict.fromkeys([*edited.orders, *restated])))
+
+    def _drafts(self, listing: Listing) -> list[tuple[Entry, Order]]:
+        drafts = [(entry, _draft(entry, self._stored_as(entry))) for entry in listing.entries]
+        _keep_moved_windows(
+            [(stored, order) for entry, order in drafts if (stored := self._stored_as(entry))]
+        )
+        return drafts
 
     def _stored_as(self, entry: Entry) -> Order | None:
         return self._stored.get(entry.reference)
@@ -195,13 +229,30 @@ def _draft(entry: Entry, stored: Order | None) -> Order:
     }
     if not changes:
         return stored
-    if "due_until" in changes and "due_from" not in entry.values:
-        window = stored.due_until - stored.due_from
-        changes["due_from"] = max(changes["due_until"] - window, limits.EARLIEST_MOMENT)
+    if "due_until" in changes and "due_from" not in changes:
+        changes["due_from"] = orders.window_opening(stored, changes["due_until"])
     order = copy.copy(stored)
     for field, value in changes.items():
         setattr(order, field, value)
     return order
+
+
+def _keep_moved_windows(changes: list[tuple[Order, Order]]) -> None:
+    """Keep a list that is imported twice from putting back an opening that moved with its date."""
+    only_opening = [
+        (old, new)
+        for old, new in changes
+        if new.due_from not in (None, old.due_from) and new.due_until == old.due_until
+    ]
+    log = Change.objects.filter(subject_type="order", fields__has_key="due_from").order_by("id")
+    for batch in bulk.batches(only_opening):
+        moves = log.filter(subject__in=[old.reference for old, _new in batch])
+        last = dict(moves.values_list("subject", "fields"))
+        for old, new in batch:
+            moved = last.get(old.reference, {})
+            undone = change_log.changed_fields(new, old)["due_from"]
+            if "due_until" in moved and moved["due_from"] == undone:
+                new.due_from = old.due_from
 
 
 def _hold_reason(entry: Entry, order: Order) -> str:

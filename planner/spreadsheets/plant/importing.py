@@ -1,21 +1,25 @@
 """Previewing and importing the plant's workbook.
 
 Sheets refer to records that other sheets create, and the rules live in `master_data`. So a preview
-is the import itself, made on a copy of the master data so that it keeps nobody waiting. Storing
-then repeats it under the writers' lock, for the rows that change something.
+is the import itself, made on a copy of the plant and its orders so that it keeps nobody waiting.
+Storing then repeats it under the writers' lock, for the rows that change something.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from django.core.exceptions import ValidationError
+from django.db.models import Min
 from django.utils.translation import gettext as _
 
 from planner import time_zones
 from planner.access import locking
 from planner.access.actors import Actor
-from planner.models import Plant, Revision, Role, RouteStep, StepShade
+from planner.models import Order, Plant, Revision, Role, RouteStep, StepShade
 from planner.models.search import fold
+from planner.orders import consequences
+from planner.orders.at_stake import at_stake
+from planner.orders.remarks import Kind
 from planner.plant import master_data
 from planner.spreadsheets.plant import layout
 from planner.spreadsheets.plant.exporting import value_of
@@ -27,7 +31,7 @@ from planner.spreadsheets.preview import Fault, Line, Options, Preview, Unreadab
 from planner.spreadsheets.reading.cells import as_text, filled_rows, header_key
 from planner.spreadsheets.reading.conventions import Conventions
 from planner.spreadsheets.reading.files import read_sheets
-from planner.spreadsheets.scratch import scratch_copy
+from planner.spreadsheets.scratch import scratch_copy, whole_orders
 
 OWNER_FIELDS = ["id", "product", "step", "calendar", "matrix"]
 
@@ -53,7 +57,7 @@ class PlantImport:
                     workbook = self._open()
                     workbook.passed_over = self._trial.unchanged_rows
                     _apply(self.actor, workbook, self._changed)
-                    workbook.preview.confirm(None)  # The copy had no orders to object.
+                    workbook.preview.confirm(None)  # An order may have come since the trial.
                     return self.preview
             self._try()
 
@@ -67,11 +71,17 @@ class PlantImport:
 
     def _try(self) -> None:
         self._trial = self._open()
-        with scratch_copy():
+        scope = consequences.of_plant()
+        # One open order is enough to keep its product's unit from changing.
+        samples = Order.objects.open().order_by().values("product").annotate(first=Min("reference"))
+        copied = {*at_stake(scope.orders), *(sample["first"] for sample in samples)}
+        with scratch_copy(*whole_orders(list(copied))), consequences.watched(scope) as found:
             self._master_data = Revision.load().master_data
             self._changed = _apply(self.actor, self._trial, IMPORT_ORDER)
         self.preview = self._trial.preview
-        self.preview.seal([self._master_data, self.options, *self._trial.sheets.values()])
+        self.preview.consequences = found
+        dropped = [remark.order for remark in found.remarks if remark.kind == Kind.UNPLANNABLE]
+        self.preview.seal([self._master_data, self.options, dropped, *self._trial.sheets.values()])
 
 
 def preview_plant(actor: Actor, content: bytes, options: Options) -> Preview:
