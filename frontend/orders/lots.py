@@ -18,15 +18,14 @@ from frontend.access.guards import requires
 from frontend.display import number
 from frontend.forms.fields import Quantity, Times
 from frontend.forms.records import form_field
-from frontend.forms.remarks import show_remarks
 from frontend.forms.submission import posted_number
 from frontend.orders.forms import MakeUpForm
-from frontend.orders.orders import find_order
+from frontend.orders.orders import find_order, with_remarks
 from frontend.refusals import refusals_as_messages, refusals_on
 from planner.access import locking
 from planner.access.actors import Actor
 from planner.models import Order, Role, RouteStep, WorkCenter
-from planner.orders import consequences, lot_routes, lots
+from planner.orders import lot_routes, lots
 from planner.orders.route_changes import lots_behind
 from planner.planning.progress import LotProgress, progress_of
 from scheduling import Triangle
@@ -127,11 +126,9 @@ def make_up(request: HttpRequest, actor: Actor, reference: str) -> HttpResponse:
         messages.error(request, " ".join(map(str, form.errors["quantity"])))
         return redirect("order", reference)
     with refusals_as_messages(request), _as_last_seen(request, order):
-        with consequences.watched(consequences.Scope([reference])) as found:
-            lot = lots.make_up(actor, order, form.cleaned_data["quantity"])
+        lot = lots.make_up(actor, order, form.cleaned_data["quantity"])
         added = _("Lot %(lot)d is added. Plan again to find it the best place.")
         messages.success(request, added % {"lot": lot.number})
-        show_remarks(request, found.summary)
     return redirect("order", reference)
 
 
@@ -166,7 +163,8 @@ def _as_last_seen(request: HttpRequest, order: Order) -> Iterator[None]:
     with locking.exclusive():
         order.refresh_from_db()
         locking.check_version(order, posted_number(request, "version"))
-        yield
+        with with_remarks(request, order.reference):
+            yield
 
 
 def _follow_button(request: HttpRequest, actor: Actor, lot: LotProgress) -> str:

@@ -96,7 +96,7 @@ def set_status(request: HttpRequest, actor: Actor, reference: str) -> HttpRespon
     order, action = find_order(reference), STATUS_ACTIONS.get(request.POST.get("action", ""))
     if action is None:
         raise Http404
-    with refusals_as_messages(request), _with_remarks(request, reference):
+    with refusals_as_messages(request), with_remarks(request, reference):
         action(actor, order, version=posted_number(request, "version"))
         facts = {"order": order, "status": order.get_status_display()}
         messages.success(request, _("Order %(order)s now has the status “%(status)s”.") % facts)
@@ -110,7 +110,7 @@ def ask(
     """Ask what it takes to hold or close an order, and then do so."""
     order, form = find_order(reference), kind(submitted(request))
     if form.is_valid():
-        with refusals_on(form), _with_remarks(request, reference):
+        with refusals_on(form), with_remarks(request, reference):
             form.apply(actor, order, posted_number(request, "version"))
             return redirect("order", reference)
     return render(request, "orders/templates/ask.html", {"order": order, "form": form})
@@ -130,7 +130,7 @@ def find_order(reference: str) -> Order:
 
 
 @contextmanager
-def _with_remarks(request: HttpRequest, reference: str) -> Iterator[None]:
+def with_remarks(request: HttpRequest, reference: str) -> Iterator[None]:
     with consequences.watched(consequences.Scope([reference])) as found:
         yield
     show_remarks(request, found.summary)
@@ -139,7 +139,7 @@ def _with_remarks(request: HttpRequest, reference: str) -> Iterator[None]:
 def _save(request: HttpRequest, actor: Actor, editor: Editor) -> bool:
     if not editor.form.is_valid():
         return False
-    with _with_remarks(request, editor.form.instance.reference):
+    with with_remarks(request, editor.form.instance.reference):
         if saved := editor.save(actor):
             messages.success(request, _saved(editor.form.instance))
     return saved

@@ -16,7 +16,7 @@ class EditRemark(Struct):
     text: str
 
 
-class RemarkSerializer(serializers.Serializer[Any]):
+class ConsequenceSerializer(serializers.Serializer[Any]):
     kind = serializers.CharField(help_text=f"So far: {', '.join(Kind)}.")
     order = serializers.CharField(allow_null=True)
     text = serializers.CharField()
@@ -27,7 +27,7 @@ class Remarks(serializers.ListField):
 
     def __init__(self) -> None:
         text = "What the edit did besides, if anything. It is ignored in a request."
-        super().__init__(child=RemarkSerializer(), required=False, help_text=text)
+        super().__init__(child=ConsequenceSerializer(), required=False, help_text=text)
 
     def run_validation(self, data: Any = empty) -> Any:
         super().run_validation(data)

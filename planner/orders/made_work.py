@@ -18,7 +18,9 @@ def contradictions(changes: Sequence[tuple[Order, Order]]) -> dict[str, Validati
     for batch in bulk.batches([pair for pair in changes if _other_goods(*pair)]):
         reports = Report.objects.in_force().filter(order__in=[old.pk for old, _new in batch])
         begun = set(reports.values_list("order", flat=True))
-        made = [(old, new) for old, new in batch if old.pk in begun or old.status == "done"]
+        made = [
+            (old, new) for old, new in batch if old.pk in begun or old.status == Order.Status.DONE
+        ]
         faults |= dict(_faults(made)) if made else {}
     return faults
 
@@ -38,7 +40,7 @@ def _faults(changes: Sequence[tuple[Order, Order]]) -> Iterator[tuple[str, Valid
 
 
 def _refusal(field: str, progress: OrderProgress, plant_times: PlantTimes) -> str:
-    if not progress.has_begun:
+    if progress.order.status == Order.Status.DONE and not progress.has_begun:
         return _("This order is done. Reopen it first, or enter a new order.")
     if field == "product":
         begun = _("Work on this order has begun, so its product cannot change.")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from django.urls import path
 from django.utils import timezone
-from msgspec import Meta, Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -21,9 +21,10 @@ from planner.api.fields import (
     StrictModel,
     validated,
 )
+from planner.api.remarks import EditRemark, as_data
 from planner.models import Order, Role, RouteStep, WorkCenter
 from planner.models.introspection import editable_fields
-from planner.orders import lot_routes, lot_steps, lots
+from planner.orders import consequences, lot_routes, lot_steps, lots
 from planner.planning.progress import LotProgress, progress_of
 
 
@@ -80,6 +81,7 @@ class OrderLots(Struct):
     scrap: float
     shortfall: float
     lots: list[Lot]
+    remarks: list[EditRemark] | UnsetType = UNSET  # Only a change has them.
 
     @classmethod
     def of(cls, order: Order) -> Self:
@@ -141,8 +143,11 @@ class LotList(Endpoint):
 class LotChange(Endpoint):
     def change(self, action: Callable[..., object], body: type[Strict]) -> Response:
         values = validated(body, self.body)
-        action(self.actor, **values)
-        return Response(OrderLots.of(values["order"]))
+        with consequences.watched(consequences.Scope([values["order"].reference])) as found:
+            action(self.actor, **values)
+        answer = OrderLots.of(values["order"])
+        answer.remarks = as_data(found.remarks) or UNSET
+        return Response(answer)
 
 
 class Split(LotChange):

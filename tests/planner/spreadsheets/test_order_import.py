@@ -164,9 +164,9 @@ def test_a_supervisor_may_not_import():
 
 
 def test_queries_grow_by_the_batch_and_not_by_the_row(django_assert_max_num_queries):
-    for quantity in (5, 6):
+    for quantity, most in ((5, 35), (6, 80)):  # Changed orders have consequences to read.
         rows = [f"B-{n},JERSEY,{quantity},2027-03-04" for n in range(300)]
-        with django_assert_max_num_queries(35):
+        with django_assert_max_num_queries(most):
             store(text(HEADER, *rows))
 
 

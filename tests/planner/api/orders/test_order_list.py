@@ -69,7 +69,7 @@ def test_a_batch_makes_no_query_for_each_order(erp):
     items = batch(*map(str, range(1_000)), shade="NAVY", status="open")
     assert queries_of(lambda: erp.post("orders/", items)) < 60
     edited = [item | {"quantity": 5} for item in items]
-    assert queries_of(lambda: erp.post("orders/", edited)) < 60
+    assert queries_of(lambda: erp.post("orders/", edited)) < 120  # With their consequences.
     assert queries_of(lambda: erp.get("orders/?limit=1000")) < 10
 
 
