@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
-from django.db.models import Count
+from django.db.models import Count, F
 
 from planner.access import locking
 from planner.access.actors import Actor
-from planner.models import Order, Role
+from planner.models import Lot, Order, Role
 from planner.orders import lot_resizing, order_batches, orders
 from planner.planning.lot_counts import may_resize
 from planner.planning.progress import progress_of, progress_of_all
@@ -40,7 +40,8 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
 def _split_waiting_lots(actor: Actor) -> None:
     """Split what has become too large in the orders that cannot be divided afresh."""
     plant_times = shared_plant_times()
-    divided = Order.objects.open().filter(lots__number__gt=1).distinct()
+    parts = Lot.objects.exclude(quantity=F("order__quantity"), number=1)
+    divided = Order.objects.open().filter(pk__in=parts.values("order"))
     fixed = [each for each in progress_of_all(plant_times, divided) if not may_resize(each)]
     for seen, _counts in lot_resizing.oversized(plant_times, fixed) if fixed else ():
         with locking.exclusive(preparing=True):

@@ -130,7 +130,7 @@ def split_oversized(plant_times: PlantTimes, orders: Sequence[OrderProgress]) ->
     """Split the lots that are too large, and return the orders that had any."""
     found = oversized(plant_times, orders)
     for progress, counts in found:
-        if may_resize(progress) and not any(each.lot.is_make_up for each in progress.lots):
+        if may_resize(progress):
             needed = JobBuilder.for_trying(plant_times, [progress]).lots_needed
             replace_lots(progress.order, needed(progress.order, progress.lots[0].history.route))
             continue

@@ -2,12 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from math import isclose
 
 from planner import limits
 from planner.models import Lot, Order
 from planner.planning.operation_builder import OperationBuilder
 from planner.planning.progress import LotProgress, OrderProgress
-from planner.plans.history import LotHistory
+from planner.plans.history import ROUNDING, LotHistory
 from planner.plans.keys import LotKey
 from planner.plans.plan import load_count
 from planner.plans.routes import Route, StepSpec
@@ -30,9 +31,14 @@ def equal_lots(order: Order, count: int, route: str = "") -> list[Lot]:
 
 
 def may_resize(progress: OrderProgress) -> bool:
-    """Whether the order's lots are Tenter's to change: not begun, and not made by people."""
+    """Whether the order's lots are Tenter's to change: not begun, and not made by people.
+
+    They must also hold just what is ordered, or dividing it afresh would add or lose some.
+    """
     lots = [each.lot for each in progress.lots]
     by_hand = len(lots) > 1 and not all(lot.is_automatic for lot in lots)
+    if not isclose(progress.quantity, progress.order.quantity, abs_tol=ROUNDING):
+        return False
     return not (by_hand or progress.has_begun or len({lot.route for lot in lots}) > 1)
 
 

@@ -6,9 +6,9 @@ import pytest
 from django.utils import timezone
 from hypothesis import strategies as st
 from hypothesis.stateful import rule
-from rest_framework.exceptions import APIException
 
 from planner import time_zones
+from planner.api.errors import Refusal
 from planner.api.orders.orders import Batch
 from planner.models import Machine, Order, Plant, Product
 from planner.orders import consequences, lot_routes, lots, many_orders, orders
@@ -74,7 +74,6 @@ class OrderRules(Mill):
             for lot in (each.history for each in before.lots if each.history.quantity):
                 passed = [s for s in lot.route if s.number < lot.next_number and not s.skipped]
                 assert "JET" not in {step.work_center for step in passed}
-        self._recount(order, before)
 
     @rule(
         order=ORDERS,
@@ -96,7 +95,7 @@ class OrderRules(Mill):
 
     def _edit(self, order, way, field, value):
         """Change one field, and return the remarks. A list must do just what its preview said."""
-        with self.may_be_refused((*REFUSALS, APIException, Refused)):
+        with self.may_be_refused((*REFUSALS, Refusal, Refused)):
             if way == "api":
                 return Batch([{"reference": order, field: value}]).save(PLANNER)[1]
             content = samples.text(f"Order;{HEADERS[field]}", f"{order};{value}")
@@ -106,11 +105,6 @@ class OrderRules(Mill):
             assert stored.consequences.remarks == preview.consequences.remarks
             return stored.consequences.remarks
         return []
-
-    def _recount(self, order, before):
-        """Lots that are divided afresh hold what is ordered."""
-        if not before.has_begun:
-            self.put_in[order] = progress_of(Order.objects.get(reference=order)).quantity
 
     @rule(
         chosen=st.lists(ORDERS, min_size=1, max_size=2, unique=True),
@@ -143,7 +137,8 @@ class OrderRules(Mill):
         with self.may_be_refused():
             getattr(orders, action)(PLANNER, stored, *["Lab"] * (action == "hold"))
             assert action != "reopen" or stored.hold_reason == hold
-        self._recount(order, before)
+        if action == "reopen" and not before.has_begun:  # Its lots take what it was raised by.
+            self.put_in[order] = progress_of(stored).quantity
 
     @rule(order=ORDERS)
     def make_up(self, order):
