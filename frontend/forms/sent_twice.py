@@ -69,7 +69,10 @@ def _fingerprint(request: HttpRequest) -> str | None:
 def _unread(request: HttpRequest) -> Said:
     """Return the messages that wait for the next page, and leave them waiting."""
     waiting = messages.get_messages(request)
-    said = [(message.level, str(message)) for message in waiting]
+    said = []
+    for message in waiting:
+        message.message = str(message)  # Once it has been read, Django stores it as it is.
+        said.append((message.level, message.message))
     vars(waiting)["used"] = False
     return said
 

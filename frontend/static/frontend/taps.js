@@ -30,8 +30,8 @@ function onScreen() {
 }
 
 function guard(control) {
-  control.style.pointerEvents = "none";
-  setTimeout(() => (control.style.pointerEvents = ""), GUARD_MS);
+  control.toggleAttribute("data-guarded", true);
+  setTimeout(() => control.removeAttribute("data-guarded"), GUARD_MS);
 }
 
 /** Guards what now lies where something else was, and what has newly come to cover it. */
