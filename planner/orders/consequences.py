@@ -152,7 +152,8 @@ def _read(references: Sequence[str], scope: Scope) -> tuple[dict[str, Route], di
     orders = [stored[name] for name in references if name in stored]
     if not orders:
         return routes, {}
-    progress, pins = [], {}
+    progress = []
+    pins: dict[int, int] = {}
     for batch in bulk.batches(orders):
         progress += read_progress(plant_times, batch)
         counts = Pin.objects.filter(order__in=batch).order_by().values_list("order")

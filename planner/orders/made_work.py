@@ -14,7 +14,7 @@ from planner.plant.times import PlantTimes
 
 def contradictions(changes: Sequence[tuple[Order, Order]]) -> dict[str, ValidationError]:
     """Return the faults by reference. Each pair is an order as stored, and as it would be."""
-    faults = {}
+    faults: dict[str, ValidationError] = {}
     for batch in bulk.batches([pair for pair in changes if _other_goods(*pair)]):
         reports = Report.objects.in_force().filter(order__in=[old.pk for old, _new in batch])
         begun = set(reports.values_list("order", flat=True))

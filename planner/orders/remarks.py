@@ -86,7 +86,7 @@ def newly_starts_late(old: Order | None, new: Order) -> bool:
 
 def _on_dates(before: OrderProgress | None, after: OrderProgress) -> Found:
     order = after.order
-    if _is_open(after) and newly_starts_late(before and before.order, order):
+    if _is_open(after) and newly_starts_late(before.order if before else None, order):
         yield Kind.STARTS_LATE, _("It cannot start until after its due date, so it will be late.")
     if before and order.release_at not in (None, before.order.release_at):
         begun = [each for each in after.lots if each.history.has_begun]
