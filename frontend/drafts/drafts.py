@@ -10,11 +10,12 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import trigger_client_event
 
 from frontend.access.guards import requires
+from frontend.display import when
 from frontend.drafts.forms import TOO_LATE, AdjustForm, place_of, planned_step
 from frontend.planning.shown import shown_or_404
 from frontend.refusals import refusals_as_messages, refusals_on
 from planner.access.actors import Actor
-from planner.drafts import drafts
+from planner.drafts import adjusting, drafts
 from planner.drafts.load_choices import LoadChoices
 from planner.drafts.rearranging import load_with
 from planner.errors import Conflict
@@ -34,6 +35,21 @@ def targets(request: HttpRequest, actor: Actor) -> HttpResponse:
     return JsonResponse({"machines": list(map(choices.why_not_on, plan.machines)), "loads": loads})
 
 
+@require_safe
+@requires(Role.PLANNER)
+def landing(request: HttpRequest, actor: Actor) -> HttpResponse:
+    """Say what dropping a bar would do, by making the move without storing it."""
+    shown = shown_or_404(request)
+    if not (step := planned_step(shown.plan, request.GET)):
+        return JsonResponse({"refusal": TOO_LATE})
+    form = AdjustForm(shown.plan, step, request.GET)
+    if form.is_valid() and (machine := form.cleaned_data["machine"]) and form.cleaned_data["at"]:
+        with refusals_on(form):
+            start = adjusting.landing(actor, shown.run, step.key, machine, form.cleaned_data["at"])
+            return JsonResponse({"text": f"{machine.code} · {when(start)}"})
+    return JsonResponse({"refusal": _faults(form)})
+
+
 @require_POST
 @requires(Role.PLANNER)
 def drop(request: HttpRequest, actor: Actor) -> HttpResponse:
@@ -44,7 +60,7 @@ def drop(request: HttpRequest, actor: Actor) -> HttpResponse:
     if form.is_valid():
         with refusals_on(form):
             return adjusted(form.apply(actor, shown.run))
-    return _refused(" ".join(str(error) for errors in form.errors.values() for error in errors))
+    return _refused(_faults(form))
 
 
 @require_POST
@@ -65,7 +81,7 @@ def discard(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     with refusals_as_messages(request):
         drafts.discard(actor, run)
         messages.success(request, _("The changes are dropped, with their pins and holds."))
-        return redirect("run", run.parent_id or pk)
+        return redirect("run", run.base_id or pk)
     return redirect("run", pk)
 
 
@@ -81,6 +97,10 @@ def adjusted(draft: Run) -> HttpResponse:
     """Tell the chart's script where the draft is. With no redirect, the chart stays as it is."""
     where = {"url": reverse("run", args=[draft.pk]), "data": f"{reverse('gantt')}?run={draft.pk}"}
     return trigger_client_event(HttpResponse(status=204), "adjusted", where)
+
+
+def _faults(form: AdjustForm) -> str:
+    return " ".join(str(error) for errors in form.errors.values() for error in errors)
 
 
 def _refused(reason: str) -> HttpResponse:

@@ -7,7 +7,9 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from planner.models import Publication, Run, Status
+from planner.access.actors import Actor
+from planner.drafts.drafts import bring_up_to_date
+from planner.models import Publication, Role, Run, Status, User
 from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning.storage import plan_of
 from planner.plans.plan import Plan
@@ -42,7 +44,7 @@ class Shown:
 def shown_by(request: HttpRequest) -> Shown | None:
     """Return the run asked for, or else the forecast, or else the latest draft, or else None."""
     if "run" in request.GET:
-        return Shown.of(finished_run(request.GET["run"]))
+        return Shown.of(as_of_now(request, finished_run(request.GET["run"])))
     if (publication := Publication.current()) and (plan := forecast()):
         return Shown(publication.run, plan, publication, live=True)
     draft = drafts().filter(comparison=None).first() or drafts().order_by("penalty").first()
@@ -53,6 +55,16 @@ def shown_or_404(request: HttpRequest) -> Shown:
     if shown := shown_by(request):
         return shown
     raise Http404
+
+
+def as_of_now(request: HttpRequest, run: Run) -> Run:
+    """Return a run to look at. For a planner, a draft by hand is first brought up to date."""
+    user = request.user
+    if request.method == "GET" and isinstance(user, User):
+        actor = Actor(user.username, user.role)
+        if actor.can(Role.PLANNER):
+            return bring_up_to_date(actor, run)
+    return run
 
 
 def drafts() -> QuerySet[Run]:

@@ -7,12 +7,14 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_list_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from frontend.access.guards import requires
 from frontend.planning.headline import headline
-from frontend.planning.shown import finished_run
+from frontend.planning.shown import as_of_now, finished_run
 from frontend.refusals import refusals_as_messages
+from frontend.runs.owners import ask_if_not_own
 from planner.access.actors import Actor
 from planner.models import UNFINISHED, Plant, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
@@ -77,7 +79,7 @@ def compare(request: HttpRequest, actor: Actor) -> HttpResponse:
     `?before=` and `?after=` name runs. A blank one stands for the schedule as it is now.
     """
     before, after = (
-        finished_run(number) if (number := request.GET.get(side)) else None
+        as_of_now(request, finished_run(number)) if (number := request.GET.get(side)) else None
         for side in ("before", "after")
     )
     old, new = (plan_of(run) if run else forecast() for run in (before, after))
@@ -128,7 +130,10 @@ def methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpRespons
 @require_POST
 @requires(Role.PLANNER)
 def cancel_methods(request: HttpRequest, actor: Actor, comparison: UUID) -> HttpResponse:
-    for run in Run.objects.filter(comparison=comparison, status__in=UNFINISHED):
+    runs = list(Run.objects.filter(comparison=comparison, status__in=UNFINISHED))
+    if runs and (question := ask_if_not_own(request, actor, runs[0], _("Cancel the run"))):
+        return question
+    for run in runs:
         with refusals_as_messages(request):
             control.cancel_run(actor, run)
     return redirect("methods", comparison)

@@ -20,8 +20,9 @@ from frontend.forms.fields import Number
 from frontend.forms.submission import submitted
 from frontend.planning.drawings import penalty_curve
 from frontend.planning.headline import headline
-from frontend.planning.shown import Shown
+from frontend.planning.shown import Shown, as_of_now
 from frontend.refusals import refusals_as_messages, refusals_on
+from frontend.runs.owners import ask_if_not_own
 from planner.access.actors import Actor
 from planner.drafts import drafts
 from planner.models import Method, Publication, Role, Run, Status
@@ -110,6 +111,7 @@ def plan(request: HttpRequest, actor: Actor) -> HttpResponse:
 def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.exclude(SCENARIO_RUNS), pk=pk)
     if run.status == Status.DONE:
+        run = as_of_now(request, run)
         return render(request, "runs/templates/result.html", _result(run) | _progress(run))
     return render(request, "runs/templates/run.html", _progress(run))
 
@@ -126,15 +128,21 @@ def progress(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @require_POST
 @requires(Role.PLANNER)
 def stop(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
-    control.stop_run(actor, get_object_or_404(Run, pk=pk))
+    run = get_object_or_404(Run, pk=pk)
+    if question := ask_if_not_own(request, actor, run, _("Stop and keep the best")):
+        return question
+    control.stop_run(actor, run)
     return redirect("run", pk)
 
 
 @require_POST
 @requires(Role.PLANNER)
 def cancel(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    if question := ask_if_not_own(request, actor, run, _("Cancel the run")):
+        return question
     with refusals_as_messages(request):
-        control.cancel_run(actor, get_object_or_404(Run, pk=pk))
+        control.cancel_run(actor, run)
     return redirect("run", pk)
 
 
@@ -142,10 +150,9 @@ def cancel(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @requires(Role.PLANNER)
 def publish(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    seen = request.POST.get("version", "")
-    version = int(seen) if seen.isdecimal() and len(seen) < 10 else None
+    anyway, seen = "anyway" in request.POST, request.POST.get("fingerprint")
     with refusals_as_messages(request):
-        publishing.publish(actor, run, accept_out_of_date="anyway" in request.POST, version=version)
+        publishing.publish(actor, run, accept_out_of_date=anyway, fingerprint=seen)
         messages.success(request, _("Published. The floor now follows this schedule."))
         return redirect("schedule")
     return redirect("run", pk)
@@ -179,12 +186,18 @@ def _result(run: Run) -> dict[str, Any]:
     before = changes.before if changes else None
     if run.summary_before:
         before = msgspec.convert(run.summary_before, Summary)
-    by_hand = _by_hand(run, shown.plan.summary, before) if before and drafts.is_open(run) else {}
+    by_hand = (
+        _by_hand(run, shown.plan.summary, before or shown.plan.summary)
+        if drafts.is_open(run)
+        else {}
+    )
+    reasons = [] if shown.is_current else publishing.out_of_date(run)
     return by_hand | {
         "shown": shown,
         "changes": changes,
         "figures": headline(shown.plan.summary, before),
-        "out_of_date": [] if shown.is_current else publishing.out_of_date(run),
+        "out_of_date": reasons,
+        "fingerprint": publishing.fingerprint_of(run, reasons),
     }
 
 

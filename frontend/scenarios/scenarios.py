@@ -12,13 +12,14 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from frontend.access.guards import requires
 from frontend.forms.submission import posted_number, submitted
 from frontend.refusals import refusals_as_messages, refusals_on
+from frontend.runs.owners import ask_if_not_own
 from frontend.scenarios.forms import CHANGE_FORMS
 from planner.access.actors import Actor
 from planner.models import Role, Scenario
 from planner.plans.plan import Summary
 from planner.runs.presence import run_progress
 from planner.scenarios import scenarios, trials
-from planner.scenarios.verdicts import scenario_result
+from planner.scenarios.verdicts import changes_since, scenario_result
 
 # A difference in expected cost within either of these is put down to the luck of the search.
 LUCK_SHARE, LUCK_HOURS = 0.05, 1.0
@@ -78,6 +79,7 @@ def detail(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
         context["verdict"] = verdict(
             result.before.expected_cost or 0, result.after.expected_cost or 0
         )
+        context["is_old"] = not scenario.applied_at and bool(changes_since(scenario))
         context |= {"result": result, "orders": result.orders[:ORDERS_SHOWN]}
     elif scenario.is_planning:
         progress = [run_progress(run) for run in scenario.runs]
@@ -96,6 +98,8 @@ def add_change(request: HttpRequest, actor: Actor, pk: int | None = None) -> Htt
     earlier = scenario.typed_changes if scenario else []
     form = kind(submitted(request), earlier)
     if form.is_valid():
+        if scenario and (question := ask_if_not_own(request, actor, scenario, form.title)):
+            return question
         with refusals_on(form):
             changes = [*earlier, form.change()]
             if scenario:
@@ -108,6 +112,8 @@ def add_change(request: HttpRequest, actor: Actor, pk: int | None = None) -> Htt
 @requires(Role.PLANNER)
 def remove_change(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     scenario, unwanted = get_object_or_404(Scenario, pk=pk), posted_number(request, "place")
+    if question := ask_if_not_own(request, actor, scenario, _("Remove")):
+        return question
     kept = [change for place, change in enumerate(scenario.typed_changes) if place != unwanted]
     with refusals_as_messages(request):
         scenarios.replace_changes(actor, scenario, kept, posted_number(request, "version"))
@@ -126,6 +132,8 @@ def try_out(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @requires(Role.PLANNER)
 def apply(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     scenario = get_object_or_404(Scenario, pk=pk)
+    if question := ask_if_not_own(request, actor, scenario, _("Apply")):
+        return question
     with refusals_as_messages(request):
         scenarios.apply(actor, scenario, posted_number(request, "version"))
         messages.success(request, _("The changes are real now. Plan again to make use of them."))
@@ -135,6 +143,9 @@ def apply(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
 @require_POST
 @requires(Role.PLANNER)
 def delete(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
+    scenario = get_object_or_404(Scenario, pk=pk)
+    if question := ask_if_not_own(request, actor, scenario, _("Delete")):
+        return question
     with refusals_as_messages(request):
-        scenarios.delete(actor, get_object_or_404(Scenario, pk=pk))
+        scenarios.delete(actor, scenario)
     return redirect("scenarios")

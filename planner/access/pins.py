@@ -1,18 +1,23 @@
 """Reading and storing pins and holds. To store, the caller holds the lock and checks the role."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from copy import copy
+from functools import partial
+from typing import Any
 from uuid import UUID
 
-from planner.access import bulk, change_log
+import msgspec
+
+from planner.access import change_log
 from planner.access.actors import Actor
-from planner.models import Change, Machine, Order, Pin
+from planner.models import Change, Machine, Order, Pin, Run
 from planner.plans.keys import Placement, Placements, StepKey
 from planner.plans.routes import Renumbering
 
+FREE = Placement()
 
-def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> bool:
+
+def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None], *, stamp: bool = True) -> bool:
     """Change a step's pin, and return whether that made any difference."""
     order = Order.objects.get(reference=step.order)
     place = {"order": order, "lot": step.lot, "step_number": step.number}
@@ -31,9 +36,9 @@ def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> bool:
     else:
         edited.delete()
         action = Change.Action.UNPINNED
-    # A new version of the order tells other drafts that they are out of date.
-    change_log.stamp(actor, [(order, order)])
-    order.save()
+    if stamp:  # A new version of the order tells drafts that they are out of date.
+        change_log.stamp(actor, [(order, order)])
+        order.save()
     fields["step_number"] = ["", str(step.number)]
     if step.lot > 1:
         fields["lot"] = ["", str(step.lot)]
@@ -41,41 +46,31 @@ def edit(actor: Actor, step: StepKey, change: Callable[[Pin], None]) -> bool:
     return True
 
 
-def put(actor: Actor, step: StepKey, placement: Placement) -> bool:
-    def place(pin: Pin) -> None:
-        pin.machine = Machine.objects.filter(code=placement.machine).first()
-        pin.hold_until = placement.hold_until
-        pin.load = UUID(placement.load) if placement.load else None
-
-    return edit(actor, step, place)
-
-
-def edits_taken_back(versions: Mapping[str, int]) -> set[str]:
-    """Return the orders that, since these versions, only had pins changed and changed back."""
-    since = defaultdict(list)
-    for batch in bulk.batches(list(versions)):
-        log = Change.objects.filter(subject_type="order", subject__in=batch).order_by("id")
-        for change in log:
-            if change.version > versions[change.subject]:
-                since[change.subject].append(change)
-    of_pins = {Change.Action.PINNED, Change.Action.UNPINNED}
-    return {
-        order
-        for order, changes in since.items()
-        if all(change.action in of_pins for change in changes)
-        and _cancel_out(change.fields for change in changes)
-    }
+def publish(actor: Actor, run: Run) -> None:
+    """Make a run's own pins and holds everybody's."""
+    for step, placement in of_run(run).items():
+        if Order.objects.open().filter(reference=step.order).exists():
+            edit(actor, step, partial(_place, placement), stamp=False)
+    Run.objects.filter(pk=run.pk).update(pins=[])
 
 
-def _cancel_out(edits: Iterable[dict[str, list[str]]]) -> bool:
-    first: dict[tuple[str, str], str] = {}
-    last = {}
-    for fields in edits:
-        step = str((fields.get("step_number"), fields.get("lot")))
-        for name in fields.keys() - {"step_number", "lot"}:
-            first.setdefault((step, name), fields[name][0])
-            last[step, name] = fields[name][1]
-    return first == last
+def of_run(run: Run) -> Placements:
+    """Return where an unpublished run departs from the stored pins."""
+    return decoded(Run.objects.values_list("pins", flat=True).get(pk=run.pk))
+
+
+def encoded(placements: Placements) -> Any:
+    return msgspec.to_builtins(list(placements.items()))
+
+
+def decoded(stored: Any) -> Placements:
+    return dict(msgspec.convert(stored, list[tuple[StepKey, Placement]]))
+
+
+def _place(placement: Placement, pin: Pin) -> None:
+    pin.machine = Machine.objects.filter(code=placement.machine).first()
+    pin.hold_until = placement.hold_until
+    pin.load = UUID(placement.load) if placement.load and pin.machine else None
 
 
 def loosen(pin: Pin) -> None:

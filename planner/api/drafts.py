@@ -44,7 +44,7 @@ class StepSerializer(Strict):
     lot = LotNumber(default=1)
     in_place = serializers.BooleanField(
         required=False,
-        help_text="Change this run itself, if it is your own unpublished draft by hand.",
+        help_text="Put the change into your own draft by hand of this run, if you have one.",
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -121,7 +121,7 @@ class Move(Adjustment):
 class PinToMachine(Adjustment):
     @operation(Role.PLANNER, NEW_DRAFT, body=StepOnMachineSerializer)
     def post(self, request: Request, id: int) -> Response:
-        """Draft a run with a step kept on one machine, as in every later plan.
+        """Draft a run with a step kept on one machine, as in every plan once it is published.
 
         Lots that share its load are pinned with it, and stay together.
         """
@@ -131,7 +131,7 @@ class PinToMachine(Adjustment):
 class Hold(Adjustment):
     @operation(Role.PLANNER, NEW_DRAFT, body=HoldSerializer)
     def post(self, request: Request, id: int) -> Response:
-        """Draft a run with a step held until a moment, as in every later plan."""
+        """Draft a run with a step held until a moment, as in every plan once it is published."""
         return self.adjust(id, adjusting.hold, HoldSerializer)
 
 
@@ -173,9 +173,16 @@ class Redo(Endpoint):
 class Discard(Endpoint):
     @operation(Role.PLANNER, {200: RunDetailSerializer})
     def post(self, request: Request, id: int) -> Response:
-        """Cancel a draft made by hand, and put pins and holds back as they were before it."""
+        """Cancel your own draft by hand. Its pins and holds never take effect."""
         drafts.discard(self.actor, run := find(RUNS, id=id))
         return answer_with_run(run)
+
+
+class Refresh(Endpoint):
+    @operation(Role.PLANNER, {200: RunDetailSerializer})
+    def post(self, request: Request, id: int) -> Response:
+        """Time a draft by hand again, making its changes to the schedule that is published now."""
+        return answer_with_run(drafts.bring_up_to_date(self.actor, find(RUNS, id=id)))
 
 
 class PlanAround(Endpoint):
@@ -213,6 +220,7 @@ urlpatterns = [
     path("runs/<int:id>/undo/", Undo.as_view()),
     path("runs/<int:id>/redo/", Redo.as_view()),
     path("runs/<int:id>/discard/", Discard.as_view()),
+    path("runs/<int:id>/refresh/", Refresh.as_view()),
     path("runs/<int:id>/plan-around/", PlanAround.as_view()),
     path("pins/", PinList.as_view()),
     path("pins/<int:id>/", PinDetail.as_view()),

@@ -25,7 +25,7 @@ from planner.plant_now import forecast
 from planner.runs.request import RunRequest
 from planner.scenarios import scenarios, trials
 from planner.scenarios.center_loads import center_loads
-from planner.scenarios.verdicts import OrderEffect, scenario_result
+from planner.scenarios.verdicts import OrderEffect, changes_since, scenario_result
 
 SCENARIOS = Scenario.objects.select_related("baseline", "trial")
 FOR_PERIODS = "For `extra_hours`, `closed_hours` and `machine_out`."
@@ -74,6 +74,9 @@ class ScenarioSerializer(Strict):
     version = serializers.IntegerField(read_only=True)
     is_planning = serializers.BooleanField(read_only=True)
     is_compared = serializers.BooleanField(read_only=True, help_text="Whether it has a result.")
+    is_out_of_date = serializers.SerializerMethodField(
+        help_text="Whether the plant or its orders have changed since it was compared."
+    )
     baseline = serializers.IntegerField(
         source="baseline_id", read_only=True, allow_null=True, help_text="The run without them."
     )
@@ -84,6 +87,9 @@ class ScenarioSerializer(Strict):
     created_by = serializers.CharField(read_only=True)
     applied_at = Moment(read_only=True, allow_null=True)
     applied_by = serializers.CharField(read_only=True)
+
+    def get_is_out_of_date(self, scenario: Scenario) -> bool:
+        return not scenario.applied_at and bool(changes_since(scenario))
 
 
 class ApplyScenarioSerializer(Strict):

@@ -1,213 +1,258 @@
-"""Drafts made by hand: storing a change, undoing and redoing it, and giving the draft up.
+"""Drafts made by hand. Each is its owner's, and touches nobody else until it is published.
 
 Reading the plant and timing a plan are slow, so they come before the writers' lock. What others
-change meanwhile leaves the draft out of date, as it would a moment later.
+change meanwhile leaves the draft behind, as it would a moment later.
 """
 
 import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextlib import suppress
 
 import msgspec
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from msgspec.structs import replace
 
 from planner.access import locking, pins
 from planner.access.actors import Actor
-from planner.access.pins import stored_pins
-from planner.drafts.rearranging import Load
+from planner.drafts import adjustments
+from planner.drafts.adjustments import Adjustment, Kind
+from planner.drafts.drafting import Drafting
 from planner.errors import Conflict, EditedMeanwhile
-from planner.models import DraftChange, Method, Order, Role, Run, RunFiles, Status
+from planner.models import (
+    DraftChange,
+    Method,
+    Publication,
+    Revision,
+    Role,
+    Run,
+    RunFiles,
+    Status,
+)
 from planner.models.scenarios import require_real
-from planner.orders import order_batches
 from planner.planning import storage
-from planner.planning.run_results import Result, end_run, result_of, store_result
-from planner.planning.snapshot_builder import build_snapshot
+from planner.planning.run_results import end_run, result_of, store_result
 from planner.plans import formats
-from planner.plans.carry_over import carry_over
-from planner.plans.keys import Placement, Placements, StepKey
+from planner.plans.keys import StepKey
+from planner.plans.metadata import DataVersion
 from planner.plans.plan import Plan
-from planner.plans.snapshot import Snapshot
-from scheduling import InfeasibleSchedule, Schedule
-
-FREE = Placement()
 
 
-class PinChange(NamedTuple):
-    step: StepKey
-    before: Placement
-    after: Placement
+def adjust(actor: Actor, run: Run, asked: Adjustment, in_place: bool) -> Run:
+    """Make a change, and return the draft that has it."""
+    work = _Work(actor, run, in_place)
+    work.changes = work.made
+    work.make(asked)
+    return work.store()
 
 
-class Drafting:
-    """A run's plan as of now, while a change to it is put together.
-
-    A change sets any of: pins; `turns`, the plan whose queues and loads are to be kept; and
-    `requeue`, which has the last word on the schedule.
-    """
-
-    def __init__(self, actor: Actor, run: Run) -> None:
-        actor.require(Role.PLANNER)
-        require_real(run)
-        self.actor, self.run = actor, Run.objects.get(pk=run.pk)
-        if self.run.status != Status.DONE:
-            raise Conflict(_("Only a run that is done can be changed."))
-        self._stored_plan, self._stored_pins = storage.plan_of(self.run), stored_pins()
-        self._snapshot = build_snapshot(placements=self._stored_pins).only(
-            self._stored_plan.outcomes
-        )
-        self.plan = self._snapshot.plan(carry_over(self._stored_plan, self._snapshot))
-        self.pins = dict(self._stored_pins)
-        self.turns = self.plan
-        self.requeue: Callable[[Snapshot, Schedule], Schedule] = lambda _, schedule: schedule
-
-    def pin_of(self, step: StepKey) -> Placement:
-        return self.pins.get(step, FREE)
-
-    def set_pins(self, load: Load, /, **fields: Any) -> None:
-        self.pins |= {step.key: self.pin_of(step.key)._replace(**fields) for step in load}
-
-    def save(self, kind: DraftChange.Kind, load: Load, in_place: bool) -> Run:
-        """Store the change, and return the draft that has it."""
-        amend = in_place and self.run.created_by == self.actor.name and is_open(self.run)
-        draft = self.run if amend else Run(method=Method.MANUAL, parent=self.run)
-        change = DraftChange(
-            kind=kind,
-            steps=[step.key for step in load],
-            pins=msgspec.to_builtins(self._pin_changes()),
-            other_plan=_packed(self._stored_plan),
-        )
-        with self._storing(draft):
-            draft.changes.filter(undone=True).delete()
-            change.version = draft.version
-            draft.changes.add(change, bulk=False)
-        return draft
-
-    def reverse(self, change: DraftChange) -> Run:
-        """Undo a change, or redo one that is undone."""
-        self.pins = dict(_reversed(change, self.pins))
-        self.turns = formats.decode(zlib.decompress(change.other_plan).decode(), Plan)
-        change.other_plan, change.undone = _packed(self._stored_plan), not change.undone
-        with self._storing(self.run):
-            change.version = self.run.version
-            change.save()
-        return self.run
-
-    @contextmanager
-    def _storing(self, draft: Run) -> Iterator[None]:
-        changes = self._pin_changes()
-        result = self._result(build_snapshot(placements=self.pins) if changes else self._snapshot)
-        problem = storage.snapshot_files(result.snapshot)["problem"]
-        with locking.exclusive():
-            self._require_unchanged(draft)
-            metadata = result.snapshot.metadata
-            versions = _store_pins(self.actor, changes, metadata.data_version.order_versions)
-            data_version = replace(metadata.data_version, order_versions=versions)
-            context = storage.encode(replace(metadata, data_version=data_version))
-            draft.created_by = draft.created_by or self.actor.name
-            draft.summary_before = msgspec.to_builtins(self.plan.summary)
-            draft.version += bool(draft.pk)
-            draft.save()
-            RunFiles(run=draft, problem=problem, context=context).save()
-            store_result(draft, result, self.actor)
-            yield
-
-    def _result(self, snapshot: Snapshot) -> Result:
-        snapshot = snapshot.only(self.turns.outcomes)
-        try:
-            return result_of(snapshot, self.requeue(snapshot, carry_over(self.turns, snapshot)))
-        except InfeasibleSchedule as error:
-            raise Conflict(
-                _(
-                    "There the step would wait for work that itself waits for this step, "
-                    "so neither could start. Choose another place in the queue."
-                )
-            ) from error
-
-    def _pin_changes(self) -> list[PinChange]:
-        return _differences(self._stored_pins, self.pins)
-
-    def _require_unchanged(self, draft: Run) -> None:
-        as_read = Run.objects.filter(pk=self.run.pk, version=self.run.version)
-        closed = draft is self.run and not is_open(as_read.first())
-        if closed or not as_read.exists() or stored_pins() != self._stored_pins:
-            raise EditedMeanwhile(_("Somebody changed this plan at the same moment. Try again."))
-
-
-def is_open(run: Run | None) -> bool:
-    """Whether this is a draft by hand that may still change, as it has never been published."""
-    if run is None or (run.method, run.status) != (Method.MANUAL, Status.DONE):
-        return False
-    return not run.publications.exists()
+def preview(actor: Actor, run: Run, asked: Adjustment) -> Plan:
+    """Return the plan that `adjust` would give in place, without its odds."""
+    draft = _Work(actor, run, in_place=True).drafting
+    draft.begin()
+    adjustments.make(draft, asked)
+    draft.begin()
+    return draft.plan
 
 
 def undo(actor: Actor, run: Run) -> Run:
     """Take back a draft's last change, with the pins and holds that it set or lifted."""
-    draft = Drafting(actor, run)
-    if not (change := run.changes.filter(undone=False).last()):
+    work = _Work(actor, run, in_place=True)
+    if not (is_open(work.asked_of) and work.made):
         raise Conflict(_("There is nothing to undo."))
-    return draft.reverse(change)
+    work.take_back(work.made[-1])
+    return work.store()
 
 
 def redo(actor: Actor, run: Run) -> Run:
-    draft = Drafting(actor, run)
-    if not (change := run.changes.filter(undone=True).first()):
+    """Make the change that was last undone again."""
+    work = _Work(actor, run, in_place=True)
+    change = next((change for change in work.changes if change.undone), None)
+    if not (is_open(work.asked_of) and change):
         raise Conflict(_("There is nothing to redo."))
-    return draft.reverse(change)
+    change.undone, change.version = False, work.version
+    work.replay(change, simulated=True)
+    return work.store()
+
+
+def bring_up_to_date(actor: Actor, run: Run) -> Run:
+    """Time an open draft again if anything has happened, on the schedule that is published now."""
+    actor.require(Role.PLANNER)
+    run = Run.objects.get(pk=run.pk)
+    if is_open(run) and run.revision != Revision.load().forecast:
+        with suppress(EditedMeanwhile):  # Then somebody else has just done it.
+            _Work(Actor(run.created_by, actor.role), run, in_place=True).store(actor)
+        run.refresh_from_db()
+    return run
 
 
 def discard(actor: Actor, run: Run) -> None:
-    """Cancel a draft made by hand, and put pins and holds back as they were before it."""
+    """Cancel one's own draft by hand."""
     actor.require(Role.PLANNER)
     with locking.exclusive():
         run.refresh_from_db()
         if not is_open(run):
             raise Conflict(_("Only a draft that was changed by hand can be given up."))
-        stored = restored = stored_pins()
-        for change in run.changes.filter(undone=False).defer("other_plan").reverse():
-            restored = _reversed(change, restored)
-        _store_pins(actor, _differences(stored, restored), {})
+        if run.created_by != actor.name:
+            raise Conflict(_("Only %(who)s can give up this draft.") % {"who": run.created_by})
         run.changes.all().delete()
         end_run(run, Status.CANCELLED, actor)
 
 
+def open_drafts() -> QuerySet[Run]:
+    """Return the drafts by hand that may still change. Those of 0.2.0 are fixed plans."""
+    return Run.objects.filter(status=Status.DONE, publications=None, revision__isnull=False)
+
+
+def is_open(run: Run) -> bool:
+    return open_drafts().filter(pk=run.pk).exists()
+
+
+def own_draft(actor: Actor, run: Run) -> Run | None:
+    """Return the planner's draft that takes the changes which are made on a run's chart."""
+    own = open_drafts().filter(created_by=actor.name).select_related("base")
+    if is_open(run):
+        return run if run.created_by == actor.name else None
+    if run.publications.filter(is_current=True).exists():
+        return next(filter(_follows, own), None)
+    return next((draft for draft in own.filter(base=run) if not _follows(draft)), None)
+
+
 def placed_by_hand(run: Run) -> set[StepKey]:
     """Return the steps that were moved, joined or parted on the way to a draft."""
-    kinds = DraftChange.Kind.MOVED, DraftChange.Kind.JOINED, DraftChange.Kind.PARTED
-    changes = run.changes.filter(undone=False, kind__in=kinds).values_list("steps", flat=True)
-    own = {StepKey(*step) for steps in changes for step in steps}
-    if run.parent is None or run.parent.publications.exists():
+    kinds = Kind.MOVED, Kind.JOINED, Kind.PARTED
+    changes = run.changes.filter(undone=False, lapsed=False, kind__in=kinds)
+    own = {StepKey(*step) for steps in changes.values_list("steps", flat=True) for step in steps}
+    earlier = run.base if run.revision else run.parent
+    if earlier is None or earlier.publications.exists():
         return own
-    return own | placed_by_hand(run.parent)
+    return own | placed_by_hand(earlier)
 
 
-def _reversed(change: DraftChange, placements: Placements) -> Placements:
-    """Return the pins with a change undone or redone. One that was changed since stays."""
-    result = dict(placements)
-    for step, before, after in msgspec.convert(change.pins, list[PinChange]):
-        expected, wanted = (before, after) if change.undone else (after, before)
-        if result.get(step, FREE) == expected:
-            result[step] = wanted
-    return result
+def _follows(draft: Run) -> bool:
+    """Whether a draft changes the published schedule, whichever that is by now."""
+    since = Publication.objects.filter(pk__gte=draft.started_from_id or 0)
+    return draft.base_id is not None and since.filter(run=draft.base_id).exists()
 
 
-def _differences(old: Placements, new: Placements) -> list[PinChange]:
-    changes = (PinChange(step, old.get(step, FREE), pin) for step, pin in new.items())
-    return [change for change in changes if change.before != change.after]
+class _Work:
+    """A draft as of now, in memory: the planner's own, or else a copy that becomes theirs."""
+
+    def __init__(self, actor: Actor, run: Run, in_place: bool) -> None:
+        actor.require(Role.PLANNER)
+        require_real(run)
+        self.actor, self.asked_of = actor, Run.objects.get(pk=run.pk)
+        if self.asked_of.status != Status.DONE:
+            raise Conflict(_("Only a run that is done can be changed."))
+        revision, current = Revision.load().forecast, Publication.current()
+        own = own_draft(actor, self.asked_of) if in_place else None
+        self.source = source = own or self.asked_of
+        self.version, self.in_place = source.version + 1 if own else 1, in_place
+        self.draft = draft = own or Run(method=Method.MANUAL, parent=source, created_by=actor.name)
+        if is_draft := is_open(source):
+            draft.base_id, draft.started_from_id = source.base_id, source.started_from_id
+        else:
+            draft.base, draft.started_from = source, current
+        self.changes = list(source.changes.all()) if is_draft else []
+        if not own:
+            for change in self.changes:
+                change.version = 0
+        self.known = storage.data_version_of(source)
+        self.summary_before = source.summary_before
+        if current and is_draft and source.revision != revision and _follows(source):
+            self._start_again_from(current)
+        else:
+            self.drafting = Drafting(storage.plan_of(source), pins.of_run(source))
+            if current and current.run_id == source.pk:
+                self.known = self.drafting.snapshot.metadata.data_version
+            elif publication := source.publications.first():
+                self.known = replace(self.known, publication=publication.pk)
+        draft.revision = revision
+
+    @property
+    def made(self) -> list[DraftChange]:
+        return [change for change in self.changes if not change.undone]
+
+    def make(self, asked: Adjustment) -> None:
+        draft, change = self.drafting, DraftChange(kind=asked.kind, version=self.version)
+        self._begin(change, simulated=True)
+        load = adjustments.make(draft, asked)
+        published = draft.published_pins
+        seen = tuple((step.key, published[step.key]) for step in load if step.key in published)
+        name = next(step.name for step in load if step.key == asked.step)
+        change.steps = [step.key for step in load]
+        change.arguments = msgspec.to_builtins(replace(asked, step_name=name, pins_seen=seen))
+        self.changes.append(change)
+
+    def replay(self, change: DraftChange, *, simulated: bool) -> None:
+        """Make a stored change again, or mark it as one that no longer applies."""
+        self._begin(change, simulated=simulated)
+        try:
+            load = adjustments.make(self.drafting, msgspec.convert(change.arguments, Adjustment))
+        except (Conflict, ValidationError):
+            change.lapsed = True
+        else:
+            change.lapsed, change.steps = False, [step.key for step in load]
+
+    def take_back(self, change: DraftChange) -> None:
+        self.drafting.begin(simulated=True)
+        self.summary_before = msgspec.to_builtins(self.drafting.plan.summary)
+        before = formats.decode(zlib.decompress(change.other_plan).decode(), Plan)
+        self.drafting = Drafting(before, pins.decoded(change.pins))
+        change.undone, change.version = True, self.version
+
+    def store(self, actor: Actor | None = None) -> Run:
+        draft = self.draft
+        result = result_of(self.drafting.snapshot, self.drafting.schedule)
+        problem = storage.snapshot_files(result.snapshot)["problem"]
+        # Timing a plan again does not plan for what has happened, so its warnings must stay.
+        context = storage.encode(replace(result.snapshot.metadata, data_version=self.known))
+        with locking.exclusive():
+            self._require_unchanged()
+            draft.version, draft.summary_before = self.version, self.summary_before
+            draft.pins = pins.encoded(self.drafting.own_pins)
+            draft.save()
+            RunFiles(run=draft, problem=problem, context=context).save()
+            store_result(draft, result, actor or self.actor)
+            draft.changes.all().delete()
+            for change in self.changes:
+                change.pk, change.run = None, draft
+            DraftChange.objects.bulk_create(self.changes)
+        return draft
+
+    def _start_again_from(self, current: Publication) -> None:
+        if self.known.publication != current.pk:
+            published = storage.data_version_of(current.run)
+            self.known = replace(_known_to_either(self.known, published), publication=current.pk)
+        self.draft.base, self.draft.started_from = current.run, current
+        self.drafting = Drafting(storage.plan_of(current.run), {})
+        self.summary_before, made = None, self.made
+        for change in made:
+            self.replay(change, simulated=change is made[-1])
+
+    def _begin(self, change: DraftChange, *, simulated: bool) -> None:
+        draft = self.drafting
+        draft.begin(simulated=simulated)
+        change.pins = pins.encoded(draft.own_pins)
+        change.other_plan = zlib.compress(msgspec.json.encode(draft.plan), level=1)
+        if simulated:
+            self.summary_before = msgspec.to_builtins(draft.plan.summary)
+
+    def _require_unchanged(self) -> None:
+        as_read = Run.objects.filter(pk=self.source.pk, version=self.source.version).exists()
+        if self.draft.pk:
+            as_read = as_read and is_open(self.draft)
+        elif self.in_place:  # Or two first changes at once would make two drafts.
+            as_read = as_read and own_draft(self.actor, self.source) is None
+        if not as_read:
+            raise EditedMeanwhile(_("Somebody changed this plan at the same moment. Try again."))
 
 
-def _store_pins(actor: Actor, changes: list[PinChange], versions: dict[str, int]) -> dict[str, int]:
-    """Store pins, and return the orders' versions with what that has added to them."""
-    versions = dict(versions)
-    for step, _before, after in changes:
-        if Order.objects.filter(reference=step.order).exists():
-            before = order_batches.versions_of([step.order])
-            pins.put(actor, step, after)
-            if before.items() <= versions.items():  # Else somebody has changed the order meanwhile.
-                versions |= order_batches.versions_of([step.order])
-    return versions
-
-
-def _packed(plan: Plan) -> bytes:
-    return zlib.compress(msgspec.json.encode(plan), level=1)
+def _known_to_either(draft: DataVersion, published: DataVersion) -> DataVersion:
+    """Return the later of two readings, for the orders in the published schedule."""
+    later = max(draft, published, key=lambda reading: reading.last_change)
+    versions = {
+        order: max(version, draft.order_versions.get(order, 0))
+        for order, version in published.order_versions.items()
+    }
+    return replace(later, order_versions=versions)

@@ -34,8 +34,11 @@ def load_with(plan: Plan, key: StepKey) -> Load:
     return next(load for load in plan.loads(step.machine) if step in load)
 
 
-def on_machine(plan: Plan, load: Load, machine: str) -> Plan:
-    """Put a load on a machine, at about the same time."""
+def on_machine(plan: Plan, load: Load, machine: str, behind: TimedStep | None = None) -> Plan:
+    """Put a load on a machine: at about the same time, or in the turn of an earlier one."""
+    if behind and behind.begins < load[0].begins:
+        turn = max(behind.begins, *(max(step.lot_ready, step.not_before) for step in load))
+        return at_turn(plan, load, machine, turn - INSTANT, turn)
     return _with(plan, (replace(s, machine=machine, begins=s.begins - INSTANT) for s in load))
 
 
@@ -80,20 +83,40 @@ def at_turn(plan: Plan, load: Load, machine: str, turn: float, start: float) -> 
     """Give a load a turn on a machine. It will likely `start` then, or later.
 
     Its lots' next steps give up the turns that they would miss, instead of idling their machines.
+    If it goes earlier, they follow it, as far as a load that they share with lots that stay.
     """
-    end = max(turn, start) + max(step.processing.likely for step in load)
+    start = max(turn, start, *(step.lot_ready for step in load))
+    end = start + max(step.processing.likely for step in load)
+    lots = {step.key.lot_key for step in load}
     changed = [
         replace(step, machine=machine, begins=turn, end=Triangle.crisp(end), hold=0.0)
         for step in load
     ]
     for step in load:
-        ready = end + step.rest
+        ready, follows = end + step.rest, start < step.begins - CLOSE_HOURS
+        if follows:  # The machine may be closed for part of that time.
+            ready = _after(plan, machine, start, end - start) + step.rest
         for later in _planned_steps_of_lot(plan, step):
-            if later.number > step.number:
-                if later.begins < ready - CLOSE_HOURS:
-                    changed.append(replace(later, begins=ready - INSTANT))
-                ready = max(ready, later.begins) + later.processing.likely + later.rest
+            if later.number <= step.number:
+                continue
+            follows = follows and all(each.key.lot_key in lots for each in plan.load_of(later))
+            begins = later.begins
+            if follows and (soonest := max(ready, later.not_before)) < begins - CLOSE_HOURS:
+                begins = soonest
+                changed.append(replace(later, begins=begins - INSTANT, hold=0.0))
+            elif begins < ready - CLOSE_HOURS:
+                changed.append(replace(later, begins=ready - INSTANT))
+            ready = max(ready, begins) + later.processing.likely + later.rest
     return _with(plan, changed)
+
+
+def _after(plan: Plan, machine: str, start: float, hours: float) -> float:
+    """Return when a machine has worked for so many hours."""
+    end = start + hours
+    for closes, opens in plan.machines[machine].downtime:
+        if closes < end and opens > start:
+            end += opens - max(closes, start)
+    return end
 
 
 def _neighbours(

@@ -42,6 +42,15 @@ class Run(models.Model):
     parent = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
     stop_requested = models.BooleanField(default=False)
     version = models.PositiveIntegerField(default=1)  # Only a draft by hand ever has another.
+    # The pins and holds that publishing it sets or lifts, each as a step and its placement.
+    pins = models.JSONField(default=list, blank=True)
+    # For a draft by hand: the run that its changes are made to, the schedule that was published
+    # then, and the plant's `Revision.forecast` when it was last timed.
+    base = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    started_from = models.ForeignKey(
+        "Publication", models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+    revision = models.UUIDField(null=True, blank=True)
 
     created_at = models.DateTimeField(default=timezone.now)
     created_by = models.CharField(max_length=150)
@@ -99,8 +108,11 @@ class DraftChange(models.Model):
     run = models.ForeignKey(Run, models.CASCADE, related_name="changes")
     kind = models.CharField(max_length=6, choices=Kind)
     steps = models.JSONField()  # Each as order, step number and lot.
-    pins = models.JSONField()  # Each as step, placement before and placement after.
-    other_plan = models.BinaryField()  # Compressed: the plan that undo, or else redo, returns to.
+    arguments = models.JSONField(default=dict)  # An `Adjustment`. Those of 0.2.0 have none.
+    # What undo returns to: the draft's own pins, and its plan, compressed.
+    pins = models.JSONField()
+    other_plan = models.BinaryField()
+    lapsed = models.BooleanField(default=False)  # It no longer applies to the published schedule.
     undone = models.BooleanField(default=False)
     version = models.PositiveIntegerField(default=1)  # The run's, when this last changed it.
 

@@ -1,18 +1,21 @@
 """Making a run's result the schedule that the floor follows."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC
+from hashlib import sha256
 
 from django.db.models import BigIntegerField, Q
 from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
-from planner.access import bulk, change_log, locking, pins
+from planner.access import bulk, change_log, locking, owners, pins
 from planner.access.actors import Actor
 from planner.errors import Conflict, EditedMeanwhile
 from planner.models import (
     Change,
     Forecast,
+    Method,
     Order,
     PlannedStart,
     Publication,
@@ -39,30 +42,36 @@ class OutOfDate(Conflict):
 
 
 def publish(
-    actor: Actor, run: Run, *, accept_out_of_date: bool = False, version: int | None = None
+    actor: Actor, run: Run, *, accept_out_of_date: bool = False, fingerprint: str | None = None
 ) -> Publication:
     """Make the run the floor's schedule. Publishing the current one again changes nothing.
 
-    `version` is the one that the caller saw of a draft that is being changed by hand.
+    With a `fingerprint`, it is refused unless the run and its warnings are as the caller saw them.
     """
     actor.require(Role.PLANNER)
     require_real(run)
 
-    def read() -> tuple[Plan, list[Notice]]:
-        if not Run.objects.filter(pk=run.pk, status=Status.DONE).exists():
+    def read() -> tuple[Plan, list[Notice], str]:
+        stored = Run.objects.filter(pk=run.pk, status=Status.DONE).first()
+        if stored is None:
             raise Conflict(_("Only a run that is done can be published."))
-        if version is not None and not Run.objects.filter(pk=run.pk, version=version).exists():
-            raise EditedMeanwhile(
-                _("This draft has changed since you opened it. Look again first.")
-            )
-        return storage.plan_of(run), [] if accept_out_of_date else out_of_date(run)
+        reasons = out_of_date(stored)
+        return storage.plan_of(stored), reasons, fingerprint_of(stored, reasons)
 
-    with locking.after(read) as (plan, reasons):
+    with locking.after(read) as (plan, reasons, present):
         current = Publication.current()
         if current and current.run_id == run.pk:
             return current
-        if reasons:
+        is_as_seen = fingerprint in (None, present)
+        if reasons and not (accept_out_of_date and is_as_seen):
             raise OutOfDate(reasons)
+        if not is_as_seen:
+            raise EditedMeanwhile(
+                _("This draft has changed since you opened it. Look again first.")
+            )
+        pins.publish(actor, run)
+        if run.method == Method.MANUAL and not run.publications.exists():
+            owners.tell(actor, run, "published")
         Publication.objects.filter(is_current=True).update(is_current=False)
         Run.objects.filter(pk__in=[run.pk, current and current.run_id]).update(
             updated_at=change_log.next_moment()
@@ -74,37 +83,63 @@ def publish(
         return publication
 
 
+def fingerprint_of(run: Run, reasons: list[Notice]) -> str:
+    """Return a name for exactly this state of a run, with these reasons against it."""
+    return sha256(storage.encode([run.pk, run.version, reasons]).encode()).hexdigest()[:32]
+
+
 def out_of_date(run: Run) -> list[Notice]:
-    """List what has happened since a finished run read the plant, and is not in its plan."""
-    data_version = storage.data_version_of(run)
-    reasons = [*_order_changes(data_version), *_departures(run, data_version)]
-    if str(Revision.load().master_data) != data_version.master_data:
-        reasons.append(Notice("plant_changed"))
-    current = Publication.current()
-    if current and current.pk != data_version.publication and current.run_id != run.pk:
-        reasons.append(Notice("published_since"))
+    """List what has happened since a finished run read the plant, and is not in its plan.
+
+    Each reason has a `state`, so that a second change to the same thing is a new reason.
+    """
+    known = storage.data_version_of(run)
+    return [
+        *_publications_since(run, known),
+        *_lapsed_changes(run),
+        *plant_changes(run, known),
+    ]
+
+
+def plant_changes(run: Run, known: DataVersion) -> list[Notice]:
+    """List what has happened to the orders, on the floor and to the set-up."""
+    reasons = [*_order_changes(known), *_departures(run, known)]
+    if (state := str(Revision.load().master_data)) != known.master_data:
+        reasons.append(Notice("plant_changed", {"state": state}))
     return reasons
+
+
+def _publications_since(run: Run, known: DataVersion) -> Iterator[Notice]:
+    since = list(Publication.objects.filter(pk__gt=known.publication or 0).order_by("pk"))
+    while since and run.pk in [each.run_id for each in since]:
+        del since[0]
+    if since:
+        who = ", ".join(dict.fromkeys(each.published_by for each in since))
+        yield Notice("published_since", {"who": who, "state": since[-1].pk})
+
+
+def _lapsed_changes(run: Run) -> Iterator[Notice]:
+    for steps in run.changes.filter(lapsed=True, undone=False).values_list("steps", flat=True):
+        step = StepKey(*steps[0])
+        yield Notice("change_lapsed", {"order": step.order, "step": str(step.number)})
 
 
 def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
     seen = data_version.order_versions
     open_now = dict(Order.objects.open().values_list("reference", "version"))
-    edited = {
-        name: seen[name] for name in open_now if seen.get(name, open_now[name]) != open_now[name]
-    }
     cancelled = Order.objects.filter(status=Order.Status.CANCELLED).values_list(
         "reference", flat=True
     )
     gone = bulk.batches([name for name in seen if name not in open_now])
     kinds = {
-        "order_changed": sorted(edited.keys() - pins.edits_taken_back(edited)),
+        "order_changed": [name for name, now in open_now.items() if seen.get(name, now) != now],
         "order_missing": [name for name in open_now if name not in seen],
         "order_cancelled": [
             name for batch in gone for name in cancelled.filter(reference__in=batch)
         ],
     }
     for name, kind in sorted((name, kind) for kind, names in kinds.items() for name in names):
-        yield Notice(kind, {"order": name}, fix=("order", name))
+        yield Notice(kind, {"order": name, "state": open_now.get(name, 0)}, fix=("order", name))
 
 
 def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
@@ -113,26 +148,29 @@ def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
     later = Change.objects.filter(id__gt=data_version.last_change, action=Change.Action.UNDONE)
     undone_ids = later.values_list(Cast("subject", BigIntegerField()))
     undone = Q(id__lte=data_version.last_report, id__in=undone_ids)
-    columns = "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
+    columns = "id", "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
     rows = Report.objects.order_by().values_list(*columns)
     reports = [*rows.filter(new), *rows.filter(undone)]  # Together they would use no index.
     if not reports:
         return []
     planned = {(step.key, step.machine) for step in storage.plan_of(run).steps}
-    machines: set[str] = set()
-    orders: set[str] = set()
-    for kind, order, number, lot, machine, undone_at in reports:
+    machines: Counter[str] = Counter()
+    orders: Counter[str] = Counter()
+    for report, kind, order, number, lot, machine, undone_at in reports:
         if order is None:
-            machines.add(machine)
+            machines[machine] += report
         elif (
             undone_at
             or kind in (Report.Kind.REDO, Report.Kind.SPLIT)
             or (StepKey(order, number or 0, lot or 1), machine) not in planned
         ):
-            orders.add(order)
+            orders[order] += report
     return [
-        *(Notice("machine_reported", {"machine": machine}) for machine in sorted(machines)),
-        *(Notice("order_reported", {"order": order}) for order in sorted(orders)),
+        *(
+            Notice("machine_reported", {"machine": m, "state": machines[m]})
+            for m in sorted(machines)
+        ),
+        *(Notice("order_reported", {"order": o, "state": orders[o]}) for o in sorted(orders)),
     ]
 
 

@@ -90,7 +90,12 @@ MESSAGES = {
     "plant_changed": _("The plant's set-up has changed."),
     "machine_reported": _("A breakdown or repair of %(machine)s has been reported."),
     "order_reported": _("The floor's reports on order %(order)s depart from this plan."),
-    "published_since": _("Another schedule has been published."),
+    "published_since": _(
+        "Another schedule has been published, by %(who)s. Publishing this one would undo that work."
+    ),
+    "change_lapsed": _(
+        "The change by hand to step %(step)s of order %(order)s no longer applies, and is left out."
+    ),
 }
 ADVICE = {
     "give_class": _(

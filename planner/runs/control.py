@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from django.db import transaction
 from django.utils.translation import gettext as _
+from msgspec import structs
 
 from planner import limits
-from planner.access import change_log, locking
+from planner.access import change_log, locking, owners, pins
 from planner.access.actors import Actor
 from planner.drafts import drafts
 from planner.drafts.requeuing import operations_of
@@ -33,6 +34,7 @@ from planner.orders import automatic_splits
 from planner.planning import storage
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.run_results import end_run
+from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.carry_over import carry_over
 from planner.plans.snapshot import Snapshot
 from planner.runs import broker, results
@@ -62,9 +64,9 @@ def plan_around(actor: Actor, draft: Run, request: RunRequest | None = None) -> 
     require_real(draft)
     if draft.status != Status.DONE:
         raise Conflict(_("Only a run that is done can be changed."))
-    # Kept loads have deadlines at the pessimistic end, which a simulation would hardly notice.
-    asked = replace(request or RunRequest(), method=Method.SEARCH.value, aim=PENALTY)
-    return _start(actor, [asked], around=draft)[0]
+    asked = replace(request or RunRequest(), method=Method.SEARCH.value)
+    asked.validate()
+    return _start(actor, [asked], around=drafts.bring_up_to_date(actor, draft))[0]
 
 
 def start_comparison(actor: Actor, request: RunRequest | None = None) -> list[Run]:
@@ -89,6 +91,7 @@ def stop_run(actor: Actor, run: Run) -> None:
     with locking.exclusive(preparing=True):
         if going.update(stop_requested=True):
             change_log.record(actor, Change.Action.EDITED, run, {"stop_requested": ["", "True"]})
+            owners.tell(actor, run, "stopped")
         run.shares.filter(status=Status.QUEUED).update(status=Status.CANCELLED)
     results.conclude(run.pk)
     run.refresh_from_db()
@@ -103,6 +106,7 @@ def cancel_run(actor: Actor, run: Run) -> None:
             raise Conflict(_("This run has ended already."))
         if run.status != Status.CANCELLED:
             end_run(run, Status.CANCELLED, actor)
+            owners.tell(actor, run, "cancelled")
 
 
 def inputs_of(
@@ -142,11 +146,25 @@ def _start(
     _require_room(len(requests))
     catching_up.assume_if_wanted()
     was_demo = Plant.load().is_demo
-    inputs = inputs_of(automatic_splits.snapshot_with_lots(actor), requests[0], comparison, around)
+    plant = automatic_splits.snapshot_with_lots(actor)
+    inputs = inputs_of(
+        _seen_from(around, plant) if around else plant, requests[0], comparison, around
+    )
     with locking.exclusive():
         if was_demo and not Plant.load().is_demo:  # Removed while it was being read.
             raise Conflict(_("There is no open order to plan."))
         return _queue_all(actor, [(request, inputs) for request in requests])
+
+
+def _seen_from(draft: Run, plant: Snapshot) -> Snapshot:
+    """Return the plant under a draft's own pins. Publications that it lacks stay news to it."""
+    if own := pins.of_run(draft):
+        plant = build_snapshot(placements={**pins.stored_pins(), **own})
+    if draft.publications.filter(is_current=True).exists():
+        return plant
+    publication = storage.data_version_of(draft).publication
+    known = structs.replace(plant.metadata.data_version, publication=publication)
+    return Snapshot(plant.problem, structs.replace(plant.metadata, data_version=known))
 
 
 def _queue_all(actor: Actor, wanted: Sequence[tuple[RunRequest, RunInputs]]) -> list[Run]:
@@ -186,6 +204,7 @@ def _queue(actor: Actor, request: RunRequest, inputs: RunInputs) -> Run:
         settings=settings,
         comparison=comparison,
         parent=around,
+        pins=around.pins if around else [],
         created_by=actor.name,
         updated_at=change_log.next_moment(),
     )

@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any, TypeVar, assert_never
 
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -52,9 +53,11 @@ def _make(actor: Actor, change: ScenarioChange) -> None:
         case ExtraHours() | ClosedHours():
             is_extra = isinstance(change, ExtraHours)
             kind = DatedHours.Kind.EXTRA if is_extra else DatedHours.Kind.CLOSED
+            _require_new(DatedHours.objects.filter(kind=kind), "machines", change.machines, change)
             hours = DatedHours(code=_free_code(DatedHours, "H"), kind=kind, **_period(change))
             master_data.save_dated_hours(actor, hours, [_find(Machine, c) for c in change.machines])
         case MachineOut():
+            _require_new(Maintenance.objects.all(), "machine", [change.machine], change)
             code, machine = _free_code(Maintenance, "M"), _find(Machine, change.machine)
             master_data.save(actor, Maintenance(code=code, machine=machine, **_period(change)))
         case NewMachine():
@@ -116,6 +119,18 @@ def _period(change: ExtraHours | ClosedHours | MachineOut) -> dict[str, datetime
     if change.ends_at <= timezone.now():
         raise ValidationError(_("These hours are over."))
     return {"starts_at": change.starts_at, "ends_at": change.ends_at}
+
+
+def _require_new(
+    periods: QuerySet[Any],
+    field: str,
+    machines: Sequence[str],
+    change: ExtraHours | ClosedHours | MachineOut,
+) -> None:
+    """Refuse hours that every one of the machines has already."""
+    covering = periods.filter(starts_at__lte=change.starts_at, ends_at__gte=change.ends_at)
+    if machines and set(machines) <= set(covering.values_list(f"{field}__code", flat=True)):
+        raise ValidationError(_("These hours have been added already."))
 
 
 def _find(model: type[Coded], code: str) -> Coded:

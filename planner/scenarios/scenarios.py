@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from planner.access import change_log, locking
+from planner.access import change_log, locking, owners
 from planner.access.actors import Actor
 from planner.access.pins import stored_pins
 from planner.errors import Conflict, EditedMeanwhile
@@ -48,6 +48,7 @@ def replace_changes(
         if not (changes and set(changes) < set(scenario.typed_changes)):
             _check(actor, changes)
         set_changes(scenario, changes)
+        owners.tell(actor, scenario, "edited")
 
 
 def set_changes(scenario: Scenario, changes: Sequence[ScenarioChange]) -> None:
@@ -62,6 +63,7 @@ def apply(actor: Actor, scenario: Scenario, version: int | None = None) -> None:
     with editing(actor, scenario, version):
         make_changes(actor, scenario.typed_changes)
         scenario.applied_at, scenario.applied_by = timezone.now(), actor.name
+        owners.tell(actor, scenario, "applied")
 
 
 def delete(actor: Actor, scenario: Scenario) -> None:
@@ -70,6 +72,7 @@ def delete(actor: Actor, scenario: Scenario) -> None:
     with locking.exclusive():
         _refresh(scenario)
         drop_runs(scenario)
+        owners.tell(actor, scenario, "deleted")
         change_log.record(actor, Change.Action.DELETED, scenario)
         scenario.delete()
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from planner.models import Scenario
-from planner.planning.storage import plan_of
+from planner.planning.publishing import plant_changes
+from planner.planning.storage import data_version_of, plan_of
 from planner.plans.difference import NOTICEABLE_HOURS
 from planner.plans.notices import Notice
 from planner.plans.plan import Plan, Summary
@@ -46,6 +47,13 @@ def scenario_result(scenario: Scenario) -> ScenarioResult | None:
     return ScenarioResult(
         before.summary, after.summary, sorted(noticeable, key=_size, reverse=True), notices
     )
+
+
+def changes_since(scenario: Scenario) -> list[Notice]:
+    """List what has happened since a scenario was compared, which its verdict leaves out."""
+    if scenario.baseline is None or not scenario.is_compared:
+        return []
+    return plant_changes(scenario.baseline, data_version_of(scenario.baseline))
 
 
 def _prospect(plan: Plan, order: str) -> OrderProspect | None:

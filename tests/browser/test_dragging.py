@@ -1,6 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from planner.access import pins
 from planner.models import Pin, Run
 from planner.planning.storage import plan_of
 from tests import plants
@@ -36,6 +37,10 @@ def let_go(page):
     settle(page)
 
 
+def holds():
+    return [pin.hold_until for pin in pins.of_run(newest_run()).values() if pin.hold_until]
+
+
 def loads(machine):
     return loads_on(plan_of(newest_run()), machine)
 
@@ -57,22 +62,26 @@ def test_a_string_of_drags_is_one_draft_that_can_be_undone_and_dropped(open_page
     expect(page.locator("#gantt-refusal")).to_contain_text("These can: JET-1, JET-2")
 
     drag(page, (x, y), (x + 200, row(page, "JET-2")))
+    expect(page.locator("#gantt-drag .tip")).to_contain_text("Mar")
+    tip = page.locator("#gantt-drag .tip").inner_text()
     let_go(page)
+    plan = plan_of(newest_run())
+    assert tip.endswith(f"{plan.clock.moment(plants.find(plan, 'A').begins):%H:%M}")
     expect(page.locator(".changes")).to_contain_text("Moved: A. Expected hours late +")
     assert (loads("JET-2"), loads("DRY-1"), time_range(page)) == (["B", "A"], ["B", "A"], view)
 
     x, y = bar(page, "A")
     drag(page, (x, y), (x + 300, y))
     let_go(page)
-    assert Pin.objects.get().hold_until
+    assert (len(holds()), Pin.objects.count()) == (1, 0)
     page.get_by_role("button", name="Undo").click()
-    assert (Pin.objects.count(), bar(page, "A")[0]) == (0, pytest.approx(x))
+    assert (holds(), bar(page, "A")[0]) == ([], pytest.approx(x))
     page.keyboard.press("Control+z")
     expect(page.get_by_role("button", name="Undo")).to_be_disabled()
     assert loads("JET-1") == ["A"]
     for _ in range(2):
         page.get_by_role("button", name="Redo").click()
-    assert (Run.objects.count(), Pin.objects.count()) == (2, 1)
+    assert (Run.objects.count(), len(holds())) == (2, 1)
 
     page.get_by_role("button", name=f"Back to run {published.pk}").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text(f"Run {published.pk}")

@@ -14,6 +14,7 @@ from planner.api.endpoint import Endpoint, find, operation
 from planner.api.fields import Strict, StrictModel, validated
 from planner.api.paging import PageQuery, page, page_of
 from planner.api.planning.plans import OrderOutlook, Plan, PlanQuery, no_dates, order_in, plan_of
+from planner.drafts import drafts
 from planner.models import Publication, Role, Run
 from planner.planning import publishing
 from planner.planning.selection import Selection
@@ -35,6 +36,11 @@ class PublishSerializer(Strict):
     accept_out_of_date = serializers.BooleanField(
         default=False, help_text="Publish although orders or the plant have changed since."
     )
+    fingerprint = serializers.CharField(
+        required=False,
+        max_length=64,
+        help_text="The run's, as you read it. Refused if the run or its reasons differ by now.",
+    )
 
 
 class PublicationSerializer(StrictModel):
@@ -52,6 +58,8 @@ class Publish(Endpoint):
         A result that is out of date gets 409 with the code `out_of_date` and every reason.
         """
         run, options = find(Run.objects.all(), id=id), validated(PublishSerializer, self.body)
+        if options["accept_out_of_date"] and "fingerprint" not in options:
+            run = drafts.bring_up_to_date(self.actor, run)
         return Response(PublicationSerializer(publishing.publish(self.actor, run, **options)).data)
 
 

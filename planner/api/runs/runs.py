@@ -105,9 +105,12 @@ class RunDetailSerializer(RunSerializer):
     out_of_date = serializers.SerializerMethodField(
         help_text="What has happened since that this result does not allow for."
     )
+    fingerprint = serializers.SerializerMethodField(
+        help_text="Send it when publishing, to confirm just this state and these reasons."
+    )
 
     class Meta(RunSerializer.Meta):
-        fields = [*RunSerializer.Meta.fields, "progress", "out_of_date"]
+        fields = [*RunSerializer.Meta.fields, "progress", "out_of_date", "fingerprint"]
 
     @extend_schema_field(struct_field(Progress))
     def get_progress(self, run: Run) -> Progress:
@@ -115,8 +118,14 @@ class RunDetailSerializer(RunSerializer):
 
     @extend_schema_field(serializers.ListField(child=struct_field(Remark)))
     def get_out_of_date(self, run: Run) -> list[Remark]:
-        reasons = publishing.out_of_date(run) if run.status == Status.DONE else []
-        return [Remark.of(reason) for reason in reasons]
+        return [Remark.of(reason) for reason in self._reasons]
+
+    def get_fingerprint(self, run: Run) -> str:
+        return publishing.fingerprint_of(run, self._reasons)
+
+    def to_representation(self, instance: Run) -> dict[str, Any]:
+        self._reasons = publishing.out_of_date(instance) if instance.status == Status.DONE else []
+        return super().to_representation(instance)
 
 
 class RunQuery(ChangedSinceQuery):

@@ -3,6 +3,7 @@ import json
 import pytest
 import time_machine
 
+from planner.access import pins
 from planner.floor import reporting
 from planner.models import Machine, Order, Pin, Publication, Run
 from planner.orders import lots
@@ -57,13 +58,13 @@ def test_a_step_moves_before_another(planner):
 def test_pin_hold_and_free(planner):
     adjust(planner, "A", 10, action="pin", machine="JET-2")
     adjust(planner, "A", 10, action="hold", hold_until="2027-03-02T09:00")
-    pin = Pin.objects.get()
-    assert (pin.machine.code, pin.hold_until) == ("JET-2", plants.local("2027-03-02 09:00"))
+    (pin,) = pins.of_run(newest_run()).values()
+    assert (pin.machine, pin.hold_until) == ("JET-2", plants.local("2027-03-02 09:00"))
     panel = planner.get("/schedule/follow/", {"run": newest_run().pk, "order": "A", "step": 10})
     assert "Dye Pinned Held JET-2 Tue 2 Mar 09:00" in text_of(panel)
     assert "Free this step" in text_of(panel)
     adjust(planner, "A", 10, action="free")
-    assert not Pin.objects.exists()
+    assert not pins.of_run(newest_run())
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from planner.drafts import adjusting
 from planner.floor import reporting
 from planner.models import Machine, Order, Pin
 from planner.orders import lots, orders
+from planner.planning import publishing
 from planner.planning.progress import progress_of
 from planner.plans.keys import StepKey
 from tests import plants
@@ -115,7 +116,8 @@ def test_an_order_is_held_with_a_reason_and_released(planner, order):
 def test_the_pin_of_a_second_lot_is_lifted(planner, order):
     lots.split(plants.PLANNER, order, 400)
     jet = Machine.objects.get(code="JET-1")
-    adjusting.pin(plants.PLANNER, plants.publish(), StepKey("A/1", 10, 2), jet)
+    draft = adjusting.pin(plants.PLANNER, plants.publish(), StepKey("A/1", 10, 2), jet)
+    publishing.publish(plants.PLANNER, draft)
     assert "Lot 2: Step 10 is pinned" in Visit(planner, PAGE).text
     planner.post("/orders/unpin/A/1/", {"step": 10, "lot": 2})
     assert not Pin.objects.exists()

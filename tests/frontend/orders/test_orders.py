@@ -11,6 +11,7 @@ from planner.drafts import adjusting
 from planner.floor import reporting
 from planner.models import Machine, Order, Pin
 from planner.orders import orders
+from planner.planning import publishing
 from planner.plans.keys import StepKey
 from tests import plants
 from tests.frontend.visiting import Visit
@@ -213,7 +214,8 @@ def test_an_orders_page_shows_progress_and_pins(planner, jersey):
     assert "Not planned yet" in Visit(planner, "/orders/show/A/").text
     run = plants.publish()
     reporting.start(plants.SUPERVISOR, order, 10, Machine.objects.get(code="DYE-1"))
-    adjusting.pin(Actor("ana", "planner"), run, StepKey("A", 20), Machine.objects.get(code="DRY-1"))
+    ana, dryer = Actor("ana", "planner"), Machine.objects.get(code="DRY-1")
+    publishing.publish(ana, adjusting.pin(ana, run, StepKey("A", 20), dryer))
 
     page = Visit(planner, "/orders/show/A/")
     assert "10 DYE Running DYE-1 Mon 1 Mar 08:00 Mon 1 Mar 12:00 20 DRY Planned" in page.text

@@ -1,8 +1,9 @@
 import pytest
 import time_machine
 
+from planner.access import pins
 from planner.drafts import adjusting, drafts
-from planner.models import Machine, Pin
+from planner.models import Machine
 from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
 from tests import plants
@@ -37,7 +38,7 @@ def test_the_panel_joins_pins_and_parts_in_one_draft(planner):
     assert "Dye Load pinned JET-2" in panel(planner, "A")
     adjust(planner, order="B", action="part")
     assert (newest_run(), loads_on(plan_of(draft), "JET-2")) == (draft, ["A", "B"])
-    assert Pin.objects.get().order.reference == "A"
+    assert [step.order for step in pins.of_run(draft)] == ["A"]
 
 
 def test_a_load_has_its_fill_on_its_first_bar(planner):

@@ -59,9 +59,11 @@ def test_a_step_can_take_another_place_in_its_queue(run):
     assert [queue(plan_of(draft), code) for code in ("JET-1", "DRY-1")] == [["B", "A"]] * 2
 
 
-def test_a_pin_survives_replanning_but_reaches_the_floor_only_when_published(run):
-    adjusting.pin(PLANNER, run, StepKey("A", 10), named("JET-2"))
-    assert find(forecast(), "A").machine == "JET-1"
+def test_a_pin_counts_once_it_is_published_and_then_survives_replanning(run):
+    draft = adjusting.pin(PLANNER, run, StepKey("A", 10), named("JET-2"))
+    assert find(forecast(), "A").machine == find(planned("search"), "A").machine == "JET-1"
+    publishing.publish(PLANNER, draft)
+    assert publishing.out_of_date(draft) == []
     pinned = find(planned("search"), "A")
     assert (pinned.machine, pinned.pinned) == ("JET-2", True)
     adjusting.unpin(PLANNER, Order.objects.get(reference="A"), 10)
@@ -70,16 +72,18 @@ def test_a_pin_survives_replanning_but_reaches_the_floor_only_when_published(run
 
 def test_a_held_step_lets_others_pass_and_stays_held(run):
     draft = adjusting.hold(PLANNER, run, StepKey("A", 10), local("2027-03-01 15:00"))
+    publishing.publish(PLANNER, draft)
     for plan in (plan_of(draft), planned("search")):
         assert span(plan, "A")[0] == "Mon 15:00"
         assert span(plan, "B", 20) == ("Mon 11:00", "Mon 12:00")
     freed = adjusting.free(PLANNER, draft, StepKey("A", 10))
     assert span(plan_of(freed), "A")[0] == "Mon 11:00"
+    publishing.publish(PLANNER, freed)
     assert not Pin.objects.exists()
 
 
 def test_a_pin_to_a_retired_machine_is_named_and_the_order_still_planned(run):
-    adjusting.pin(PLANNER, run, StepKey("A", 10), named("JET-2"))
+    publishing.publish(PLANNER, adjusting.pin(PLANNER, run, StepKey("A", 10), named("JET-2")))
     edit(named("JET-2"), retired=True)
     plan = planned()
     assert find(plan, "A").machine == "JET-1"

@@ -2,6 +2,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from planner.access import pins
 from planner.drafts import adjusting, drafts
 from planner.errors import Conflict
 from planner.models import Machine, Order, Pin
@@ -41,7 +42,8 @@ def company_of_a(plan):
 def test_lots_are_joined_and_parted_and_stay_so(joined):
     assert company_of_a(plan_of(joined)) == ("JET-1", "AB")
     assert joined.summary["running_cost"] < joined.summary_before["running_cost"]
-    assert {old.key for old, _ in difference(forecast(), plan_of(joined)).moved} == {DYE_A, DYE_B}
+    moved = {old.key for old, _ in difference(forecast(), plan_of(joined)).moved}
+    assert moved == {DYE_A, DYE_B, StepKey("B", 20)}  # Its drying follows it.
     parted = adjusting.part(PLANNER, joined, DYE_A)
     moved = adjusting.move(PLANNER, parted, StepKey("A", 20), named("DRY-1"), last=True)
     publishing.publish(PLANNER, moved)
@@ -86,19 +88,20 @@ def test_a_load_is_held_whole(joined):
 
 def test_a_pinned_load_stays_together_in_every_plan_and_draft(apart, joined):
     pinned = adjusting.pin(PLANNER, joined, DYE_A, named("JET-2"))
+    publishing.publish(PLANNER, pinned)
     plants.edit(Order.objects.get(reference="B"), release_at=local("2027-03-04 09:00"))
     from_before_the_pin = adjusting.free(PLANNER, apart, StepKey("S", 10))
     for plan in (plan_of(pinned), plan_of(from_before_the_pin), plants.planned("search")):
         assert (company_of_a(plan), plan.broken_rules) == (("JET-2", "AB"), ())
-    adjusting.part(PLANNER, pinned, DYE_B)
+    publishing.publish(PLANNER, adjusting.part(PLANNER, pinned, DYE_B))
     assert [pin.order.reference for pin in Pin.objects.all()] == ["A"]
 
 
 def test_undoing_a_loads_pin_lifts_it_from_every_lot(joined):
     draft = adjusting.pin(PLANNER, joined, DYE_A, named("JET-1"), in_place=True)
-    assert len({pin.load for pin in Pin.objects.all()}) == 1 < Pin.objects.count()
+    assert len({pin.load for pin in pins.of_run(draft).values()}) == 1 < len(pins.of_run(draft))
     drafts.undo(PLANNER, draft)
-    assert not Pin.objects.exists()
+    assert not pins.of_run(draft)
 
 
 def test_planning_around_keeps_lots_joined_or_apart(joined):

@@ -3,6 +3,7 @@
 import pytest
 from django.db import connection
 
+from planner.access import pins
 from planner.drafts import adjusting, drafts
 from planner.errors import Conflict, EditedMeanwhile
 from planner.floor import reporting
@@ -57,9 +58,9 @@ def pin(run, step):
 def test_a_dropped_step_takes_its_turn_and_is_held_only_in_idle_time(
     run, step, time, dyed, starts, held
 ):
-    plan = plan_of(drop(run, step, time))
+    plan = plan_of(draft := drop(run, step, time))
     assert ("".join(queue(plan, "JET-1")), span(plan, step.order)[0]) == (dyed, starts)
-    assert Pin.objects.exists() == held
+    assert bool(pins.of_run(draft)) == held
 
 
 def test_the_rest_of_a_route_follows_a_step_that_is_put_off(run):
@@ -68,7 +69,7 @@ def test_the_rest_of_a_route_follows_a_step_that_is_put_off(run):
 
 def test_dragging_a_held_step_back_lifts_its_hold(run):
     draft = drop(drop(run, DYE_A, "20:00"), DYE_A, "09:00")
-    assert (queue(plan_of(draft), "JET-1"), Pin.objects.count()) == (["A", "B", "C"], 0)
+    assert (queue(plan_of(draft), "JET-1"), pins.of_run(draft)) == (["A", "B", "C"], {})
 
 
 def test_a_step_cannot_be_dropped_before_its_lot_is_there(run):
@@ -82,9 +83,9 @@ def test_a_step_cannot_be_dropped_before_its_lot_is_there(run):
 def test_a_string_of_changes_is_one_draft_that_undoes_and_redoes_with_its_pins(run):
     def state():
         assert publishing.out_of_date(draft) == []
-        return plan_of(draft).steps, list(Pin.objects.values_list("order", "machine", "hold_until"))
+        return plan_of(draft).steps, pins.of_run(draft)
 
-    states = [(plan_of(run).steps, [])]
+    states = [(plan_of(run).steps, {})]
     draft = drop(run, DYE_A, "20:00")
     states.append(state())
     assert pin(draft, DYE_B) == draft
@@ -99,29 +100,6 @@ def test_a_string_of_changes_is_one_draft_that_undoes_and_redoes_with_its_pins(r
         drafts.redo(PLANNER, draft)
 
 
-def test_going_back_leaves_no_pin_behind_and_the_earlier_run_up_to_date(run):
-    earlier = plants.plan()
-    draft = drop(pin(earlier, DYE_A), DYE_A, "20:00", "JET-2")
-    assert [notice.order for notice in publishing.out_of_date(earlier)] == ["A"]
-    drafts.discard(PLANNER, draft)
-    assert (draft.status, Pin.objects.count()) == ("cancelled", 0)
-    assert publishing.out_of_date(earlier) == []
-    plants.edit(Order.objects.get(reference="A"), quantity=5)
-    assert [notice.order for notice in publishing.out_of_date(earlier)] == ["A"]
-
-
-def test_going_back_restores_a_lifted_pin_but_not_over_a_newer_one(run):
-    pinned = pin(pin(run, DYE_A), DYE_B)
-    publishing.publish(PLANNER, pinned)
-    draft = adjusting.free(PLANNER, adjusting.free(PLANNER, pinned, DYE_A), DYE_B, in_place=True)
-    adjusting.pin(PLANNER, pinned, DYE_B, named("JET-1"))
-    drafts.discard(PLANNER, draft)
-    assert dict(Pin.objects.values_list("order__reference", "machine__code")) == {
-        "A": "JET-2",
-        "B": "JET-1",
-    }
-
-
 def test_a_change_starts_from_the_plant_as_it_is_now(run):
     drop(run, DYE_C, "11:30")
     reporting.start(plants.SUPERVISOR, Order.objects.get(reference="A"), 10, named("JET-1"))
@@ -131,10 +109,10 @@ def test_a_change_starts_from_the_plant_as_it_is_now(run):
 
 def test_what_is_published_never_changes(run):
     draft = pin(run, DYE_A)
-    seen = draft.version
+    seen = publishing.fingerprint_of(draft, [])
     pin(draft, DYE_B)
     with pytest.raises(EditedMeanwhile):
-        publishing.publish(PLANNER, draft, version=seen)
+        publishing.publish(PLANNER, draft, fingerprint=seen)
     publishing.publish(PLANNER, draft)
     assert not DraftChange.objects.exists()
     for action in (drafts.undo, drafts.discard):
@@ -144,23 +122,23 @@ def test_what_is_published_never_changes(run):
 
 
 def test_the_slow_work_is_outside_the_lock_and_a_race_is_refused(run, monkeypatch):
-    depth, result_of = len(connection.atomic_blocks), drafts.result_of
+    depth, result_of, draft = len(connection.atomic_blocks), drafts.result_of, pin(run, DYE_B)
 
     def interrupted(*arguments):
         assert len(connection.atomic_blocks) == depth
-        Pin.objects.create(order=Order.objects.get(reference="A"), step_number=10)
+        monkeypatch.setattr(drafts, "result_of", result_of)
+        pin(draft, DYE_C)
         return result_of(*arguments)
 
     monkeypatch.setattr(drafts, "result_of", interrupted)
-    Pin.objects.create(order=Order.objects.get(reference="B"), step_number=20)
     with pytest.raises(EditedMeanwhile):
         pin(run, DYE_A)
-    assert Run.objects.count() == 1
+    assert pins.of_run(draft).keys() == {DYE_B, DYE_C}
 
 
 def test_planning_around_changes_keeps_them_and_improves_the_rest(run):
     draft = drop(run, DYE_C, "09:00")
-    assert queue(plan_of(draft), "DRY-1") == ["A", "B", "C"]
+    assert queue(plan_of(draft), "DRY-1") == ["C", "A", "B"]  # Its later steps follow it.
     around = plants.work_off(control.plan_around(PLANNER, draft, RunRequest(iterations=20_000)))
     plan = plan_of(around)
     assert (span(plan, "C")[0], find(plan, "C").machine) == ("Mon 09:00", "JET-1")

@@ -90,9 +90,9 @@ def test_work_that_follows_the_plan_is_no_news_but_trouble_is(jet, lots):
     breakdowns.breakdown(SUPERVISOR, jet, local("2027-03-01 12:00"))
     edit(jet, time_factor=2)
     assert [notice.kind for notice in out_of_date(run)] == [
+        "published_since",
         "machine_reported",
         "plant_changed",
-        "published_since",
     ]
 
 

@@ -7,9 +7,18 @@ const refusal = document.getElementById("gantt-refusal");
 export const mayChange = Boolean(dropForm);
 
 /** Where a load may go. With no answer nothing lights up, and the drop itself is still judged. */
-export async function targets(load) {
-  const url = addressed(dropForm.dataset.targets);
-  for (const [name, value] of Object.entries(naming(load))) url.searchParams.set(name, value);
+export function targets(load) {
+  return ask(dropForm.dataset.targets, naming(load));
+}
+
+/** What a drop would do: its `text`, or a `refusal`. */
+export function outcome(load, fields) {
+  return ask(dropForm.dataset.landing, { ...naming(load), ...fields });
+}
+
+async function ask(path, fields) {
+  const url = addressed(path);
+  for (const [name, value] of Object.entries(fields)) url.searchParams.set(name, value);
   try {
     return await (await fetch(url, { redirect: "error" })).json();
   } catch {

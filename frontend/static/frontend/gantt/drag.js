@@ -1,14 +1,16 @@
 // Dragging a bar to another time or machine, or onto a load. Elsewhere, a drag is left to Plotly.
 
-import { HOUR, MINUTE, naive, when } from "./time.js";
+import { HOUR, MINUTE, naive } from "./time.js";
 
 const STILL_PIXELS = 5; // A click may wobble this much.
 const SNAP_PIXELS = 10;
+const REST_MS = 120; // The server is asked once the pointer rests.
 const GRID = HOUR / 4;
 const JOIN_ZONE = 0.25; // A load takes in what is dropped this far or more from either end.
 
 export class Dragging {
-  /** `actions` has scene(), targets(load), click(load), drop(load, fields) and busy(flag). */
+  /** `actions` has scene(), targets(load), outcome(load, fields), click(load), drop(load, fields)
+   * and busy(flag). */
   constructor(chart, overlay, actions) {
     Object.assign(this, { chart, overlay, actions });
     chart.addEventListener("pointerdown", (event) => this.press(event), true);
@@ -23,7 +25,7 @@ export class Dragging {
     if (!load) return;
     event.preventDefault(); // Plotly then gets no mouse events, and does not pan.
     this.chart.setPointerCapture(event.pointerId);
-    this.drag = { load, from: event, grabbedAt: this.locate(event).moment };
+    this.drag = { load, from: event, outcomes: new Map(), grabbedAt: this.locate(event).moment };
   }
 
   move(event) {
@@ -116,13 +118,31 @@ export class Dragging {
     const landing = this.landing(drag, this.locate(drag.pointer));
     const boxes = drag.targets && !scene.byOrder ? this.lights(scene, drag.targets) : [];
     if (landing) {
-      const { into, row, begins, refusal } = landing;
+      const { into, row, begins } = landing;
+      const outcome = into || landing.refusal ? undefined : this.outcome(drag, landing);
+      const refusal = landing.refusal || outcome?.refusal;
       const length = drag.load.ends - drag.load.begins;
       const span = into ? [into.begins, into.ends] : [begins, begins + length];
       const ghost = this.box(refusal ? "ghost refused" : "ghost", row, span);
-      boxes.push(ghost, this.tip(refusal || describe(landing, scene.words), ghost));
+      boxes.push(ghost, this.tip(refusal || outcome?.text || describe(landing, scene.words), ghost));
     }
     this.overlay.replaceChildren(...boxes);
+  }
+
+  /** Only the server knows when the step would really start. Until it answers, no time is shown. */
+  outcome(drag, landing) {
+    const fields = fieldsOf(landing);
+    const key = JSON.stringify(fields);
+    clearTimeout(drag.resting);
+    if (drag.outcomes.has(key) || drag.asking) return drag.outcomes.get(key);
+    drag.resting = setTimeout(async () => {
+      if (drag !== this.drag) return;
+      drag.asking = true;
+      drag.outcomes.set(key, await this.actions.outcome(drag.load, fields));
+      drag.asking = false;
+      if (drag === this.drag) this.paint();
+    }, REST_MS);
+    return undefined;
   }
 
   lights({ machines, steps, range }, targets) {
@@ -172,8 +192,8 @@ function placeOf(step) {
   return `${step.id}:${step.order.reference}`;
 }
 
-function describe({ machine, begins, into }, words) {
-  if (!into) return `${machine.code} · ${when(begins, words)}`;
+function describe({ machine, into }, words) {
+  if (!into) return `${machine.code} · …`;
   return `${words.join} ${into.load.map((step) => step.order.reference).join(" + ")}`;
 }
 

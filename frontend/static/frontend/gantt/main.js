@@ -76,6 +76,7 @@ function listenToDrags() {
   new Dragging(chart, document.getElementById("gantt-drag"), {
     scene: () => scene,
     targets: draft.targets,
+    outcome: draft.outcome,
     click(bar) {
       const step = stepToFollow(scene, bar);
       follow(step.order.reference, step.id);

@@ -49,15 +49,19 @@ def test_pin_hold_and_free(erp, run):
     step = next(step for step in queue(erp, held, "JET-2") if step["order"] == "C")
     assert step["pinned"]
     assert step["starts_at"] == step["held_until"] == until["hold_until"]
+    assert erp.read("pins/")["count"] == 0
+    ok(erp.post(f"runs/{held}/publish/"))
     [pin] = erp.read("pins/?order=C")["results"]
     assert pin == DYE_C | until | {"id": pin["id"], "lot": 1, "machine": "JET-2", "load": None}
 
-    ok(erp.post(f"runs/{held}/free/", DYE_C), 201)
+    freed = ok(erp.post(f"runs/{held}/free/", DYE_C), 201)["id"]
+    ok(erp.post(f"runs/{freed}/publish/"))
     assert erp.read("pins/")["count"] == 0
 
 
 def test_a_pin_can_be_lifted_with_no_new_draft(erp, run):
-    erp.post(f"runs/{run.pk}/pin/", DYE_C | {"machine": "JET-2"})
+    draft = ok(erp.post(f"runs/{run.pk}/pin/", DYE_C | {"machine": "JET-2"}), 201)["id"]
+    ok(erp.post(f"runs/{draft}/publish/"))
     [pin] = erp.column("pins/", "id")
     assert erp.delete(f"pins/{pin}/").status_code == 204
     assert (erp.read("pins/")["count"], erp.read("runs/")["count"]) == (0, 2)
@@ -70,5 +74,6 @@ def test_each_lot_is_adjusted_by_itself(erp, run):
     steps = erp.read(f"runs/{draft}/orders/C/")["steps"]
     dyeing = [(s["lot"], s["quantity"], s["machine"]) for s in steps if s["step"] == 10]
     assert dyeing == [(1, 60, "JET-1"), (2, 40, "JET-2")]
+    ok(erp.post(f"runs/{draft}/publish/", {"accept_out_of_date": True}))
     erp.delete(f"pins/{erp.column('pins/', 'id')[1]}/")
     assert erp.column("pins/", "lot") == [1]
