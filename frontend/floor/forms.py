@@ -180,7 +180,10 @@ class CorrectionForm(AskingForm):
 
     def __init__(self, data: QueryDict | None, report: Report) -> None:
         self.report, self.names = report, correcting.CORRECTABLE[report.kind]
-        super().__init__(data, initial={name: correcting.said(report, name) for name in self.names})
+        initial = {name: correcting.said(report, name) for name in self.names}
+        for name in initial.keys() & {"at", "until"}:  # As shown, or they would count as changed.
+            initial[name] = initial[name].replace(second=0, microsecond=0)
+        super().__init__(data, initial=initial)
         self.fields = {name: self.fields[name] for name in (*self.names, "confirmed")}
         for name in self.names:
             self.fields[name].show_hidden_initial = True

@@ -69,7 +69,8 @@ def _of_lot(report: Report, lot: LotProgress) -> Iterator[str]:
     elif report.kind == Kind.START and (place := history.works.index(work)):
         previous = history.works[place - 1]
         step = history.step(previous.number)
-        if step and previous.finished_at and previous.end_known and previous.number < work.number:
+        is_seen = previous.end and not previous.end.assumed
+        if step and previous.finished_at and is_seen and previous.number < work.number:
             rested = previous.finished_at + timedelta(hours=step.rest_hours)
             if report.at < rested:
                 moment = f"{timezone.localtime(rested):%Y-%m-%d %H:%M}"
