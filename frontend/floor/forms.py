@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from frontend.forms.fields import Quantity
+from frontend.forms.fields import PickedMoment, Quantity
 from planner import limits
 from planner.access.actors import Actor
 from planner.floor import breakdowns, correcting, doubts, reporting
@@ -49,11 +49,6 @@ class TextsField(forms.Field):
     widget = forms.MultipleHiddenInput
 
 
-def moment_field(label: Any, **options: Any) -> forms.Field:
-    widget = forms.DateTimeInput({"type": "datetime-local"}, format="%Y-%m-%dT%H:%M")
-    return forms.DateTimeField(label=label, widget=widget, **options)
-
-
 class AskingForm(forms.Form):
     """Stores reports, but first asks about what is unlikely in them. A yes covers only that."""
 
@@ -75,9 +70,13 @@ class AskingForm(forms.Form):
     def sent(self) -> list[tuple[str, str]]:
         """What to send again with a yes."""
         assert isinstance(self.data, QueryDict)
-        names = (name for name in self.data if name.removeprefix("initial-") in self.fields)
+        names = (name for name in self.data if self._is_own(name))
         again = [(n, value) for n in names if n != "confirmed" for value in self.data.getlist(n)]
         return [*again, *(("confirmed", doubt) for doubt in self.doubts)]
+
+    def _is_own(self, name: str) -> bool:
+        """Whether an input belongs to a field, and not to the page's guards."""
+        return name.removeprefix("initial-").removesuffix("_occurrence") in self.fields
 
 
 class ReportForm(AskingForm):
@@ -86,12 +85,12 @@ class ReportForm(AskingForm):
     kind = forms.ChoiceField(choices=KINDS)
     steps = StepsField(required=False)
     machine = forms.ModelChoiceField(Machine.objects.all(), to_field_name="code", required=False)
-    at = moment_field(_("When, if not now"), required=False)
+    at = PickedMoment(label=_("When, if not now"), required=False)
     good = Quantity(label=_("Good quantity"), required=False)
     scrap = Quantity(label=_("Scrap"), required=False)
     reason = forms.CharField(label=_("Reason"), max_length=120, required=False)
     hours = forms.FloatField(min_value=0.01, max_value=limits.MAX_HOURS, required=False)
-    until = forms.DateTimeField(required=False)
+    until = PickedMoment(required=False)
     still_down = forms.BooleanField(required=False)
     despite_hold = forms.BooleanField(required=False)
     part = Quantity(label=_("Quantity, if not all"), required=False)
@@ -159,21 +158,23 @@ class LotReportForm(ReportForm):
     """A report from one lot's page. Others go back with it only if they are ticked for that."""
 
     also_back = StepsField(required=False)
+    back_at = PickedMoment(label=_("When it was sent back, if not now"), required=False)
 
     def clean(self) -> None:
         data = self.cleaned_data
         if data.get("kind") in (Kind.REDO, REDYE):
             data["steps"] = data.get("steps", [])[:1] + data.get("also_back", [])
+            data["at"] = data.get("back_at") or data.get("at")
 
 
 class CorrectionForm(AskingForm):
     """The values of a stored report. Only those that were changed on the page are stored."""
 
-    at = moment_field(_("When"))
+    at = PickedMoment(label=_("When"))
     machine = forms.ModelChoiceField(
         Machine.objects.all(), label=_("Machine"), to_field_name="code", empty_label=None
     )
-    until = moment_field(_("Expected back"))
+    until = PickedMoment(label=_("Expected back"))
     good = Quantity(label=_("Good quantity"), required=False)
     scrap = Quantity(label=_("Scrap"), required=False)
     reason = forms.CharField(label=_("Reason"), max_length=120, required=False)

@@ -46,7 +46,12 @@ def lot(request: HttpRequest, actor: Actor) -> HttpResponse:
         return render(request, "floor/templates/find.html", {"typed": typed, "matches": matches})
     plant_times = PlantTimes()
     progress = progress_of(matches[0], plant_times)
-    chosen = _chosen_lot(progress, request.GET.get("lot", ""))
+    asked = request.GET.get("lot", "")
+    chosen = _chosen_lot(progress, asked)
+    if asked and asked != str(chosen.lot.number):
+        gone = _("Order %(order)s has no lot %(lot)s any more. Its card is out of date.")
+        messages.error(request, gone % {"order": matches[0], "lot": asked[:10]})
+        return render(request, "floor/templates/find.html", {"typed": typed, "matches": matches})
     work = chosen.history.running
     left = likely_quantity_left(plant_times, chosen.order.product, work) if work else None
     none_through = work is not None and left == work.quantity

@@ -23,7 +23,7 @@ from planner.access import change_log
 from planner.access.actors import Actor
 from planner.errors import Conflict
 from planner.floor import breakdowns, undoing
-from planner.models import Change, Order, Report, Role
+from planner.models import Change, Lot, Order, Report, Role
 
 
 @requires(Role.SUPERVISOR)
@@ -104,5 +104,9 @@ def _answer(request: HttpRequest, actor: Actor, feedback: dict[str, Any]) -> Htt
     if request.headers.get("HX-Request"):
         context = board_context(request, actor) | feedback
         return render(request, "floor/templates/reported.html", context)
-    page = reverse("floor-order" if "reference" in request.GET else "floor")
-    return redirect(f"{page}?{request.GET.urlencode()}")
+    query = request.GET.copy()
+    if (lot := query.get("lot", "")).isdecimal() and len(lot) < 5:  # Undo may have removed it.
+        reference = query.get("reference", "").replace("\0", "")
+        if not Lot.objects.filter(order__reference=reference, number=lot).exists():
+            del query["lot"]
+    return redirect(reverse("floor-order" if "reference" in query else "floor", query=query))

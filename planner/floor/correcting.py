@@ -104,7 +104,7 @@ def _correct_work(actor: Actor, report: Report, values: Mapping[str, Any]) -> li
             for each in changed:
                 if (each.order_id, each.lot) == (lot.order.pk, lot.lot.number):
                     _judge(actor, plant_times, each, earlier.history, lot.history, values)
-            side_effects.follow_quantities(plant_times, earlier, lot)
+            side_effects.follow_lot(plant_times, earlier, lot)
         orders.follow_progress(actor, new, may_reopen=old.is_finished)
     if values.keys() & {"at", "machine"}:
         spans += [(each.machine, each.at) for each in changed]

@@ -323,7 +323,7 @@ class Entry:
             checks.require_machine_free(self.plant_times, work, self.time)
             if work is after.history.running:
                 side_effects.stop_assuming(self.actor, report, work)
-        side_effects.follow_quantities(self.plant_times, before, after)
+        side_effects.follow_lot(self.plant_times, before, after)
 
 
 def unfinished_work(history: LotHistory, number: int) -> Work | None:

@@ -60,7 +60,22 @@ def _note_displaced(report: Report, assumed: QuerySet[Report]) -> None:
             update(report.pk, displaced=report.displaced)
 
 
-def follow_quantities(plant_times: PlantTimes, before: LotProgress, after: LotProgress) -> None:
+def follow_lot(plant_times: PlantTimes, before: LotProgress, after: LotProgress) -> None:
+    """Adjust a lot's other reports to one that came, went or was corrected."""
+    _follow_quantities(plant_times, before, after)
+    for work in after.history.done:
+        earlier = work.end and work.end.kind == FINISH and before.history.work_with(work.end.id)
+        if work.end and earlier and _basis(earlier) != _basis(work):
+            hours = _measure(plant_times, plant_times.machines[work.machine], work)
+            update(work.end.id, measured_hours=hours)
+
+
+def _basis(work: Work) -> tuple[object, ...]:
+    """Return what a finish is measured from."""
+    return work.start and (work.start.id, work.start.at), work.was_split
+
+
+def _follow_quantities(plant_times: PlantTimes, before: LotProgress, after: LotProgress) -> None:
     """Pass scrap that was reported late, or undone, on to the reports of later steps."""
     for work in after.history.works:
         for event in (e for e in (work.start, work.end) if e and e.kind != Kind.REDO):

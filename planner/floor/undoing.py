@@ -97,8 +97,8 @@ def _undo(actor: Actor, found: QuerySet[Report], *, may_leave_gaps: bool = False
             earlier = orders.require_lot(old, lot.lot.number)
             if len(lot.history.contradictions) > len(earlier.history.contradictions):
                 raise _built_upon()
-            _require_machine_kept(earlier, lot, may_leave_gaps)
-            side_effects.follow_quantities(plant_times, earlier, lot)
+            _require_machine_kept(earlier, lot, reports[0], may_leave_gaps)
+            side_effects.follow_lot(plant_times, earlier, lot)
             recording.release_route(lot)
         orders.follow_progress(actor, new, may_reopen=old.is_finished)
     for machine in {report.machine for report in reports if report.machine and report.order}:
@@ -146,7 +146,9 @@ def _forget_displaced(assumed: QuerySet[Report]) -> None:
             side_effects.update(report.pk, displaced=kept)
 
 
-def _require_machine_kept(before: LotProgress, after: LotProgress, may_leave_gaps: bool) -> None:
+def _require_machine_kept(
+    before: LotProgress, after: LotProgress, undone: Report, may_leave_gaps: bool
+) -> None:
     """Refuse to put a lot back on a machine that has since taken another load."""
     work = after.history.works[-1] if after.history.works else None
     if not (work and work.start) or work.end or after.order.status == Order.Status.CANCELLED:
@@ -155,7 +157,8 @@ def _require_machine_kept(before: LotProgress, after: LotProgress, may_leave_gap
     if earlier and not earlier.end:
         return
     was_tapped = not may_leave_gaps and (earlier.end_known if earlier else not work.assumed)
-    if was_tapped and work.lacks_finish and (following := next_on_machine(work)):
+    following = next_on_machine(work) if was_tapped and work.lacks_finish else None
+    if following and following.pk > undone.pk:
         message = _(
             "%(machine)s has taken order %(order)s since. Correct this report, or undo that first."
         )
@@ -164,7 +167,7 @@ def _require_machine_kept(before: LotProgress, after: LotProgress, may_leave_gap
         machine__code=work.machine, kind=Kind.START, assumed=True, at__gte=work.started_at
     )
     own = Q(load=work.load) if work.load else Q(pk=work.start.id)
-    if not work.lacks_finish and assumed.filter(pk__gt=work.start.id).exclude(own).exists():
+    if not work.lacks_finish and assumed.filter(pk__gt=undone.pk).exclude(own).exists():
         raise _caught_up_since()
 
 

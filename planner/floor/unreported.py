@@ -1,6 +1,7 @@
 """Steps that the published plan has behind it, and that nobody has reported."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from datetime import datetime, timedelta
 from typing import NamedTuple
 from uuid import UUID
@@ -8,6 +9,7 @@ from uuid import UUID
 from django.db.models import Count, Max
 from django.utils import timezone
 
+from planner.access import change_log
 from planner.floor.likely_done import FittedStep, steps_likely_done
 from planner.models import Order, Publication, Report
 from planner.planning.progress import LotProgress, OrderProgress, progress_of_all
@@ -74,6 +76,7 @@ def unreported_in(
     orders = [each for each in every_order if each.order.reference in due or each.has_begun]
     # Timed from the publication and the reports since, so that a reported delay is no gap.
     since = max(published.clock.origin, publication.published_at)
+    orders = list(_from_their_making(published, orders))
     snapshot = build_snapshot(
         placements=placements, since=since, orders=orders, plant_times=plant_times, priced=False
     )
@@ -87,6 +90,29 @@ def unreported_in(
         *(gap for lot in lots for gap in _gaps(plant_times, published, lot)),
         *_while_machines_ran(plant_times, [*map(_as_published, overtaken), *filter(None, ahead)]),
     ]
+
+
+def _from_their_making(published: Plan, orders: Sequence[OrderProgress]) -> Iterator[OrderProgress]:
+    """Yield the orders, with lots that the plan lacks available only since they were made."""
+    for order in orders:
+        lots = list(order.lots)
+        for place, lot in enumerate(lots):
+            if lot.history.key not in published.ranked_steps and (made := _made_at(lot)):
+                row = copy(lot.lot)
+                row.available_at = max(made, row.available_at or made)
+                lots[place] = LotProgress(lot.order, row, lot.history)
+        yield OrderProgress(order.order, lots)
+
+
+def _made_at(lot: LotProgress) -> datetime | None:
+    """Return when the change log says that a lot was added, by itself or among several."""
+    if lot.lot.number == 1 or lot.history.events:
+        return None
+    for change in change_log.history(lot.order).filter(fields__has_key="lots"):
+        before, after = change.fields["lots"]
+        if after and (before or after.startswith(f"{lot.lot.number}:")):
+            return change.at
+    return None
 
 
 def _while_machines_ran(

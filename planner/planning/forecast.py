@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from planner.models import Publication
 from planner.planning.progress import OrderProgress
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
 from planner.plans.carry_over import carry_over
+from planner.plans.history import REDO
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from planner.plant.times import PlantTimes
@@ -25,8 +28,16 @@ def timed_again(published: Plan, plant_times: PlantTimes, orders: Sequence[Order
     snapshot = build_snapshot(
         placements=published.placements, orders=orders, plant_times=plant_times
     )
+    # An order that was done when the plan was made is back in the queues if it is dyed again.
+    back = {each.order.reference for each in orders if _was_sent_back(each)}
+    if missing := back - published.outcomes.keys():
+        published = replace(published, outcomes={**dict.fromkeys(missing), **published.outcomes})
     snapshot = snapshot.only(published.outcomes)
     return snapshot.plan(carry_over(published, snapshot))
+
+
+def _was_sent_back(order: OrderProgress) -> bool:
+    return any(e.kind == REDO and not e.assumed for lot in order.lots for e in lot.history.events)
 
 
 def freeze_published(snapshot: Snapshot, published: Plan | None) -> tuple[Snapshot, Schedule]:

@@ -12,7 +12,7 @@ from planner.models import Machine
 from planner.planning.costs import tie_of
 from planner.planning.progress import LotProgress
 from planner.plans.clock import Clock
-from planner.plans.history import STILL_RUNNING, Work
+from planner.plans.history import MOVE, REDO, STILL_RUNNING, Work
 from planner.plans.plan import TimedStep
 from planner.plans.routes import NO_TIME
 from planner.plans.working_time import WEEK, Interval, merge
@@ -51,6 +51,16 @@ def reported_steps(
                 step = _still_running(step, plant_times, clock)
             steps.append(step)
     return steps
+
+
+def emptied_unfinished(lots: Sequence[LotProgress]) -> dict[str, datetime]:
+    """Return when a repeat or a move last took a load off each machine."""
+    histories = [lot.history for lot in lots]
+    ends = [
+        (w.end.at, w.machine) for h in histories for w in h.done if w.end and w.end.kind == REDO
+    ]
+    ends += [(e.at, e.machine) for h in histories for e in h.events if e.kind == MOVE and e.machine]
+    return {machine: at for at, machine in sorted(ends)}
 
 
 def changeover_on_machine(machine: Machine, work: Work) -> Triangle:

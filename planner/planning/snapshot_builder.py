@@ -20,7 +20,7 @@ from planner.planning.lot_counts import resized
 from planner.planning.measurements import read_evidence
 from planner.planning.operation_builder import Unplannable
 from planner.planning.progress import LotProgress, OrderProgress, progress_of_all, read_progress
-from planner.planning.reported_work import reported_steps
+from planner.planning.reported_work import emptied_unfinished, reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
 from planner.plans.keys import Placements
@@ -87,6 +87,7 @@ class _SnapshotBuilder:
         self.plant_times = plant_times
         self.clock = Clock(since, zone) if since else Clock.starting_now(zone)
         self.settled = reported_steps(plant_times, self.clock, lots)
+        self.emptied = emptied_unfinished(lots)
         placements = with_floor_placements(placements, lots)
         self.job_builder = JobBuilder(plant_times, self.clock, lots, self.settled, placements)
         self.jobs: list[Job] = []
@@ -166,7 +167,8 @@ class _SnapshotBuilder:
         self, machine: Machine, running: Triangle | None, family: str | None, setups: Setups
     ) -> scheduling.Machine:
         matrix, last = self.plant_times.matrix(machine), self.plant_times.last_work[machine.code]
-        reported = max(0.0, self.clock.hours(last.at)) if last.at else 0.0
+        in_use = filter(None, (last.at, self.emptied.get(machine.code)))
+        reported = max([0.0, *map(self.clock.hours, in_use)])
         if cleaning := self.plant_times.cleanings[machine.code]:
             cost = self.job_builder.costs.changeover_hour * cleaning.time.likely
             cleaning = dataclasses.replace(cleaning, cost=cost)

@@ -2,6 +2,7 @@
 
 from contextlib import contextmanager
 from datetime import timedelta
+from itertools import zip_longest
 
 from django.db import transaction
 from django.utils import timezone
@@ -66,7 +67,8 @@ class FloorRules(Mill):
                 after = floor_state()
                 transaction.set_rollback(True)
             for name in before:
-                assert after[name] == before[name], name
+                for was, now in zip_longest(before[name], after[name]):
+                    assert now == was, name
 
     def some_load(self, index, *states):
         plan = forecast()

@@ -81,7 +81,9 @@ def test_a_correction_changes_only_what_was_typed_and_shows_its_history(supervis
     address, at = f"/floor/correct/{report.pk}/", report.at
     assert address in supervisor.get(PAGE).text
     typed = {"scrap": "1.5", "machine": "JET-1"}
-    assert "is corrected" in press(supervisor, supervisor.get(address).text, "Save", address, **typed)
+    assert "is corrected" in press(
+        supervisor, supervisor.get(address).text, "Save", address, **typed
+    )
     report.refresh_from_db()
     assert (report.scrap, report.at) == (1.5, at)
     assert "Earlier corrections" in supervisor.get(address).text

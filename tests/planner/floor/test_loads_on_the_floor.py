@@ -210,7 +210,8 @@ def test_a_start_during_a_rest_raises_a_doubt():
     assert "has to rest" in doubts_about([Report.objects.last()])[0]
 
 
-def test_part_of_a_finished_lot_is_dyed_again_and_that_is_undone_in_one_tap(later):
+@pytest.mark.parametrize("is_replanned", [False, True])
+def test_part_of_a_finished_lot_is_dyed_again_and_that_is_undone_in_one_tap(later, is_replanned):
     start()
     later(4)
     finish()
@@ -219,6 +220,8 @@ def test_part_of_a_finished_lot_is_dyed_again_and_that_is_undone_in_one_tap(late
     later(1)
     finish([last])
     assert order().status == "done"
+    if is_replanned:
+        plants.publish()
     (report,) = reporting.redo_load(SUPERVISOR, back_to_dyeing([last]), part=20)
     (step,) = [step for step in forecast().queue("JET-1") if step.state == "planned"]
     assert (step.key, step.quantity, history().quantity) == (StepKey("A", 10, 2), 20, 80)
