@@ -131,6 +131,7 @@ class PickedMoment(forms.DateTimeField):
     """A plant-local date and time from the browser's own picker, which suits a phone."""
 
     widget = MomentInput({"type": "datetime-local"})
+    widget.supports_microseconds = False
 
     def prepare_value(self, value: Any) -> Any:
         value = super().prepare_value(value)

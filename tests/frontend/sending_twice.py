@@ -17,6 +17,7 @@ class Forms(Visit):
         return [(address, boxes | own) for address, boxes, own in self._buttons]
 
     def handle_starttag(self, tag, attrs):
+        self._forms = self._forms or [{}]  # A part of a page may have boxes and no form.
         super().handle_starttag(tag, attrs)
         attrs = dict(attrs)
         if tag == "form" and (attrs.get("method") == "post" or "hx-post" in attrs):

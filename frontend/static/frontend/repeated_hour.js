@@ -1,6 +1,7 @@
 // Asks which time is meant as soon as one is picked in the hour that repeats in autumn.
 
 const DAY_MS = 86_400_000;
+const PICKERS = "[type=datetime-local]";
 const question = document.getElementById("occurrence");
 
 /** How far the plant's clocks are ahead of UTC at a moment. */
@@ -15,12 +16,23 @@ function occursTwice(picked) {
   return offsets[0] > offsets[1] && offsets.every((each) => offset(face - each) === each);
 }
 
-document.addEventListener("input", ({ target }) => {
-  if (target.type !== "datetime-local" || !target.form || !question) return;
-  const name = `${target.name}_occurrence`;
-  target.form.querySelector(`[name="${name}"]`)?.closest(".occurrence").remove();
-  if (!occursTwice(target.value)) return;
+const answerTo = (box) => box.form?.querySelector(`[name="${box.name}_occurrence"]`);
+
+function ask(box) {
+  if (!question || !occursTwice(box.value)) return;
   const asked = question.content.cloneNode(true);
-  for (const radio of asked.querySelectorAll("input")) radio.name = name;
-  (target.closest("label") ?? target).after(asked);
+  for (const radio of asked.querySelectorAll("input")) radio.name = `${box.name}_occurrence`;
+  (box.closest("label") ?? box).after(asked);
+}
+
+function askWhereFilledIn() {
+  for (const box of document.querySelectorAll(PICKERS)) if (box.value && !answerTo(box)) ask(box);
+}
+
+document.addEventListener("input", ({ target }) => {
+  if (!target.matches(PICKERS)) return;
+  answerTo(target)?.closest(".occurrence").remove();
+  if (target.value) ask(target);
 });
+document.addEventListener("replaced", askWhereFilledIn);
+askWhereFilledIn();

@@ -39,7 +39,8 @@ def test_ticked_due_dates_move_with_their_windows_once(planner):
     assert "A Acme Tue 2 Mar 08:00 Mon 1 Mar 08:00" in page.text
     assert not Change.objects.filter(action="edited", subject_type="order").exists()
     assert "2 orders are changed." in confirm(page).text
-    assert "Nothing was changed." in confirm(page).text
+    assert "Nothing was changed." not in confirm(page).text
+    assert "Nothing was changed." in confirm(page, csrfmiddlewaretoken="another page's").text
     monday, tuesday = plants.local("2027-03-01 08:00"), plants.local("2027-03-02 08:00")
     assert column("due_until") == [monday, tuesday, monday]
     assert column("due_from")[0] == plants.local("2027-02-28 08:00")
