@@ -97,7 +97,7 @@ def _correct_work(actor: Actor, report: Report, values: Mapping[str, Any]) -> li
         if each.new_lot and "at" in values:
             _follow_split(each)
         elif each.kind in (Kind.START, Kind.FINISH) and "at" in changes[each.pk]:
-            history = lots[each.order_id, each.lot].history
+            history = lots[each.order_id or 0, each.lot or 1].history
             side_effects.correct_assumed_reports(actor, each, history)
     for old, new in zip(before, read_progress(plant_times, concerned), strict=True):
         for earlier, lot in zip(old.lots, new.lots, strict=True):

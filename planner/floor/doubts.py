@@ -44,9 +44,9 @@ def doubts_about(reports: Sequence[Report]) -> list[str]:
     orders = list({report.order for report in reports if report.order})
     progress = read_progress(shared_plant_times(), orders)
     lots = {(lot.order.pk, lot.lot.number): lot for order in progress for lot in order.lots}
-    doubts = []
+    doubts: list[str] = []
     for report in reports:
-        if lot := lots.get((report.order_id, report.lot or 1)):
+        if lot := lots.get((report.order_id or 0, report.lot or 1)):
             doubts += _of_lot(report, lot)
         elif report.until and report.until - report.at > USUAL_OUTAGE:
             facts = {"machine": report.machine, "days": (report.until - report.at).days}

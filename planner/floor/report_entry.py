@@ -249,7 +249,7 @@ class Entry:
         for report, step in zip(reports, self.lots, strict=True):
             work = works.get(step) if works else None
             # A step that has begun can be finished, whatever has become of its machine since.
-            report.processing = processing or (work and work.processing)
+            report.processing = processing or (work.processing if work else None)
             checks.require_able(machine, report.processing, self.lots[step].history, step.number)
             if self.company:
                 report.changeover = self.company[0][1].changeover

@@ -122,7 +122,7 @@ def fillings(period: Period) -> Iterator[Filling]:
         .annotate(last_part=Max("part"), kg=Sum(F("quantity") * KG_PER_UNIT))
         .values_list("load", "alone", "last_part", "kg", "machine__max_load_kg")
     )
-    ended: dict[object, tuple[int, float, float]] = {}
+    ended: dict[object, tuple[int, float, float | None]] = {}
     for load, alone, part, kg, limit in chain(rows, _ended_by_repeats(period)):
         last_part, so_far, _limit = ended.get((load or alone, limit), (part, 0.0, limit))
         ended[load or alone, limit] = max(part, last_part), so_far + (kg or 0.0), limit
@@ -135,7 +135,9 @@ def fillings(period: Period) -> Iterator[Filling]:
         yield Filling(part, *map(sum, zip(*filled, strict=True)))
 
 
-def _ended_by_repeats(period: Period) -> Iterator[tuple[UUID | None, int, int, float, float]]:
+def _ended_by_repeats(
+    period: Period,
+) -> Iterator[tuple[UUID | None, int, int, float, float | None]]:
     """Yield the load, start, part, kg and limit of each lot that a repeat took off its machine."""
     before = Report.objects.in_force().filter(
         Q(at__lt=OuterRef("at")) | Q(at=OuterRef("at"), id__lt=OuterRef("id")),
