@@ -80,8 +80,8 @@ def _follow_quantities(plant_times: PlantTimes, before: LotProgress, after: LotP
     for work in after.history.works:
         for event in (e for e in (work.start, work.end) if e and e.kind != Kind.REDO):
             earlier, step = before.history.work_with(event.id), after.history.step(work.number)
-            if earlier and step and earlier.quantity != work.quantity and not work.was_split:
-                quantity = event.quantity + work.quantity - earlier.quantity
+            if earlier and step and earlier.went_in != work.went_in:
+                quantity = event.quantity + work.went_in - earlier.went_in
                 hours = plant_times.load_processing(
                     [Member(after.order, step, quantity)], work.machine
                 )

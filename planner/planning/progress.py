@@ -13,7 +13,7 @@ from msgspec.structs import replace
 
 from planner.models import Lot, Machine, Order, Report
 from planner.plans.clock import Clock
-from planner.plans.history import ROUNDING, Event, LotHistory, Work, fit_guesses
+from planner.plans.history import FINISH, ROUNDING, Event, LotHistory, Work, fit_guesses
 from planner.plans.keys import LotKey
 from planner.plans.plan import OrderFacts
 from planner.plans.routes import decode_route
@@ -171,7 +171,7 @@ def _fit_to_machines(histories: Sequence[LotHistory]) -> None:
         (history, work)
         for history in histories
         for work in history.works
-        if work.start and not work.end_known and (work.start_known or work is history.running)
+        if work.start and not _is_tapped_off(work) and (work.start_known or work is history.running)
     ]
     latest = _latest_timed_reports() if open_ended else {}
     for history, work in open_ended:
@@ -182,6 +182,11 @@ def _fit_to_machines(histories: Sequence[LotHistory]) -> None:
         by_machine[work.machine].append(work)
     for works in by_machine.values():
         fit_guesses(works)
+
+
+def _is_tapped_off(work: Work) -> bool:
+    """Whether a finish gives its end. A repeat may be decided long after the lot came off."""
+    return work.end_known and work.report.kind == FINISH
 
 
 class _Latest(NamedTuple):

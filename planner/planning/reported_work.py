@@ -57,7 +57,10 @@ def emptied_unfinished(lots: Sequence[LotProgress]) -> dict[str, datetime]:
     """Return when a repeat or a move last took a load off each machine."""
     histories = [lot.history for lot in lots]
     ends = [
-        (w.end.at, w.machine) for h in histories for w in h.done if w.end and w.end.kind == REDO
+        (w.finished_at or w.end.at, w.machine)
+        for h in histories
+        for w in h.done
+        if w.end and w.end.kind == REDO
     ]
     ends += [(e.at, e.machine) for h in histories for e in h.events if e.kind == MOVE and e.machine]
     return {machine: at for at, machine in sorted(ends)}

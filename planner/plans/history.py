@@ -61,6 +61,10 @@ class Work:
     was_split: bool = False
     scrap: float = 0.0
     gain: float = 0.0  # What it weighed above what went in.
+    went_in: float = field(init=False)  # Its `quantity` before any of it was moved off.
+
+    def __post_init__(self) -> None:
+        self.went_in = self.quantity
 
     @property
     def report(self) -> Event:
