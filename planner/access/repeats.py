@@ -27,10 +27,9 @@ class Sending:
     """One sending of a form. Of those with the same fingerprint, only one changes anything."""
 
     def __init__(self, fingerprint: str) -> None:
-        self.names = {"fingerprint": fingerprint, "sending": uuid.uuid4()}
+        self.fingerprint, self.id = fingerprint, uuid.uuid4()
         alike = SentForm.objects.filter(fingerprint=fingerprint)
-        self.own = alike.filter(sending=self.names["sending"])
-        self.twins = alike.exclude(sending=self.names["sending"])
+        self.own, self.twins = alike.filter(sending=self.id), alike.exclude(sending=self.id)
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -45,7 +44,8 @@ class Sending:
 
     def note(self) -> None:
         SentForm.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
-        SentForm.objects.bulk_create([SentForm(**self.names)], ignore_conflicts=True)
+        sent = SentForm(fingerprint=self.fingerprint, sending=self.id)
+        SentForm.objects.bulk_create([sent], ignore_conflicts=True)
 
     def earlier(self) -> SentForm | None:
         """Return the twin that did the work, after waiting for an answer that is under way."""
