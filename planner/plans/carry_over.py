@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from operator import attrgetter
 
 from msgspec import Struct
@@ -13,9 +13,11 @@ from planner.plans.keys import LotKey
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
 from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
+from scheduling.timed_schedule import TimedSchedule
 
 TICK = 1e-7  # Far less than a second, but enough to order two steps that begin together.
 MINUTE = 1 / 60
+HOLDING_ROUNDS = 3  # Holding one step can leave the lot of another lying.
 NEW = (0, None)  # The rank and step of what the earlier plan did not have.
 
 
@@ -26,6 +28,7 @@ class _Slot(Struct, gc=False):
     operation: Operation
     load: tuple[str, float, float] | None  # Its earlier machine and end, and its turn.
     pinned_load: str
+    planned_start: float  # In the earlier plan, on the new clock. 0 for a new step.
 
 
 def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
@@ -49,14 +52,53 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     capacities = {machine.id: machine.capacity for machine in snapshot.problem.machines}
     for queue in queues.values():
         queue.sort(key=attrgetter("place", "assignment"))
-    return Schedule(
-        {machine: tuple([slot.assignment for slot in queue]) for machine, queue in queues.items()},
-        frozenset(
-            slot.assignment[:2]
-            for machine, queue in queues.items()
-            for slot in _joining(queue, capacities[machine])
-        ),
+    joins = frozenset(
+        slot.assignment[:2]
+        for machine, queue in queues.items()
+        for slot in _joining(queue, capacities[machine])
     )
+
+    def schedule() -> Schedule:
+        entries = {
+            code: tuple([slot.assignment for slot in queue]) for code, queue in queues.items()
+        }
+        return Schedule(entries, joins)
+
+    for _round in range(HOLDING_ROUNDS if weights.overwait > 0 else 0):
+        if not _hold_back(routes, snapshot.problem, schedule()):
+            break
+    return schedule()
+
+
+def _hold_back(routes: Mapping[str, list[_Slot]], problem: Problem, schedule: Schedule) -> bool:
+    """Hold the steps that would run so early that their lots lie too long. Say if there were any.
+
+    None is held past the start that it was planned for.
+    """
+    limited = [
+        (slot, following, slot.operation.max_wait)
+        for route in routes.values()
+        for slot, following in pairwise(route)
+        if slot.operation.max_wait is not None and slot.planned_start > slot.assignment[2] + MINUTE
+    ]
+    if not limited:
+        return False
+    jobs = tuple(job for job in problem.jobs if job.id in routes)
+    timed = TimedSchedule.of(replace(problem, jobs=jobs), schedule)
+    queued = timed.queued()
+    times, rows = (
+        timed.times(queued),
+        {timed.keys[op]: row for row, op in enumerate(queued.tolist())},
+    )
+    any_held = False
+    for slot, following, longest in limited:
+        job, index, _hold = slot.assignment
+        row = rows[job, index]
+        rested = times.end[row].likely + slot.operation.wait_after
+        too_long = times.begins[rows[following.assignment[:2]]] - rested - longest
+        if (delay := min(too_long, slot.planned_start - times.begins[row])) > MINUTE:
+            slot.assignment, any_held = Assignment(job, index, times.begins[row] + delay), True
+    return any_held
 
 
 def _slots(
@@ -82,7 +124,8 @@ def _slots(
         load = (step.machine, step.end.likely, begins[index]) if step and place == turn else None
         hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
         entry, pinned_load = Assignment(job.id, index, hold), pending[index].pinned_load
-        yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load)
+        start = step.begins - elapsed if step else 0.0
+        yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load, start)
 
 
 def _earlier_steps(

@@ -110,4 +110,6 @@ def test_lots_are_named_and_moved_one_by_one(planner):
     adjust(planner, "A", "20", action="move", machine="DRY-1", place="20.2:A")
     dried = [step.lot for step in plan_of(newest_run()).queue("DRY-1") if step.order == "A"]
     assert dried == [1, 2]
+    for lot in ("10", "10.2"):
+        adjust(planner, "A", lot, action="move", machine="JET-2")
     assert "A, lot " in text_of(planner.get("/schedule/compare/", {"after": newest_run().pk}))
