@@ -56,12 +56,12 @@ def _refusal(field: str, progress: OrderProgress, plant_times: PlantTimes) -> st
 
 
 def _dyeing(route: Route, plant_times: PlantTimes) -> StepSpec | None:
-    """Return the first step whose times or changeovers go by shade, or else the first that may."""
+    """Return the first step with times by shade, or else changeovers by shade, or else no class."""
     steps = [step for step in route if not (step.skipped or step.changeover_class)]
-    by_shade = (
+    timed = [step for step in steps if step.shade_times]
+    changed_over = [
         step
         for step in steps
-        if step.shade_times
-        or any(times.machine.changeover_matrix_id for times in plant_times.machine_times(step))
-    )
-    return next(by_shade, next(iter(steps), None))
+        if any(times.machine.changeover_matrix_id for times in plant_times.machine_times(step))
+    ]
+    return next(iter(timed or changed_over or steps), None)

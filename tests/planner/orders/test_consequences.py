@@ -134,6 +134,14 @@ def test_a_shade_may_change_before_dyeing_and_for_a_re_dye():
     assert [s.family for s in forecast().steps if s.number == 20] == ["WHITE", "NAVY"]
 
 
+def test_times_by_shade_tell_dyeing_from_a_wash_on_the_same_machine(knit):
+    route = plants.step("JET", 1, name="Wash"), plants.step("JET", 2, by_shade={"NAVY": 3})
+    master_data.save_product(PLANNER, knit, route)
+    work(1)
+    plants.edit(a(), shade=plants.shade("WHITE"))
+    assert a().shade.code == "WHITE"
+
+
 def test_an_order_that_is_marked_as_done_changes_only_once_it_is_reopened():
     orders.close(PLANNER, a())
     assert bad_fields(Erp().put("orders/A/", {"shade": "WHITE"})) == ["shade"]
