@@ -135,7 +135,8 @@ def test_a_shade_may_change_before_dyeing_and_for_a_re_dye():
 
 
 def test_times_by_shade_tell_dyeing_from_a_wash_on_the_same_machine(knit):
-    route = plants.step("JET", 1, name="Wash"), plants.step("JET", 2, by_shade={"NAVY": 3})
+    wash = plants.step("JET", 1, name="Wash", number=10)
+    route = wash, plants.step("JET", 2, by_shade={"NAVY": 3}, number=20)
     master_data.save_product(PLANNER, knit, route)
     work(1)
     plants.edit(a(), shade=plants.shade("WHITE"))
