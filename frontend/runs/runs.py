@@ -206,6 +206,7 @@ def _by_hand(run: Run, summary: Summary, before: Summary) -> dict[str, Any]:
     made, undone = changes.filter(undone=False).last(), changes.filter(undone=True).first()
     return {
         "is_open": True,
+        "made": changes.filter(undone=False, lapsed=False),
         "last_change": made,
         "next_change": undone,
         "just_undone": undone and (made is None or undone.version > made.version),

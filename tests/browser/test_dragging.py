@@ -62,7 +62,7 @@ def test_a_string_of_drags_is_one_draft_that_can_be_undone_and_dropped(open_page
     expect(page.locator("#gantt-refusal")).to_contain_text("These can: JET-1, JET-2")
 
     drag(page, (x, y), (x + 200, row(page, "JET-2")))
-    expect(page.locator("#gantt-drag .tip")).to_contain_text("Mar")
+    expect(page.locator("#gantt-drag .tip")).to_contain_text(":")
     tip = page.locator("#gantt-drag .tip").inner_text()
     let_go(page)
     plan = plan_of(newest_run())

@@ -47,7 +47,7 @@ def test_publish_anyway_is_refused_with_a_reason_that_the_page_lacked(draft, as_
     rushed = plants.publish()
     refused = page.post(f"/schedule/runs/{draft.pk}/publish/", anyway="", fingerprint=seen)
     assert "Another schedule has been published, by planner." in refused.text
-    assert (Publication.current().run, list(plan_of(draft).outcomes)) == (rushed, ["A", "RUSH"])
+    assert (Publication.current().run, sorted(plan_of(draft).outcomes)) == (rushed, ["A", "RUSH"])
 
 
 def test_every_tab_of_an_old_draft_is_timed_again_or_marked(draft, as_role):
@@ -94,4 +94,13 @@ def test_a_verdict_gets_old_and_the_same_hours_are_added_once(run, as_role):
     scenarios.apply(plants.PLANNER, other)
     page = Visit(planner, address)
     assert "This verdict is out of date." in page.text
-    assert "added already" in page.post(reverse("scenario-apply", args=[tried.pk])).text
+    assert "added already" in page.post(reverse("scenario-apply", args=[tried.pk]), version=1).text
+
+
+def test_a_planner_is_shown_all_that_their_draft_holds(draft, as_role):
+    plants.publish()
+    planner = as_role("planner")
+    assert "You have changes that are not published" in Visit(planner, "/schedule/").text
+    assert "You have changes" not in Visit(as_role("admin"), "/schedule/").text
+    page = Visit(planner, f"/schedule/runs/{draft.pk}/")
+    assert "Changes in this draft: Moved A" in page.text

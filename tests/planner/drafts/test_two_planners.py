@@ -1,6 +1,5 @@
 """A draft is its owner's, follows what others publish, and is published only as it was seen."""
 
-
 import pytest
 
 from planner.access import owners, pins
