@@ -103,7 +103,15 @@ def _undo(actor: Actor, found: QuerySet[Report], *, may_leave_gaps: bool = False
         orders.follow_progress(actor, new, may_reopen=old.is_finished)
     for machine in {report.machine for report in reports if report.machine and report.order}:
         moments = [report.at for report in reports if report.machine == machine]
-        side_effects.remeasure_machine(machine, min(moments), max(moments))
+        since, until = min(moments), max(moments)
+        if reports[0].catch_up:  # That measured nothing again, but later reports went by it.
+            later = Report.objects.on_machines().filter(
+                machine=machine, pk__gt=reports[-1].pk, at__gte=since
+            )
+            if not (first := later.order_by("at").first()):
+                continue
+            since = first.at
+        side_effects.remeasure_machine(machine, since, max(since, until))
 
 
 def _is_latest(report: Report, tap: Sequence[Report]) -> bool:

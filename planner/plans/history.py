@@ -225,13 +225,16 @@ class LotHistory:
     def _in_sequence(self, together: list[Event]) -> Iterator[Event]:
         """Put the reports of one moment in the order in which to apply them.
 
-        Taps keep the order they were made in. Late reports for one moment follow the route.
+        Taps keep the order they were made in. Late reports for one moment follow the route,
+        but a split never passes an earlier tap.
         """
         if all(event.at >= event.entered_at for event in together):
             yield from together
             return
         while together:
-            together.remove(first := min(together, key=self._precedence))
+            tap = next((event for event in together if event.at >= event.entered_at), None)
+            due = [e for e in together if e.kind != SPLIT or tap is None or e.id <= tap.id]
+            together.remove(first := min(due, key=self._precedence))
             yield first
 
     def _precedence(self, event: Event) -> tuple[bool, float, bool]:

@@ -48,7 +48,7 @@ def test_a_redye_a_breakdown_and_a_repair(erp):
         (START | {"kind": "split"}, ["kind"]),
         (START | {"lot": 2}, ["lot"]),
         (START | {"scrap": 0, "reason": "Wet"}, ["scrap", "reason"]),
-        (START | {"kind": "finish", "good": 101}, ["good"]),
+        (START | {"kind": "finish", "scrap": 101}, ["scrap"]),
     ],
 )
 def test_bad_fields_are_named(erp, report, fields):
