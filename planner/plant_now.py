@@ -5,6 +5,7 @@ waits for it only straight after a change.
 """
 
 import threading
+from collections import deque
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -24,6 +25,7 @@ from planner.plant.times import shared_plant_times
 from planner.runtime.background import repeat
 
 LOOK_SECONDS = 0.5
+LOOKS_UNTIL_IDLE = 20
 MINUTE = timedelta(minutes=1)
 
 
@@ -82,13 +84,14 @@ def forecast(*, wait: bool = True) -> Plan | None:
 
 def keep_fresh(stop: threading.Event) -> None:
     """Renew the view in the background until `stop` is set, once each burst of changes is over."""
-    last_seen = None
+    seen: deque[UUID] = deque(maxlen=LOOKS_UNTIL_IDLE)
 
     def renew() -> None:
-        nonlocal last_seen
-        seen_before, last_seen = last_seen, Revision.load().forecast
-        if seen_before == last_seen:
+        seen.append(revision := Revision.load().forecast)
+        if seen.count(revision) == LOOKS_UNTIL_IDLE:
             _worked_out = plant_now().setup_notices
+        elif seen.count(revision) > 1:
+            plant_now()
 
     repeat("forecast", renew, LOOK_SECONDS, stop)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Literal, NamedTuple
 
+from planner.models import Order
 from planner.planning.progress import LotProgress, OrderProgress
 from planner.plans.history import ROUNDING, LotHistory, Work
 from planner.plans.routes import StepSpec
@@ -28,7 +29,12 @@ class LotStep(NamedTuple):
 def steps_by_lot(progress: OrderProgress) -> list[tuple[LotProgress, list[LotStep]]]:
     explained = progress.order.reports.in_force().exclude(reason="")
     reasons = dict(explained.values_list("id", "reason"))
-    return [(lot, list(_steps(lot.history, reasons))) for lot in progress.lots]
+    is_closed = progress.order.status != Order.Status.OPEN
+
+    def shown(step: LotStep) -> LotStep:
+        return step._replace(state="unreported") if is_closed and step.state == "running" else step
+
+    return [(lot, list(map(shown, _steps(lot.history, reasons)))) for lot in progress.lots]
 
 
 def _steps(history: LotHistory, reasons: Mapping[int, str]) -> Iterator[LotStep]:

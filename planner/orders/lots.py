@@ -33,7 +33,8 @@ def split(actor: Actor, order: Order, quantity: float, *, lot: int = 1) -> Lot:
             parent.lot.quantity -= quantity
             parent.lot.save(update_fields=["quantity"])
             child = Lot(quantity=quantity, route=parent.lot.route, split_from=lot)
-            child.available_at = parent.lot.available_at
+            now = timezone.now().replace(second=0, microsecond=0)  # As hour 0 of a forecast is.
+            child.available_at = max(now, parent.lot.available_at or now)
             lot_resizing.copy_pins(parent.lot, _add(actor, order, child), same_loads=True)
             return child
         if history.is_finished:

@@ -94,6 +94,7 @@ class _SnapshotBuilder:
         self.facts: dict[str, OrderFacts] = {}
         self.pending: dict[str, tuple[StepFacts, ...]] = {}
         self.split_from: dict[str, str] = {}
+        self.free_since: dict[str, float] = {}
         self.make_ups: set[str] = set()
         self.notices = [_overdue(step) for step in self.settled if step.overdue]
 
@@ -115,6 +116,9 @@ class _SnapshotBuilder:
         lot, key = progress.lot, progress.history.key
         if progress.history.first_number < lot.first_number:
             return  # It was sent back to where its parent's turns are over.
+        moments = [lot.available_at, *(event.at for event in progress.history.events[-1:])]
+        if latest := max(filter(None, moments), default=None):
+            self.free_since[key.job_id] = self.clock.hours(latest)
         if parent := lot.split_from or (lot.is_automatic and lot.number - 1):
             self.split_from[key.job_id] = key._replace(lot=parent).job_id
         elif lot.is_make_up and not progress.history.has_begun:
@@ -149,6 +153,7 @@ class _SnapshotBuilder:
             orders=self.facts,
             pending=self.pending,
             split_from=self.split_from,
+            free_since=self.free_since,
             make_ups=frozenset(self.make_ups),
             settled=tuple(self.settled),
             notices=(

@@ -10,6 +10,7 @@ from operator import attrgetter
 from msgspec import Struct
 
 from planner.plans.keys import LotKey
+from planner.plans.metadata import Metadata
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
 from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
@@ -104,15 +105,14 @@ def _hold_back(routes: Mapping[str, list[_Slot]], problem: Problem, schedule: Sc
 def _slots(
     job: Job, snapshot: Snapshot, earlier: Plan, elapsed: float, holds_pay: bool
 ) -> Iterator[_Slot]:
-    lot, pending = LotKey.of_job(job.id), snapshot.metadata.pending[job.id]
+    pending = snapshot.metadata.pending[job.id]
     known = _earlier_steps(job.id, snapshot.metadata.split_from, earlier)
     found = [known.get((facts.number, facts.attempt), NEW) for facts in pending]
     machines = [
         _machine(operation, step or known.get((facts.number, 1), NEW)[1], snapshot)
         for operation, facts, (_rank, step) in zip(job.operations, pending, found, strict=True)
     ]
-    awaits_fabric = snapshot.metadata.orders[lot.order].release == job.release.likely > 0
-    begins = _begins(job, [step for _rank, step in found], machines, elapsed, awaits_fabric)
+    begins = _begins(job, [step for _rank, step in found], machines, elapsed, snapshot.metadata)
     if not known and job.id in snapshot.metadata.make_ups:  # Until a new plan fits it in.
         last_turns = (queue[-1].begins for code in machines[:1] if (queue := earlier.queue(code)))
         delay = max([0.0, *(turn + MINUTE - begins[0] for turn in last_turns)])
@@ -193,19 +193,20 @@ def _begins(
     steps: Sequence[TimedStep | None],
     machines: Sequence[str],
     elapsed: float,
-    awaits_fabric: bool,
+    metadata: Metadata,
 ) -> list[float]:
     """Return when each operation takes its turn, on the earlier plan's clock.
 
     After a repeat or a new hold, or when its fabric is put off, the lot gives up its turns instead
-    of idling the machines.
+    of idling the machines. Its new turns count from that event, so time alone moves none.
     """
     holds = [op.not_before + elapsed if op.not_before else 0.0 for op in job.operations]
-    if awaits_fabric:
-        holds[0] = max(holds[0], job.release.likely + elapsed)
+    fabric = metadata.orders[LotKey.of_job(job.id).order].release
+    if fabric and fabric <= job.release.likely:
+        holds[0] = max(holds[0], fabric + elapsed)
     kept: list[float] = []
     for step, hold in zip(steps, holds, strict=True):
-        if step is None or (hold and hold > max(elapsed, step.begins) + MINUTE):
+        if step is None or (hold and hold > step.begins + MINUTE):
             break
         kept.append(step.begins)
     else:
@@ -214,13 +215,16 @@ def _begins(
         replace(
             operation,
             options={machine: operation.options[machine]},
-            not_before=max(hold, elapsed, step.begins if step else 0.0),
+            not_before=max(hold, step.begins if step else 0.0),
         )
         for operation, machine, step, hold in zip(
             job.operations, machines, steps, holds, strict=True
         )
     ]
-    starts = starts_without_queues(job.release.likely + elapsed, operations)
+    since = job.release.likely or metadata.free_since.get(job.id)
+    first_turn = min((step.begins for step in steps if step), default=0.0)
+    release = first_turn if since is None else max(0.0, since + elapsed)
+    starts = starts_without_queues(release, operations)
     return kept + starts[len(kept) :]
 
 

@@ -61,6 +61,7 @@ class Metadata(Struct, frozen=True):
     opens_sooner: dict[str, float] = {}  # By order: the hours before its window that cost nothing.
     evidence: dict[str, dict[str, Evidence]] = {}  # By product and the step's title.
     split_from: dict[str, str] = {}  # By job id: the job whose turns a new lot shares.
+    free_since: dict[str, float] = {}  # By job id: its last report, or when it came to be.
     make_ups: frozenset[str] = frozenset()  # The job ids of those that have not begun.
 
     def as_priced(self, reference: str) -> OrderFacts:

@@ -9,6 +9,7 @@ from hypothesis.stateful import invariant
 
 from planner.api.planning.plans import plan_of
 from planner.models import Change, Order, Publication, Report
+from planner.planning.forecast import published_plan
 from planner.planning.progress import progress_of
 from planner.plant_now import forecast
 from planner.spreadsheets.schedules import export_schedule
@@ -40,7 +41,9 @@ class Invariants(Mill):
         assert max(Counter((s.key, s.attempt) for s in plan.steps).values(), default=1) == 1
         for order in Order.objects.all():
             progress = progress_of(order)
-            assert progress.quantity + progress.scrap == pytest.approx(self.put_in[order.reference])
+            gain = sum(lot.history.gain for lot in progress.lots)
+            held = progress.quantity + progress.scrap - gain
+            assert held == pytest.approx(self.put_in[order.reference])
             assert not (order.status == "done" and not progress.is_finished)
             for history in (lot.history for lot in progress.lots):
                 assert history.contradictions == []
@@ -67,22 +70,24 @@ class Invariants(Mill):
 
     @invariant()
     def only_publishing_reorders_a_queue(self):
-        """A lot may give up its turn if it is not there. No other gets ahead of its turn."""
-        plan, publication = forecast(), Publication.current().pk
-        places = {
-            (machine, step.key, step.attempt): (place, step)
-            for machine in plan.machines
-            for place, load in enumerate(plan.loads(machine))
-            for step in load
-            if step.state == "planned"
-        }
-        before, self.queues = self.queues, (publication, places)
+        """A lot gives up its turn only while it is not there, and may get it back."""
+        publication, places = Publication.current(), places_in(forecast())
+        reports = set(Report.objects.values_list("order__reference", "id", "updated_at"))
+        versions = set(Order.objects.values_list("reference", "version"))
+        before, self.queues = self.queues, (publication, places, reports | versions)
         if before is None or before[0] != publication:
             return
-        for a, b in permutations(places.keys() & before[1].keys(), 2):
-            if a[0] == b[0] and before[1][a][0] < before[1][b][0] and places[a][0] > places[b][0]:
-                passed = places[a][1]
-                assert max(passed.lot_ready, passed.not_before) > 0, (passed, places[b][1])
+        earlier, published = before[1], places_in(published_plan())
+        touched = {order for order, *_state in before[2] ^ self.queues[2]}
+        # Steps that no plan has placed get their turns from what happens to their lots.
+        off_plan = touched & {key.order for _, key, _ in (places | earlier).keys() - published}
+        for a, b in permutations(places.keys() & earlier.keys(), 2):
+            if a[0] == b[0] and earlier[a][0] < earlier[b][0] and places[a][0] > places[b][0]:
+                passed, passing = places[a][1], places[b][1]
+                is_away = max(passed.lot_ready, passed.not_before) > 0
+                as_published = {a, b} <= published.keys() and published[b][0] <= published[a][0]
+                moved = off_plan & {passed.order, passing.order}
+                assert is_away or as_published or moved, (passed, passing)
 
     @invariant()
     def no_edit_changes_what_was_made(self):
@@ -96,6 +101,16 @@ class Invariants(Mill):
         before, self.made = self.made, (reports, made)
         if before and before[0] == reports:
             assert made == before[1]
+
+
+def places_in(plan):
+    return {
+        (machine, step.key, step.attempt): (place, step)
+        for machine in plan.machines
+        for place, load in enumerate(plan.loads(machine))
+        for step in load
+        if step.state == "planned"
+    }
 
 
 def exported_orders(name):

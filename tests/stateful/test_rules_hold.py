@@ -10,13 +10,15 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from tests.stateful.base import build_mill
+from tests.stateful.cost_rules import CostRules
 from tests.stateful.draft_rules import DraftRules
 from tests.stateful.floor_rules import FloorRules
 from tests.stateful.invariants import Invariants
 from tests.stateful.order_rules import OrderRules
+from tests.stateful.page_rules import PageRules
 
 
-class WholeMill(FloorRules, OrderRules, DraftRules, Invariants):
+class WholeMill(FloorRules, OrderRules, DraftRules, CostRules, PageRules, Invariants):
     pass
 
 

@@ -9,6 +9,7 @@ from planner.floor import breakdowns, reporting, undoing
 from planner.models import Machine, Pin, Report, WorkCenter
 from planner.orders import lot_routes, lots, orders
 from planner.orders.route_changes import lots_behind
+from planner.planning import publishing
 from planner.planning.progress import progress_of
 from planner.planning.snapshot_builder import build_snapshot
 from planner.plans.explanation import explain
@@ -100,7 +101,8 @@ def test_a_running_lot_that_is_brought_along_takes_a_new_longest_wait(knit, lot)
 
 def test_renumbering_loses_no_step_and_pins_follow(knit, lot):
     order("B", knit)
-    adjusting.pin(PLANNER, publish(), StepKey("B", 20), named("DRY-2"))
+    pinned = adjusting.pin(PLANNER, publish(), StepKey("B", 20), named("DRY-2"))
+    publishing.publish(PLANNER, pinned)
     dye(lot)
     reroute(knit, (1, "Dye"), (2, "Dry"))
     assert (ahead(lot), Pin.objects.get().step_number) == (["Dry"], 2)
@@ -164,7 +166,7 @@ def test_later_steps_get_what_is_left_and_a_make_up_lot_fills_the_order(lot):
 
 def test_more_than_the_lot_holds_is_refused(lot):
     with pytest.raises(ValidationError, match="more than the lot holds"):
-        dye(lot, good=900, scrap=200)
+        dye(lot, scrap=1200)
     assert not Report.objects.exists()
 
 

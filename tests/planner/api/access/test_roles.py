@@ -14,7 +14,7 @@ from planner.api import urls
 from planner.drafts import adjusting
 from planner.floor import reporting
 from planner.hindsight.accuracy import ENOUGH_REPORTS
-from planner.models import Machine, Pin, Report, Role
+from planner.models import Machine, Pin, Report, Role, Run
 from planner.planning import publishing
 from planner.plans.keys import StepKey
 from planner.plans.scenario_changes import NewMachine
@@ -92,6 +92,7 @@ CALLS = {
     "POST runs/<int:id>/part/": Call(PLANNER, 409, DYE_C),
     "POST runs/<int:id>/undo/": Call(PLANNER),
     "POST runs/<int:id>/redo/": Call(PLANNER, 409),
+    "POST runs/<int:id>/refresh/": Call(PLANNER),
     "POST runs/<int:id>/discard/": Call(PLANNER),
     "POST runs/<int:id>/plan-around/": Call(PLANNER, 201),
     "GET pins/": Call(VIEWER),
@@ -174,7 +175,9 @@ def ids(erp, run, jersey, clock):
         clock.shift(timedelta(hours=1))
         reporting.finish(plants.SUPERVISOR, order, 10)
     publishing.publish(plants.PLANNER, run, accept_out_of_date=True)
-    draft = adjusting.pin(plants.PLANNER, run, StepKey("C", 10), jet)
+    run = adjusting.pin(plants.PLANNER, run, StepKey("C", 10), jet)
+    publishing.publish(plants.PLANNER, run, accept_out_of_date=True)
+    draft = adjusting.free(plants.PLANNER, run, StepKey("C", 10))
     for address, body in RECORDS.items():
         ok(erp.put(address, body), 201)
     scenario = scenarios.create(plants.PLANNER, [NewMachine("JET-1", "JET-8")])
@@ -203,6 +206,7 @@ def make(erp, name, ids):
     values = {"reference": "C", **call.values, "id": ids[call.values.get("id", "draft")]}
     body = (call.body(), "application/octet-stream") if callable(call.body) else (call.body,)
     with transaction.atomic():
+        Run.objects.filter(pk=ids["draft"]).update(created_by=erp.token.name)  # A draft is private.
         response = erp.send(method, template(route).format(**values) + call.query, *body)
         transaction.set_rollback(True)
     return response
