@@ -114,11 +114,11 @@ class _SnapshotBuilder:
 
     def _note_origin(self, progress: LotProgress) -> None:
         lot, key = progress.lot, progress.history.key
-        if progress.history.first_number < lot.first_number:
-            return  # It was sent back to where its parent's turns are over.
         moments = [lot.available_at, *(event.at for event in progress.history.events[-1:])]
         if latest := max(filter(None, moments), default=None):
             self.free_since[key.job_id] = self.clock.hours(latest)
+        if progress.history.first_number < lot.first_number:
+            return  # It was sent back to where its parent's turns are over.
         if parent := lot.split_from or (lot.is_automatic and lot.number - 1):
             self.split_from[key.job_id] = key._replace(lot=parent).job_id
         elif lot.is_make_up and not progress.history.has_begun:
