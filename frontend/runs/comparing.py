@@ -11,10 +11,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from frontend.access.guards import requires
+from frontend.access.owners import ask_if_not_own
 from frontend.planning.headline import headline
 from frontend.planning.shown import as_of_now, finished_run
 from frontend.refusals import refusals_as_messages
-from frontend.runs.owners import ask_if_not_own
 from planner.access.actors import Actor
 from planner.models import UNFINISHED, Plant, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from django_htmx.http import HttpResponseClientRefresh
 
 from frontend.access.guards import requires
+from frontend.access.owners import ask_if_not_own
 from frontend.display import number
 from frontend.forms.fields import Number
 from frontend.forms.submission import submitted
@@ -22,7 +23,6 @@ from frontend.planning.drawings import penalty_curve
 from frontend.planning.headline import headline
 from frontend.planning.shown import Shown, as_of_now
 from frontend.refusals import refusals_as_messages, refusals_on
-from frontend.runs.owners import ask_if_not_own
 from planner.access.actors import Actor
 from planner.drafts import drafts
 from planner.models import Method, Publication, Role, Run, Status

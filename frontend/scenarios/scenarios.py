@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from frontend.access.guards import requires
+from frontend.access.owners import ask_if_not_own
 from frontend.forms.submission import posted_number, submitted
 from frontend.refusals import refusals_as_messages, refusals_on
-from frontend.runs.owners import ask_if_not_own
 from frontend.scenarios.forms import CHANGE_FORMS
 from planner.access.actors import Actor
 from planner.models import Role, Scenario

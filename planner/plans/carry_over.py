@@ -117,6 +117,11 @@ def _slots(
         last_turns = (queue[-1].begins for code in machines[:1] if (queue := earlier.queue(code)))
         delay = max([0.0, *(turn + MINUTE - begins[0] for turn in last_turns)])
         begins = [hour + delay for hour in begins]
+    elif found and found[0] is NEW and job.release.likely <= 0 and not job.operations[0].not_before:
+        # A turn that moved on with the clock would let late work pass a lot that is waiting.
+        lot = LotKey.of_job(job.id)
+        rested = (s.rested.likely for s in snapshot.metadata.settled if (s.order, s.lot) == lot)
+        begins[0] = min(begins[0], max(0.0, max(rested, default=-elapsed) + elapsed))
     place, tick_share = -math.inf, TICK / max(1, len(earlier.steps))
     for index, (rank, step) in enumerate(found):
         turn = begins[index] + rank * tick_share

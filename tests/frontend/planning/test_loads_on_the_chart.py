@@ -120,6 +120,6 @@ def test_the_published_schedule_names_a_wait_that_is_well_over(planner, wait, is
 
 def test_a_draft_with_every_change_undone_is_not_announced(planner):
     draft = adjusting.join(plants.PLANNER, shared_jets(), StepKey("B", 10), StepKey("A", 10))
-    assert "a newer draft" in text_of(planner.get("/schedule/"))
+    assert "changes that are not published" in text_of(planner.get("/schedule/"))
     drafts.undo(plants.PLANNER, draft)
-    assert "a newer draft" not in text_of(planner.get("/schedule/"))
+    assert "changes that are not published" not in text_of(planner.get("/schedule/"))

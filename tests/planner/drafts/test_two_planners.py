@@ -208,3 +208,13 @@ def test_a_draft_of_the_last_release_is_a_fixed_plan_whose_pins_stand(run):
     further = move(ANA, DYE_B, run=draft)
     publishing.publish(ANA, further)
     assert (sorted(queue(forecast(), "JET-2")), Pin.objects.count()) == (["A", "B"], 1)
+
+
+def test_a_lot_that_waits_to_be_dyed_again_keeps_its_turn_as_time_passes(run, clock):
+    reporting.start(SUPERVISOR, order("A"), 10, named("JET-1"))
+    clock("2027-03-01 10:00")
+    reporting.finish(SUPERVISOR, order("A"), 10)
+    reporting.redo(SUPERVISOR, order("A"), 10)
+    for time in ("10:00", "14:00"):
+        clock(f"2027-03-01 {time}")
+        assert queue(forecast(), "JET-1") == ["A", "B", "C"]

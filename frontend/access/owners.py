@@ -21,4 +21,4 @@ def ask_if_not_own(
         if name not in ("csrfmiddlewaretoken", "owner")
     ]
     context = {"subject": subject, "is_run": isinstance(subject, Run), "deed": deed, "sent": sent}
-    return render(request, "runs/templates/ask_owner.html", context)
+    return render(request, "access/templates/ask_owner.html", context)
