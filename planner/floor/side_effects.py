@@ -124,6 +124,8 @@ def _redo_changeover(
 ) -> None:
     if work.start is None or work.start.at < since:
         return
+    if previous and (previous.start or previous.report).at > work.start.at:
+        previous = None  # Ticked off later, it is only guessed to have come first.
     if previous and work.load and work.load == previous.load:
         hours = previous.changeover
     else:
