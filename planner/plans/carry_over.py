@@ -10,7 +10,7 @@ from operator import attrgetter
 from msgspec import Struct
 
 from planner.plans.keys import LotKey
-from planner.plans.metadata import Metadata
+from planner.plans.metadata import Metadata, StepFacts
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
 from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
@@ -19,6 +19,7 @@ from scheduling.timed_schedule import TimedSchedule
 TICK = 1e-7  # Far less than a second, but enough to order two steps that begin together.
 MINUTE = 1 / 60
 HOLDING_ROUNDS = 3  # Holding one step can leave the lot of another lying.
+RankedSteps = Mapping[tuple[int, int], tuple[int, TimedStep]]  # By number and attempt.
 NEW = (0, None)  # The rank and step of what the earlier plan did not have.
 
 
@@ -107,7 +108,7 @@ def _slots(
 ) -> Iterator[_Slot]:
     pending = snapshot.metadata.pending[job.id]
     known = _earlier_steps(job.id, snapshot.metadata.split_from, earlier)
-    found = [known.get((facts.number, facts.attempt), NEW) for facts in pending]
+    found = [_same_step(facts, known) for facts in pending]
     machines = [
         _machine(operation, step or known.get((facts.number, 1), NEW)[1], snapshot)
         for operation, facts, (_rank, step) in zip(job.operations, pending, found, strict=True)
@@ -133,9 +134,17 @@ def _slots(
         yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load, start)
 
 
-def _earlier_steps(
-    job_id: str, split_from: Mapping[str, str], earlier: Plan
-) -> dict[tuple[int, int], tuple[int, TimedStep]]:
+def _same_step(facts: StepFacts, known: RankedSteps) -> tuple[int, TimedStep | None]:
+    """Find a step in the earlier plan by its number, or by its name if the route was renumbered."""
+    numbered: tuple[int, TimedStep | None] = known.get((facts.number, facts.attempt), NEW)
+    if numbered[1] and numbered[1].name == facts.name:
+        return numbered
+    wanted = facts.name, facts.attempt
+    named = [each for each in known.values() if (each[1].name, each[1].attempt) == wanted]
+    return named[0] if len(named) == 1 else numbered
+
+
+def _earlier_steps(job_id: str, split_from: Mapping[str, str], earlier: Plan) -> RankedSteps:
     """Return a lot's steps in the earlier plan, or those of the lot that it was split from."""
     while LotKey.of_job(job_id) not in earlier.ranked_steps and job_id in split_from:
         job_id = split_from[job_id]

@@ -80,7 +80,8 @@ class Invariants(Mill):
         earlier, published = before[1], places_in(published_plan())
         touched = {order for order, *_state in before[2] ^ self.queues[2]}
         # Steps that no plan has placed get their turns from what happens to their lots.
-        off_plan = touched & {key.order for _, key, _ in (places | earlier).keys() - published}
+        off_plan = {key.order for _, key, _ in (places | earlier).keys() - published}
+        off_plan &= off_plan if None in touched else touched  # A breakdown may send any elsewhere.
         for a, b in permutations(places.keys() & earlier.keys(), 2):
             if a[0] == b[0] and earlier[a][0] < earlier[b][0] and places[a][0] > places[b][0]:
                 passed, passing = places[a][1], places[b][1]

@@ -2,9 +2,13 @@
 
 import pytest
 
+from planner.drafts import adjusting
 from planner.floor import reporting
 from planner.models import Machine, Order
 from planner.orders import lots
+from planner.planning import publishing
+from planner.plans.keys import StepKey
+from planner.plant import master_data
 from planner.plant_now import forecast
 from tests import plants
 from tests.plants import PLANNER, SUPERVISOR
@@ -54,3 +58,18 @@ def test_a_plan_that_splits_orders_and_is_not_published_keeps_the_queues(knit):
 def test_a_make_up_goes_last_until_a_plan_fits_it_in(knit):
     lots.make_up(PLANNER, Order.objects.get(reference="A"), 300)
     assert loads("JET-1") == loads("DRY-1") == [["A"], ["B"], ["C"], ["A//2"]]
+
+
+def test_renumbering_a_route_keeps_every_turn(knit):
+    publishing.publish(
+        PLANNER,
+        adjusting.move(
+            PLANNER, plants.plan(), StepKey("A", 20), Machine.objects.get(code="DRY-1"), last=True
+        ),
+    )
+    assert plants.queue(forecast(), "DRY-1") == list("BCA")
+    route = master_data.route_of(knit)
+    for number, row in enumerate(route, 1):
+        row.step.number = number
+    master_data.save_product(PLANNER, knit, route)
+    assert plants.queue(forecast(), "DRY-1") == list("BCA")
