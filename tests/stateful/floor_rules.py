@@ -180,7 +180,7 @@ class FloorRules(Mill):
 
     @rule(
         index=PICK,
-        field=st.sampled_from(["at", "at", "machine", "scrap", "reason"]),
+        field=st.sampled_from(["at", "at", "machine", "scrap", "good", "reason"]),
         value=PICK,
     )
     def correct(self, index, field, value):
@@ -191,6 +191,7 @@ class FloorRules(Mill):
             "at": report.at + timedelta(hours=pick([-3, -1, -0.2, 0.2, 1, 3], value)),
             "machine": pick(list(Machine.objects.all()), value),
             "scrap": pick([None, 2, 15], value),
+            "good": pick([None, 70, 102], value),
             "reason": "Creases",
         }[field]
         with self.may_be_refused():

@@ -120,6 +120,8 @@ def test_a_split_before_the_start_has_an_undo(supervisor):
 def test_a_closed_order_has_no_running_step(supervisor):
     start()
     orders.close(PLANNER, order())
+    (lot,) = Erp().read("lots/?order=A")["lots"]
+    assert lot["steps"][0]["state"] == "unreported"
     page = supervisor.get(f"{PAGE}&step=10").text
     assert ("No finish reported" in page, "running on" in page, ">Running<" in page) == (
         (True, False, False)
