@@ -113,7 +113,7 @@ def _publications_since(run: Run, known: DataVersion) -> Iterator[Notice]:
     since = list(Publication.objects.filter(pk__gt=known.publication or 0).order_by("pk"))
     while since and run.pk in [each.run_id for each in since]:
         del since[0]
-    if since:
+    if since and since[-1].is_current:  # Else they are only the history of a demo.
         who = ", ".join(dict.fromkeys(each.published_by for each in since))
         yield Notice("published_since", {"who": who, "state": since[-1].pk})
 
