@@ -1,12 +1,9 @@
 """Making a run's result the schedule that the floor follows."""
 
-from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC
 from hashlib import sha256
 
-from django.db.models import BigIntegerField, Q
-from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from planner.access import bulk, change_log, locking, owners, pins
@@ -144,27 +141,26 @@ def _order_changes(data_version: DataVersion) -> Iterator[Notice]:
 
 def _departures(run: Run, data_version: DataVersion) -> list[Notice]:
     """List the reports that depart from the plan. A step that runs where planned is no news."""
-    new = Q(id__gt=data_version.last_report, undone_at=None)
-    later = Change.objects.filter(id__gt=data_version.last_change, action=Change.Action.UNDONE)
-    undone_ids = later.values_list(Cast("subject", BigIntegerField()))
-    undone = Q(id__lte=data_version.last_report, id__in=undone_ids)
-    columns = "id", "kind", "order__reference", "step_number", "lot", "machine__code", "undone_at"
-    rows = Report.objects.order_by().values_list(*columns)
-    reports = [*rows.filter(new), *rows.filter(undone)]  # Together they would use no index.
-    if not reports:
+    later = Change.objects.filter(id__gt=data_version.last_change, subject_type="report")
+    events = later.order_by("id").values_list("subject", "id", "action")
+    latest = {int(report): (event, action) for report, event, action in events}
+    if not latest:
         return []
     planned = {(step.key, step.machine) for step in storage.plan_of(run).steps}
-    machines: Counter[str] = Counter()
-    orders: Counter[str] = Counter()
-    for report, kind, order, number, lot, machine, undone_at in reports:
-        if order is None:
-            machines[machine] += report
-        elif (
-            undone_at
-            or kind in (Report.Kind.REDO, Report.Kind.SPLIT)
-            or (StepKey(order, number or 0, lot or 1), machine) not in planned
-        ):
-            orders[order] += report
+    machines: dict[str, int] = {}  # Each with its last event, like `orders`.
+    orders: dict[str, int] = {}
+    for report in Report.objects.select_related("order", "machine").in_bulk(latest).values():
+        event, action = latest[report.pk]
+        order, machine = str(report.order or ""), str(report.machine or "")
+        as_planned = (
+            action == Change.Action.CREATED
+            and report.kind in (Report.Kind.START, Report.Kind.FINISH)
+            and (StepKey(order, report.step_number or 0, report.lot or 1), machine) in planned
+        )
+        came_and_went = report.undone_at and report.pk > data_version.last_report
+        if not (as_planned or came_and_went):
+            found, name = (orders, order) if order else (machines, machine)
+            found[name] = max(event, found.get(name, 0))
     return [
         *(
             Notice("machine_reported", {"machine": m, "state": machines[m]})
