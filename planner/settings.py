@@ -104,6 +104,7 @@ TEMPLATES = [
                 "files": "frontend.spreadsheets.tags",
                 "floor": "frontend.floor.tags",
                 "plant": "frontend.plant.tags",
+                "runs": "frontend.runs.tags",
             },
             "builtins": [
                 "django.templatetags.i18n",

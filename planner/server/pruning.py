@@ -11,7 +11,7 @@ from django.utils import timezone
 from planner import limits
 from planner.access import change_log, locking
 from planner.access.actors import AUTOMATIC
-from planner.models import UNFINISHED, Change, IdempotencyKey, Run, StagedImport, Worker
+from planner.models import UNFINISHED, Change, IdempotencyKey, Run, SentForm, StagedImport, Worker
 from planner.models.exchange import KEPT_FOR
 from planner.spreadsheets.limits import STAGED_LIFETIME
 
@@ -25,7 +25,8 @@ def prune() -> None:
     now = timezone.now()
     _prune_drafts()
     Session.objects.filter(expire_date__lt=now).delete()
-    IdempotencyKey.objects.filter(created_at__lt=now - KEPT_FOR).delete()
+    for answered in (IdempotencyKey, SentForm):
+        answered.objects.filter(created_at__lt=now - KEPT_FOR).delete()
     StagedImport.objects.filter(created_at__lt=now - STAGED_LIFETIME).delete()
     Worker.objects.filter(seen_at__lt=now - DAY).delete()
     AccessAttempt.objects.filter(attempt_time__lt=now - DAY).delete()

@@ -41,7 +41,8 @@ def test_the_newest_file_has_rows_of_every_model():
     filled = {name for name, rows in tables_in(SAVED_PLANTS[-1]).items() if rows}
     models = apps.get_app_config("planner").get_models()
 
-    assert {model._meta.db_table for model in models} - filled == {"planner_worker"}
+    passing = {"planner_worker", "planner_sentform"}  # These say nothing of the plant.
+    assert {model._meta.db_table for model in models} - filled == passing
 
 
 @pytest.mark.parametrize("saved", SAVED_PLANTS[:1], indirect=True, ids=["0.1.0"])

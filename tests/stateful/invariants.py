@@ -106,7 +106,7 @@ class Invariants(Mill):
 
 def places_in(plan):
     return {
-        (machine, step.key, step.attempt): (place, step)
+        (machine, step.key.lot_key, (step.name, step.attempt)): (place, step)
         for machine in plan.machines
         for place, load in enumerate(plan.loads(machine))
         for step in load
