@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
 from typing import NamedTuple
 
 from django.utils import timezone
@@ -65,10 +66,14 @@ def _store(actor: Actor, result: CatchUp) -> None:
     concerned = list(order_batches.find_all(references).values())
     lots = {lot.history.key: lot for o in read_progress(plant_times, concerned) for lot in o.lots}
     reports, now = [], timezone.now()
+    put_off: dict[LotKey | str, datetime] = {}  # Lots and machines whose finish was moved.
     for step, load in zip(result.assumed, _loads(result.assumed), strict=True):
         lot = lots[step.key.lot_key]
         recording.keep_route(lot)
-        for report in _reports(step, lot):
+        waits = [put_off[each] for each in (step.key.lot_key, step.machine) if each in put_off]
+        for report in _reports(step, lot, waits if step.started_at else []):
+            if report.kind == Report.Kind.FINISH and report.at != step.finished_at:
+                put_off |= dict.fromkeys((step.key.lot_key, step.machine), report.at)
             report.machine = plant_times.machines[step.machine]
             report.catch_up, report.load = result.id, report.load or load
             report.entered_at = now  # One moment for all, so that a load is undone as one.
@@ -84,15 +89,15 @@ def _loads(steps: Sequence[UnreportedStep]) -> Iterator[uuid.UUID | None]:
     return (shared.get((s.machine, s.started_at)) if s.started_at else None for s in steps)
 
 
-def _reports(step: UnreportedStep, lot: LotProgress) -> Iterator[Report]:
+def _reports(step: UnreportedStep, lot: LotProgress, waits: list[datetime]) -> Iterator[Report]:
     history = lot.history
-    # Plans are rounded to the second, which must not put a step before the report that it follows.
+    # No step comes before its lot's last report, such as a split that was made while it ran.
     earliest = [event.at for event in history.events[-1:] if not step.is_gap]
     for kind, at in ((Report.Kind.START, step.started_at), (Report.Kind.FINISH, step.finished_at)):
         if at is not None:
             yield Report(
                 kind=kind,
-                at=max([at, *earliest]),
+                at=max([at, *earliest, *waits]),
                 order=lot.order,
                 lot=step.key.lot,
                 step_number=step.key.number,

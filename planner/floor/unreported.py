@@ -12,6 +12,7 @@ from django.utils import timezone
 from planner.access import change_log
 from planner.floor.likely_done import FittedStep, steps_likely_done
 from planner.models import Order, Publication, Report
+from planner.planning.forecast import placements_now
 from planner.planning.progress import LotProgress, OrderProgress, progress_of_all
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
@@ -70,7 +71,7 @@ def unreported_in(
     every_order: list[OrderProgress],
 ) -> list[UnreportedStep]:
     """Return `read_unreported` for a caller that has read the plan and the open orders."""
-    now, placements = timezone.now(), published.placements
+    now, placements = timezone.now(), placements_now(published, every_order)
     hour = published.clock.hours(now)
     due = {step.order for step in published.steps if step.begins < hour}
     orders = [each for each in every_order if each.order.reference in due or each.has_begun]

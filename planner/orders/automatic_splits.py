@@ -1,5 +1,6 @@
 """Storing the lots that Tenter splits large orders into."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 from django.db.models import Count, F
@@ -15,11 +16,21 @@ from planner.plans.snapshot import Snapshot
 from planner.plant.times import shared_plant_times
 
 
-def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
-    """Split the open orders that need it, and return the plant as it then is."""
+def snapshot_with_lots(
+    actor: Actor, since: datetime | None = None, check: Callable[[Snapshot], None] | None = None
+) -> Snapshot:
+    """Split the open orders that need it, and return the plant as it then is.
+
+    `check` may refuse the plant as it would be, before any lot is stored.
+    """
     actor.require(Role.PLANNER)
-    _split_waiting_lots(actor)
-    snapshot = build_snapshot(split=True, since=since)
+    snapshot, oversized = build_snapshot(split=True, since=since), _with_oversized_lots()
+    too_long = {notice.order for notice in snapshot.metadata.notices if notice.kind == "no_stretch"}
+    if check and too_long.isdisjoint(order.reference for order in oversized):
+        check(snapshot)
+    if oversized:
+        _split_waiting_lots(actor, oversized)
+        snapshot = build_snapshot(split=True, since=since)
     facts, versions = snapshot.metadata.orders, snapshot.metadata.data_version.order_versions
     counts = Order.objects.open().annotate(count=Count("lots"))
     changed = [
@@ -37,16 +48,25 @@ def snapshot_with_lots(actor: Actor, since: datetime | None = None) -> Snapshot:
     return build_snapshot(since=since)
 
 
-def _split_waiting_lots(actor: Actor) -> None:
-    """Split what has become too large in the orders that cannot be divided afresh."""
+def _with_oversized_lots() -> list[Order]:
+    """Return the orders that cannot be divided afresh, and in which a lot has become too large."""
     plant_times = shared_plant_times()
     parts = Lot.objects.exclude(quantity=F("order__quantity"), number=1)
     divided = Order.objects.open().filter(pk__in=parts.values("order"))
     fixed = [each for each in progress_of_all(plant_times, divided) if not may_resize(each)]
-    for seen, _counts in lot_resizing.oversized(plant_times, fixed) if fixed else ():
+    return (
+        [each.order for each, _counts in lot_resizing.oversized(plant_times, fixed)]
+        if fixed
+        else []
+    )
+
+
+def _split_waiting_lots(actor: Actor, oversized: list[Order]) -> None:
+    plant_times = shared_plant_times()
+    for seen in oversized:
         with locking.exclusive(preparing=True):
-            seen.order.refresh_from_db()
-            progress = progress_of(seen.order, plant_times)
+            seen.refresh_from_db()
+            progress = progress_of(seen, plant_times)
             for order in lot_resizing.split_oversized(plant_times, [progress]):
                 counts = [str(len(progress.lots)), str(order.lots.count())]
                 orders.record_change(actor, order, {"lots": counts})

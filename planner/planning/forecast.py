@@ -8,8 +8,9 @@ from planner.models import Publication
 from planner.planning.progress import OrderProgress
 from planner.planning.snapshot_builder import build_snapshot
 from planner.planning.storage import plan_of
-from planner.plans.carry_over import carry_over
+from planner.plans.carry_over import carry_over, same_step
 from planner.plans.history import REDO
+from planner.plans.keys import Placement, Placements, StepKey
 from planner.plans.plan import Plan
 from planner.plans.snapshot import Snapshot
 from planner.plant.times import PlantTimes
@@ -26,7 +27,7 @@ def timed_again(published: Plan, plant_times: PlantTimes, orders: Sequence[Order
     """Return the published plan with the times that follow from the floor's reports since."""
     # Pins made since belong to drafts, and reach the floor only by being published.
     snapshot = build_snapshot(
-        placements=published.placements, orders=orders, plant_times=plant_times
+        placements=placements_now(published, orders), orders=orders, plant_times=plant_times
     )
     # An order that was done when the plan was made is back in the queues if it is dyed again.
     back = {each.order.reference for each in orders if _was_sent_back(each)}
@@ -34,6 +35,19 @@ def timed_again(published: Plan, plant_times: PlantTimes, orders: Sequence[Order
         published = replace(published, outcomes={**dict.fromkeys(missing), **published.outcomes})
     snapshot = snapshot.only(published.outcomes)
     return snapshot.plan(carry_over(published, snapshot))
+
+
+def placements_now(published: Plan, orders: Sequence[OrderProgress]) -> Placements:
+    """Return the published machines, pins and holds, under the numbers that steps have now."""
+    placements = published.placements
+    renumbered: dict[StepKey, Placement] = {}
+    for lot in (lot.history for order in orders for lot in order.lots):
+        known = published.ranked_steps.get(lot.key, {})
+        for step in lot.steps_ahead if known else ():
+            _rank, earlier = same_step(step.number, 1, step.name, known)
+            if earlier and earlier.number != step.number:
+                renumbered[lot.key.step(step.number)] = placements[earlier.key]
+    return {**placements, **renumbered}
 
 
 def _was_sent_back(order: OrderProgress) -> bool:

@@ -10,7 +10,7 @@ from operator import attrgetter
 from msgspec import Struct
 
 from planner.plans.keys import LotKey
-from planner.plans.metadata import Metadata, StepFacts
+from planner.plans.metadata import Metadata
 from planner.plans.plan import Plan, TimedStep
 from planner.plans.snapshot import Snapshot
 from scheduling import Assignment, Job, Machine, Operation, Problem, Schedule, Triangle, evaluate
@@ -108,7 +108,7 @@ def _slots(
 ) -> Iterator[_Slot]:
     pending = snapshot.metadata.pending[job.id]
     known = _earlier_steps(job.id, snapshot.metadata.split_from, earlier)
-    found = [_same_step(facts, known) for facts in pending]
+    found = [same_step(facts.number, facts.attempt, facts.name, known) for facts in pending]
     machines = [
         _machine(operation, step or known.get((facts.number, 1), NEW)[1], snapshot)
         for operation, facts, (_rank, step) in zip(job.operations, pending, found, strict=True)
@@ -134,12 +134,14 @@ def _slots(
         yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load, start)
 
 
-def _same_step(facts: StepFacts, known: RankedSteps) -> tuple[int, TimedStep | None]:
+def same_step(
+    number: int, attempt: int, name: str, known: RankedSteps
+) -> tuple[int, TimedStep | None]:
     """Find a step in the earlier plan by its number, or by its name if the route was renumbered."""
-    numbered: tuple[int, TimedStep | None] = known.get((facts.number, facts.attempt), NEW)
-    if numbered[1] and numbered[1].name == facts.name:
+    numbered: tuple[int, TimedStep | None] = known.get((number, attempt), NEW)
+    if numbered[1] and numbered[1].name == name:
         return numbered
-    wanted = facts.name, facts.attempt
+    wanted = name, attempt
     named = [each for each in known.values() if (each[1].name, each[1].attempt) == wanted]
     return named[0] if len(named) == 1 else numbered
 

@@ -146,7 +146,7 @@ def _start(
     _require_room(len(requests))
     catching_up.assume_if_wanted()
     was_demo = Plant.load().is_demo
-    plant = automatic_splits.snapshot_with_lots(actor)
+    plant = automatic_splits.snapshot_with_lots(actor, check=_require_plannable)
     inputs = inputs_of(
         _seen_from(around, plant) if around else plant, requests[0], comparison, around
     )

@@ -8,7 +8,7 @@ import pytest
 from hypothesis.stateful import invariant
 
 from planner.api.planning.plans import plan_of
-from planner.models import Change, Order, Publication, Report
+from planner.models import Change, Order, Product, Publication, Report
 from planner.planning.forecast import published_plan
 from planner.planning.progress import progress_of
 from planner.plant_now import forecast
@@ -74,6 +74,7 @@ class Invariants(Mill):
         publication, places = Publication.current(), places_in(forecast())
         reports = set(Report.objects.values_list("order__reference", "id", "updated_at"))
         versions = set(Order.objects.values_list("reference", "version"))
+        versions.add((None, Product.objects.get().version))
         before, self.queues = self.queues, (publication, places, reports | versions)
         if before is None or before[0] != publication:
             return
@@ -81,7 +82,9 @@ class Invariants(Mill):
         touched = {order for order, *_state in before[2] ^ self.queues[2]}
         # Steps that no plan has placed get their turns from what happens to their lots.
         off_plan = {key.order for _, key, _ in (places | earlier).keys() - published}
-        off_plan &= off_plan if None in touched else touched  # A breakdown may send any elsewhere.
+        for shown in (places, earlier):
+            off_plan |= with_steps_out_of_sequence(shown, published)
+        off_plan &= off_plan if None in touched else touched  # A breakdown or route concerns all.
         for a, b in permutations(places.keys() & earlier.keys(), 2):
             if a[0] == b[0] and earlier[a][0] < earlier[b][0] and places[a][0] > places[b][0]:
                 passed, passing = places[a][1], places[b][1]
@@ -112,6 +115,16 @@ def places_in(plan):
         for step in load
         if step.state == "planned"
     }
+
+
+def with_steps_out_of_sequence(places, published):
+    """Return the orders whose route now has two steps the other way round than was published."""
+    now, then = (
+        {(key, *name): step.number for (_, key, name), (_, step) in each.items()}
+        for each in (places, published)
+    )
+    pairs = permutations(now.keys() & then.keys(), 2)
+    return {a[0].order for a, b in pairs if a[0] == b[0] and now[a] < now[b] and then[a] > then[b]}
 
 
 def exported_orders(name):

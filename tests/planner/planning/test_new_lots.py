@@ -3,8 +3,9 @@
 import pytest
 
 from planner.drafts import adjusting
+from planner.errors import Conflict
 from planner.floor import reporting
-from planner.models import Machine, Order
+from planner.models import Lot, Machine, Order
 from planner.orders import lots
 from planner.planning import publishing
 from planner.plans.keys import StepKey
@@ -73,3 +74,21 @@ def test_renumbering_a_route_keeps_every_turn(knit):
         row.step.number = number
     master_data.save_product(PLANNER, knit, route)
     assert plants.queue(forecast(), "DRY-1") == list("BCA")
+
+
+def test_renumbering_a_route_keeps_a_published_hold(knit):
+    until = plants.local("2027-03-04 09:00")
+    publishing.publish(PLANNER, adjusting.hold(PLANNER, plants.plan(), StepKey("A", 20), until))
+    route = master_data.route_of(knit)
+    route[1].step.number = 15
+    master_data.save_product(PLANNER, knit, route)
+    assert plants.span(forecast(), "A", 15)[0] == "Thu 09:00"
+
+
+def test_a_plan_that_is_refused_splits_no_order(knit):
+    plants.edit(knit, max_lot=200)
+    plants.edit(Machine.objects.get(code="DRY-1"), retired=True)
+    before = list(Lot.objects.values())
+    with pytest.raises(Conflict):
+        plants.plan()
+    assert list(Lot.objects.values()) == before
