@@ -30,7 +30,7 @@ from tests.plants import PLANNER, SUPERVISOR
 pytestmark = pytest.mark.browser
 HAS_PLANTED_MARKUP = "() => !!document.querySelector('.planted, [*|href=planted]')"
 AXE = Axe()
-DOWNLOADS = (".xlsx", ".csv")
+DOWNLOADS = (".xlsx", ".csv", ".gz")
 # Pages whose look depends on what they show are visited more than once.
 VISITS = {"run": 5, "order": 3, "order-risk": 2, "floor": 3}
 

@@ -91,7 +91,9 @@ def test_with_no_worker_the_page_says_so_and_the_first_worker_takes_the_run(clus
 
     assert cluster.api.wait_for_end(run)["status"] == "done"
     assert "LATE" in cluster.browser.get(f"/schedule/gantt/?run={run}").text
-    wait_for(lambda: f"run {run}: done" in cluster.workers()[0].output)
+    assert f"run {run}: edd starts" in cluster.workers()[0].output
+    # The server's sweep may be the first to see that the last share has ended.
+    wait_for(lambda: any(f"run {run}: done" in each.output for each in cluster.processes))
 
 
 @pytest.mark.parametrize("fault", ["stop", "freeze"])
@@ -214,9 +216,8 @@ def test_a_search_spreads_over_two_workers_and_the_better_result_wins(cluster):
 
     found = dict(cluster.query(f"SELECT seed, penalty FROM planner_share WHERE run_id = {run}"))
     assert found.keys() == {0, 1}
-    solution = cluster.api.call("GET", f"runs/{run}/solution/")
     assert result["status"] == "done"
-    assert solution["penalty"] == pytest.approx(min(found.values()))
+    assert result["penalty"] == pytest.approx(min(found.values()))
 
 
 def test_a_lost_worker_costs_only_its_share(cluster):

@@ -225,4 +225,5 @@ def test_an_orders_page_shows_progress_and_pins(planner, jersey):
     assert not Pin.objects.exists()
 
     orders.cancel(plants.PLANNER, order)
-    assert "Running DYE-1 Mon 1 Mar 08:00 20 DRY Not started" in Visit(planner, page.path).text
+    shown = Visit(planner, page.path).text
+    assert "No finish reported DYE-1 Mon 1 Mar 08:00 20 DRY Not started" in shown
