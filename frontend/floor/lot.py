@@ -203,7 +203,7 @@ def _step_details(
     may_share = row.may_start and not row.is_behind and any(m.may_share for m in machines)
     return {
         "could_join": waiting_alike(forecast(), ticket) if ticket and may_share else [],
-        "elsewhere": [m for m in machines if m.code != likely] if ticket else [],
+        "elsewhere": [m.code for m in machines if m.code != likely] if ticket else [],
         "row": row,
         "ticket": ticket,
         "machines": choices,

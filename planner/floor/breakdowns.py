@@ -65,6 +65,20 @@ def lacks_breakdown(repair: Report) -> bool:
     return previous is None or previous.kind == Kind.REPAIR
 
 
+def of_one_outage(report: Report) -> list[Report]:
+    """Return the breakdown, revisions of its end and repair that a report is one of."""
+    reports = Report.objects.in_force().filter(order=None, machine=report.machine_id)
+    found: list[Report] = []
+    for each in reports.order_by("at", "id"):
+        until = found[-1].until if found else None
+        if not (until and (each.kind == Kind.REPAIR or each.at <= until)):
+            if report in found:
+                break
+            found = []
+        found.append(each)
+    return found
+
+
 @contextmanager
 def following_outages() -> Iterator[None]:
     """Measure anew the work that was held up by the outages which the block changes."""

@@ -11,13 +11,14 @@ from planner.access.actors import Actor
 from planner.errors import Conflict
 from planner.floor import report_checks as checks
 from planner.floor import side_effects
-from planner.floor.breakdowns import following_outages
+from planner.floor.breakdowns import following_outages, lacks_breakdown, of_one_outage
 from planner.floor.report_checks import ReportTime
 from planner.models import Lot, Machine, Order, Report, Role
 from planner.orders import orders
 from planner.planning import recording
 from planner.planning.progress import LotProgress, next_on_machine, read_progress
 from planner.plans.history import LotHistory
+from planner.plant.machine_states import read_outages
 from planner.plant.times import Member, PlantTimes
 
 Kind = Report.Kind
@@ -35,7 +36,8 @@ CORRECTABLE: dict[str, tuple[str, ...]] = {
 def correct(actor: Actor, report: Report, **values: Any) -> list[Report]:
     """Give a report other `CORRECTABLE` values, and return all the reports that this changed.
 
-    A time holds for the whole tap, and a machine for the load's start and finish.
+    A time holds for the whole tap. A machine holds for the load's start and finish, and for a
+    breakdown's revisions and repair.
     """
     actor.require(Role.SUPERVISOR)
     with locking.exclusive():
@@ -74,9 +76,30 @@ def _correct_outage(actor: Actor, report: Report, values: Mapping[str, Any]) -> 
     others = Report.objects.in_force().filter(order=None, machine=report.machine_id)
     if others.filter(at__gt=min(at, report.at), at__lt=max(at, report.at)).exists():
         raise _out_of_order()
+    machine = values.get("machine")
+    moved = of_one_outage(report) if machine and report.kind == Kind.BREAKDOWN else []
+    known = read_outages()[machine.code] if machine else []
     with following_outages():
+        for each in moved:
+            if each != report:
+                recording.amend(actor, each, machine=machine)
         recording.amend(actor, report, **values)
-    return [report]
+    moved = [report if each == report else each for each in moved]
+    if moved:
+        began, ends = moved[0].at, moved[-1].until or moved[-1].at
+        if any(outage.began <= ends and began < outage.ends for outage in known):
+            message = _("%(machine)s has another breakdown at that time.")
+            raise ValidationError({"machine": message % {"machine": machine}})
+    elif machine and (lacks_breakdown(report) or _is_repaired_later(report)):
+        message = _("%(machine)s has no breakdown for this repair to end. Correct the breakdown.")
+        raise ValidationError({"machine": message % {"machine": machine}})
+    return moved or [report]
+
+
+def _is_repaired_later(repair: Report) -> bool:
+    others = Report.objects.in_force().filter(order=None, machine=repair.machine_id)
+    following = others.filter(at__gte=repair.at).exclude(pk=repair.pk).order_by("at", "id").first()
+    return following is not None and following.kind == Kind.REPAIR
 
 
 def _correct_work(actor: Actor, report: Report, values: Mapping[str, Any]) -> list[Report]:

@@ -12,6 +12,8 @@ from planner.models import Machine, Report
 from planner.planning.forecast import published_plan
 from planner.planning.progress import LotProgress, read_progress
 from planner.plans.history import ROUNDING, Work
+from planner.plans.routes import step_title
+from planner.plant.machine_states import read_outages
 from planner.plant.times import mass_of, shared_plant_times
 
 Kind = Report.Kind
@@ -40,21 +42,57 @@ def asking(action: Callable[[], list[Report]], confirmed: Collection[str] = ()) 
 
 
 def doubts_about(reports: Sequence[Report]) -> list[str]:
-    """Return what is unlikely in the stored reports of one tap."""
+    """Return what is unlikely in the stored reports of one tap, and in those that they bear on."""
     orders = list({report.order for report in reports if report.order})
     progress = read_progress(shared_plant_times(), orders)
     lots = {(lot.order.pk, lot.lot.number): lot for order in progress for lot in order.lots}
     doubts: list[str] = []
     for report in reports:
         if lot := lots.get((report.order_id or 0, report.lot or 1)):
-            doubts += _of_lot(report, lot)
+            doubts += [*_of_lot(report, lot), *_of_later_reports(report, lot)]
         elif report.until and report.until - report.at > USUAL_OUTAGE:
             facts = {"machine": report.machine, "days": (report.until - report.at).days}
             doubts.append(_("%(machine)s would be down for %(days)d days.") % facts)
     loading = next((each for each in reports if each.kind in (Kind.START, Kind.MOVE)), None)
     if loading and (machine := loading.sent_to or loading.machine):
         doubts += _of_load(loading, machine)
-    return list(dict.fromkeys(doubts))
+    return list(dict.fromkeys([*doubts, *_of_starts_while_down(reports)]))
+
+
+def _of_later_reports(report: Report, lot: LotProgress) -> Iterator[str]:
+    """Yield the doubts about the reports that go by a finish's quantity and time."""
+    ids = [event.id for event in lot.history.events if not event.assumed]
+    if report.kind != Kind.FINISH or report.pk not in ids:
+        return
+    following = Report.objects.filter(pk__in=ids[ids.index(report.pk) + 1 :])
+    for later in following.order_by("at", "id"):
+        doubts = list(_of_lot(later, lot))
+        if later.kind == Kind.START and later.machine and (report.good or 0) > 0:
+            doubts += _of_load(later, later.machine)
+        title = step_title(later.step_number or 0, later.step_name)
+        yield from (f"{title}: {doubt}" for doubt in doubts)
+
+
+def _of_starts_while_down(reports: Sequence[Report]) -> Iterator[str]:
+    """Yield a doubt for a start inside a breakdown, whichever of them was reported last."""
+    concerned = [each for each in reports if each.kind == Kind.START or not each.order_id]
+    outages = read_outages() if concerned else {}
+    for report in concerned:
+        assert report.machine
+        for outage in outages[report.machine.code]:
+            if not outage.began <= report.at <= outage.ends:
+                continue
+            starts = Report.objects.in_force().filter(
+                kind=Kind.START, machine=report.machine, at__lt=outage.ends, assumed=False
+            )
+            # A load that went in as the machine failed is no news.
+            starts = starts.filter(at__gt=outage.began).order_by("at", "id")
+            if start := (starts.filter(pk=report.pk) if report.order_id else starts).first():
+                moment = f"{timezone.localtime(start.at):%Y-%m-%d %H:%M}"
+                yield _(
+                    "%(machine)s would be down when a load was started on it, at %(moment)s. "
+                    "If it was running again by then, report the repair with its time."
+                ) % {"machine": report.machine, "moment": moment}
 
 
 def _of_lot(report: Report, lot: LotProgress) -> Iterator[str]:

@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from planner.errors import Conflict
@@ -16,7 +17,7 @@ from planner.models.validation import validate_moment
 from planner.planning.operation_builder import YEAR
 from planner.planning.progress import other_work, progress_of
 from planner.planning.recording import floor_time
-from planner.plans.history import Event, LotHistory, Work
+from planner.plans.history import ROUNDING, Event, LotHistory, Work
 from planner.plans.routes import step_title
 from planner.plant.times import PlantTimes
 
@@ -69,6 +70,13 @@ def require_consistent(before: LotHistory, after: LotHistory, report: Report) ->
     known = {event.id for event in before.contradictions}
     if clash := next((event for event in after.contradictions if event.id not in known), None):
         raise _contradiction(after, clash, report)
+    for empty in (work for work in after.works if work.went_in <= ROUNDING):
+        for event in (e for e in (empty.start, empty.end) if e and not e.assumed):
+            was = before.work_with(event.id)
+            if was is None or was.went_in > ROUNDING:
+                facts = {"order": after.key.order, "step": step_title(empty.number, empty.name)}
+                message = _("Nothing of order %(order)s would be left for step %(step)s.") % facts
+                raise Conflict(message if event.id == report.pk else f"{message} {_see(event)}")
     if report.kind == Kind.REDO or not (work := after.work_with(report.pk)):
         return
     earlier = after.works[: after.works.index(work)]
@@ -164,11 +172,18 @@ def _still_running(work: Work) -> Conflict:
     )
 
 
+def _see(event: Event) -> str:
+    step = step_title(event.step_number, event.step_name)
+    facts = {"step": step, "moment": f"{timezone.localtime(event.at):%Y-%m-%d %H:%M}"}
+    return _("Correct or undo the report of %(moment)s on step %(step)s first.") % facts
+
+
 def _contradiction(history: LotHistory, clash: Event, report: Report) -> Exception:
     if clash.kind == Kind.SPLIT or (clash.scrap or 0) > history.quantity_before(clash):
         message = _("That is more than the lot holds.")
         if clash.id != report.pk:
             message = _("That leaves less than was split off or scrapped later.")
+            message = f"{message} {_see(clash)}"
         return ValidationError({"scrap" if report.scrap else "good": message})
     facts = {"step": step_title(clash.step_number, clash.step_name), "order": history.key.order}
     if clash.id != report.pk and (clash.step_number, clash.kind) != (

@@ -155,6 +155,8 @@ def _as_published(fitted: FittedStep) -> UnreportedStep:
 def _as_expected(plan: Plan, step: TimedStep, now: datetime) -> UnreportedStep | None:
     begins, ends, latest = map(plan.clock.moment, (step.begins, step.end.likely, step.end.high))
     running = step.state == "running"
+    if step.overdue:  # The time that a new plan allows it is no reason to wait.
+        ends = min(ends, now)
     if step.state == "done" or (ends > now if running else begins >= now):
         return None
     return UnreportedStep(

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
 
 from planner.models import Pin, Publication, Report
 from planner.planning.progress import LotProgress
 from planner.planning.storage import plan_of
+from planner.plans.history import START
 from planner.plans.keys import Placement, Placements, StepKey
 
 FREE = Placement(pinned=False)
@@ -23,12 +25,32 @@ def with_floor_placements(placements: Placements, lots: Sequence[LotProgress]) -
     }
     if not steps:
         return placements
+    placements = {**placements, **dict(_without_passed_holds(placements, lots))}
     loads: defaultdict[object, dict[StepKey, Report]] = defaultdict(dict)
     for report in (
         Report.objects.filter(pk__in=steps).exclude(sent_to=None).select_related("sent_to")
     ):
         loads[report.load or report.pk][steps[report.pk]] = report
     return {**placements, **{k: p for load in loads.values() for k, p in _place(load, placements)}}
+
+
+def _without_passed_holds(
+    placements: Placements, lots: Sequence[LotProgress]
+) -> Iterator[tuple[StepKey, Placement]]:
+    """Free a step that starts again of the hold that it was started in spite of."""
+    for history in (lot.history for lot in lots):
+        if not (back := history.sent_back):
+            continue
+        key = history.key.step(back.step_number)
+        given = placements.get(key, FREE)
+        starts = [e for e in history.events if (e.kind, e.step_number) == (START, key.number)]
+        if not (given.hold_until and starts):
+            continue
+        known = Publication.objects.filter(published_at__lte=starts[0].entered_at).order_by("id")
+        then = known.last()
+        passed = plan_of(then.run).placements.get(key, FREE).hold_until if then else None
+        if passed and abs(passed - given.hold_until) < timedelta(minutes=1):
+            yield key, given._replace(hold_until=None)
 
 
 def pinned_machines(step: StepKey) -> list[str]:

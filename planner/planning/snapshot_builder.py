@@ -24,7 +24,7 @@ from planner.planning.reported_work import emptied_unfinished, reported_steps
 from planner.planning.setups import Setups, setup_matrices
 from planner.plans.clock import Clock
 from planner.plans.keys import Placements
-from planner.plans.metadata import DataVersion, Metadata, StepFacts
+from planner.plans.metadata import DataVersion, Interruption, Metadata, StepFacts
 from planner.plans.notices import Notice
 from planner.plans.plan import Consumption, MachineFacts, OrderFacts, TimedStep
 from planner.plans.routes import step_title
@@ -96,6 +96,7 @@ class _SnapshotBuilder:
         self.split_from: dict[str, str] = {}
         self.free_since: dict[str, float] = {}
         self.make_ups: set[str] = set()
+        self.interrupted: dict[str, Interruption] = {}
         self.notices = [_overdue(step) for step in self.settled if step.overdue]
 
     def add(self, progress: OrderProgress) -> None:
@@ -117,6 +118,9 @@ class _SnapshotBuilder:
         moments = [lot.available_at, *(event.at for event in progress.history.events[-1:])]
         if latest := max(filter(None, moments), default=None):
             self.free_since[key.job_id] = self.clock.hours(latest)
+        event, step = progress.history.interrupted, progress.history.next_step
+        if event and step and step.number == event.step_number:
+            self.interrupted[key.job_id] = Interruption(self.clock.hours(event.at), event.machine)
         if progress.history.first_number < lot.first_number:
             return  # It was sent back to where its parent's turns are over.
         if parent := lot.split_from or (lot.is_automatic and lot.number - 1):
@@ -155,6 +159,7 @@ class _SnapshotBuilder:
             split_from=self.split_from,
             free_since=self.free_since,
             make_ups=frozenset(self.make_ups),
+            interrupted=self.interrupted,
             settled=tuple(self.settled),
             notices=(
                 *self.notices,

@@ -19,6 +19,7 @@ from scheduling.timed_schedule import TimedSchedule
 TICK = 1e-7  # Far less than a second, but enough to order two steps that begin together.
 MINUTE = 1 / 60
 HOLDING_ROUNDS = 3  # Holding one step can leave the lot of another lying.
+HEAD_START = 10_000.0  # Hours that put a turn before those of all late work.
 RankedSteps = Mapping[tuple[int, int], tuple[int, TimedStep]]  # By number and attempt.
 NEW = (0, None)  # The rank and step of what the earlier plan did not have.
 
@@ -123,15 +124,35 @@ def _slots(
         lot = LotKey.of_job(job.id)
         rested = (s.rested.likely for s in snapshot.metadata.settled if (s.order, s.lot) == lot)
         begins[0] = min(begins[0], max(0.0, max(rested, default=-elapsed) + elapsed))
+    resumes = _turn_to_resume(job, found[0][1], machines[0], elapsed, snapshot) if found else None
+    if resumes is not None:
+        begins[0] = resumes
     place, tick_share = -math.inf, TICK / max(1, len(earlier.steps))
     for index, (rank, step) in enumerate(found):
         turn = begins[index] + rank * tick_share
         place = turn if turn >= place + TICK else place + TICK
         load = (step.machine, step.end.likely, begins[index]) if step and place == turn else None
+        if index == 0 and resumes is not None:
+            step = None  # No earlier plan's hold or start applies.
         hold = max(0.0, step.hold - elapsed) if step and step.hold and holds_pay else 0.0
         entry, pinned_load = Assignment(job.id, index, hold), pending[index].pinned_load
         start = step.begins - elapsed if step else 0.0
         yield _Slot(place, machines[index], entry, job.operations[index], load, pinned_load, start)
+
+
+def _turn_to_resume(
+    job: Job, step: TimedStep | None, machine: str, elapsed: float, snapshot: Snapshot
+) -> float | None:
+    """Return the turn of a lot that was taken off a machine since the earlier plan: it is next."""
+    interruption = snapshot.metadata.interrupted.get(job.id)
+    if interruption is None or job.operations[0].not_before:
+        return None
+    turn = interruption.at + elapsed
+    is_placed = step is not None and (step.state, step.machine) == ("planned", machine)
+    if turn < (MINUTE if is_placed else 0.0):  # A plan's hour 0 is the start of a minute.
+        return None
+    # Timed from a past moment, it passes nothing that was due before it came off.
+    return turn if interruption.at > MINUTE else turn - HEAD_START
 
 
 def same_step(

@@ -134,6 +134,7 @@ class LotHistory:
     scrap: float = 0.0
     gain: float = 0.0  # Fabric may come out heavier than it went in.
     sent_back: Event | None = None  # The repeat or move that it has yet to act on.
+    interrupted: Event | None = None  # What took it off a machine, if that step is still to do.
     is_weighed: bool = False  # A report has given its good quantity.
 
     def __post_init__(self) -> None:
@@ -259,7 +260,10 @@ class LotHistory:
     def _apply(self, event: Event) -> None:
         back = self.sent_back
         if back and event.kind in (START, FINISH) and event.step_number >= back.step_number:
-            self.sent_back = None
+            self.sent_back = self.interrupted = None
+        if event.kind in (REDO, MOVE):
+            midway = self.running.report if self.running else self.interrupted
+            self.interrupted = event if midway and midway.step_number == event.step_number else None
         if event.kind == START:
             self.leave_machine_by(event.at)
             self.running = self._work(event, event.at, start=event)

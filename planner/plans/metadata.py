@@ -27,6 +27,13 @@ class StepFacts(Struct, frozen=True, omit_defaults=True):
     pinned_load: str = ""
 
 
+class Interruption(Struct, frozen=True):
+    """When a move or a repeat took a lot off a machine, midway through a step."""
+
+    at: float
+    machine: str
+
+
 class DataVersion(Struct, frozen=True):
     """Which data a snapshot was read from, to tell later whether it is out of date."""
 
@@ -63,6 +70,7 @@ class Metadata(Struct, frozen=True):
     split_from: dict[str, str] = {}  # By job id: the job whose turns a new lot shares.
     free_since: dict[str, float] = {}  # By job id: its last report, or when it came to be.
     make_ups: frozenset[str] = frozenset()  # The job ids of those that have not begun.
+    interrupted: dict[str, Interruption] = {}  # By job id, of its first operation.
 
     def as_priced(self, reference: str) -> OrderFacts:
         """Return an order with the window that its costs go by."""

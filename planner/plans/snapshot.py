@@ -139,11 +139,17 @@ class Snapshot:
         return Outcome.of(facts, completion_of(route), self.problem.weights)
 
     def freeze(self, schedule: Schedule, hours: float) -> "Snapshot":
-        """Settle the steps that the schedule begins within `hours`. It may lack whole orders."""
+        """Settle the steps that begin within `hours`, and half-done ones that are next.
+
+        The schedule may lack whole orders.
+        """
         scheduled = {step.job for queue in schedule.machines.values() for step in queue}
         part = self.only({LotKey.of_job(job).order for job in scheduled})
         part, timed = part.evaluate(schedule)
-        frozen = _timed_steps(timed, part.metadata, until=hours)
+        resumed = part._resumed_next(timed)
+        until = inf if resumed else hours
+        steps = _timed_steps(timed, part.metadata, until)
+        frozen = {key: s for key, s in steps.items() if s.begins < hours or key in resumed}
         taken = Counter(job for job, _index in frozen)
         broken = part._broken_rules(timed, frozen)
         cost = freezing.cost_of(timed, frozen) - self._pin_cost(frozen.values())
@@ -151,10 +157,25 @@ class Snapshot:
             self.metadata,
             pending={job: steps[taken[job] :] for job, steps in self.metadata.pending.items()},
             settled=(*self.metadata.settled, *(replace(s, frozen=True) for s in frozen.values())),
+            interrupted=_without(self.metadata.interrupted, set(taken)),
             settled_cost=self.metadata.settled_cost + cost,
             broken_rules=(*self.metadata.broken_rules, *broken),
         )
         return Snapshot(freezing.problem_after(self.problem, timed, frozen), metadata)
+
+    def _resumed_next(self, timed: TimedSchedule) -> set[OperationKey]:
+        """Return the half-done loads that are next on a machine which the floor chose for them."""
+        metadata, resumed = self.metadata, set()
+        for machine, queue in timed.schedule.machines.items():
+            if not (queue and (interruption := metadata.interrupted.get(queue[0].job))):
+                continue
+            load = timed.loads_by_key[queue[0][:2]].operations
+            is_chosen = interruption.machine == machine or metadata.pending[queue[0].job][0].pinned
+            is_there = all(index == 0 for _job, index in load)
+            is_held = any(timed.operations[timed.keys.index(key)].not_before for key in load)
+            if is_chosen and is_there and not (is_held or metadata.machines[machine].broken_until):
+                resumed |= set(load)
+        return resumed
 
     def _broken_rules(
         self, timed: TimedSchedule, steps: Mapping[OperationKey, TimedStep]

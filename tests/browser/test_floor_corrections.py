@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from planner.floor import breakdowns
 from planner.models import Report
-from tests import dye_house
+from tests import dye_house, plants
 from tests.dye_house import history, machine, start
 from tests.plants import SUPERVISOR, edit, local
 
@@ -13,11 +13,15 @@ pytestmark = pytest.mark.browser
 def test_a_load_leaves_a_broken_jet_after_a_question_and_is_corrected(open_page, time_machine):
     dye_house.build(time_machine)
     edit(machine("JET-2"), max_load_kg=290)
+    for number in range(3, 11):
+        plants.machine(f"JET-{number}")
     start()
     breakdowns.breakdown(SUPERVISOR, machine(), local("2027-03-02 09:00"))
     page = open_page("supervisor", viewport={"width": 390, "height": 800})
     page.goto("/floor/")
-    page.get_by_role("button", name="Move the load to JET-2").click()
+    page.get_by_text("Move the load").click()
+    page.get_by_label("Move to").select_option("JET-2")
+    page.get_by_role("button", name="Move it there").click()
     question = page.get_by_text("That is 300 kg, and JET-2 takes 290 kg.")
     expect(question).to_be_visible()
     page.get_by_role("button", name="Yes, store it").click()

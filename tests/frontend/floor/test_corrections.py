@@ -46,10 +46,12 @@ def press(client, page, label, address=None, headers=None, **typed):
     return client.post(address, data | typed, headers=headers, follow=True).text
 
 
-def test_one_tap_moves_a_load_off_a_broken_jet(supervisor):
+def test_one_choice_moves_a_load_off_a_broken_jet(supervisor):
     start()
     breakdowns.breakdown(SUPERVISOR, machine(), local("2027-03-02 09:00"))
-    answer = press(supervisor, supervisor.get("/floor/").text, "Move the load to JET-2", None, HTMX)
+    board = supervisor.get("/floor/").text
+    assert '<option value="JET-2">' in board
+    answer = press(supervisor, board, "Move it there", None, HTMX, machine="JET-2")
     assert "A: Dye moves to JET-2." in answer
     assert loads(forecast(), "JET-2") == ["ABC"]
 

@@ -13,6 +13,7 @@ from planner.floor.correcting import correct
 from planner.floor.doubts import doubts_about
 from planner.floor.dyeing import back_to_dyeing
 from planner.floor.report_entry import Output
+from planner.floor.unreported import read_unreported
 from planner.hindsight.look_back import look_back
 from planner.hindsight.period import Period
 from planner.models import Pin, Report
@@ -345,3 +346,113 @@ def test_look_back_counts_the_scrap_of_a_re_dye_after_a_split(later):
     later(4)
     finish([A], good=60)
     assert figures().scrap_kg == 10
+
+
+@pytest.mark.parametrize("hold", ["none", "engine", "planner"])
+@pytest.mark.parametrize("is_moved", [True, False])
+def test_half_dyed_fabric_goes_next_with_no_earlier_hold(later, hold, is_moved):
+    dyed = plants.product("DYED", plants.step("JET", 4))
+    far = plants.order("FAR", dyed, shade=plants.shade("RED"), due_in=200)
+    for reference, jet in zip("ABC", ["JET-1", "JET-2", "JET-2"], strict=True):
+        Pin.objects.create(order=order(reference), step_number=10, machine=machine(jet))
+        plants.edit(order(reference), weight=10)
+    if hold == "planner":
+        Pin.objects.create(order=far, step_number=10, hold_until=timezone.now() + 90 * HOUR)
+    else:
+        plants.edit(far, due_from=timezone.now() + (190 if hold == "engine" else 0) * HOUR)
+    plants.publish("search", iterations=2000)
+    planned = plants.find(forecast(), "FAR")
+    assert planned.begins > (3 if hold == "none" else 80)
+    key = StepKey("FAR", 10)
+    later(1)
+    start([key], on=planned.machine)
+    later(1)
+    if is_moved:
+        break_down(24, planned.machine)
+        (jet,) = {"JET-1", "JET-2"} - {planned.machine}
+        reporting.move_load(SUPERVISOR, [key], machine(jet))
+    else:
+        jet = planned.machine
+        reporting.redo_load(SUPERVISOR, [key])
+
+    def assert_next(plan):
+        step = next(step for step in plan.queue(jet) if step.state == "planned")
+        assert (step.key, step.hold, step.not_before, step.begins) == (key, 0, 0, 0)
+
+    assert_next(forecast())
+    for _plan in range(2):
+        later(0.5)
+        assert_next(plants.planned("search", iterations=500))
+        plants.publish("search", iterations=500)
+        assert_next(forecast())
+
+
+def test_a_correction_answers_for_the_lots_later_reports(later):
+    start([A])
+    later(4)
+    (dyed,) = finish([A], scrap=10)
+    start([StepKey("A", 20)], on="DRY-1")
+    later(1)
+    finish([StepKey("A", 20)], good=85)
+    assert doubts_about(correct(SUPERVISOR, dyed, scrap=25)) == [
+        "20 Dewater: 75 kg of order A went in, but good and scrap come to 85."
+    ]
+    with pytest.raises(Conflict, match="report of .* on step 20 Dewater"):
+        correct(SUPERVISOR, dyed, scrap=100)
+    assert history().works[0].scrap == 25
+
+
+def test_a_late_finish_answers_for_the_lots_later_reports(later):
+    later(6)
+    now = timezone.now()
+    reporting.finish(SUPERVISOR, order(), 20, machine("DRY-1"), at=now - HOUR, good=95)
+    with pytest.raises(Conflict, match="on step 20 Dewater"):
+        reporting.finish(SUPERVISOR, order(), 10, machine(), at=now - 2 * HOUR, scrap=100)
+    late = reporting.finish(SUPERVISOR, order(), 10, machine(), at=now - 2 * HOUR, scrap=25)
+    assert "75 kg of order A went in" in doubts_about([late])[0]
+
+
+@pytest.mark.parametrize("is_start_first", [True, False])
+def test_a_start_inside_a_breakdown_asks_for_the_repair(later, is_start_first):
+    later(6)
+    now = timezone.now()
+    taps = [
+        lambda: [breakdowns.breakdown(SUPERVISOR, machine(), now + 10 * HOUR, at=now - 6 * HOUR)],
+        lambda: start(at=now - 4 * HOUR),
+    ]
+    first, second = taps[::-1] if is_start_first else taps
+    assert doubts_about(first()) == []
+    (doubt,) = doubts_about(reports := second())
+    assert "report the repair" in doubt
+    repaired = breakdowns.repair(SUPERVISOR, machine(), at=now - 5 * HOUR)
+    assert doubts_about([*reports, repaired]) == []
+
+
+def test_a_breakdown_changes_machine_with_its_revision_and_repair(later):
+    reports = []
+    for _outage in range(2):
+        for tap in (break_down, break_down, lambda _: breakdowns.repair(SUPERVISOR, machine())):
+            reports.append(tap(2))
+            later(1)
+    with pytest.raises(ValidationError, match="no breakdown for this repair"):
+        correct(SUPERVISOR, reports[2], machine=machine("JET-2"))
+    correct(SUPERVISOR, reports[1], machine=machine("JET-2"))
+    jets = Report.objects.order_by("id").values_list("machine__code", flat=True)
+    assert list(jets) == ["JET-2"] * 3 + ["JET-1"] * 3
+    other = breakdowns.breakdown(SUPERVISOR, machine("DRY-1"), timezone.now(), at=reports[3].at)
+    with pytest.raises(ValidationError, match="another breakdown"):
+        correct(SUPERVISOR, other, machine=machine())
+    correct(SUPERVISOR, reports[5], machine=machine("DRY-1"))  # That one was down too.
+    assert list(jets.all())[3:] == ["JET-1", "JET-1", "DRY-1", "DRY-1"]
+
+
+@pytest.mark.parametrize("is_replanned", [True, False])
+def test_an_overdue_load_is_offered_for_catching_up(later, is_replanned):
+    later(26)
+    start(at=timezone.now() - 26 * HOUR)
+    if is_replanned:
+        plants.publish()
+    offered = [step for step in read_unreported() if step.holds_machine]
+    assert [(step.key, step.overdue) for step in offered] == [(key, True) for key in LOAD]
+    catching_up.catch_up(SUPERVISOR)
+    assert history().done[0].assumed
