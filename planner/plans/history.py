@@ -263,7 +263,9 @@ class LotHistory:
             self.sent_back = self.interrupted = None
         if event.kind in (REDO, MOVE):
             midway = self.running.report if self.running else self.interrupted
-            self.interrupted = event if midway and midway.step_number == event.step_number else None
+            resumes = midway and midway.step_number == event.step_number
+            # Reopening an order makes a repeat with no machine, as that was given up long ago.
+            self.interrupted = event if resumes and (event.machine or event.kind == MOVE) else None
         if event.kind == START:
             self.leave_machine_by(event.at)
             self.running = self._work(event, event.at, start=event)

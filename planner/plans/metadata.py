@@ -31,7 +31,7 @@ class Interruption(Struct, frozen=True):
     """When a move or a repeat took a lot off a machine, midway through a step."""
 
     at: float
-    machine: str
+    machine: str | None  # None if it was sent on again while it waited.
 
 
 class DataVersion(Struct, frozen=True):

@@ -397,7 +397,7 @@ def test_a_correction_answers_for_the_lots_later_reports(later):
     assert doubts_about(correct(SUPERVISOR, dyed, scrap=25)) == [
         "20 Dewater: 75 kg of order A went in, but good and scrap come to 85."
     ]
-    with pytest.raises(Conflict, match="report of .* on step 20 Dewater"):
+    with pytest.raises(Conflict, match=r"report of .* on step 20 Dewater"):
         correct(SUPERVISOR, dyed, scrap=100)
     assert history().works[0].scrap == 25
 
@@ -456,3 +456,13 @@ def test_an_overdue_load_is_offered_for_catching_up(later, is_replanned):
     assert [(step.key, step.overdue) for step in offered] == [(key, True) for key in LOAD]
     catching_up.catch_up(SUPERVISOR)
     assert history().done[0].assumed
+
+
+def test_a_load_that_is_moved_twice_is_still_next(later):
+    plants.machine("JET-3")
+    start([A])
+    later(1)
+    for jet in ("JET-2", "JET-3"):
+        reporting.move_load(SUPERVISOR, [A], machine(jet))
+    step = plants.find(plants.planned(), "A")
+    assert (step.machine, step.begins, step.frozen) == ("JET-3", 0, True)
