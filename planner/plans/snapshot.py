@@ -52,11 +52,10 @@ class Snapshot:
 
     def with_horizon(self, horizon: float) -> "Snapshot":
         metadata = self.metadata
+        alike = set(metadata.working_times.values())  # Most machines share their hours.
+        downtimes = {hours: hours.downtime(metadata.clock, 0.0, horizon) for hours in alike}
         machines = tuple(
-            dataclasses.replace(
-                machine,
-                downtime=metadata.working_times[machine.id].downtime(metadata.clock, 0.0, horizon),
-            )
+            dataclasses.replace(machine, downtime=downtimes[metadata.working_times[machine.id]])
             for machine in self.problem.machines
         )
         return Snapshot(
