@@ -66,14 +66,14 @@ def load_terms(
     if kg and any(machine.may_share or machine.min_load_kg for machine in machines):
         terms["size"] = kg
     if kg and any(machine.may_share for machine in machines):
-        terms["batch"] = pinned_load or _batch(lot)
+        terms["batch"] = pinned_load or batch_of(lot)
     # A load pays its dearest member's cost once, so pinned lots that part pay this again.
     pin = costs.forbidden if pinned_load else 0.0
     terms["costs"] = {m.code: cost for m in machines if (cost := costs.of_loads(m, kg) + pin)}
     return terms
 
 
-def _batch(lot: Member) -> str:
+def batch_of(lot: Member) -> str:
     """Name the batch that a lot may share loads with: one fabric, shade, recipe and step."""
     order, step, _quantity = lot
     shade = order.shade.code if order.shade else ""

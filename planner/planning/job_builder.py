@@ -8,6 +8,7 @@ from planner.planning.costs import Costs, tie_of
 from planner.planning.due_windows import ClosingStep
 from planner.planning.lot_counts import lots_that_fit
 from planner.planning.operation_builder import OperationBuilder, Unplannable
+from planner.planning.pinned_loads import left_out
 from planner.planning.progress import LotProgress, OrderProgress
 from planner.planning.setups import Families
 from planner.plans.clock import Clock
@@ -43,7 +44,11 @@ class JobBuilder:
         )
         self.costs = Costs(plant_times, (lot.order.weight for lot in lots))
         self.operations = OperationBuilder(plant_times, clock, self.families, self.costs)
-        self.plant_times, self.clock, self.placements = plant_times, clock, placements
+        self.plant_times, self.clock, self.placements = plant_times, clock, dict(placements)
+        for key, (_order, step, _quantity) in left_out(plant_times, lots, placements):
+            self.placements[key] = placements[key]._replace(load="")
+            facts: dict[str, str | float] = {"order": key.order, "step": step.title}
+            self.notices.append(Notice("pin_unshared", facts, fix=("order", key.order)))
         self.tied_machines = {step.tie: step.machine for step in reported if step.tie}
         self.last_steps = {step.key.lot_key: step for step in reported}
         self.closing: dict[str, list[ClosingStep]] = {}  # Of the jobs built so far, by id.

@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise
 from operator import attrgetter
 
 from msgspec import Struct
@@ -48,13 +48,15 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
         for job in snapshot.problem.jobs
         if LotKey.of_job(job.id).order in earlier.outcomes
     }
-    _gather_pinned_loads(routes)
+    _gather_pinned_loads(routes, earlier.parted_pins)
     queues: defaultdict[str, list[_Slot]] = defaultdict(list)
     for slot in chain.from_iterable(routes.values()):
         queues[slot.machine].append(slot)
     capacities = {machine.id: machine.capacity for machine in snapshot.problem.machines}
-    for queue in queues.values():
+    for machine, queue in queues.items():
         queue.sort(key=attrgetter("place", "assignment"))
+        if capacities[machine]:
+            queue[:] = _alike_together(queue)
     joins = frozenset(
         slot.assignment[:2]
         for machine, queue in queues.items()
@@ -174,12 +176,16 @@ def _earlier_steps(job_id: str, split_from: Mapping[str, str], earlier: Plan) ->
     return earlier.ranked_steps.get(LotKey.of_job(job_id), {})
 
 
-def _gather_pinned_loads(routes: Mapping[str, list[_Slot]]) -> None:
-    """Give the lots of a pinned load one turn: that of the last to be there."""
+def _gather_pinned_loads(routes: Mapping[str, list[_Slot]], parted: Container[str]) -> None:
+    """Give the lots of a pinned load one turn: that of the last to be there.
+
+    Those that the earlier plan has knowingly `parted` stay as it has them.
+    """
     loads = defaultdict(list)
     for route in routes.values():
         for slot in filter(attrgetter("pinned_load"), route):
-            loads[slot.pinned_load].append(slot.assignment)
+            if slot.pinned_load not in parted:
+                loads[slot.pinned_load].append(slot.assignment)
     for _round in loads:  # A load that is put off can put off a lot of another.
         if not [name for name, load in loads.items() if _gather(name, load, routes)]:
             return
@@ -200,6 +206,15 @@ def _gather(name: str, load: Sequence[Assignment], routes: Mapping[str, list[_Sl
             if route[later].place < ready:
                 route[later].place, route[later].load = ready, None
     return True
+
+
+def _alike_together(queue: Sequence[_Slot]) -> Iterator[_Slot]:
+    """Keep a lot that no longer suits its load from coming between those that do."""
+    for _load, slots in groupby(queue, lambda slot: slot.load or slot.assignment):
+        alike = defaultdict(list)
+        for slot in slots:
+            alike[slot.operation.batch, slot.operation.family].append(slot)
+        yield from chain.from_iterable(alike.values())
 
 
 def _joining(queue: Sequence[_Slot], capacity: float | None) -> Iterator[_Slot]:

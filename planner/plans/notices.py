@@ -53,6 +53,10 @@ MESSAGES = {
         "Step %(step)s of order %(order)s is pinned to %(machine)s, which cannot do it. "
         "It is planned on another machine."
     ),
+    "pin_unshared": _(
+        "Step %(step)s of order %(order)s can no longer share the load that it is pinned into. "
+        "It is planned apart."
+    ),
     "default_changeover": _(
         "Matrix %(matrix)s has no time for some changeovers (%(pairs)s), so its default applies."
     ),

@@ -5,7 +5,7 @@ All times are hours on the plan's `clock`.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from operator import attrgetter, itemgetter
@@ -308,6 +308,15 @@ class Plan(Struct, frozen=True, dict=True):
             )
             for step in self.steps
         }
+
+    @property
+    def parted_pins(self) -> set[str]:
+        """The pinned loads whose waiting lots take several turns, as under a simple rule."""
+        pinned = (step for step in self.steps if step.pinned_load and step.state == "planned")
+        turns = Counter(
+            name for name, *_turn in {(s.pinned_load, s.machine, s.begins) for s in pinned}
+        )
+        return {name for name, count in turns.items() if count > 1}
 
     @cached_property
     def ranked_steps(self) -> dict[LotKey, dict[tuple[int, int], tuple[int, TimedStep]]]:

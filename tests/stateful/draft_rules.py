@@ -45,13 +45,22 @@ def lasting_warnings(draft):
     return {reason.text for reason in reasons if reason.kind in LASTING}
 
 
+def loads_in(plan):
+    return {
+        machine: [sorted(step.key for step in load) for load in loads]
+        for machine in plan.machines
+        if (loads := plan.loads(machine))
+    }
+
+
 class DraftRules(Mill):
     pages = None  # By planner: the draft that they last looked at, and what its page showed.
 
     @rule()
     def replan(self):
         with self.may_be_refused(Conflict):  # No order may be left to plan.
-            plants.publish()
+            published, floor = plan_of(plants.publish()), forecast()
+            assert loads_in(floor) == loads_in(published)
 
     @rule(actor=PLANNERS, action=ACTIONS, which=PICK, other=PICK, hours=HOURS)
     def change_by_hand(self, actor, action, which, other, hours):
