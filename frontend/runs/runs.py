@@ -25,6 +25,7 @@ from frontend.planning.shown import Shown, as_of_now
 from frontend.refusals import refusals_as_messages, refusals_on
 from planner.access.actors import Actor
 from planner.drafts import drafts
+from planner.errors import Conflict
 from planner.models import Method, Publication, Role, Run, Status
 from planner.models.scenarios import SCENARIO_RUNS
 from planner.planning import publishing
@@ -152,10 +153,25 @@ def publish(request: HttpRequest, actor: Actor, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     anyway, seen = "anyway" in request.POST, request.POST.get("fingerprint")
     with refusals_as_messages(request):
-        publishing.publish(actor, run, accept_out_of_date=anyway, fingerprint=seen)
+        try:
+            publishing.publish(actor, run, accept_out_of_date=anyway, fingerprint=seen)
+        except publishing.OutOfDate as refusal:
+            raise _as_now(actor, run, refusal) from None
         messages.success(request, _("Published. The floor now follows this schedule."))
         return redirect("schedule")
     return redirect("run", pk)
+
+
+def _as_now(actor: Actor, run: Run, refusal: publishing.OutOfDate) -> Conflict:
+    """Word a refusal for the page that shows it, where a draft has taken in others' work."""
+    since = [reason for reason in refusal.reasons if reason.kind == "published_since"]
+    if not since or since[0] in publishing.out_of_date(drafts.bring_up_to_date(actor, run)):
+        return refusal
+    text = _(
+        "Another schedule has been published, by %(who)s. This draft now includes that work. "
+        "Look again, then publish."
+    )
+    return Conflict(text % since[0].facts)
 
 
 @require_safe

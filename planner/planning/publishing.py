@@ -25,6 +25,7 @@ from planner.models import (
 from planner.models.planned_starts import START_TOLERANCE
 from planner.models.scenarios import require_real
 from planner.planning import storage
+from planner.planning.superseded_drafts import close_ancestors
 from planner.plans.keys import StepKey
 from planner.plans.metadata import DataVersion
 from planner.plans.notices import Notice
@@ -67,8 +68,10 @@ def publish(
                 _("This draft has changed since you opened it. Look again first.")
             )
         pins.publish(actor, run)
-        if run.method == Method.MANUAL and not run.publications.exists():
-            owners.tell(actor, run, "published")
+        if not run.publications.exists():
+            close_ancestors(actor, Run.objects.get(pk=run.pk))
+            if run.method == Method.MANUAL:
+                owners.tell(actor, run, "published")
         Publication.objects.filter(is_current=True).update(is_current=False)
         Run.objects.filter(pk__in=[run.pk, current and current.run_id]).update(
             updated_at=change_log.next_moment()
@@ -116,9 +119,9 @@ def _publications_since(run: Run, known: DataVersion) -> Iterator[Notice]:
 
 
 def _lapsed_changes(run: Run) -> Iterator[Notice]:
-    for steps in run.changes.filter(lapsed=True, undone=False).values_list("steps", flat=True):
-        step = StepKey(*steps[0])
-        yield Notice("change_lapsed", {"order": step.order, "step": str(step.number)})
+    lapsed = run.changes.filter(lapsed=True, undone=False).values_list("steps", flat=True)
+    for order, number in dict.fromkeys(StepKey(*steps[0])[:2] for steps in lapsed):
+        yield Notice("change_lapsed", {"order": order, "step": str(number)})
 
 
 def _order_changes(data_version: DataVersion) -> Iterator[Notice]:

@@ -35,6 +35,7 @@ from planner.planning import storage
 from planner.planning.forecast import freeze_published, published_plan
 from planner.planning.run_results import end_run
 from planner.planning.snapshot_builder import build_snapshot
+from planner.planning.superseded_drafts import DRAFT_VERSION
 from planner.plans.carry_over import carry_over
 from planner.plans.snapshot import Snapshot
 from planner.runs import broker, results
@@ -198,6 +199,7 @@ def _queue(actor: Actor, request: RunRequest, inputs: RunInputs) -> Run:
     if scenario:
         settings[SCENARIO_KEY] = scenario
     if around:
+        settings[DRAFT_VERSION] = around.version
         settings["kept"] = operations_of(snapshot.metadata, sorted(drafts.placed_by_hand(around)))
     run = Run.objects.create(
         method=request.method,

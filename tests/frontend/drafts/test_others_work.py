@@ -47,6 +47,8 @@ def test_publish_anyway_is_refused_with_a_reason_that_the_page_lacked(draft, as_
     rushed = plants.publish()
     refused = page.post(f"/schedule/runs/{draft.pk}/publish/", anyway="", fingerprint=seen)
     assert "Another schedule has been published, by planner." in refused.text
+    assert "now includes that work" in refused.text
+    assert "would undo" not in refused.text
     assert (Publication.current().run, sorted(plan_of(draft).outcomes)) == (rushed, ["A", "RUSH"])
 
 

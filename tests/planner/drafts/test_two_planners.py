@@ -218,3 +218,26 @@ def test_a_lot_that_waits_to_be_dyed_again_keeps_its_turn_as_time_passes(run, cl
     for time in ("10:00", "14:00"):
         clock(f"2027-03-01 {time}")
         assert queue(forecast(), "JET-1") == ["A", "B", "C"]
+
+
+def test_publishing_a_run_closes_the_drafts_that_it_came_from(run):
+    copy = adjusting.pin(ANA, move(ANA, DYE_A), DYE_A, named("JET-2"))
+    publishing.publish(ANA, around(ANA, copy))
+    assert not drafts.open_drafts().exists()
+    assert [change.kind for change in hold(ANA, DYE_B, "15:00").changes.all()] == ["held"]
+
+
+def test_a_change_made_after_planning_around_stays_in_the_draft(run):
+    result = around(ANA, move(ANA, DYE_A))
+    draft = hold(ANA, DYE_B, "15:00")
+    publishing.publish(ANA, result)
+    draft = drafts.bring_up_to_date(ANA, draft)
+    assert [change.kind for change in draft.changes.all()] == ["held"]
+    assert (queue(plan_of(draft), "JET-2")[0], warnings(draft)) == ("A", [])
+
+
+def test_a_step_whose_changes_have_lapsed_is_named_once(run):
+    hold(ANA, DYE_A, "15:00")
+    draft = hold(ANA, DYE_A, "16:00")
+    reporting.start(SUPERVISOR, order("A"), 10, named("JET-1"))
+    assert sum("no longer" in text for text in warnings(drafts.bring_up_to_date(ANA, draft))) == 1
