@@ -7,13 +7,26 @@ from functools import partial
 from zoneinfo import ZoneInfo
 
 import msgspec
+from django.db.models import F
 
 from planner import limits
 from planner.access import locking, pins
 from planner.access.actors import Actor
-from planner.models import DatedHours, Maintenance, Order, Pin, Plant, Role, Scenario
+from planner.drafts.adjustments import Adjustment
+from planner.drafts.drafts import open_drafts
+from planner.models import (
+    DatedHours,
+    DraftChange,
+    Maintenance,
+    Order,
+    Pin,
+    Plant,
+    Role,
+    Run,
+    Scenario,
+)
 from planner.orders import order_batches
-from planner.plans.keys import StepKey
+from planner.plans.keys import Placements, StepKey
 from planner.plans.scenario_changes import ScenarioChange
 from planner.plant import master_data
 from planner.scenarios import scenarios
@@ -46,6 +59,7 @@ def keep_clock_times(actor: Actor, earlier: ZoneInfo) -> None:
         move = partial(_same_clock_time, earlier, present)
         _move_orders(actor, move)
         _move_holds(actor, move)
+        _move_unpublished_holds(move)
         _move_periods(actor, move)
         _move_scenarios(actor, move)
 
@@ -78,6 +92,29 @@ def _move_holds(actor: Actor, move: Move) -> None:
 
     for pin in Pin.objects.exclude(hold_until=None).select_related("order"):
         pins.edit(actor, StepKey(pin.order.reference, pin.step_number, pin.lot), change)
+
+
+def _move_unpublished_holds(move: Move) -> None:
+    """Move the holds that runs would publish, and the times in drafts' changes."""
+
+    def moved(placements: Placements) -> Placements:
+        return {
+            step: pin._replace(hold_until=pin.hold_until and move(pin.hold_until))
+            for step, pin in placements.items()
+        }
+
+    for pk, own in Run.objects.filter(publications=None).values_list("pk", "pins"):
+        if own:
+            Run.objects.filter(pk=pk).update(pins=pins.encoded(moved(pins.decoded(own))))
+    for change in DraftChange.objects.filter(run__in=open_drafts()).defer("other_plan"):
+        asked = msgspec.convert(change.arguments, Adjustment)
+        seen = asked.pins_seen and tuple(moved(dict(asked.pins_seen)).items())
+        moment = asked.moment and move(asked.moment)
+        asked = msgspec.structs.replace(asked, moment=moment, pins_seen=seen)
+        change.arguments = msgspec.to_builtins(asked)
+        change.pins = pins.encoded(moved(pins.decoded(change.pins)))
+        change.save(update_fields=["arguments", "pins"])
+    open_drafts().update(version=F("version") + 1)  # So that a change under way is refused.
 
 
 def _move_periods(actor: Actor, move: Move) -> None:

@@ -5,9 +5,10 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from planner import models
-from planner.drafts import adjusting
+from planner.drafts import adjusting, drafts
 from planner.floor import reporting
 from planner.orders import orders
+from planner.planning.storage import plan_of
 from planner.plans.keys import StepKey
 from planner.plans.scenario_changes import DueDate
 from planner.plant import master_data
@@ -150,3 +151,12 @@ def test_the_api_keeps_the_moments_unless_it_is_told_to_keep_the_clock_times(ent
     for _retry in range(2):
         ok(erp.put("plant/?keep_clock_times=true", {"time_zone": INDIA}))
         assert (models.Plant.load().time_zone, clock_times()) == (INDIA, before)
+
+
+def test_a_corrected_zone_keeps_the_clock_time_of_a_drafts_hold(planner, entered):
+    draft = drafts.open_drafts().get()
+    Visit(planner, "/plant/settings/").send(time_zone=INDIA).send(clock_times="keep")
+    draft = drafts.bring_up_to_date(plants.PLANNER, draft)
+    assert plants.span(plan_of(draft), "B")[0] == "Wed 09:00"
+    draft = drafts.redo(plants.PLANNER, drafts.undo(plants.PLANNER, draft))
+    assert plants.span(plan_of(draft), "B")[0] == "Wed 09:00"
