@@ -22,6 +22,7 @@ from planner.orders import order_batches, remarks
 from planner.orders.at_stake import at_stake
 from planner.orders.remarks import Kind, Remark, Standing
 from planner.orders.route_changes import changes_to
+from planner.orders.schedule_timing import Timing
 from planner.planning.job_builder import JobBuilder
 from planner.planning.lot_counts import resized
 from planner.planning.operation_builder import Unplannable
@@ -47,11 +48,7 @@ class Scope(NamedTuple):
 class Consequences:
     remarks: list[Remark] = field(default_factory=list)
     is_stored: bool = True
-
-    @property
-    def fingerprint(self) -> str:
-        about = [(remark.kind.value, remark.order) for remark in self.remarks]
-        return hashlib.sha256(ascii(about).encode()).hexdigest()
+    fingerprint: str = ""  # Of what it does to orders. Their times move on with the clock.
 
     @property
     def summary(self) -> list[str]:
@@ -100,16 +97,27 @@ def of_plant(orders: Q | None = None, products: QuerySet[Product] | None = None)
 
 
 @contextmanager
-def watched(scope: Scope) -> Iterator[Consequences]:
-    """Read the consequences of the block, which are there once it has ended."""
+def watched(scope: Scope, timing: Timing | None = None) -> Iterator[Consequences]:
+    """Read the consequences of the block, which are there once it has ended.
+
+    A copy of the plant has no schedule, so it needs a `timing` that has read the real one.
+    """
     found = Consequences()
     watching = at_stake(scope.orders)
     routes, before = _read(watching, scope)
+    timing = timing or Timing()
+    if before and scope.products is not None:
+        timing.read_before({})  # Afterwards, the master data of before is gone.
     yield found
     new_routes, after = _read(watching, scope)
     found.remarks += remarks.on_routes(routes, new_routes)
     for reference, standing in after.items():
         found.remarks += remarks.on_order(before.get(reference), standing)
+    about = [(remark.kind.value, remark.order) for remark in found.remarks]
+    found.fingerprint = hashlib.sha256(ascii(about).encode()).hexdigest()
+    if scope.products is None and (edited := _with_other_work(before, after)):
+        timing.read_before(edited)
+    found.remarks += timing.remarks(master_data_changed=scope.products is not None)
     found.remarks.sort(key=lambda remark: list(Kind).index(remark.kind))
     if (unread := len(set(scope.orders)) - len(watching)) > 0:
         text = _("Orders that are due later and have not begun were not checked: %(count)d.")
@@ -134,6 +142,22 @@ def asked_about(scope: Scope, confirmed: str | None) -> Iterator[Consequences]:
         drops_orders = any(remark.kind == Kind.UNPLANNABLE for remark in found.remarks)
         if drops_orders and confirmed != found.fingerprint:
             _roll_back(found)
+
+
+def _with_other_work(
+    before: dict[str, Standing], after: dict[str, Standing]
+) -> dict[str, OrderProgress]:
+    """Return the orders whose work has changed, as they were."""
+
+    def work(progress: OrderProgress) -> object:
+        lots = [(e.history.quantity, e.history.route, e.lot.available_at) for e in progress.lots]
+        return _work(progress.order), lots
+
+    return {
+        name: old.progress
+        for name, old in before.items()
+        if name in after and work(old.progress) != work(after[name].progress)
+    }
 
 
 def _roll_back(found: Consequences) -> None:

@@ -86,9 +86,21 @@ def follow_orders(changes: Changes) -> None:
     for orders in bulk.batches(recounted):
         for each in filter(may_resize, read_progress(plant_times, orders)):
             replace_lots(each.order, lots_for_product(each.order))
+    for orders in bulk.batches([new for old, new in changes if new.quantity < old.quantity]):
+        _merge_needless(plant_times, orders)
     edited = {new.reference: new for _old, new in changes}
     for names in bulk.batches(at_stake(list(edited))):
         split_oversized(plant_times, read_progress(plant_times, [edited[name] for name in names]))
+
+
+def _merge_needless(plant_times: PlantTimes, orders: Sequence[Order]) -> None:
+    """Put the orders that Tenter has split in fewer lots, where those will now do."""
+    split = set(Lot.objects.filter(order__in=orders, number=2).values_list("order", flat=True))
+    if progress := read_progress(plant_times, [order for order in orders if order.pk in split]):
+        needed = JobBuilder.for_trying(plant_times, progress).lots_needed
+        for each in filter(may_resize, progress):
+            if (count := needed(each.order, each.lots[0].history.route)) < len(each.lots):
+                replace_lots(each.order, count)
 
 
 def resize(progress: OrderProgress, change: float) -> None:

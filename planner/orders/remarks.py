@@ -18,6 +18,10 @@ class Kind(StrEnum):
 
     UNPLANNABLE = "unplannable"
     STEPS_GONE = "steps_gone"
+    RULE_BROKEN = "rule_broken"
+    LOAD_PARTED = "load_parted"
+    PIN_LOST = "pin_lost"
+    STILL_RUNNING = "still_running"
     SHORT = "short"
     SURPLUS = "surplus"
     NEEDS_PLAN = "needs_plan"
@@ -26,6 +30,9 @@ class Kind(StrEnum):
     STARTS_LATE = "starts_late"
     WAITS = "waits"
     ON_HOLD = "on_hold"
+    LATE = "late"
+    MAY_BE_LATE = "may_be_late"
+    MACHINE_CHANGED = "machine_changed"
     LOTS = "lots"
     PINS_GONE = "pins_gone"
     OLDER_ROUTE = "older_route"
@@ -73,8 +80,11 @@ def on_order(before: Standing | None, after: Standing) -> Iterator[Remark]:
         if _is_open(progress):
             found += _on_work_ahead(before, after)
     for kind, text in found:
-        facts = {"order": order, "remark": text}
-        yield Remark(kind, order.reference, _("Order %(order)s: %(remark)s") % facts)
+        yield about(kind, order.reference, text)
+
+
+def about(kind: Kind, order: str, text: str) -> Remark:
+    return Remark(kind, order, _("Order %(order)s: %(remark)s") % {"order": order, "remark": text})
 
 
 def newly_starts_late(old: Order | None, new: Order) -> bool:

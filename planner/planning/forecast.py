@@ -1,6 +1,7 @@
 """The published schedule as it stands now, after the floor's reports."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from msgspec.structs import replace
 
@@ -25,16 +26,32 @@ def published_plan() -> Plan | None:
 
 def timed_again(published: Plan, plant_times: PlantTimes, orders: Sequence[OrderProgress]) -> Plan:
     """Return the published plan with the times that follow from the floor's reports since."""
+    snapshot, schedule = carried_over(published, plant_times, orders)
+    return snapshot.plan(schedule)
+
+
+def carried_over(
+    published: Plan,
+    plant_times: PlantTimes,
+    orders: Sequence[OrderProgress],
+    since: datetime | None = None,
+    priced: bool = True,
+) -> tuple[Snapshot, Schedule]:
+    """Return the plant under the published plan's pins, and that plan's queues on it."""
     # Pins made since belong to drafts, and reach the floor only by being published.
     snapshot = build_snapshot(
-        placements=placements_now(published, orders), orders=orders, plant_times=plant_times
+        placements=placements_now(published, orders),
+        orders=orders,
+        plant_times=plant_times,
+        since=since,
+        priced=priced,
     )
     # An order that was done when the plan was made is back in the queues if it is dyed again.
     back = {each.order.reference for each in orders if _was_sent_back(each)}
     if missing := back - published.outcomes.keys():
         published = replace(published, outcomes={**dict.fromkeys(missing), **published.outcomes})
     snapshot = snapshot.only(published.outcomes)
-    return snapshot.plan(carry_over(published, snapshot))
+    return snapshot, carry_over(published, snapshot)
 
 
 def placements_now(published: Plan, orders: Sequence[OrderProgress]) -> Placements:

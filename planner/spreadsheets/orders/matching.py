@@ -24,7 +24,7 @@ from planner.spreadsheets.orders.vocabulary import FIELDS
 from planner.spreadsheets.preview import Difference, Fault, Line, Options, Preview, Verdict, excerpt
 from planner.spreadsheets.reading.cells import as_saved
 from planner.spreadsheets.report import own_step_differences
-from planner.spreadsheets.scratch import scratch_copy, whole_orders
+from planner.spreadsheets.trials import watched_on_copy
 
 COMPARED = [field for field in FIELDS if field in order_batches.WRITTEN_FIELDS]
 _compared_values = attrgetter(
@@ -86,7 +86,7 @@ class Match:
                 [change for change in self._state_changes if change.order.reference in tried],
             )
         )
-        with scratch_copy(*whole_orders(list(tried))), consequences.watched(scope) as found:
+        with watched_on_copy(scope, tried) as found:
             order_batches.store(actor, reviewed)
             order_batches.change_states(actor, states)
         return found

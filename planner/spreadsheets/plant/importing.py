@@ -31,7 +31,7 @@ from planner.spreadsheets.preview import Fault, Line, Options, Preview, Unreadab
 from planner.spreadsheets.reading.cells import as_text, filled_rows, header_key
 from planner.spreadsheets.reading.conventions import Conventions
 from planner.spreadsheets.reading.files import read_sheets
-from planner.spreadsheets.scratch import scratch_copy, whole_orders
+from planner.spreadsheets.trials import watched_on_copy
 
 OWNER_FIELDS = ["id", "product", "step", "calendar", "matrix"]
 
@@ -75,7 +75,7 @@ class PlantImport:
         # One open order is enough to keep its product's unit from changing.
         samples = Order.objects.open().order_by().values("product").annotate(first=Min("reference"))
         copied = {*at_stake(scope.orders), *(sample["first"] for sample in samples)}
-        with scratch_copy(*whole_orders(list(copied))), consequences.watched(scope) as found:
+        with watched_on_copy(scope, copied) as found:
             self._master_data = Revision.load().master_data
             self._changed = _apply(self.actor, self._trial, IMPORT_ORDER)
         self.preview = self._trial.preview

@@ -6,6 +6,7 @@ from planner.access import pins
 from planner.drafts import adjusting, drafts
 from planner.errors import Conflict
 from planner.models import Machine, Order, Pin
+from planner.orders import consequences
 from planner.planning import publishing
 from planner.planning.storage import plan_of
 from planner.plans.difference import difference
@@ -111,3 +112,47 @@ def test_planning_around_keeps_lots_joined_or_apart(joined):
 
     assert company_of_a(around(joined)) == ("JET-1", "AB")
     assert company_of_a(around(adjusting.part(PLANNER, joined, DYE_A))) == ("JET-1", "A")
+
+
+@pytest.fixture
+def three_pinned(apart):
+    """A, B and C are pinned into one load on JET-1, and published."""
+    a = Order.objects.get(reference="A")
+    plants.order("C", a.product, due_in=21, quantity=100, shade=a.shade)
+    draft = plants.publish()
+    for other in (DYE_B, StepKey("C", 10)):
+        if other.order not in company_of_a(plan_of(draft))[1]:
+            draft = adjusting.join(PLANNER, draft, other, DYE_A)
+    publishing.publish(PLANNER, adjusting.pin(PLANNER, draft, DYE_A, named("JET-1")))
+    assert company_of_a(forecast()) == ("JET-1", "ABC")
+
+
+def all_loads(plan):
+    return {machine: loads_on(plan, machine) for machine in plan.machines}
+
+
+@pytest.mark.parametrize("change", ["shade", "product", "quantity"])
+def test_a_pinned_load_keeps_only_the_lots_that_can_share_it(three_pinned, change):
+    b, f, s = Order.objects.filter(reference__in="BFS").order_by("reference")
+    value = {"shade": s.shade, "product": f.product, "quantity": 400}[change]
+    plants.edit(b, **{change: value})
+    assert company_of_a(forecast()) == ("JET-1", "AC")
+    draft = plan_of(plants.publish("search"))
+    assert company_of_a(draft) == ("JET-1", "AC")
+    assert [(notice.kind, notice.order) for notice in draft.notices] == [("pin_unshared", "B")]
+    assert all_loads(forecast()) == all_loads(draft)
+    assert forecast().summary.penalty == pytest.approx(draft.summary.penalty)
+
+
+@pytest.mark.parametrize("method", ["edd", "spt", "cr"])
+def test_the_floor_gets_a_pinned_load_as_it_was_published(three_pinned, method):
+    plants.edit(Order.objects.get(reference="B"), release_at=local("2027-03-04 09:00"))
+    draft = plan_of(plants.publish(method))
+    assert all_loads(forecast()) == all_loads(draft)
+
+
+def test_an_edit_names_the_load_that_it_parts_and_the_pin(three_pinned):
+    with consequences.watched(consequences.Scope(["B"])) as found:
+        plants.edit(Order.objects.get(reference="B"), quantity=400)
+    assert [remark.kind for remark in found.remarks][:2] == ["load_parted", "pin_lost"]
+    assert "Its load on JET-1, of orders A, B, C, is parted." in found.summary[0]
