@@ -14,7 +14,7 @@ from planner.plans.clock import Clock
 from planner.plans.plan import Plan
 from planner.plant.times import PlantTimes, shared_plant_times
 
-MOST_TIMED = 1200  # Open orders. Timing more twice would keep other writers waiting.
+MOST_TIMED = 400  # Open orders. Timing more twice would keep other writers waiting.
 
 
 class Timing:

@@ -72,7 +72,7 @@ def _place(
     pins = {key: each.machine for key, each in given.items() if each.pinned and each.machine}
     if first.kind == Report.Kind.MOVE:
         machine, pinned = first.sent_to.code, True
-    elif all(each.load == name for each in given.values()):
+    elif any(each.load == name for each in given.values()):
         return  # A plan has placed this repeat already.
     elif earlier := [code for key, code in pins.items() if code in (load[key].overruled or ())]:
         machine, pinned = earlier[0], True
