@@ -187,12 +187,22 @@ class _Work:
     def replay(self, change: DraftChange, *, simulated: bool) -> None:
         """Make a stored change again, or mark it as one that no longer applies."""
         self._begin(change, simulated=simulated)
-        try:
-            load = adjustments.make(self.drafting, msgspec.convert(change.arguments, Adjustment))
-        except (Conflict, ValidationError):
-            change.lapsed = True
-        else:
-            change.lapsed, change.steps = False, [step.key for step in load]
+        asked = msgspec.convert(change.arguments, Adjustment)
+        # The load may have been parted since, and the change was meant for all of its lots.
+        is_to_load = change.kind not in (DraftChange.Kind.JOINED, DraftChange.Kind.PARTED)
+        meant = [asked.step, *(StepKey(*step) for step in change.steps if is_to_load)]
+        made: list[StepKey] = []
+        lapsed: list[StepKey] = []
+        for step in (step for step in dict.fromkeys(meant) if step not in made):
+            if made or lapsed:
+                self.drafting.begin()
+            try:
+                load = adjustments.make(self.drafting, replace(asked, step=step))
+            except (Conflict, ValidationError):
+                lapsed.append(step)
+            else:
+                made += [member.key for member in load]
+        change.lapsed, change.steps = bool(lapsed), [*lapsed, *made]
 
     def take_back(self, change: DraftChange) -> None:
         self.drafting.begin(simulated=True)

@@ -22,7 +22,8 @@ from planner.planning.progress import (
     progress_of,
     read_progress,
 )
-from planner.plant.times import PlantTimes
+from planner.plant.changeovers import NO_SHADE
+from planner.plant.times import PlantTimes, family_of
 
 Kind = Report.Kind
 
@@ -83,6 +84,8 @@ def _undo(actor: Actor, found: QuerySet[Report], *, may_leave_gaps: bool = False
     displaced = list(Report.objects.filter(pk__in=times, assumed=True).select_related("order"))
     concerned = list({report.order for report in reports + displaced if report.order})
     before = read_progress(plant_times, concerned)
+    for report in (report for report in reports if report.kind in (Kind.REDO, Kind.MOVE)):
+        _require_same_shade(report, next(each for each in before if each.order == report.order))
     recording.strike_out(actor, found)
     for report in reports:
         if report.kind == Kind.SPLIT:
@@ -119,6 +122,18 @@ def _is_latest(report: Report, tap: Sequence[Report]) -> bool:
     subject = {"lot": report.lot} if report.order_id else {"machine": report.machine_id}
     reports = Report.objects.in_force().filter(order=report.order_id, **subject)
     return reports.last() in tap or reports.order_by("at", "id").last() in tap
+
+
+def _require_same_shade(sent_back: Report, progress: OrderProgress) -> None:
+    """Refuse to count a lot as dyed again if its order has taken another shade since."""
+    history = orders.require_lot(progress, sent_back.lot or 1).history
+    order, step = progress.order, history.step(sent_back.step_number or 0)
+    by_shade = step and not step.changeover_class and sent_back.family not in ("", NO_SHADE)
+    if step and by_shade and sent_back.family != family_of(order, step):
+        message = _(
+            "Order %(order)s has had another shade since. Change it back to %(shade)s first."
+        )
+        raise Conflict(message % {"order": order, "shade": sent_back.family})
 
 
 def _require_nothing_decided(assumed: QuerySet[Report], first: Report) -> None:

@@ -56,7 +56,7 @@ def carry_over(earlier: Plan, snapshot: Snapshot) -> Schedule:
     for machine, queue in queues.items():
         queue.sort(key=attrgetter("place", "assignment"))
         if capacities[machine]:
-            queue[:] = _alike_together(queue)
+            queue[:] = list(_alike_together(queue, capacities[machine]))
     joins = frozenset(
         slot.assignment[:2]
         for machine, queue in queues.items()
@@ -208,13 +208,16 @@ def _gather(name: str, load: Sequence[Assignment], routes: Mapping[str, list[_Sl
     return True
 
 
-def _alike_together(queue: Sequence[_Slot]) -> Iterator[_Slot]:
-    """Keep a lot that no longer suits its load from coming between those that do."""
-    for _load, slots in groupby(queue, lambda slot: slot.load or slot.assignment):
-        alike = defaultdict(list)
-        for slot in slots:
-            alike[slot.operation.batch, slot.operation.family].append(slot)
-        yield from chain.from_iterable(alike.values())
+def _alike_together(queue: Sequence[_Slot], capacity: float | None) -> Iterator[_Slot]:
+    """Yield the queue with the lots of each load that can still share it next to each other."""
+    for _load, members in groupby(queue, lambda slot: slot.load or slot.assignment):
+        loads: list[list[_Slot]] = []
+        for slot in members:
+            if load := next((each for each in loads if _may_join(each, slot, capacity)), None):
+                load.append(slot)
+            else:
+                loads.append([slot])
+        yield from chain.from_iterable(loads)
 
 
 def _joining(queue: Sequence[_Slot], capacity: float | None) -> Iterator[_Slot]:
