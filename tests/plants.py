@@ -14,6 +14,7 @@ from planner.plant import master_data
 from planner.runs.control import start_run
 from planner.runs.request import RunRequest
 from planner.runs.worker import work_on
+from tests.services.processes import wait_for
 
 PLANNER = Actor("planner", "planner")
 SUPERVISOR = Actor("supervisor", "supervisor")
@@ -123,6 +124,8 @@ def plan(method="edd", **options):
     if method == "search":
         options.setdefault("iterations", 20_000)
     run = work_off(start_run(PLANNER, RunRequest(method, **options)))
+    # In a test with a worker of its own, that one may have taken the run first.
+    wait_for(lambda: run.refresh_from_db() or run.is_finished)
     assert run.status == "done", run.message
     return run
 

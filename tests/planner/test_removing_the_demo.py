@@ -127,8 +127,8 @@ def test_a_run_under_way_leaves_nothing_behind(monkeypatch, caplog):
 def test_a_run_that_read_the_demo_is_not_queued_after_it(monkeypatch):
     read = automatic_splits.snapshot_with_lots
 
-    def read_and_remove(actor):
-        snapshot = read(actor)
+    def read_and_remove(actor, **options):
+        snapshot = read(actor, **options)
         remove_demo(COMMAND_LINE)
         return snapshot
 

@@ -215,9 +215,10 @@ def test_a_search_spreads_over_two_workers_and_the_better_result_wins(cluster):
     result = cluster.api.keep_best(run)
 
     found = dict(cluster.query(f"SELECT seed, penalty FROM planner_share WHERE run_id = {run}"))
+    [(settings,)] = cluster.query(f"SELECT settings FROM planner_run WHERE id = {run}")
     assert found.keys() == {0, 1}
     assert result["status"] == "done"
-    assert result["penalty"] == pytest.approx(min(found.values()))
+    assert result["penalty"] == pytest.approx(min(found.values()) + settings["settled_penalty"])
 
 
 def test_a_lost_worker_costs_only_its_share(cluster):
