@@ -35,7 +35,7 @@ PAGES = {
     "Plant": "/plant/",
     "Look back, 4 weeks": "/look-back/",
     "Look back, a year": f"/look-back/?since={date.today() - timedelta(days=364)}",
-    "Reported times": "/plant/times/",
+    "Actual times": "/plant/times/",
 }
 SMALL_PLANT = """
 from planner.access import accounts
