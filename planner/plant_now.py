@@ -58,22 +58,32 @@ class PlantNow:
 
 
 _latest: PlantNow | None = None
+_readings = 0  # How many have begun.
 _renewing = threading.Lock()
 
 
 def plant_now(*, wait: bool = True) -> PlantNow:
     """Return the present view. Without `wait`, the last one will do while the next is made."""
-    global _latest
-    now = _Moment.now()
+    global _latest, _readings
+    now, readings_before = _Moment.now(), _readings
     if latest := _latest:
         is_recent = _renewing.locked() and now.minute - latest.moment.minute <= MINUTE
         will_do = is_recent and (latest.moment.revision == now.revision or not wait)
         if latest.moment == now or will_do:
             return latest
     with _renewing:
+        # A view that was begun during the wait is new enough. Else, under a stream of changes,
+        # each request in the queue would read the plant again.
+        if _latest and _readings > readings_before:
+            return _latest
+        _readings += 1
         now = _Moment.now()  # Both may have moved on during the wait.
         if _latest is None or _latest.moment != now:
-            _latest = _read(now)
+            try:
+                _latest = _read(now)
+            except BaseException:
+                _latest = None
+                raise
         return _latest
 
 
